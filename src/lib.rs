@@ -1,0 +1,7 @@
+//! Multimodal nonblocking supervisory controller synthesis for CIF models.
+
+mod source;
+
+mod limits;
+
+mod model;

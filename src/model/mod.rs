@@ -1,0 +1,246 @@
+//! The flat model: what a CIF specification means once imports, definitions and names are resolved.
+//!
+//! Every value is an integer: a boolean is 0 or 1, a literal or a location is its index. A state gives a value to each
+//! [`Variable`], and the location of an automaton is a variable like any other.
+
+mod expr;
+mod objective;
+
+use index_vec::IndexVec;
+
+pub use expr::{BinaryOp, Expr, ExprId, Exprs, Range, Table, TableId, UnaryOp};
+pub use objective::{Label, Notion, Objective};
+
+use crate::source::Span;
+
+index_vec::define_index_type! { pub struct ComponentId = u32; }
+index_vec::define_index_type! { pub struct AutomatonId = u32; }
+index_vec::define_index_type! { pub struct VariableId = u32; }
+index_vec::define_index_type! { pub struct EventId = u32; }
+index_vec::define_index_type! { pub struct EnumerationId = u32; }
+index_vec::define_index_type! { pub struct DefinitionId = u32; }
+index_vec::define_index_type! { pub struct InvariantId = u32; }
+
+/// The top level of the specification.
+pub const ROOT: ComponentId = ComponentId::from_raw_unchecked(0);
+
+#[derive(Clone, Debug, Default)]
+pub struct Model {
+    /// Parents come before their children, so [`ROOT`] is the first.
+    pub components: IndexVec<ComponentId, Component>,
+    pub automata: IndexVec<AutomatonId, Automaton>,
+    pub variables: IndexVec<VariableId, Variable>,
+    pub events: IndexVec<EventId, Event>,
+    pub enumerations: IndexVec<EnumerationId, Enumeration>,
+    pub definitions: IndexVec<DefinitionId, Definition>,
+    pub invariants: IndexVec<InvariantId, Invariant>,
+    /// What the model declares. The standard objective is not added here.
+    pub objectives: Vec<Objective>,
+    pub exprs: Exprs,
+}
+
+/// What all named things have.
+#[derive(Clone, Debug)]
+pub struct Declaration {
+    /// Without a `$`. Empty for the top level.
+    pub name: String,
+    /// The component that it is declared in. The top level is its own scope.
+    pub scope: ComponentId,
+    pub span: Span,
+    pub annotations: Vec<Annotation>,
+}
+
+/// An annotation, kept so that the output has it too.
+#[derive(Clone, Debug)]
+pub struct Annotation {
+    pub name: String,
+    pub arguments: Vec<(Option<String>, Argument)>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Argument {
+    Expr(ExprId),
+    Text(String),
+}
+
+/// The top level, a group or an automaton.
+#[derive(Clone, Debug)]
+pub struct Component {
+    pub declaration: Declaration,
+    pub automaton: Option<AutomatonId>,
+    pub initial: Vec<ExprId>,
+    pub marked: Vec<ExprId>,
+}
+
+/// The supervisory kind of an automaton or an invariant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Plant,
+    Requirement,
+    Supervisor,
+}
+
+#[derive(Clone, Debug)]
+pub struct Automaton {
+    pub component: ComponentId,
+    pub kind: Kind,
+    /// Holds the index of the current location.
+    pub pointer: VariableId,
+    pub locations: Vec<Location>,
+    /// The events that it synchronizes on, declared or implied. Sending and receiving do not count.
+    pub alphabet: Vec<EventId>,
+    /// The part of the alphabet that it never blocks.
+    pub monitors: Vec<EventId>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Location {
+    /// The name is empty for a nameless location.
+    pub declaration: Declaration,
+    /// False where the location has no `initial`.
+    pub initial: ExprId,
+    /// False where the location has no `marked`.
+    pub marked: ExprId,
+    pub edges: Vec<Edge>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Edge {
+    /// The edge can be taken with any one of these.
+    pub events: Vec<(EventId, Communication)>,
+    pub guard: ExprId,
+    pub updates: Vec<Update>,
+    pub target: u32,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Communication {
+    Synchronize,
+    /// A void channel carries no value.
+    Send(Option<ExprId>),
+    Receive,
+}
+
+#[derive(Clone, Debug)]
+pub enum Update {
+    Assign(VariableId, ExprId),
+    If { branches: Vec<(ExprId, Vec<Update>)>, otherwise: Vec<Update> },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Type {
+    Bool,
+    Int(Range),
+    Enumeration(EnumerationId),
+    Location(AutomatonId),
+}
+
+/// A part of the state. A location pointer has the name and scope of its automaton.
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub declaration: Declaration,
+    pub ty: Type,
+    pub role: Role,
+}
+
+#[derive(Clone, Debug)]
+pub enum Role {
+    Pointer,
+    /// It starts at any one of `initial`, or at any value at all for `None`.
+    Discrete {
+        initial: Option<Vec<ExprId>>,
+    },
+    Input,
+}
+
+#[derive(Clone, Debug)]
+pub struct Event {
+    pub declaration: Declaration,
+    pub controllable: bool,
+    pub channel: Option<Channel>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Channel {
+    Void,
+    Of(Type),
+}
+
+#[derive(Clone, Debug)]
+pub struct Enumeration {
+    pub declaration: Declaration,
+    pub literals: Vec<String>,
+}
+
+/// A constant or an algebraic variable.
+#[derive(Clone, Debug)]
+pub struct Definition {
+    pub declaration: Declaration,
+    pub constant: bool,
+    pub ty: Type,
+    pub value: ExprId,
+}
+
+#[derive(Clone, Debug)]
+pub struct Invariant {
+    /// The name is empty for a nameless invariant.
+    pub declaration: Declaration,
+    pub kind: Kind,
+    /// It counts only in this location of the automaton that it is declared in.
+    pub location: Option<u32>,
+    pub form: Form,
+    pub predicate: ExprId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    State,
+    Needs(EventId),
+    Disables(EventId),
+}
+
+impl Model {
+    /// The dotted name from the top level, without `$`.
+    pub fn absolute_name(&self, declaration: &Declaration) -> String {
+        let mut parts = vec![declaration.name.as_str()];
+        let mut scope = declaration.scope;
+        while scope != ROOT {
+            let parent = &self.components[scope].declaration;
+            parts.push(&parent.name);
+            scope = parent.scope;
+        }
+        parts.reverse();
+        parts.join(".")
+    }
+
+    pub fn automaton_name(&self, automaton: AutomatonId) -> String {
+        self.absolute_name(&self.components[self.automata[automaton].component].declaration)
+    }
+
+    pub fn variable_name(&self, variable: VariableId) -> String {
+        self.absolute_name(&self.variables[variable].declaration)
+    }
+
+    pub fn label_name(&self, label: Label) -> String {
+        match label {
+            Label::Event(event) => self.absolute_name(&self.events[event].declaration),
+            Label::Input(variable) => self.variable_name(variable),
+        }
+    }
+
+    /// The integers that stand for the values of a type.
+    pub fn range(&self, ty: Type) -> Range {
+        match ty {
+            Type::Bool => Range::BOOL,
+            Type::Int(range) => range,
+            Type::Enumeration(enumeration) => Range::indices(self.enumerations[enumeration].literals.len()),
+            Type::Location(automaton) => Range::indices(self.automata[automaton].locations.len()),
+        }
+    }
+
+    /// The expression that reads a variable.
+    pub fn read(&mut self, variable: VariableId) -> ExprId {
+        self.exprs.add(Expr::Variable(variable, self.range(self.variables[variable].ty)))
+    }
+}

@@ -1,0 +1,62 @@
+//! Modes and the other notions of nonblocking, all in one form.
+
+use super::{ComponentId, EventId, ExprId, Exprs, VariableId};
+use crate::source::Span;
+
+/// What a step is named after.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Label {
+    Event(EventId),
+    Input(VariableId),
+}
+
+/// How an objective was declared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Notion {
+    /// Ordinary nonblocking, where nothing else is declared or on request.
+    Standard,
+    Mode,
+    Family,
+    Nonblocking,
+    /// ESCET's `@@requirement:reachable`, which leaves the standard objective on.
+    Reachable,
+}
+
+/// From every reachable state that satisfies `from` and `within`, a target can be reached through states that satisfy
+/// `within`, keeping the values of `each`, by `events`, in at most `steps` steps.
+#[derive(Clone, Debug)]
+pub struct Objective {
+    pub name: String,
+    pub notion: Notion,
+    /// The annotations that make it up.
+    pub declarations: Vec<Span>,
+    pub from: ExprId,
+    pub within: ExprId,
+    /// A target satisfies this and the marking.
+    pub goal: ExprId,
+    /// The components whose own marked locations and marker predicates count. `None` is all of them.
+    pub marking: Option<Vec<ComponentId>>,
+    /// An automaton stands here as the expression that reads its location pointer.
+    pub each: Vec<ExprId>,
+    /// `None` is all events and input variables.
+    pub events: Option<Vec<Label>>,
+    pub steps: Option<u32>,
+}
+
+impl Objective {
+    /// An objective with every field at its default, which asks for ordinary nonblocking.
+    pub fn new(name: impl Into<String>, notion: Notion) -> Self {
+        Self {
+            name: name.into(),
+            notion,
+            declarations: Vec::new(),
+            from: Exprs::TRUE,
+            within: Exprs::TRUE,
+            goal: Exprs::TRUE,
+            marking: None,
+            each: Vec::new(),
+            events: None,
+            steps: None,
+        }
+    }
+}
