@@ -5,3 +5,9 @@ mod source;
 mod limits;
 
 mod model;
+
+mod system;
+
+mod space;
+
+mod synthesis;

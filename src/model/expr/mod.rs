@@ -2,6 +2,7 @@
 //!
 //! An operand always has a lower id than the expression that uses it, so a walk needs no recursion.
 
+mod evaluate;
 mod operator;
 
 use index_vec::IndexVec;

@@ -1,0 +1,82 @@
+//! Sets of states: all that synthesis, verification and explanation ask of an engine.
+
+use index_vec::IndexVec;
+use num_bigint::BigUint;
+
+use crate::limits::{Budget, Limited};
+use crate::model::{ExprId, VariableId};
+use crate::system::ActionId;
+
+/// The value of each variable.
+pub type State = IndexVec<VariableId, i64>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    Forward,
+    Backward,
+}
+
+/// The states and steps of one [`System`](crate::system::System).
+pub trait Space {
+    /// Equal sets compare equal.
+    type Set: Clone + PartialEq;
+    /// Some of the steps, prepared for searches in either direction.
+    type Steps;
+
+    fn budget(&self) -> &Budget;
+
+    /// Valid states only, and at least those that a run from an initial state meets up to and including its first state
+    /// that is not admitted. Every set is a part of it. Steps from a state that is not admitted may be missing.
+    fn universe(&mut self) -> Limited<Self::Set>;
+
+    /// The states of `set` in which a predicate holds.
+    fn filter(&mut self, set: &Self::Set, predicate: ExprId) -> Limited<Self::Set> {
+        self.filter_value(set, predicate, 1)
+    }
+
+    /// The states of `set` in which an expression has this value.
+    fn filter_value(&mut self, set: &Self::Set, expr: ExprId, value: i64) -> Limited<Self::Set>;
+
+    /// The states of `within` in which `members` have the same values as in some state of `set`.
+    fn alike(&mut self, set: &Self::Set, within: &Self::Set, members: &[ExprId]) -> Limited<Self::Set>;
+
+    fn and(&mut self, left: &Self::Set, right: &Self::Set) -> Limited<Self::Set>;
+
+    fn or(&mut self, left: &Self::Set, right: &Self::Set) -> Limited<Self::Set>;
+
+    fn minus(&mut self, left: &Self::Set, right: &Self::Set) -> Limited<Self::Set>;
+
+    fn empty(&mut self) -> Self::Set;
+
+    fn is_empty(&self, set: &Self::Set) -> bool;
+
+    /// The steps of these actions that keep the value of each expression in `keep`.
+    fn steps(&mut self, actions: &[ActionId], keep: &[ExprId]) -> Limited<Self::Steps>;
+
+    /// The states of `within` that are one step from `from`.
+    fn image(
+        &mut self,
+        direction: Direction,
+        from: &Self::Set,
+        within: &Self::Set,
+        steps: &Self::Steps,
+    ) -> Limited<Self::Set>;
+
+    /// The states that `from ∩ within` is connected to inside `within`, in at most `bound` steps.
+    fn reach(
+        &mut self,
+        direction: Direction,
+        from: &Self::Set,
+        within: &Self::Set,
+        steps: &Self::Steps,
+        bound: Option<u32>,
+    ) -> Limited<Self::Set>;
+
+    /// One state of a set, the same on every run.
+    fn pick(&mut self, set: &Self::Set) -> Option<State>;
+
+    /// Empty for a state outside the universe.
+    fn singleton(&mut self, state: &State) -> Limited<Self::Set>;
+
+    fn count(&mut self, set: &Self::Set) -> Limited<BigUint>;
+}

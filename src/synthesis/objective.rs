@@ -1,0 +1,83 @@
+//! A system on an engine, and the one question behind all analyses: which states fail an objective?
+
+use rustc_hash::FxHashMap;
+
+use crate::limits::Limited;
+use crate::model::ExprId;
+use crate::space::Direction::{Backward, Forward};
+use crate::space::Space;
+use crate::system::System;
+
+/// A system with the sets and steps that every analysis of it needs.
+pub struct Problem<'a, S: Space> {
+    pub space: S,
+    pub system: &'a System,
+    pub universe: S::Set,
+    pub initial: S::Set,
+    pub admitted: S::Set,
+    pub all: S::Steps,
+    pub uncontrollable: S::Steps,
+    /// The steps of those tasks that may not use them all.
+    selected: FxHashMap<usize, S::Steps>,
+    /// Modes all have the same target.
+    targets: FxHashMap<ExprId, S::Set>,
+}
+
+impl<'a, S: Space> Problem<'a, S> {
+    pub fn new(mut space: S, system: &'a System) -> Limited<Self> {
+        let universe = space.universe()?;
+        let initial = space.filter(&universe, system.initial)?;
+        let admitted = space.filter(&universe, system.admitted)?;
+        let all = space.steps(&system.actions_where(|_| true), &[])?;
+        let uncontrollable = space.steps(&system.actions_where(|action| !action.controllable), &[])?;
+        let (selected, targets) = Default::default();
+        Ok(Self { space, system, universe, initial, admitted, all, uncontrollable, selected, targets })
+    }
+
+    /// The states of `within` that a run from an initial state can reach without leaving it.
+    pub fn reachable(&mut self, within: &S::Set) -> Limited<S::Set> {
+        self.space.reach(Forward, &self.initial, within, &self.all, None)
+    }
+
+    /// The states of `within` from which uncontrollable steps inside it can lead to `bad`.
+    pub fn doomed(&mut self, within: &S::Set, bad: &S::Set) -> Limited<S::Set> {
+        self.space.reach(Backward, bad, within, &self.uncontrollable, None)
+    }
+
+    /// The states of `set` from which one uncontrollable step leads to a state that is not admitted.
+    pub fn exposed(&mut self, set: &S::Set) -> Limited<S::Set> {
+        let forbidden = self.space.minus(&self.universe, &self.admitted)?;
+        self.space.image(Backward, &forbidden, set, &self.uncontrollable)
+    }
+
+    /// The part of `good` that a task must stay in: `good ∩ M`, for a mode.
+    pub fn region(&mut self, task: usize, good: &S::Set) -> Limited<S::Set> {
+        self.space.filter(good, self.system.tasks[task].objective.within)
+    }
+
+    /// The states of the universe that are a target of a task.
+    pub fn targets(&mut self, task: usize) -> Limited<S::Set> {
+        let target = self.system.tasks[task].target;
+        if !self.targets.contains_key(&target) {
+            self.targets.insert(target, self.space.filter(&self.universe, target)?);
+        }
+        Ok(self.targets[&target].clone())
+    }
+
+    /// The states of its region that fail a task. For a mode: `region \ back(region, Qm, all events)`.
+    pub fn failing(&mut self, task: usize, region: &S::Set) -> Limited<S::Set> {
+        let objective = &self.system.tasks[task].objective;
+        if (objective.events.is_some() || !objective.each.is_empty()) && !self.selected.contains_key(&task) {
+            let actions = match &objective.events {
+                None => self.system.actions_where(|_| true),
+                Some(labels) => labels.iter().flat_map(|&label| self.system.actions_of(label)).collect(),
+            };
+            self.selected.insert(task, self.space.steps(&actions, &objective.each)?);
+        }
+        let targets = self.targets(task)?;
+        let steps = self.selected.get(&task).unwrap_or(&self.all);
+        let finishing = self.space.reach(Backward, &targets, region, steps, objective.steps)?;
+        let stuck = self.space.minus(region, &finishing)?;
+        self.space.filter(&stuck, objective.from)
+    }
+}

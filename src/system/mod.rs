@@ -1,0 +1,203 @@
+//! A model as a transition system: guarded commands, and named predicates for all that may not happen.
+//!
+//! CIF's rules on alphabets, monitors, channels, invariants and ranges are all applied here, once, so that an engine
+//! only has to know expressions and [`Action`]s.
+
+mod actions;
+mod definedness;
+mod participants;
+mod predicates;
+mod successor;
+
+use index_vec::IndexVec;
+
+use crate::limits::Limited;
+use crate::model::{
+    AutomatonId, EventId, ExprId, Exprs, InvariantId, Kind, Label, Model, Objective, Range, VariableId,
+};
+use crate::source::Span;
+
+index_vec::define_index_type! { pub struct ActionId = u32; }
+
+/// What a system is built for. That decides what a requirement does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    /// Requirements cut the steps that they forbid. Only an uncontrollable one makes a hazard.
+    Synthesis,
+    /// Supervisors cut steps and requirements watch. Each step that they forbid makes a hazard.
+    Verification,
+}
+
+impl Purpose {
+    fn restricts(self, kind: Kind) -> bool {
+        self == Purpose::Synthesis || kind != Kind::Requirement
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct System {
+    /// Extends the model's expressions, so their ids stay valid.
+    pub exprs: Exprs,
+    pub ranges: IndexVec<VariableId, Range>,
+    /// The plant's state invariants. Other valuations are no states: they are not initial, and no step enters them.
+    pub valid: ExprId,
+    pub initial: ExprId,
+    /// What happens beyond a state that breaks this does not matter, so an engine need not explore it.
+    /// In synthesis it excludes every hazard; in verification it is the supervisors' state invariants.
+    pub admitted: ExprId,
+    /// Sorted by label. Only a channel has several.
+    pub actions: IndexVec<ActionId, Action>,
+    pub hazards: Vec<Hazard>,
+    pub tasks: Vec<Task>,
+    /// The whole marking.
+    pub marked: ExprId,
+    /// The controllable events that are in use.
+    pub controls: Vec<Control>,
+}
+
+/// One way for a label to happen.
+#[derive(Clone, Debug)]
+pub struct Action {
+    /// An input variable takes any value of its range, and has no guard or parts.
+    pub label: Label,
+    pub controllable: bool,
+    pub guard: ExprId,
+    /// A step takes one enabled move of each part, all at once. No two parts assign the same variable.
+    pub parts: Vec<Part>,
+}
+
+/// What one automaton can do in an action.
+#[derive(Clone, Debug)]
+pub struct Part {
+    pub pointer: VariableId,
+    /// Sorted by source.
+    pub moves: Vec<Move>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Move {
+    /// The location that it starts in, or any.
+    pub source: Option<u32>,
+    /// Holds only if every assigned value is in range.
+    pub guard: ExprId,
+    /// All read the old state. A change of location assigns the pointer.
+    pub assignments: Vec<(VariableId, ExprId)>,
+}
+
+/// States in which something that the model forbids is so, or can happen next.
+#[derive(Clone, Debug)]
+pub struct Hazard {
+    pub rule: Rule,
+    /// The step that breaks the rule, or `None` if the state itself does.
+    pub event: Option<EventId>,
+    pub states: ExprId,
+}
+
+/// Something that can be broken. A supervisor's automaton or invariant is broken by cutting an uncontrollable step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Rule {
+    Automaton(AutomatonId),
+    Invariant(InvariantId),
+    Range(VariableId),
+    /// The expressions at this place can be evaluated.
+    Evaluation(Span),
+}
+
+/// An objective, with its goal and marking joined in one predicate.
+#[derive(Clone, Debug)]
+pub struct Task {
+    pub objective: Objective,
+    pub target: ExprId,
+}
+
+/// What the guard of a controllable event is computed from.
+#[derive(Clone, Debug)]
+pub struct Control {
+    pub event: EventId,
+    /// Where all that restricts lets it happen, even if it then leaves a range.
+    pub allowed: ExprId,
+    /// Where two of its edges are enabled together, with the place of the second.
+    pub overlaps: Vec<(Span, ExprId)>,
+}
+
+/// A system under construction.
+struct Builder<'a> {
+    model: &'a Model,
+    purpose: Purpose,
+    system: System,
+    defined: definedness::Known,
+    /// The state invariants that cut steps, by the variables that they read.
+    barriers: IndexVec<VariableId, Vec<(Kind, ExprId)>>,
+}
+
+impl System {
+    pub fn new(model: &Model, objectives: &[Objective], purpose: Purpose) -> Limited<Self> {
+        let system = System {
+            exprs: model.exprs.clone(),
+            ranges: model.variables.iter().map(|variable| model.range(variable.ty)).collect(),
+            valid: Exprs::TRUE,
+            initial: Exprs::TRUE,
+            admitted: Exprs::TRUE,
+            actions: IndexVec::new(),
+            hazards: Vec::new(),
+            tasks: Vec::new(),
+            marked: Exprs::TRUE,
+            controls: Vec::new(),
+        };
+        let barriers = index_vec::index_vec![Vec::new(); model.variables.len()];
+        let mut builder = Builder { model, purpose, system, defined: definedness::Known::default(), barriers };
+        builder.add_initial();
+        builder.add_state_invariants();
+        builder.add_tasks(objectives);
+        builder.add_actions()?;
+        let mut system = builder.system;
+        if purpose == Purpose::Synthesis {
+            let avoided: Vec<_> = system.hazards.iter().map(|hazard| system.exprs.not(hazard.states)).collect();
+            system.admitted = system.exprs.and(avoided);
+        }
+        Ok(system)
+    }
+
+    pub fn actions_where(&self, wanted: impl Fn(&Action) -> bool) -> Vec<ActionId> {
+        self.actions.iter_enumerated().filter(|(_, action)| wanted(action)).map(|(id, _)| id).collect()
+    }
+
+    pub fn actions_of(&self, label: Label) -> Vec<ActionId> {
+        let first = self.actions.raw.partition_point(|action| action.label < label);
+        let last = self.actions.raw.partition_point(|action| action.label <= label);
+        (first..last).map(ActionId::new).collect()
+    }
+}
+
+impl Action {
+    /// The variables that it may change, in order.
+    pub fn writes(&self) -> Vec<VariableId> {
+        match self.label {
+            Label::Input(variable) => vec![variable],
+            Label::Event(_) => assigned(self.parts.iter().flat_map(|part| &part.moves)),
+        }
+    }
+}
+
+impl Part {
+    /// The variables that it may change, in order.
+    pub fn writes(&self) -> Vec<VariableId> {
+        assigned(&self.moves)
+    }
+}
+
+fn assigned<'a>(moves: impl IntoIterator<Item = &'a Move>) -> Vec<VariableId> {
+    let mut variables: Vec<_> =
+        moves.into_iter().flat_map(|step| &step.assignments).map(|&(target, _)| target).collect();
+    variables.sort_unstable();
+    variables.dedup();
+    variables
+}
+
+impl Builder<'_> {
+    fn add_hazard(&mut self, rule: Rule, event: Option<EventId>, states: ExprId) {
+        if states != Exprs::FALSE {
+            self.system.hazards.push(Hazard { rule, event, states });
+        }
+    }
+}
