@@ -11,3 +11,7 @@ mod system;
 mod space;
 
 mod synthesis;
+
+mod diagram;
+
+mod symbolic;

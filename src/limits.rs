@@ -1,6 +1,6 @@
 //! Bounds on time and memory, and word of how far a run has come.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 /// Why a computation stopped without an answer.
@@ -32,18 +32,38 @@ pub struct Progress {
 pub struct Budget {
     deadline: Option<Instant>,
     memory: Option<usize>,
+    free_memory: OnceLock<usize>,
     progress: Arc<Mutex<Progress>>,
 }
 
 impl Budget {
     pub fn new(timeout: Option<Duration>, memory: Option<usize>) -> Self {
         let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        Self { deadline, memory, progress: Arc::default() }
+        Self { deadline, memory, ..Self::default() }
     }
 
-    /// The bytes that an engine may hold.
+    /// The bytes that an engine may hold: what was asked for, or else most of what is free.
     pub fn memory(&self) -> usize {
-        self.memory.unwrap_or(usize::MAX)
+        self.memory.unwrap_or_else(|| *self.free_memory.get_or_init(|| free_memory().unwrap_or(ORDINARY_MEMORY)))
+    }
+
+    /// The bytes to size tables by. It does not depend on the machine, and so neither does the output.
+    pub fn planned_memory(&self) -> usize {
+        self.memory.unwrap_or(ORDINARY_MEMORY)
+    }
+
+    /// The budget of one of two workers.
+    pub fn half(&self) -> Self {
+        Self { memory: self.memory.map(|bytes| bytes / 2), free_memory: (self.memory() / 2).into(), ..self.clone() }
+    }
+
+    /// The same limits, for work whose progress is not shown.
+    pub fn unwatched(self) -> Self {
+        Self { progress: Arc::default(), ..self }
+    }
+
+    pub fn deadline(&self) -> Option<Instant> {
+        self.deadline
     }
 
     /// Notes that an engine holds `count` of `unit` in `bytes`, and stops it if that or the time is over budget.
@@ -67,4 +87,23 @@ impl Budget {
     pub fn progress(&self) -> MutexGuard<'_, Progress> {
         self.progress.lock().unwrap_or_else(PoisonError::into_inner)
     }
+}
+
+/// The stack of a working thread. Diagram operations recurse once for each variable.
+pub const STACK_BYTES: usize = 256 << 20;
+
+const ORDINARY_MEMORY: usize = if usize::BITS < 64 { 1 << 31 } else { (8_u64 << 30) as usize };
+
+/// What Linux lets this process have, less a margin. Other systems have none of these files.
+fn free_memory() -> Option<usize> {
+    let number_after = |path: &str, key: &str| -> Option<usize> {
+        let text = std::fs::read_to_string(path).ok()?;
+        text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.parse().ok()
+    };
+    let physical = number_after("/proc/meminfo", "MemAvailable:").map(|kibibytes| kibibytes.saturating_mul(1024));
+    let container = number_after("/sys/fs/cgroup/memory.max", "");
+    // These count stacks and the spare half of a vector too.
+    let reserved = ["Max data size", "Max address space"].map(|key| number_after("/proc/self/limits", key));
+    let reserved = reserved.into_iter().flatten().map(|bytes| bytes.saturating_sub(2 * STACK_BYTES).max(bytes / 8) / 2);
+    physical.into_iter().chain(container).map(|bytes| bytes / 10 * 8).chain(reserved).min()
 }

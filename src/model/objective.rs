@@ -60,3 +60,17 @@ impl Objective {
         }
     }
 }
+
+impl Objective {
+    /// How messages name it.
+    pub fn title(&self) -> String {
+        let notion = match self.notion {
+            Notion::Standard => return "standard nonblocking".into(),
+            Notion::Mode => "mode",
+            Notion::Family => "mode family",
+            Notion::Nonblocking => "objective",
+            Notion::Reachable => "reachability requirement",
+        };
+        format!("{notion} {:?}", self.name)
+    }
+}

@@ -103,6 +103,12 @@ pub enum BinaryOp {
 }
 
 impl BinaryOp {
+    /// Whether its result is a boolean.
+    pub fn compares(self) -> bool {
+        use BinaryOp::{Add, Divide, Max, Min, Modulo, Multiply, Subtract};
+        !matches!(self, Add | Subtract | Multiply | Divide | Modulo | Min | Max)
+    }
+
     pub fn apply(self, left: i64, right: i64) -> i64 {
         saturate(match self {
             BinaryOp::Implies | BinaryOp::LessEqual => i64::from(left <= right),

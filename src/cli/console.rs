@@ -1,0 +1,89 @@
+//! Standard output and standard error, and the files that messages point into.
+
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
+
+use serde::Serialize;
+
+use super::arguments::Common;
+use super::watch;
+use crate::limits::Budget;
+use crate::lower;
+use crate::model::Model;
+use crate::pipeline::Failure;
+use crate::source::{Diagnostic, Sources};
+
+/// More than this many messages at once hide each other.
+const MAX_MESSAGES: usize = 50;
+
+#[derive(Default)]
+pub struct Console {
+    pub sources: Sources,
+    deny_warnings: bool,
+}
+
+impl Console {
+    pub fn new(common: &Common) -> Self {
+        Self { sources: Sources::default(), deny_warnings: common.deny_warnings }
+    }
+
+    pub fn load(&mut self, path: &Path, budget: &Budget) -> Result<Model, Failure> {
+        budget.enter("reading");
+        match lower::load(path, &mut self.sources) {
+            (Some(model), warnings) => self.warn(&warnings).map(|()| model),
+            (None, diagnostics) => Err(Failure::Invalid(diagnostics)),
+        }
+    }
+
+    /// Shows warnings, and fails if the user denied them.
+    pub fn warn(&self, warnings: &[Diagnostic]) -> Result<(), Failure> {
+        self.report(warnings);
+        if self.deny_warnings && !warnings.is_empty() {
+            return Err(Diagnostic::error("stopped at a warning, as `--deny-warnings` asks").into());
+        }
+        Ok(())
+    }
+
+    pub fn report(&self, diagnostics: &[Diagnostic]) {
+        let colour = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
+        for diagnostic in diagnostics.iter().take(MAX_MESSAGES) {
+            self.note(self.sources.render(diagnostic, colour).trim_end());
+        }
+        if diagnostics.len() > MAX_MESSAGES {
+            self.note(&format!("… and {} more", diagnostics.len() - MAX_MESSAGES));
+        }
+    }
+
+    /// A line on standard error. If that is closed, there is nowhere to say so.
+    pub fn note(&self, text: &str) {
+        let _terminal = watch::clear_progress();
+        let _ = writeln!(io::stderr(), "{text}");
+    }
+
+    /// Text on standard output, with a line end after it.
+    pub fn print(&self, text: &str) -> Result<(), Failure> {
+        let _terminal = watch::clear_progress();
+        writeln!(io::stdout(), "{}", text.trim_end())
+            .map_err(|error| Diagnostic::error(format!("cannot write to standard output: {error}")).into())
+    }
+
+    pub fn print_json(&self, value: &impl Serialize) -> Result<(), Failure> {
+        let text = serde_json::to_string_pretty(value).map_err(|error| Diagnostic::error(error.to_string()))?;
+        self.print(&text)
+    }
+}
+
+/// A number with its digits in threes, and what it counts.
+pub fn counted(number: impl ToString, noun: &str) -> String {
+    let digits = number.to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    format!("{} {noun}{}", groups.join(","), if digits == "1" { "" } else { "s" })
+}
+
+/// The first few of a list.
+pub fn abridged(items: &[String], shown: usize) -> String {
+    match items.len().saturating_sub(shown) {
+        0 | 1 => items.join(", "),
+        hidden => format!("{} and {hidden} more", items[..shown].join(", ")),
+    }
+}

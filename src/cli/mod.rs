@@ -1,0 +1,66 @@
+//! The command line: arguments, summaries, JSON and exit statuses.
+
+mod arguments;
+mod console;
+mod output;
+mod synthesize;
+mod watch;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use arguments::{Cli, Command};
+use console::Console;
+
+use crate::limits::Limit;
+use crate::pipeline::Failure;
+use crate::source::Diagnostic;
+
+/// What a command that ran to its end found.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Answer {
+    Positive = 0,
+    Negative = 1,
+}
+
+const BAD_INPUT: u8 = 2;
+const LIMIT_REACHED: u8 = 3;
+
+/// Runs the `cifmodal` command with the arguments of this process.
+#[doc(hidden)]
+pub fn run_command_line() -> ExitCode {
+    let command = Cli::parse().command;
+    let common = command.common().clone();
+    let settings = common.settings();
+    let budget = settings.budget.clone();
+    let status = watch::run(&budget, move || {
+        let mut console = Console::new(&common);
+        let outcome = match &command {
+            Command::Synthesize(arguments) => synthesize::run(arguments, &settings, &mut console),
+        };
+        match outcome {
+            Ok(answer) => answer as u8,
+            Err(Failure::Invalid(diagnostics)) => {
+                console.report(&diagnostics);
+                BAD_INPUT
+            }
+            Err(Failure::Limit(limit)) => {
+                console.report(&[limit_reached(&limit, &settings.budget)]);
+                LIMIT_REACHED
+            }
+        }
+    });
+    ExitCode::from(status)
+}
+
+fn limit_reached(limit: &Limit, budget: &crate::limits::Budget) -> Diagnostic {
+    let spent = watch::spent(budget);
+    match limit {
+        Limit::Size(message) => Diagnostic::error(&**message),
+        Limit::Memory => Diagnostic::error(format!("the limit of {} MiB of memory was reached", budget.memory() >> 20))
+            .help(format!("{spent}\n`--max-memory` sets the limit; by default it follows the free memory")),
+        Limit::Time | Limit::Abandoned => Diagnostic::error("the time limit was reached")
+            .help(format!("{spent}\nraise `--timeout`, or leave it out")),
+    }
+}

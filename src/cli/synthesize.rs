@@ -1,0 +1,102 @@
+//! `cifmodal synthesize`.
+
+use std::path::{Path, PathBuf};
+
+use clap::builder::BoolishValueParser;
+use clap::{ArgAction, Args};
+use serde::Serialize;
+
+use super::arguments::Common;
+use super::console::{Console, abridged, counted};
+use super::output::{self, Destination};
+use super::{Answer, watch};
+use crate::pipeline::{self, Failure, Settings, Style, Summary};
+
+#[derive(Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    pub common: Common,
+
+    /// The file to write [default: MODEL.ctrlsys.cif]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// Count the reachable states only. cifmodal always does
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "on")]
+    #[arg(value_parser = BoolishValueParser::new(), action = ArgAction::Set)]
+    forward_reach: Option<bool>,
+
+    /// Statistics to print on standard error: `timing` gives the time of each phase
+    #[arg(long, value_name = "KINDS", value_delimiter = ',')]
+    stats: Vec<String>,
+}
+
+/// The fields of `--json`.
+#[derive(Serialize)]
+struct Report<'a> {
+    result: &'static str,
+    states: String,
+    transitions: Option<String>,
+    initial_states: String,
+    dropped_initial_states: String,
+    never_enabled: &'a [String],
+    objectives: &'a [String],
+    output: Option<String>,
+}
+
+pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Console) -> Result<Answer, Failure> {
+    let model = console.load(&arguments.common.model, &settings.budget)?;
+    let path = arguments.output.clone().unwrap_or_else(|| output::beside(&arguments.common.model, ".ctrlsys.cif"));
+    let destination = Destination::new(path, &console.sources)?;
+    let synthesis = pipeline::synthesize(&model, settings, &Style::default())?;
+    console.warn(&synthesis.warnings)?;
+
+    settings.budget.enter("writing");
+    if let Some(writer) = &synthesis.writer {
+        destination.write(writer)?;
+    }
+    let (summary, written) = (&synthesis.summary, synthesis.writer.is_some().then(|| destination.path()));
+    if arguments.common.json {
+        console.print_json(&report(summary, written))?;
+    } else {
+        console.print(&describe(summary, written))?;
+    }
+    if arguments.stats.iter().any(|kind| kind == "timing") {
+        for (phase, time) in watch::timing(&settings.budget) {
+            console.note(&format!("{phase:<12}{:>10.1} ms", time.as_secs_f64() * 1e3));
+        }
+    }
+    Ok(if written.is_some() { Answer::Positive } else { Answer::Negative })
+}
+
+fn report<'a>(summary: &'a Summary, written: Option<&Path>) -> Report<'a> {
+    Report {
+        result: if written.is_some() { "supervisor" } else { "empty" },
+        states: summary.states.to_string(),
+        transitions: summary.transitions.map(|count| count.to_string()),
+        initial_states: summary.initial_states.to_string(),
+        dropped_initial_states: summary.dropped_initial_states.to_string(),
+        never_enabled: &summary.never_enabled,
+        objectives: &summary.objectives,
+        output: written.map(|path| path.display().to_string()),
+    }
+}
+
+fn describe(summary: &Summary, written: Option<&Path>) -> String {
+    let mut lines = vec![format!("Objectives: {}", abridged(&summary.objectives, 6))];
+    let Some(path) = written else {
+        lines.push("The supervisor is empty, so no file was written.".into());
+        return lines.join("\n");
+    };
+    let transitions = summary.transitions.map(|count| format!(" and {}", counted(count, "transition")));
+    lines.push(format!("Controlled system: {}{}", counted(&summary.states, "state"), transitions.unwrap_or_default()));
+    if summary.dropped_initial_states.bits() > 0 {
+        let kept = &summary.initial_states - &summary.dropped_initial_states;
+        lines.push(format!("Dropped {}; {kept} left", counted(&summary.dropped_initial_states, "initial state")));
+    }
+    if !summary.never_enabled.is_empty() {
+        lines.push(format!("Never enabled: {}", abridged(&summary.never_enabled, 20)));
+    }
+    lines.push(format!("Wrote {}", path.display()));
+    lines.join("\n")
+}

@@ -1,0 +1,150 @@
+//! Operations on sets. Each has one shape: terminal cases, cache, recursion, reduction.
+
+use super::cache::Operation;
+use super::{FALSE, Halt, Kernel, Level, Node, TRUE, Work, values};
+
+const AND: u32 = Operation::And as u32;
+const OR: u32 = Operation::Or as u32;
+const MINUS: u32 = Operation::Minus as u32;
+const XOR: u32 = Operation::Xor as u32;
+
+impl Kernel {
+    #[inline]
+    pub fn and(&mut self, left: Node, right: Node) -> Work<Node> {
+        self.apply::<AND>(left, right)
+    }
+
+    #[inline]
+    pub fn or(&mut self, left: Node, right: Node) -> Work<Node> {
+        self.apply::<OR>(left, right)
+    }
+
+    #[inline]
+    pub fn minus(&mut self, left: Node, right: Node) -> Work<Node> {
+        self.apply::<MINUS>(left, right)
+    }
+
+    pub fn xor(&mut self, left: Node, right: Node) -> Work<Node> {
+        self.apply::<XOR>(left, right)
+    }
+
+    pub fn not(&mut self, node: Node) -> Work<Node> {
+        self.minus(TRUE, node)
+    }
+
+    pub fn if_then_else(&mut self, condition: Node, then: Node, otherwise: Node) -> Work<Node> {
+        if then == otherwise {
+            return Ok(then);
+        }
+        let (then, otherwise) = (self.and(condition, then)?, self.minus(otherwise, condition)?);
+        self.or(then, otherwise)
+    }
+
+    pub fn and_all(&mut self, operands: Vec<Node>) -> Work<Node> {
+        self.fold::<AND>(operands, TRUE)
+    }
+
+    pub fn or_all(&mut self, operands: Vec<Node>) -> Work<Node> {
+        self.fold::<OR>(operands, FALSE)
+    }
+
+    /// Joins neighbours in the order first, so that the many early results are small.
+    fn fold<const OP: u32>(&mut self, mut operands: Vec<Node>, neutral: Node) -> Work<Node> {
+        operands.sort_by_key(|&node| self.level(node));
+        while operands.len() > 1 {
+            for pair in 0..operands.len().div_ceil(2) {
+                let right = operands.get(2 * pair + 1).copied().unwrap_or(neutral);
+                operands[pair] = self.apply::<OP>(operands[2 * pair], right)?;
+            }
+            operands.truncate(operands.len().div_ceil(2));
+        }
+        Ok(operands.pop().unwrap_or(neutral))
+    }
+
+    #[inline]
+    fn apply<const OP: u32>(&mut self, left: Node, right: Node) -> Work<Node> {
+        let (left, right) = if OP != MINUS && left > right { (right, left) } else { (left, right) };
+        Ok(match OP {
+            AND if left == FALSE => FALSE,
+            AND if left == TRUE || left == right => right,
+            OR if left == TRUE => TRUE,
+            OR if left == FALSE || left == right => right,
+            MINUS if left == FALSE || right == TRUE || left == right => FALSE,
+            MINUS if right == FALSE => left,
+            XOR if left == right => FALSE,
+            XOR if left == FALSE => right,
+            _ => return self.descend::<OP>(left, right),
+        })
+    }
+
+    fn descend<const OP: u32>(&mut self, left: Node, right: Node) -> Work<Node> {
+        let key = [left, right, OP];
+        if let Some(known) = self.cache.get(key) {
+            return Ok(known);
+        }
+        self.tick()?;
+        let level = self.level(left).min(self.level(right));
+        let (left, right) = (self.row(left, level), self.row(right, level));
+        let mask = match OP {
+            AND => left.mask & right.mask,
+            MINUS => left.mask,
+            _ => left.mask | right.mask,
+        };
+        let result = self.build(level, mask, |kernel, value| {
+            kernel.apply::<OP>(kernel.child(left, value), kernel.child(right, value))
+        })?;
+        Ok(self.cache.put(key, result))
+    }
+
+    /// Whether two sets have a member in common. Makes no nodes.
+    pub fn meets(&mut self, left: Node, right: Node) -> Work<bool> {
+        let (left, right) = (left.min(right), left.max(right));
+        if left <= TRUE || left == right {
+            return Ok(left != FALSE);
+        }
+        let key = [left, right, Operation::Meets as u32];
+        if let Some(known) = self.cache.get(key) {
+            return Ok(known == TRUE);
+        }
+        self.tick()?;
+        let level = self.level(left).min(self.level(right));
+        let (left, right) = (self.row(left, level), self.row(right, level));
+        let mut found = false;
+        for value in values(left.mask & right.mask) {
+            found = found || self.meets(self.child(left, value), self.child(right, value))?;
+        }
+        self.cache.put(key, found.into());
+        Ok(found)
+    }
+
+    /// A chain of nodes that names some levels, for [`Kernel::project`]. The levels are in order.
+    pub fn level_set(&mut self, levels: impl DoubleEndedIterator<Item = Level>) -> Work<Node> {
+        levels.rev().try_fold(TRUE, |below, level| self.select(level, 1, below))
+    }
+
+    /// Forgets every level that is not in a [`Kernel::level_set`].
+    pub fn project(&mut self, set: Node, mut kept: Node) -> Result<Node, Halt> {
+        let level = self.level(set);
+        while set > TRUE && self.level(kept) < level {
+            kept = self.store.children(kept)[0];
+        }
+        if set <= TRUE || kept == TRUE {
+            return Ok(set.min(TRUE));
+        }
+        let key = [set, kept, Operation::Exists as u32];
+        if let Some(known) = self.cache.get(key) {
+            return Ok(known);
+        }
+        self.tick()?;
+        let row = self.row(set, level);
+        let result = if self.level(kept) == level {
+            self.build(level, row.mask, |kernel, value| kernel.project(kernel.child(row, value), kept))?
+        } else {
+            values(row.mask).try_fold(FALSE, |union, value| {
+                let part = if union == TRUE { TRUE } else { self.project(self.child(row, value), kept)? };
+                self.or(union, part)
+            })?
+        };
+        Ok(self.cache.put(key, result))
+    }
+}

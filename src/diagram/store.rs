@@ -1,0 +1,183 @@
+//! Where nodes live, each only once.
+//!
+//! A node is a run of words: its level and length, two words of mask, and its children.
+
+use super::{BOTTOM, FALSE, Halt, Kernel, Level, MAX_VALUES, Node, Work, values};
+
+pub(super) const HEADER: usize = 3;
+const LEVEL_BITS: u32 = 24;
+pub(super) const MARK: u32 = 1 << 31;
+pub(super) const FIRST_NODE: usize = 2;
+
+pub(super) struct Store {
+    pub words: Vec<u32>,
+    /// Open addressing: a node's hash above its offset, or zero.
+    pub table: Vec<u64>,
+    pub nodes: usize,
+    pub words_in_use: usize,
+    /// For each number of children, a chain of freed nodes, linked through their second word.
+    pub free: [Node; MAX_VALUES as usize + 1],
+}
+
+/// The children of a node at some level, which the node may skip.
+#[derive(Clone, Copy)]
+pub struct Row {
+    /// The values whose child is not `FALSE`.
+    pub mask: u64,
+    node: Node,
+    skipped: bool,
+}
+
+impl Store {
+    pub fn new() -> Self {
+        let mut words = Vec::with_capacity(1 << 16);
+        words.extend([BOTTOM; FIRST_NODE]);
+        Self { words, table: vec![0; 1 << 11], nodes: 0, words_in_use: 0, free: [0; MAX_VALUES as usize + 1] }
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.words[..]) + size_of_val(&self.table[..])
+    }
+
+    pub fn arity(&self, node: Node) -> usize {
+        ((self.words[node as usize] & !MARK) >> LEVEL_BITS) as usize
+    }
+
+    pub fn children(&self, node: Node) -> &[Node] {
+        let first = node as usize + HEADER;
+        &self.words[first..first + self.arity(node)]
+    }
+
+    #[inline]
+    fn intern(&mut self, level: Level, mask: u64, children: &[Node]) -> Work<Node> {
+        const SPREAD: u64 = 0x9E37_79B9_7F4A_7C15;
+        let header = [level | (children.len() as u32) << LEVEL_BITS, mask as u32, (mask >> 32) as u32];
+        let mut hash = (mask.rotate_left(24) ^ u64::from(level)).wrapping_mul(SPREAD);
+        for &child in children {
+            hash = (hash.rotate_left(26) ^ u64::from(child)).wrapping_mul(SPREAD);
+        }
+        let hash = hash >> 32;
+        let mut slot = self.home(hash);
+        while self.table[slot] != 0 {
+            let entry = self.table[slot];
+            if entry >> 32 == hash {
+                let stored = &self.words[entry as Node as usize..];
+                if stored[..HEADER] == header && stored[HEADER..].iter().zip(children).all(|(a, b)| a == b) {
+                    return Ok(entry as Node);
+                }
+            }
+            slot = (slot + 1) & (self.table.len() - 1);
+        }
+        let node = self.allocate(header, children)?;
+        self.table[slot] = hash << 32 | u64::from(node);
+        self.nodes += 1;
+        if self.nodes * 8 > self.table.len() * 5 {
+            self.rebuild_table(self.table.len() * 2, |_, _| true);
+        }
+        Ok(node)
+    }
+
+    /// Taken from the high bits, so that a rebuild reads and writes the table in order.
+    fn home(&self, hash: u64) -> usize {
+        ((hash * self.table.len() as u64) >> 32) as usize
+    }
+
+    fn allocate(&mut self, header: [u32; HEADER], children: &[Node]) -> Work<Node> {
+        self.words_in_use += HEADER + children.len();
+        let freed = self.free[children.len()];
+        if freed == 0 {
+            let node = Node::try_from(self.words.len()).map_err(|_| Halt::Memory)?;
+            self.words.try_reserve(HEADER + children.len()).map_err(|_| Halt::Memory)?;
+            self.words.extend(header);
+            self.words.extend(children.iter().copied());
+            return Ok(node);
+        }
+        let words = &mut self.words[freed as usize..][..HEADER + children.len()];
+        self.free[children.len()] = words[1];
+        words[..HEADER].copy_from_slice(&header);
+        words[HEADER..].copy_from_slice(children);
+        Ok(freed)
+    }
+
+    #[cold]
+    pub fn rebuild_table(&mut self, slots: usize, keep: impl Fn(&Self, Node) -> bool) {
+        for entry in std::mem::replace(&mut self.table, vec![0; slots]) {
+            if entry != 0 && keep(self, entry as Node) {
+                let mut slot = self.home(entry >> 32);
+                while self.table[slot] != 0 {
+                    slot = (slot + 1) & (slots - 1);
+                }
+                self.table[slot] = entry;
+            }
+        }
+    }
+}
+
+impl Kernel {
+    #[inline]
+    pub fn level(&self, node: Node) -> Level {
+        self.store.words[node as usize] & ((1 << LEVEL_BITS) - 1)
+    }
+
+    /// `level` is the node's or above it.
+    #[inline]
+    pub fn row(&self, node: Node, level: Level) -> Row {
+        if self.level(node) == level {
+            let mask = &self.store.words[node as usize + 1..][..2];
+            Row { mask: u64::from(mask[0]) | u64::from(mask[1]) << 32, node, skipped: false }
+        } else {
+            Row { mask: if node == FALSE { 0 } else { self.all_values(level) }, node, skipped: true }
+        }
+    }
+
+    #[inline]
+    pub fn child(&self, row: Row, value: u32) -> Node {
+        if row.skipped {
+            row.node
+        } else if row.mask >> value & 1 == 0 {
+            FALSE
+        } else {
+            let rank = (row.mask & ((1 << value) - 1)).count_ones();
+            self.store.words[row.node as usize + HEADER + rank as usize]
+        }
+    }
+
+    /// The node whose children are on the stack from `base` on, one for each value of `mask`. Pops them.
+    #[inline]
+    pub(super) fn reduce(&mut self, level: Level, mask: u64, base: usize) -> Work<Node> {
+        let children = &self.stack[base..];
+        let node = if mask == 0 {
+            FALSE
+        } else if mask == self.all_values(level) && children.iter().all(|&child| child == children[0]) {
+            children[0]
+        } else {
+            self.store.intern(level, mask, children)?
+        };
+        self.stack.truncate(base);
+        Ok(node)
+    }
+
+    /// The node with `child(value)` for each value of `mask`, and `FALSE` for the others.
+    #[inline]
+    pub fn build(
+        &mut self,
+        level: Level,
+        mask: u64,
+        mut child: impl FnMut(&mut Self, u32) -> Work<Node>,
+    ) -> Work<Node> {
+        let (base, mut present) = (self.stack.len(), 0);
+        for value in values(mask) {
+            let node = child(self, value)?;
+            if node != FALSE {
+                self.stack.push(node);
+                present |= 1 << value;
+            }
+        }
+        self.reduce(level, present, base)
+    }
+
+    /// The node that leads to `below` for the values of `mask`.
+    pub fn select(&mut self, level: Level, mask: u64, below: Node) -> Work<Node> {
+        self.build(level, mask & self.all_values(level), |_, _| Ok(below))
+    }
+}

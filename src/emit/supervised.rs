@@ -1,0 +1,104 @@
+//! The controlled system as a model: the plants, the requirements turned into supervisors, and one automaton of guards.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::model::{
+    Automaton, Communication, Component, ComponentId, Declaration, Definition, Edge, EventId, Expr, ExprId, Exprs, Kind,
+    Location, Model, ROOT, Role, Type, Variable,
+};
+use crate::source::Span;
+
+/// A part of a guard that is used again gets a name once that saves this many tests.
+const MIN_SAVING: usize = 8;
+/// A part that nests deeper gets a name too, for people and for parsers.
+const MAX_DEPTH: usize = 12;
+
+/// The names that the top level declares, enumeration literals included.
+pub fn top_level_names(model: &Model) -> FxHashSet<&str> {
+    let declarations = (model.components.iter().map(|component| &component.declaration))
+        .chain(model.variables.iter().map(|variable| &variable.declaration))
+        .chain(model.events.iter().map(|event| &event.declaration))
+        .chain(model.enumerations.iter().map(|enumeration| &enumeration.declaration))
+        .chain(model.definitions.iter().map(|definition| &definition.declaration))
+        .chain(model.invariants.iter().map(|invariant| &invariant.declaration));
+    let enumerations = model.enumerations.iter().filter(|enumeration| enumeration.declaration.scope == ROOT);
+    let names = declarations.filter(|declaration| declaration.scope == ROOT).map(|declaration| &declaration.name);
+    names.chain(enumerations.flat_map(|enumeration| &enumeration.literals)).map(String::as_str).collect()
+}
+
+/// `exprs` extends the model's expressions with those of the guards.
+pub fn supervised_model(model: &Model, name: &str, exprs: &Exprs, guards: &[(EventId, ExprId)], initial: ExprId) -> Model {
+    let mut model = model.clone();
+    let kinds = model.automata.iter_mut().map(|automaton| &mut automaton.kind);
+    for kind in kinds.chain(model.invariants.iter_mut().map(|invariant| &mut invariant.kind)) {
+        if *kind == Kind::Requirement {
+            *kind = Kind::Supervisor;
+        }
+    }
+
+    let (component, automaton) = (model.components.next_idx(), model.automata.next_idx());
+    let roots: Vec<_> = guards.iter().map(|&(_, guard)| guard).chain([initial]).collect();
+    let copies = copy_with_sharing(&mut model, component, exprs, &roots);
+    let edge = |&(event, guard): &(EventId, ExprId)| Edge {
+        events: vec![(event, Communication::Synchronize)],
+        guard: copies[&guard],
+        updates: Vec::new(),
+        target: 0,
+        span: Span::default(),
+    };
+    let edges = guards.iter().map(edge).collect();
+    let location = Location { declaration: declaration("", component), initial: Exprs::TRUE, marked: Exprs::TRUE, edges };
+    let pointer = Variable { declaration: declaration(name, ROOT), ty: Type::Location(automaton), role: Role::Pointer };
+    model.automata.push(Automaton {
+        component,
+        kind: Kind::Supervisor,
+        pointer: model.variables.push(pointer),
+        locations: vec![location],
+        alphabet: guards.iter().map(|&(event, _)| event).collect(),
+        monitors: Vec::new(),
+    });
+    model.components.push(Component {
+        declaration: declaration(name, ROOT),
+        automaton: Some(automaton),
+        initial: Vec::from_iter((initial != Exprs::TRUE).then_some(copies[&initial])),
+        marked: Vec::new(),
+    });
+    model
+}
+
+fn declaration(name: &str, scope: ComponentId) -> Declaration {
+    Declaration { name: name.into(), scope, span: Span::default(), annotations: Vec::new() }
+}
+
+/// Copies predicates into a model so that their text stays in proportion: large shared parts become algebraic variables.
+fn copy_with_sharing(model: &mut Model, scope: ComponentId, exprs: &Exprs, roots: &[ExprId]) -> FxHashMap<ExprId, ExprId> {
+    let parts = exprs.subexpressions(roots.iter().copied());
+    let mut uses = vec![0; exprs.len()];
+    roots.iter().for_each(|root| uses[root.index()] += 1);
+    parts.iter().for_each(|&part| exprs[part].for_each_operand(|operand| uses[operand.index()] += 1));
+
+    let mut copies = FxHashMap::default();
+    let (mut tests, mut depths) = (vec![1; exprs.len()], vec![0; exprs.len()]);
+    let first_definition = model.definitions.len();
+    for part in parts {
+        let expr = &exprs[part];
+        let mut copy = model.exprs.add(expr.map_operands(|operand| copies[&operand]));
+        let (mut own_tests, mut depth) = (0, 0);
+        expr.for_each_operand(|operand| {
+            let chained = std::mem::discriminant(expr) == std::mem::discriminant(&exprs[operand]);
+            own_tests += tests[operand.index()];
+            depth = depth.max(depths[operand.index()] + usize::from(!chained));
+        });
+        match expr {
+            Expr::And(_) | Expr::Or(_) if (uses[part.index()] - 1) * (own_tests - 1) >= MIN_SAVING || depth > MAX_DEPTH => {
+                let name = format!("p{}", model.definitions.len() - first_definition + 1);
+                let shared = Definition { declaration: declaration(&name, scope), constant: false, ty: Type::Bool, value: copy };
+                copy = model.exprs.add(Expr::Named(model.definitions.push(shared), copy));
+            }
+            Expr::And(_) | Expr::Or(_) | Expr::Unary(..) => (tests[part.index()], depths[part.index()]) = (own_tests, depth),
+            _ => {}
+        }
+        copies.insert(part, copy);
+    }
+    copies
+}

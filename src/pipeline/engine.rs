@@ -1,0 +1,32 @@
+//! Runs an analysis on the engine that the user chose.
+
+use super::Settings;
+use crate::limits::Limited;
+use crate::space::Space;
+use crate::symbolic;
+use crate::synthesis::Problem;
+use crate::system::System;
+
+/// How sets of states are held.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// As decision diagrams. The supervisor is a guard for each controllable event.
+    #[default]
+    Symbolic,
+}
+
+/// Work that any engine can do. The symbolic engine may start it several times, on two threads, so it has no effects.
+pub trait Analysis: Sync {
+    type Output: Send;
+
+    fn run<S: Space>(&self, problem: &mut Problem<S>) -> Limited<Self::Output>;
+}
+
+pub fn analyse<A: Analysis>(system: &System, settings: &Settings, analysis: &A) -> Limited<A::Output> {
+    match settings.engine {
+        Engine::Symbolic => {
+            symbolic::solve(system, &settings.budget, |space| analysis.run(&mut Problem::new(space, system)?))
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! Synthesis on the symbolic engine, where the supervisor is a guard for each controllable event.
+
+use super::Failure;
+use super::synthesize::{Job, Synthesis};
+use crate::emit;
+use crate::limits::Limited;
+use crate::model::Label;
+use crate::source::Diagnostic;
+use crate::space::Space;
+use crate::symbolic::{self, Symbolic};
+use crate::synthesis::{Problem, supervise};
+
+pub(super) fn synthesize(job: &Job) -> Result<Synthesis, Failure> {
+    let (mut problem, supervised) = symbolic::solve(job.system, &job.settings.budget, |mut space| {
+        let refusals = nondeterminism(job, &mut space)?;
+        if !refusals.is_empty() {
+            return Ok(Err(Failure::Invalid(refusals)));
+        }
+        let mut problem = Problem::new(space, job.system)?;
+        let supervised = supervise(&mut problem, |_| {})?;
+        Ok(Ok((problem, supervised)))
+    })??;
+    let mut synthesis = job.outcome(&mut problem, &supervised)?;
+    if problem.space.is_empty(&supervised.states) {
+        return Ok(synthesis);
+    }
+
+    job.settings.budget.enter("guards");
+    let guards = symbolic::guards(&mut problem.space, job.model, &supervised.states, &problem.initial)?;
+    synthesis.summary.never_enabled = job.event_names(&guards.never_enabled);
+    let mut controlled = emit::supervised_model(job.model, &job.name, &guards.exprs, &guards.events, guards.initial);
+    if !job.style.namespace.is_empty() {
+        emit::cif::wrap_in_namespace(&mut controlled, &job.style.namespace)?;
+    }
+    let header = job.header();
+    synthesis.writer = Some(Box::new(move |mut out| emit::cif::write_model(&controlled, &header, &mut out)));
+    Ok(synthesis)
+}
+
+/// A guard cannot choose between two edges of one event, so a controllable event may not have two at once.
+fn nondeterminism(job: &Job, space: &mut Symbolic) -> Limited<Vec<Diagnostic>> {
+    let universe = space.universe()?;
+    let mut refusals = Vec::new();
+    for control in &job.system.controls {
+        for &(span, overlap) in &control.overlaps {
+            let states = space.filter(&universe, overlap)?;
+            if !space.is_empty(&states) {
+                let name = job.model.label_name(Label::Event(control.event));
+                let error = Diagnostic::error(format!("the controllable event `{name}` is nondeterministic"))
+                    .label(span, "this edge can be enabled together with another one for that event")
+                    .help("give the edges guards that exclude each other, or an event each");
+                refusals.push(error);
+                break;
+            }
+        }
+    }
+    Ok(refusals)
+}

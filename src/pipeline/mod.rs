@@ -1,0 +1,64 @@
+//! Whole jobs, from a loaded model to an answer. Prints nothing and opens no file for writing.
+
+mod engine;
+mod guarded;
+mod synthesize;
+
+pub use engine::Engine;
+pub use synthesize::{Summary, Synthesis, synthesize};
+
+use crate::limits::{Budget, Limit};
+use crate::model::{Model, Notion, Objective};
+use crate::source::Diagnostic;
+
+/// Why a job gave no answer.
+#[derive(Debug)]
+pub enum Failure {
+    Invalid(Vec<Diagnostic>),
+    Limit(Limit),
+}
+
+impl From<Limit> for Failure {
+    fn from(limit: Limit) -> Self {
+        Failure::Limit(limit)
+    }
+}
+
+impl From<Diagnostic> for Failure {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Failure::Invalid(vec![diagnostic])
+    }
+}
+
+/// What all jobs are told, besides the model.
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    pub engine: Engine,
+    /// Adds ordinary nonblocking to what the model declares.
+    pub standard: bool,
+    /// Drops modes and `@@nonblocking`.
+    pub ignore_modes: bool,
+    pub budget: Budget,
+}
+
+/// How a supervisor is written.
+#[derive(Clone, Debug, Default)]
+pub struct Style {
+    /// By default the first of `sup`, `sup2`, … that is free.
+    pub name: Option<String>,
+    /// The groups to wrap all but the events in, outermost first.
+    pub namespace: Vec<String>,
+}
+
+impl Settings {
+    /// The objectives to enforce or verify.
+    pub fn objectives(&self, model: &Model) -> Vec<Objective> {
+        let replaces_standard = |objective: &Objective| objective.notion != Notion::Reachable;
+        let mut objectives = model.objectives.clone();
+        objectives.retain(|objective| !(self.ignore_modes && replaces_standard(objective)));
+        if self.standard || !objectives.iter().any(replaces_standard) {
+            objectives.insert(0, Objective::new("standard", Notion::Standard));
+        }
+        objectives
+    }
+}

@@ -1,0 +1,129 @@
+//! Synthesis, as far as it is the same on both engines.
+
+use std::io;
+
+use num_bigint::BigUint;
+
+use super::{Engine, Failure, Settings, Style, guarded};
+use crate::emit;
+use crate::limits::Limited;
+use crate::model::{EventId, Kind, Label, Model, Objective};
+use crate::source::{Diagnostic, Span};
+use crate::space::Space;
+use crate::synthesis::{Problem, Supervised};
+use crate::system::{Purpose, System};
+
+/// What a user is told about a supervisor.
+#[derive(Clone, Debug, Default)]
+pub struct Summary {
+    /// The name of the supervisor automaton.
+    pub name: String,
+    pub objectives: Vec<String>,
+    /// The reachable states of the controlled system.
+    pub states: BigUint,
+    /// Only the explicit engine counts them.
+    pub transitions: Option<u64>,
+    pub initial_states: BigUint,
+    pub dropped_initial_states: BigUint,
+    /// The controllable events that are in use, but never enabled under the supervisor.
+    pub never_enabled: Vec<String>,
+    pub rounds: usize,
+}
+
+/// Writes a supervisor as CIF.
+pub type Writer = Box<dyn Fn(&mut dyn io::Write) -> io::Result<()> + Send + Sync>;
+
+pub struct Synthesis {
+    pub summary: Summary,
+    pub warnings: Vec<Diagnostic>,
+    /// `None` if the supervisor is empty.
+    pub writer: Option<Writer>,
+}
+
+/// What an engine's side of synthesis is given.
+pub(super) struct Job<'a> {
+    pub model: &'a Model,
+    pub system: &'a System,
+    pub settings: &'a Settings,
+    pub style: &'a Style,
+    /// The name of the supervisor automaton.
+    pub name: String,
+}
+
+pub fn synthesize(model: &Model, settings: &Settings, style: &Style) -> Result<Synthesis, Failure> {
+    check_preconditions(model)?;
+    let name = supervisor_name(model, style)?;
+    settings.budget.enter("preparing");
+    let system = System::new(model, &settings.objectives(model), Purpose::Synthesis)?;
+    let job = Job { model, system: &system, settings, style, name };
+    match settings.engine {
+        Engine::Symbolic => guarded::synthesize(&job),
+    }
+}
+
+/// A model to synthesize from has plants, and no supervisor yet.
+pub(super) fn check_preconditions(model: &Model) -> Result<(), Failure> {
+    let automata = model.automata.iter().map(|a| (a.kind, "automaton", model.components[a.component].declaration.span));
+    let invariants = model.invariants.iter().map(|invariant| (invariant.kind, "invariant", invariant.declaration.span));
+    let refuse = |(_, what, span): (Kind, &str, Span)| {
+        Diagnostic::error(format!("synthesis does not take a supervisor {what}"))
+            .at(span)
+            .help("make it a `requirement` to have it enforced, or verify it with `cifmodal check`")
+    };
+    let mut errors: Vec<_> = automata.chain(invariants).filter(|item| item.0 == Kind::Supervisor).take(10).map(refuse).collect();
+    if !model.automata.iter().any(|automaton| automaton.kind == Kind::Plant) {
+        let help = "declare what is to be controlled, as in `plant Machine: … end`, or import the file that does";
+        errors.push(Diagnostic::error("the model has no plant automaton").at(Span::default()).help(help));
+    }
+    if errors.is_empty() { Ok(()) } else { Err(Failure::Invalid(errors)) }
+}
+
+fn supervisor_name(model: &Model, style: &Style) -> Result<String, Diagnostic> {
+    let taken = emit::top_level_names(model);
+    match &style.name {
+        Some(name) if taken.contains(name.as_str()) => {
+            Err(Diagnostic::error(format!("the supervisor cannot be named `{name}`: the model uses that name"))
+                .help("choose another name, or leave the choice to cifmodal"))
+        }
+        Some(name) => Ok(name.clone()),
+        None => {
+            let mut candidates = ["sup".to_owned()].into_iter().chain((2..).map(|number| format!("sup{number}")));
+            Ok(candidates.find(|name| !taken.contains(name.as_str())).unwrap_or_default())
+        }
+    }
+}
+
+impl Job<'_> {
+    /// The result of Algorithm 3 in numbers and warnings, without a supervisor yet.
+    pub fn outcome<S: Space>(&self, problem: &mut Problem<S>, supervised: &Supervised<S::Set>) -> Limited<Synthesis> {
+        self.settings.budget.enter("counting");
+        let dropped = problem.space.minus(&problem.initial, &supervised.states)?;
+        let summary = Summary {
+            name: self.name.clone(),
+            objectives: self.objectives(),
+            states: problem.space.count(&supervised.states)?,
+            initial_states: problem.space.count(&problem.initial)?,
+            dropped_initial_states: problem.space.count(&dropped)?,
+            rounds: supervised.rounds,
+            ..Summary::default()
+        };
+        Ok(Synthesis { summary, warnings: Vec::new(), writer: None })
+    }
+
+    fn objectives(&self) -> Vec<String> {
+        self.system.tasks.iter().map(|task| &task.objective).map(Objective::title).collect()
+    }
+
+    pub fn event_names(&self, events: &[EventId]) -> Vec<String> {
+        events.iter().map(|&event| self.model.label_name(Label::Event(event))).collect()
+    }
+
+    /// The comment on top of the supervisor's file.
+    pub fn header(&self) -> String {
+        let objectives = self.objectives().into_iter().map(|objective| format!("\n  - {objective}"));
+        ["Synthesized by cifmodal: safe, controllable and maximally permissive, with these objectives:".to_owned()]
+            .into_iter()
+            .chain(objectives)
+            .collect()
+    }
+}

@@ -1,0 +1,215 @@
+//! Writes a choice between the values of a variable the way a person would.
+
+use crate::limits::{Limit, Limited};
+use crate::model::{BinaryOp, Expr, ExprId, Exprs, Model, Range, Type, VariableId};
+use crate::symbolic::layout::Digit;
+
+/// How many operands of a long chain are looked at for one that all cases share.
+const MAX_FACTORS: usize = 24;
+
+#[derive(Clone, Copy)]
+pub enum Subject {
+    Variable(VariableId),
+    Digit(Digit),
+}
+
+/// Values that are in no case do not matter.
+pub struct Case {
+    /// In order.
+    pub values: Vec<Range>,
+    pub then: ExprId,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Connective {
+    And,
+    Or,
+}
+
+impl Connective {
+    fn absorbing(self) -> ExprId {
+        if self == Connective::And { Exprs::FALSE } else { Exprs::TRUE }
+    }
+}
+
+pub struct Formulas<'a> {
+    model: &'a Model,
+    pub exprs: Exprs,
+}
+
+/// The values of some cases, in order.
+fn values_of<'a>(cases: impl IntoIterator<Item = &'a Case>) -> Vec<Range> {
+    let mut values: Vec<_> = cases.into_iter().flat_map(|case| &case.values).copied().collect();
+    values.sort_unstable_by_key(|range| range.low);
+    values
+}
+
+fn count(values: &[Range]) -> u64 {
+    values.iter().map(|range| range.size()).sum()
+}
+
+impl<'a> Formulas<'a> {
+    pub fn new(model: &'a Model) -> Self {
+        Self { model, exprs: model.exprs.clone() }
+    }
+
+    pub fn choice(&mut self, subject: Subject, mut cases: Vec<Case>) -> Limited<ExprId> {
+        cases.sort_by_key(|case| case.then);
+        let merge = |same: &[Case]| Case { values: values_of(same), then: same[0].then };
+        let mut cases: Vec<_> = cases.chunk_by(|a, b| a.then == b.then).map(merge).collect();
+        if let [only] = &cases[..] {
+            return Ok(only.then);
+        }
+        for connective in [Connective::And, Connective::Or] {
+            if let Some(factor) = self.take_common_factor(&mut cases, connective) {
+                let rest = self.choice(subject, cases)?;
+                return Ok(self.join(connective, [rest, factor]));
+            }
+        }
+
+        cases.sort_by_key(|case| case.values[0].low);
+        let mut options = Vec::new();
+        for case in cases.iter().filter(|case| case.then != Exprs::FALSE) {
+            let others = cases.iter().filter(|other| other.then != case.then && other.then != Exprs::TRUE);
+            let test = self.test(subject, &case.values, &values_of(others))?;
+            options.push(self.exprs.and([test, case.then]));
+        }
+        Ok(self.exprs.or(options))
+    }
+
+    fn join(&mut self, connective: Connective, operands: impl IntoIterator<Item = ExprId>) -> ExprId {
+        match connective {
+            Connective::And => self.exprs.and(operands),
+            Connective::Or => self.exprs.or(operands),
+        }
+    }
+
+    /// The operands of a chain of one connective, as far as it is short.
+    fn factors(&self, id: ExprId, connective: Connective) -> Vec<ExprId> {
+        let (mut pending, mut factors) = (vec![id], Vec::new());
+        while let Some(id) = pending.pop() {
+            match (&self.exprs[id], connective) {
+                (Expr::And(operands), Connective::And) | (Expr::Or(operands), Connective::Or)
+                    if factors.len() + pending.len() + operands.len() <= MAX_FACTORS =>
+                {
+                    pending.extend(operands.iter().rev());
+                }
+                _ => factors.push(id),
+            }
+        }
+        factors
+    }
+
+    /// Takes out what several cases all have, and all that are not absorbing.
+    fn take_common_factor(&mut self, cases: &mut [Case], connective: Connective) -> Option<ExprId> {
+        let mut open: Vec<_> = cases.iter_mut().filter(|case| case.then != connective.absorbing()).collect();
+        let [first, others @ ..] = &open[..] else { return None };
+        if others.is_empty() {
+            return None;
+        }
+        let mut common = self.factors(first.then, connective);
+        for other in others {
+            let factors = self.factors(other.then, connective);
+            common.retain(|factor| factors.contains(factor));
+            if common.is_empty() {
+                return None;
+            }
+        }
+        for case in &mut open {
+            let own = self.factors(case.then, connective).into_iter().filter(|factor| !common.contains(factor));
+            case.then = self.join(connective, own);
+        }
+        Some(self.join(connective, common))
+    }
+
+    /// A predicate that holds for the values `yes` and fails for the values `no`.
+    fn test(&mut self, subject: Subject, yes: &[Range], no: &[Range]) -> Limited<ExprId> {
+        if no.is_empty() {
+            return Ok(Exprs::TRUE);
+        }
+        let (Subject::Variable(variable) | Subject::Digit(Digit { variable, .. })) = subject;
+        let ty = self.model.variables[variable].ty;
+        let read = self.exprs.add(Expr::Variable(variable, self.model.range(ty)));
+        let negated = count(no) < count(yes);
+        let listed = if negated { no } else { yes }.iter().flat_map(|range| range.low..=range.high).map(|v| v as u32);
+        Ok(match (ty, subject) {
+            (Type::Int(range), Subject::Digit(digit)) => {
+                let digit = self.digit(read, range, digit)?;
+                self.intervals(digit, yes, no)
+            }
+            (Type::Int(_), _) => self.intervals(read, yes, no),
+            (Type::Bool, _) if yes[0].low == 1 => read,
+            (Type::Bool, _) => self.exprs.not(read),
+            (Type::Location(_), _) => {
+                let locations: Vec<_> = listed.map(|location| self.exprs.add(Expr::At(variable, location))).collect();
+                let any = self.exprs.or(locations);
+                if negated { self.exprs.not(any) } else { any }
+            }
+            (Type::Enumeration(enumeration), _) => {
+                let (op, connective) =
+                    if negated { (BinaryOp::Unequal, Connective::And) } else { (BinaryOp::Equal, Connective::Or) };
+                let compare = |index| {
+                    let literal = self.exprs.add(Expr::Literal(enumeration, index));
+                    self.exprs.add(Expr::Binary(op, read, literal))
+                };
+                let comparisons: Vec<_> = listed.map(compare).collect();
+                self.join(connective, comparisons)
+            }
+        })
+    }
+
+    fn with_constant(&mut self, op: BinaryOp, left: ExprId, constant: i64) -> ExprId {
+        let constant = self.exprs.add(Expr::Int(constant));
+        self.exprs.add(Expr::Binary(op, left, constant))
+    }
+
+    fn digit(&mut self, mut read: ExprId, range: Range, digit: Digit) -> Limited<ExprId> {
+        if !Range::INT.contains(range.high - range.low) {
+            return Err(Limit::Size("a guard needs the digits of a variable with more than 2^31 values".into()));
+        }
+        for (op, constant, neutral) in [(BinaryOp::Subtract, range.low, 0), (BinaryOp::Divide, 1 << digit.shift, 1)] {
+            read = if constant == neutral { read } else { self.with_constant(op, read, constant) };
+        }
+        Ok(self.with_constant(BinaryOp::Modulo, read, 1 << digit.bits()))
+    }
+
+    /// Lists the runs of `yes` or excludes those of `no`, whichever takes fewer comparisons.
+    fn intervals(&mut self, read: ExprId, yes: &[Range], no: &[Range]) -> ExprId {
+        let mut all: Vec<_> =
+            yes.iter().map(|&range| (range, true)).chain(no.iter().map(|&range| (range, false))).collect();
+        all.sort_unstable_by_key(|(range, _)| range.low);
+        let hull = |run: &[(Range, bool)]| (run[0].0.hull(run[run.len() - 1].0), run[0].1);
+        let runs: Vec<_> = all.chunk_by(|a, b| a.1 == b.1).map(hull).collect();
+
+        // The outermost runs are open-ended, so each needs one comparison.
+        let comparisons = |index: usize, wanted: bool| {
+            let Range { low, high } = runs[index].0;
+            let [equal, at_least, at_most] = match wanted {
+                true => [BinaryOp::Equal, BinaryOp::GreaterEqual, BinaryOp::LessEqual],
+                false => [BinaryOp::Unequal, BinaryOp::Less, BinaryOp::Greater],
+            };
+            match index {
+                _ if low == high => vec![(equal, low)],
+                0 => vec![(at_most, high)],
+                _ if index == runs.len() - 1 => vec![(at_least, low)],
+                _ => vec![(at_least, low), (at_most, high)],
+            }
+        };
+        let [listed, excluded] = [true, false].map(|wanted| {
+            (0..runs.len())
+                .filter(|&index| runs[index].1 == wanted)
+                .map(|index| comparisons(index, wanted))
+                .collect::<Vec<_>>()
+        });
+        let (runs, outer, inner) = match listed.concat().len() <= excluded.concat().len() {
+            true => (listed, Connective::Or, Connective::And),
+            false => (excluded, Connective::And, Connective::Or),
+        };
+        let mut operands = Vec::new();
+        for run in runs {
+            let tests: Vec<_> = run.into_iter().map(|(op, constant)| self.with_constant(op, read, constant)).collect();
+            operands.push(self.join(inner, tests));
+        }
+        self.join(outer, operands)
+    }
+}

@@ -1,0 +1,228 @@
+//! The symbolic engine: sets of states as decision diagrams.
+
+mod encoder;
+mod guards;
+mod layout;
+mod order;
+mod race;
+mod transitions;
+mod word;
+
+use std::sync::OnceLock;
+
+use index_vec::{IndexVec, index_vec};
+use num_bigint::BigUint;
+
+pub use guards::{Guards, guards};
+pub use race::solve;
+
+use crate::diagram::{Diagram, FALSE, Kernel, Node, Relation, Relations, Runner, TRUE, Work};
+use crate::limits::{Budget, Limited};
+use crate::model::{ExprId, VariableId};
+use crate::space::{Direction, Space, State};
+use crate::system::{ActionId, System};
+use encoder::{Encoder, Memo, Moment};
+use layout::Layout;
+
+pub struct Symbolic<'a> {
+    system: &'a System,
+    layout: Layout,
+    kernel: Kernel,
+    memo: Memo,
+    relations: IndexVec<ActionId, Relation>,
+    universe: Diagram,
+}
+
+/// Relations, and their two directions once they are needed.
+pub struct Steps {
+    relations: Vec<Relation>,
+    directed: [OnceLock<Relations>; 2],
+}
+
+impl Steps {
+    fn new(relations: Vec<Relation>) -> Self {
+        Self { relations, directed: Default::default() }
+    }
+
+    fn directed(&self, kernel: &mut Kernel, direction: Direction) -> Work<&Relations> {
+        let slot = &self.directed[direction as usize];
+        if let Some(relations) = slot.get() {
+            return Ok(relations);
+        }
+        let relations = kernel.relations(&self.relations, direction == Direction::Backward)?;
+        Ok(slot.get_or_init(|| relations))
+    }
+}
+
+impl<'a> Symbolic<'a> {
+    fn new(system: &'a System, order: &[VariableId], budget: Budget, runner: Runner) -> Work<Self> {
+        let layout = Layout::new(&system.ranges, order);
+        let mut kernel = Kernel::new(layout.digits.iter().map(|digit| digit.size), budget, runner);
+        let mut memo = Memo::default();
+        let mut encoder = Encoder { kernel: &mut kernel, layout: &layout, system, memo: &mut memo, stepped: &[] };
+        let relations = system.actions.iter().map(|action| encoder.relation(action)).collect::<Work<_>>()?;
+        let mut conditions: Vec<_> = order.iter().map(|&variable| encoder.in_range(variable)).collect::<Work<_>>()?;
+        conditions.push(encoder.predicate(system.valid)?);
+        let universe = kernel.and_all(conditions)?;
+        let universe = kernel.keep(universe);
+        Ok(Self { system, layout, kernel, memo, relations, universe })
+    }
+
+    fn encoder(&mut self) -> Encoder<'_> {
+        let Self { system, layout, kernel, memo, .. } = self;
+        memo.refresh(kernel);
+        Encoder { kernel, layout, system, memo, stepped: &[] }
+    }
+
+    /// Ends an operation: its result is kept, and all else may go.
+    fn finish(&mut self, result: Work<Node>) -> Limited<Diagram> {
+        let result = self.kernel.keep(result?);
+        self.kernel.collect_garbage();
+        Ok(result)
+    }
+
+    fn bounded_reach(
+        &mut self,
+        relations: &Relations,
+        from: &Diagram,
+        within: &Diagram,
+        bound: u32,
+    ) -> Limited<Diagram> {
+        let mut reached = self.and(from, within)?;
+        for _ in 0..bound {
+            let next = self.kernel.image(relations, reached.node(), within.node())?;
+            let next = self.kernel.or(next, reached.node())?;
+            if next == reached.node() {
+                break;
+            }
+            reached = self.finish(Ok(next))?;
+        }
+        Ok(reached)
+    }
+}
+
+impl Space for Symbolic<'_> {
+    type Set = Diagram;
+    type Steps = Steps;
+
+    fn budget(&self) -> &Budget {
+        self.kernel.budget()
+    }
+
+    fn universe(&mut self) -> Limited<Diagram> {
+        Ok(self.universe.clone())
+    }
+
+    fn filter_value(&mut self, set: &Diagram, expr: ExprId, value: i64) -> Limited<Diagram> {
+        if set.node() == FALSE {
+            return Ok(set.clone());
+        }
+        let condition = self.encoder().equals(expr, value)?;
+        let result = self.kernel.and(set.node(), condition);
+        self.finish(result)
+    }
+
+    fn alike(&mut self, set: &Diagram, within: &Diagram, members: &[ExprId]) -> Limited<Diagram> {
+        let read = self.system.exprs.support(members.iter().copied());
+        let written = self.layout.levels(read.iter().copied());
+        let kept = self.kernel.level_set(written.iter().copied())?;
+        let patterns = self.kernel.project(set.node(), kept)?;
+        let diagram = self.encoder().keeps(members.iter().copied(), &read)?;
+        let diagram = self.kernel.keep(diagram);
+        let relations = self.kernel.relations(&[Relation { diagram, written }], false)?;
+        let result = self.kernel.image(&relations, patterns, within.node());
+        self.finish(result)
+    }
+
+    fn and(&mut self, left: &Diagram, right: &Diagram) -> Limited<Diagram> {
+        let result = self.kernel.and(left.node(), right.node());
+        self.finish(result)
+    }
+
+    fn or(&mut self, left: &Diagram, right: &Diagram) -> Limited<Diagram> {
+        let result = self.kernel.or(left.node(), right.node());
+        self.finish(result)
+    }
+
+    fn minus(&mut self, left: &Diagram, right: &Diagram) -> Limited<Diagram> {
+        let result = self.kernel.minus(left.node(), right.node());
+        self.finish(result)
+    }
+
+    fn empty(&mut self) -> Diagram {
+        self.kernel.keep(FALSE)
+    }
+
+    fn is_empty(&self, set: &Diagram) -> bool {
+        set.node() == FALSE
+    }
+
+    fn steps(&mut self, actions: &[ActionId], keep: &[ExprId]) -> Limited<Steps> {
+        let mut readers = index_vec![Vec::new(); self.system.ranges.len()];
+        for &member in keep {
+            self.system.exprs.support([member]).into_iter().for_each(|variable| readers[variable].push(member));
+        }
+        let mut relations = Vec::new();
+        for &action in actions {
+            let mut relation = self.relations[action].clone();
+            if !keep.is_empty() {
+                let written = self.system.actions[action].writes();
+                let at_stake = written.iter().flat_map(|&variable| &readers[variable]).copied();
+                let keeps = self.encoder().keeps(at_stake, &written)?;
+                let diagram = self.kernel.and(relation.diagram.node(), keeps)?;
+                relation.diagram = self.kernel.keep(diagram);
+            }
+            relations.push(relation);
+        }
+        Ok(Steps::new(relations))
+    }
+
+    fn image(&mut self, direction: Direction, from: &Diagram, within: &Diagram, steps: &Steps) -> Limited<Diagram> {
+        if from.node() == FALSE {
+            return Ok(from.clone());
+        }
+        let relations = steps.directed(&mut self.kernel, direction)?;
+        let result = self.kernel.image(relations, from.node(), within.node());
+        self.finish(result)
+    }
+
+    fn reach(
+        &mut self,
+        direction: Direction,
+        from: &Diagram,
+        within: &Diagram,
+        steps: &Steps,
+        bound: Option<u32>,
+    ) -> Limited<Diagram> {
+        if from.node() == FALSE {
+            return Ok(from.clone());
+        }
+        let relations = steps.directed(&mut self.kernel, direction)?;
+        if let Some(bound) = bound {
+            return self.bounded_reach(relations, from, within, bound);
+        }
+        let result = self.kernel.saturate(relations, from, within);
+        self.finish(result)
+    }
+
+    fn pick(&mut self, set: &Diagram) -> Option<State> {
+        let mut state: State = self.system.ranges.iter().map(|range| range.low).collect();
+        for (digit, value) in self.layout.digits.iter().zip(self.kernel.first(set.node())?) {
+            state[digit.variable] += i64::from(value) << digit.shift;
+        }
+        Some(state)
+    }
+
+    fn singleton(&mut self, state: &State) -> Limited<Diagram> {
+        let mut encoder = self.encoder();
+        let values = state.iter_enumerated().map(|(variable, &value)| encoder.is(variable, value, Moment::Now));
+        let values = values.collect::<Work<_>>()?;
+        let state = self.kernel.and_all(values)?;
+        let result = self.kernel.and(state, self.universe.node());
+        self.finish(result)
+    }
+
+    fn count(&mut self, set: &Diagram) -> Limited<BigUint> {
+        Ok(self.kernel.count(set.node()))
+    }
+}
