@@ -15,3 +15,5 @@ mod synthesis;
 mod diagram;
 
 mod symbolic;
+
+mod explicit;

@@ -131,7 +131,7 @@ impl Exprs {
     pub fn add(&mut self, expr: Expr) -> ExprId {
         let (index, new) = self.nodes.insert_full(expr);
         if new {
-            self.bounds.push(self.compute_bounds(&self.nodes[index]));
+            self.bounds.push(self.bounds_from(&self.nodes[index], |id| self.bounds[*id]));
         }
         ExprId::new(index)
     }
@@ -151,8 +151,8 @@ impl Exprs {
         (bounds.low == bounds.high).then_some(bounds.low)
     }
 
-    fn compute_bounds(&self, expr: &Expr) -> Range {
-        let bounds = |id: &ExprId| self.bounds[*id];
+    /// A range that holds every value of an operation, given such ranges for its operands.
+    pub fn bounds_from(&self, expr: &Expr, bounds: impl Fn(&ExprId) -> Range + Copy) -> Range {
         match expr {
             Expr::Bool(value) => Range::only(i64::from(*value)),
             Expr::Int(value) => Range::only(*value),
