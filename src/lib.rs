@@ -4,7 +4,11 @@ mod source;
 
 mod limits;
 
+mod syntax;
+
 mod model;
+
+mod lower;
 
 mod system;
 

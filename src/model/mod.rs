@@ -5,15 +5,17 @@
 
 mod expr;
 mod objective;
+mod verbatim;
 
 use index_vec::IndexVec;
 
 pub use expr::{BinaryOp, Expr, ExprId, Exprs, Range, Table, TableId, UnaryOp};
 pub use objective::{Label, Notion, Objective};
+pub use verbatim::{Annotation, Argument, Auxiliary, Member, Piece, Verbatim};
 
 use crate::source::Span;
 
-index_vec::define_index_type! { pub struct ComponentId = u32; }
+index_vec::define_index_type! { pub struct ComponentId = u32; DEFAULT = ROOT; }
 index_vec::define_index_type! { pub struct AutomatonId = u32; }
 index_vec::define_index_type! { pub struct VariableId = u32; }
 index_vec::define_index_type! { pub struct EventId = u32; }
@@ -37,10 +39,11 @@ pub struct Model {
     /// What the model declares. The standard objective is not added here.
     pub objectives: Vec<Objective>,
     pub exprs: Exprs,
+    pub auxiliaries: Vec<Auxiliary>,
 }
 
 /// What all named things have.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Declaration {
     /// Without a `$`. Empty for the top level.
     pub name: String,
@@ -50,21 +53,8 @@ pub struct Declaration {
     pub annotations: Vec<Annotation>,
 }
 
-/// An annotation, kept so that the output has it too.
-#[derive(Clone, Debug)]
-pub struct Annotation {
-    pub name: String,
-    pub arguments: Vec<(Option<String>, Argument)>,
-}
-
-#[derive(Clone, Debug)]
-pub enum Argument {
-    Expr(ExprId),
-    Text(String),
-}
-
 /// The top level, a group or an automaton.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Component {
     pub declaration: Declaration,
     pub automaton: Option<AutomatonId>,
@@ -93,7 +83,7 @@ pub struct Automaton {
     pub monitors: Vec<EventId>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Location {
     /// The name is empty for a nameless location.
     pub declaration: Declaration,
@@ -102,9 +92,11 @@ pub struct Location {
     /// False where the location has no `marked`.
     pub marked: ExprId,
     pub edges: Vec<Edge>,
+    /// Only the output has a use for urgency.
+    pub urgent: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Edge {
     /// The edge can be taken with any one of these.
     pub events: Vec<(EventId, Communication)>,
@@ -112,6 +104,8 @@ pub struct Edge {
     pub updates: Vec<Update>,
     pub target: u32,
     pub span: Span,
+    pub urgent: bool,
+    pub annotations: Vec<Annotation>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -167,10 +161,12 @@ pub enum Channel {
     Of(Type),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Enumeration {
     pub declaration: Declaration,
     pub literals: Vec<String>,
+    /// For each literal, or empty.
+    pub literal_annotations: Vec<Vec<Annotation>>,
 }
 
 /// A constant or an algebraic variable.
@@ -212,6 +208,15 @@ impl Model {
         }
         parts.reverse();
         parts.join(".")
+    }
+
+    pub fn member_declaration(&self, member: Member) -> &Declaration {
+        match member {
+            Member::Component(component) => &self.components[component].declaration,
+            Member::Event(event) => &self.events[event].declaration,
+            Member::Variable(variable) => &self.variables[variable].declaration,
+            Member::Definition(definition) => &self.definitions[definition].declaration,
+        }
     }
 
     pub fn automaton_name(&self, automaton: AutomatonId) -> String {

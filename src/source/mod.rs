@@ -1,7 +1,15 @@
 //! Source files, places in them, and messages about those places.
 
+mod decode;
 mod diagnostic;
+mod render;
 
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use index_vec::IndexVec;
+
+pub use decode::read_text;
 pub use diagnostic::{Diagnostic, Severity};
 
 index_vec::define_index_type! {
@@ -16,4 +24,70 @@ pub struct Span {
     pub file: FileId,
     pub start: u32,
     pub end: u32,
+}
+
+impl Span {
+    /// From the start of this span to the end of a later one.
+    pub fn to(self, last: Span) -> Span {
+        Span { end: last.end, ..self }
+    }
+}
+
+/// The files that were read.
+#[derive(Debug, Default)]
+pub struct Sources {
+    files: IndexVec<FileId, File>,
+}
+
+#[derive(Debug)]
+struct File {
+    name: String,
+    path: Option<PathBuf>,
+    text: String,
+    line_starts: OnceLock<Vec<u32>>,
+}
+
+/// A line of a file, without its line end.
+struct Line<'a> {
+    index: usize,
+    before: &'a str,
+    after: &'a str,
+}
+
+impl Sources {
+    /// Adds a text under the name that messages give it, with its path if it came from a file.
+    pub fn add(&mut self, name: String, path: Option<PathBuf>, text: String) -> FileId {
+        self.files.push(File { name, path, text, line_starts: OnceLock::new() })
+    }
+
+    pub fn text(&self, file: FileId) -> &str {
+        &self.files[file].text
+    }
+
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.files.iter().filter_map(|file| file.path.as_deref())
+    }
+
+    pub fn snippet(&self, span: Span) -> &str {
+        &self.text(span.file)[span.start as usize..span.end as usize]
+    }
+
+    /// The start of the span, as `FILE:LINE:COLUMN`.
+    pub fn place(&self, span: Span) -> String {
+        let line = self.line_at(span);
+        format!("{}:{}:{}", self.files[span.file].name, line.index + 1, line.before.chars().count() + 1)
+    }
+
+    /// The line on which the span starts, split there.
+    fn line_at(&self, span: Span) -> Line<'_> {
+        let File { text, line_starts, .. } = &self.files[span.file];
+        let starts = line_starts.get_or_init(|| {
+            let ends = text.match_indices(['\n', '\r']).filter(|&(at, _)| !text[at..].starts_with("\r\n"));
+            [0].into_iter().chain(ends.map(|(at, _)| at as u32 + 1)).collect()
+        });
+        let index = starts.partition_point(|&start| start <= span.start) - 1;
+        let end = starts.get(index + 1).map_or(text.len(), |&next| next as usize);
+        let (before, after) = text[starts[index] as usize..end].split_at((span.start - starts[index]) as usize);
+        Line { index, before, after: after.trim_end_matches(['\n', '\r']) }
+    }
 }

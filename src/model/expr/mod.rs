@@ -11,9 +11,9 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 pub use operator::{BinaryOp, Range, UnaryOp};
 
-use super::{DefinitionId, EnumerationId, VariableId};
+use super::{DefinitionId, EnumerationId, VariableId, Verbatim};
 
-index_vec::define_index_type! { pub struct ExprId = u32; }
+index_vec::define_index_type! { pub struct ExprId = u32; DEFAULT = Exprs::TRUE; }
 index_vec::define_index_type! { pub struct TableId = u32; }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -39,12 +39,14 @@ pub enum Expr {
 }
 
 /// A function, listed for all values of its arguments.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Table {
     /// Each covers the bounds of its argument. The last argument varies fastest in `values`.
     pub arguments: Vec<Range>,
     /// `None` where evaluation fails, as for an index out of bounds.
     pub values: Vec<Option<i32>>,
+    /// The expression that was tabulated, arguments and all.
+    pub source: Verbatim,
 }
 
 impl Table {

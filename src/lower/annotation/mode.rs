@@ -1,0 +1,274 @@
+//! Named modes and families of modes, gathered from all their declarations.
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxHashMap;
+
+use super::Subject;
+use super::pattern::{Candidates, Universe};
+use crate::lower::declaration::Meaning;
+use crate::lower::expression::Context;
+use crate::lower::scope::{Declared, SymbolId};
+use crate::lower::value::{Body, Fit, Operation, Term, Ty};
+use crate::lower::{Checked, Lowering, Reported};
+use crate::model::{Argument, AutomatonId, Expr, ExprId, Member, Notion, Objective};
+use crate::source::{Diagnostic, Span};
+use crate::syntax::{self, VariableKind};
+
+#[derive(Default)]
+pub struct Objectives {
+    /// The index in the model of each mode, and of each family that has a name.
+    named: FxHashMap<(bool, String), usize>,
+    /// What a mode demands: for an automaton, one of some locations, and else all of some predicates.
+    demands: IndexMap<(usize, Option<AutomatonId>), Vec<ExprId>>,
+    /// The modes whose names were typed, and so could have a typo.
+    typed: IndexMap<usize, Span>,
+    pub(super) candidates: FxHashMap<Universe, Candidates>,
+}
+
+impl Lowering<'_> {
+    fn named_objective(&mut self, notion: Notion, name: &str, span: Span) -> usize {
+        let objectives = &mut self.model.objectives;
+        let index = *self.objectives.named.entry((notion == Notion::Mode, name.to_owned())).or_insert_with(|| {
+            objectives.push(Objective::new(name, notion));
+            objectives.len() - 1
+        });
+        objectives[index].declarations.push(span);
+        index
+    }
+
+    fn demand(&mut self, name: &str, automaton: Option<AutomatonId>, predicate: ExprId, syntax: &syntax::Annotation) {
+        let mode = self.named_objective(Notion::Mode, name, syntax.span);
+        self.objectives.demands.entry((mode, automaton)).or_default().push(predicate);
+        if !syntax.arguments.is_empty() {
+            self.objectives.typed.entry(mode).or_insert(syntax.span);
+        }
+    }
+
+    fn variable_term(&mut self, variable: SymbolId) -> Checked<Term> {
+        if let Meaning::Value(term) = self.meaning(variable)? { Ok(term) } else { Err(Reported) }
+    }
+
+    pub(super) fn mode(
+        &mut self,
+        context: Context,
+        syntax: &syntax::Annotation,
+        subject: Subject,
+    ) -> Checked<Vec<Argument>> {
+        let misplaced = |lowering: &mut Self| {
+            let help = "for a predicate, write `@@mode(name: predicate)` at the top of the file";
+            Err(lowering.report.advise(syntax.span, "`@mode` goes on a location or on an `alg bool`", help))
+        };
+        let (automaton, predicate) = match subject {
+            Subject::File => return self.predicate_modes(context, syntax),
+            Subject::Location(_) if syntax.arguments.is_empty() => {
+                return self
+                    .fail(syntax.span, "on a location, `@mode` needs the names of its modes, as in `@mode(\"auto\")`");
+            }
+            Subject::Location(location) => {
+                (self.scopes[context.scope].automaton, self.at(context.scope, location).expr())
+            }
+            Subject::Variable(variable) => match (self.symbols[variable].declared, self.variable_term(variable)?) {
+                (
+                    Declared::Variable(VariableKind::Algebraic, ..) | Declared::Parameter(..),
+                    term @ Term { ty: Ty::Bool, .. },
+                ) => (None, term.expr()),
+                _ => return misplaced(self),
+            },
+            _ => return misplaced(self),
+        };
+        let names = self.strings(context, syntax)?;
+        names.iter().for_each(|name| self.demand(name, automaton, predicate, syntax));
+        if let (Subject::Variable(variable), []) = (subject, &names[..]) {
+            self.demand(&self.model.absolute_name(&self.declaration(variable)), None, predicate, syntax);
+        }
+        Ok(names.into_iter().map(Argument::Text).collect())
+    }
+
+    fn predicate_modes(&mut self, context: Context, syntax: &syntax::Annotation) -> Checked<Vec<Argument>> {
+        let form = "`@@mode` takes names with predicates, as in `@@mode(healthy: not Pump.broken)`";
+        if syntax.arguments.is_empty() {
+            return self.fail(syntax.span, form);
+        }
+        self.all(&syntax.arguments, |lowering, (name, value)| {
+            let Some(name) = name else { return lowering.fail(value.span, form) };
+            let predicate = lowering.fitting(context, value, &Ty::Bool, Fit::Any)?.expr();
+            lowering.demand(&name.text, None, predicate, syntax);
+            Ok(Argument::Expr(predicate))
+        })
+    }
+
+    pub(super) fn family(
+        &mut self,
+        context: Context,
+        syntax: &syntax::Annotation,
+        subject: Subject,
+    ) -> Checked<Vec<Argument>> {
+        let (member, declaration) = match subject {
+            Subject::File => return self.listed_family(context, syntax),
+            Subject::Variable(variable) => {
+                let term = self.variable_term(variable)?;
+                (self.finite_member(&term, syntax.span)?, self.declaration(variable))
+            }
+            Subject::Component(component) if self.model.components[component].automaton.is_some() => {
+                (self.member_expr(Member::Component(component)), self.model.components[component].declaration.clone())
+            }
+            _ => {
+                return self.fail(
+                    syntax.span,
+                    "`@mode:each` goes on an automaton, its definition or instantiation, or a variable",
+                );
+            }
+        };
+        let names = self.strings(context, syntax)?;
+        for name in &names {
+            let family = self.named_objective(Notion::Family, name, syntax.span);
+            self.model.objectives[family].each.push(member);
+        }
+        if names.is_empty() {
+            let own = Objective::new(self.model.absolute_name(&declaration), Notion::Family);
+            self.model.objectives.push(Objective { declarations: vec![syntax.span], each: vec![member], ..own });
+        }
+        Ok(names.into_iter().map(Argument::Text).collect())
+    }
+
+    fn listed_family(&mut self, context: Context, syntax: &syntax::Annotation) -> Checked<Vec<Argument>> {
+        let form = "`@@mode:each` takes expressions, automata or patterns, without names";
+        if syntax.arguments.is_empty() {
+            return self.fail(syntax.span, form);
+        }
+        let mut family = self.placed_objective(Notion::Family, syntax);
+        let arguments = self.all(&syntax.arguments, |lowering, (name, value)| match name {
+            Some(name) => lowering.fail(name.span, form),
+            None => lowering.members(context, value, &mut family.each),
+        })?;
+        self.model.objectives.push(family);
+        Ok(arguments)
+    }
+
+    /// An objective that is named after the place of its annotation.
+    pub(super) fn placed_objective(&self, notion: Notion, syntax: &syntax::Annotation) -> Objective {
+        Objective { declarations: vec![syntax.span], ..Objective::new(self.sources.place(syntax.span), notion) }
+    }
+
+    /// Adds what one argument names to the members of a family.
+    pub(super) fn members(
+        &mut self,
+        context: Context,
+        value: &syntax::Expr,
+        each: &mut Vec<ExprId>,
+    ) -> Checked<Argument> {
+        if let Some(automaton) = self.automaton_named(context, value)? {
+            each.push(self.member_expr(Member::Component(self.scopes[automaton].component)));
+            return Ok(Argument::Verbatim(self.capture(value.span)));
+        }
+        let term = self.term(context, value)?;
+        match (&term.ty, &term.body) {
+            (Ty::String, _) => {
+                let (_, members) = self.pattern(context, value, Universe::State)?;
+                if members.is_empty() {
+                    return self.fail(value.span, "this pattern leaves nothing, so it makes no modes");
+                }
+                members.iter().for_each(|&member| each.push(self.member_expr(member)));
+                // In the output, a `*` could also match the supervisor's own variables.
+                Ok(Argument::Pattern(None, members))
+            }
+            (Ty::Tuple(..), Body::Apply(tuple)) if matches!(tuple.operation, Operation::Sequence) => {
+                each.extend(self.all(&tuple.operands, |lowering, field| lowering.finite_member(field, value.span))?);
+                Ok(Argument::Verbatim(self.capture(value.span)))
+            }
+            (Ty::Tuple(fields, _), Body::Known(_)) if fields.iter().all(|field| field.flat().is_some()) => {
+                Ok(Argument::Verbatim(self.capture(value.span)))
+            }
+            _ => {
+                each.push(self.finite_member(&term, value.span)?);
+                Ok(Argument::Expr(term.expr()))
+            }
+        }
+    }
+
+    fn finite_member(&mut self, term: &Term, span: Span) -> Checked<ExprId> {
+        match term.ty.flat() {
+            Some(_) => Ok(term.expr()),
+            None => self.fail(
+                span,
+                format!(
+                    "a family of modes ranges over bool, int or enumeration values, not `{}`",
+                    self.shown(&term.ty)
+                ),
+            ),
+        }
+    }
+
+    fn member_expr(&mut self, member: Member) -> ExprId {
+        let model = &mut self.model;
+        match member {
+            Member::Component(component) => model.components[component]
+                .automaton
+                .map(|automaton| model.read(model.automata[automaton].pointer))
+                .unwrap_or_default(),
+            Member::Variable(variable) => model.read(variable),
+            Member::Definition(definition) => {
+                model.exprs.add(Expr::Named(definition, model.definitions[definition].value))
+            }
+            Member::Event(_) => ExprId::default(),
+        }
+    }
+
+    pub(in crate::lower) fn finish_objectives(&mut self) {
+        let mut conjuncts = vec![Vec::new(); self.model.objectives.len()];
+        for ((mode, automaton), predicates) in std::mem::take(&mut self.objectives.demands) {
+            match automaton {
+                Some(_) => conjuncts[mode].push(self.model.exprs.or(predicates)),
+                None => conjuncts[mode].extend(predicates),
+            }
+        }
+        for (objective, conjuncts) in self.model.objectives.iter_mut().zip(conjuncts) {
+            if objective.notion == Notion::Mode {
+                objective.within = self.model.exprs.and(conjuncts);
+            }
+            objective.declarations = IndexSet::<_>::from_iter(objective.declarations.drain(..)).into_iter().collect();
+            objective.each = IndexSet::<_>::from_iter(objective.each.drain(..)).into_iter().collect();
+        }
+        self.warn_of_typos();
+    }
+
+    /// Names that are one typo apart become equal when each loses at most one letter, so only those are compared.
+    fn warn_of_typos(&mut self) {
+        const LONGEST: usize = 80;
+        let mut shortened: FxHashMap<String, Vec<(&str, Span)>> = FxHashMap::default();
+        for (&mode, &span) in &self.objectives.typed {
+            let name = &self.model.objectives[mode].name;
+            let lower = name.to_lowercase();
+            let without =
+                lower.char_indices().map(|(at, letter)| [&lower[..at], &lower[at + letter.len_utf8()..]].concat());
+            for key in without.take(if lower.len() > LONGEST { 0 } else { LONGEST }).chain([lower.clone()]) {
+                let earlier = shortened.entry(key).or_default();
+                if let Some((other, first)) =
+                    earlier.iter().find(|(other, first)| *first != span && is_typo(name, other))
+                {
+                    let warning = Diagnostic::warning(format!("mode `{name}` is one typo away from mode `{other}`"));
+                    self.report.add(
+                        warning
+                            .at(span)
+                            .label(*first, "the other one")
+                            .help("they are two modes unless they are spelt alike"),
+                    );
+                }
+                earlier.push((name, span));
+            }
+        }
+    }
+}
+
+/// Names that differ only in their digits are numbered, and very short ones are all close to each other.
+fn is_typo(name: &str, other: &str) -> bool {
+    fn letters(name: &str) -> impl Iterator<Item = char> {
+        name.chars().filter(|letter| !letter.is_ascii_digit())
+    }
+    if letters(name).eq(letters(other)) {
+        return false;
+    }
+    let (name, other) = (name.to_lowercase(), other.to_lowercase());
+    name == other
+        || letters(&name).count().max(letters(&other).count()) >= 4 && strsim::osa_distance(&name, &other) <= 1
+}

@@ -1,0 +1,118 @@
+//! Finds, reads and parses a file and all that it imports, each once.
+
+use std::path::{Component, Path, PathBuf};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Checked, Report};
+use crate::source::{Diagnostic, FileId, Sources, Span, read_text};
+use crate::syntax;
+
+#[derive(Default)]
+pub struct Files {
+    /// A file comes after those that it imports, as far as cycles allow.
+    pub trees: Vec<syntax::File>,
+    /// The import in the main file that led to each other file.
+    imports: FxHashMap<FileId, Span>,
+}
+
+/// A file whose imports are being read.
+struct Importer {
+    tree: syntax::File,
+    folder: PathBuf,
+    done: usize,
+}
+
+impl Files {
+    pub fn read(main: &Path, on_disk: bool, text: String, sources: &mut Sources) -> (Self, Report) {
+        let (mut files, mut report) = (Self::default(), Report::default());
+        let mut seen: FxHashSet<_> = main.canonicalize().into_iter().filter(|_| on_disk).collect();
+        let file = sources.add(main.display().to_string(), on_disk.then(|| main.to_owned()), text);
+        let mut open: Vec<_> = parse(file, main, sources, &mut report).into_iter().collect();
+        while let Some(importer) = open.last_mut() {
+            let Some((written, span)) = importer.tree.imports.get(importer.done) else {
+                files.trees.extend(open.pop().map(|importer| importer.tree));
+                continue;
+            };
+            importer.done += 1;
+            let Ok(path) = find(&importer.folder, written, *span, &mut report) else { continue };
+            if !seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())) {
+                continue;
+            }
+            match read_text(&path) {
+                Ok(text) => {
+                    let file = sources.add(path.display().to_string(), Some(path.clone()), text);
+                    files.imports.insert(file, files.import_of(span.file).unwrap_or(*span));
+                    open.extend(parse(file, &path, sources, &mut report));
+                }
+                Err(error) => _ = report.error(*span, format!("cannot import {}: {error}", path.display())),
+            }
+        }
+        (files, report)
+    }
+
+    pub fn import_of(&self, file: FileId) -> Option<Span> {
+        self.imports.get(&file).copied()
+    }
+}
+
+fn parse(file: FileId, path: &Path, sources: &Sources, report: &mut Report) -> Option<Importer> {
+    let tree = syntax::parse(file, sources.text(file)).map_err(|error| report.add(*error)).ok()?;
+    Some(Importer { tree, folder: path.parent().unwrap_or(path).to_owned(), done: 0 })
+}
+
+/// The file that an import means. Models from Windows have backslashes, and may get the letter case wrong.
+fn find(folder: &Path, written: &str, span: Span, report: &mut Report) -> Checked<PathBuf> {
+    let plain = folder.join(written.replace('\\', "/"));
+    let tidy = without_detours(&plain);
+    if let Some(found) = [&tidy, &plain].into_iter().find(|path| path.exists()) {
+        return Ok(found.clone());
+    }
+    match &ignoring_case(&tidy)[..] {
+        [] => {
+            let message = format!("cannot find the imported file {}", tidy.display());
+            Err(report.advise(span, message, "a path counts from the folder of the file that imports it"))
+        }
+        [found] => {
+            let warning = Diagnostic::warning(format!("this import differs from {} in letter case", found.display()));
+            report.add(warning.at(span).help("spell it as the file does, or ESCET finds it only on some systems"));
+            Ok(found.clone())
+        }
+        [first, second, ..] => {
+            let message = format!("this import could mean {} or {}", first.display(), second.display());
+            Err(report.advise(span, message, "spell it with the letter case of the file that it means"))
+        }
+    }
+}
+
+/// Resolves `.` and `..` in the text of a path, as ESCET does.
+fn without_detours(path: &Path) -> PathBuf {
+    let mut tidy = PathBuf::new();
+    for part in path.components() {
+        match part {
+            Component::CurDir => {}
+            Component::ParentDir if tidy.file_name().is_some() => _ = tidy.pop(),
+            _ => tidy.push(part),
+        }
+    }
+    tidy
+}
+
+fn ignoring_case(path: &Path) -> Vec<PathBuf> {
+    let mut found = vec![PathBuf::new()];
+    for part in path.components() {
+        let within = |folder: PathBuf| -> Vec<PathBuf> {
+            let Component::Normal(name) = part else { return vec![folder.join(part)] };
+            let name = name.to_string_lossy().to_lowercase();
+            let Ok(entries) = Path::new(".").join(&folder).read_dir() else { return vec![folder.join(part)] };
+            let names = entries.flatten().map(|entry| entry.file_name());
+            names
+                .filter(|entry| entry.to_string_lossy().to_lowercase() == name)
+                .map(|entry| folder.join(entry))
+                .collect()
+        };
+        found = found.into_iter().flat_map(within).filter(|path| path.exists()).collect();
+    }
+    found.sort();
+    found
+}
