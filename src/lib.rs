@@ -21,3 +21,5 @@ mod diagram;
 mod symbolic;
 
 mod explicit;
+
+mod emit;

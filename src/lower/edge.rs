@@ -10,7 +10,7 @@ use super::parameter::{EventUse, USES};
 use super::scope::{Declared, ScopeId, Symbol, SymbolId};
 use super::value::{Fit, Operation, Term, Ty};
 use super::{Checked, Lowering, Reported};
-use crate::model::{Communication, Edge, Kind, Update, VariableId, Verbatim};
+use crate::model::{Communication, Edge, Kind, Update, VariableId};
 use crate::source::Span;
 use crate::syntax::{self, Addressable, Name, VariableKind};
 
@@ -212,8 +212,7 @@ impl Lowering<'_> {
         // The text of the table is that of the whole tuple.
         if let Some(table) = self.model.exprs.tables.raw.get_mut(tables) {
             let indices: String = path.iter().map(|index| format!("[{index}]")).collect();
-            table.source =
-                Verbatim::default().text("(").then(std::mem::take(&mut table.source)).text(")").text(indices);
+            table.source = std::mem::take(&mut table.source).parenthesized().text(indices);
         }
         Ok(term)
     }

@@ -210,6 +210,23 @@ impl Model {
         parts.join(".")
     }
 
+    /// Every name that the model declares, with the component that declares it.
+    pub fn declared_names(&self) -> impl Iterator<Item = (ComponentId, &str)> {
+        let locations = self.automata.iter().flat_map(|automaton| &automaton.locations);
+        let declarations = (self.components.iter().map(|component| &component.declaration))
+            .chain(locations.map(|location| &location.declaration))
+            .chain(self.variables.iter().map(|variable| &variable.declaration))
+            .chain(self.events.iter().map(|event| &event.declaration))
+            .chain(self.enumerations.iter().map(|enumeration| &enumeration.declaration))
+            .chain(self.definitions.iter().map(|definition| &definition.declaration))
+            .chain(self.invariants.iter().map(|invariant| &invariant.declaration))
+            .chain(self.auxiliaries.iter().map(|auxiliary| &auxiliary.declaration));
+        let literals = self.enumerations.iter().flat_map(|enumeration| {
+            enumeration.literals.iter().map(|literal| (enumeration.declaration.scope, literal.as_str()))
+        });
+        declarations.map(|declaration| (declaration.scope, declaration.name.as_str())).chain(literals)
+    }
+
     pub fn member_declaration(&self, member: Member) -> &Declaration {
         match member {
             Member::Component(component) => &self.components[component].declaration,

@@ -56,6 +56,10 @@ impl Verbatim {
         self
     }
 
+    pub fn parenthesized(self) -> Self {
+        Self::default().text("(").then(self).text(")")
+    }
+
     pub fn then(mut self, more: Verbatim) -> Self {
         self.pieces.extend(more.pieces);
         self

@@ -100,7 +100,9 @@ impl Lowering<'_> {
             (Operation::Standard(Standard::Abs), &[operand]) => Expr::Unary(UnaryOp::Abs, operand),
             (Operation::Standard(Standard::Min), &[left, right]) => Expr::Binary(BinaryOp::Min, left, right),
             (Operation::Standard(Standard::Max), &[left, right]) => Expr::Binary(BinaryOp::Max, left, right),
-            (Operation::Infix(infix), &[left, right]) => Expr::Binary(binary_op(infix)?, left, right),
+            (Operation::Infix(infix), &[left, right]) => {
+                Expr::Binary(BinaryOp::INFIXES.iter().find(|pair| pair.1 == infix)?.0, left, right)
+            }
             (Operation::If, [cases @ .., otherwise]) => {
                 Expr::If(cases.chunks(2).map(|case| (case[0], case[1])).collect(), *otherwise)
             }
@@ -194,6 +196,7 @@ impl Lowering<'_> {
             });
         }
         let source = self.capture(span);
+        let source = if matches!(operation, Operation::Infix(_)) { source.parenthesized() } else { source };
         let table = self.model.exprs.tables.push(Table { arguments: ranges, values, source });
         Ok(self.model.exprs.add(Expr::Lookup(table, arguments.into_iter().collect())))
     }
@@ -234,23 +237,4 @@ fn written_size(operation: Operation, operands: &[Term]) -> u32 {
         _ => (1, 0),
     };
     operands[0].size.saturating_mul(repeats as u32).saturating_add(members).saturating_add(total(&operands[1..]))
-}
-
-fn binary_op(infix: Infix) -> Option<BinaryOp> {
-    Some(match infix {
-        Infix::Implies => BinaryOp::Implies,
-        Infix::Iff => BinaryOp::Iff,
-        Infix::Equal => BinaryOp::Equal,
-        Infix::Unequal => BinaryOp::Unequal,
-        Infix::Less => BinaryOp::Less,
-        Infix::LessEqual => BinaryOp::LessEqual,
-        Infix::Greater => BinaryOp::Greater,
-        Infix::GreaterEqual => BinaryOp::GreaterEqual,
-        Infix::Add => BinaryOp::Add,
-        Infix::Subtract => BinaryOp::Subtract,
-        Infix::Multiply => BinaryOp::Multiply,
-        Infix::IntegerDivide => BinaryOp::Divide,
-        Infix::Modulo => BinaryOp::Modulo,
-        Infix::And | Infix::Or | Infix::In | Infix::Subset | Infix::Divide => return None,
-    })
 }

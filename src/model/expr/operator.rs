@@ -3,6 +3,8 @@
 //! Operators are total: division by zero gives 0, and a result beyond 32 bits saturates. CIF calls both a runtime
 //! error; the system rules out the states and steps in which one occurs.
 
+use crate::syntax::Infix;
+
 /// The integers from `low` up to and including `high`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Range {
@@ -103,6 +105,23 @@ pub enum BinaryOp {
 }
 
 impl BinaryOp {
+    /// How CIF writes each operator that is not a function.
+    pub const INFIXES: [(BinaryOp, Infix); 13] = [
+        (BinaryOp::Implies, Infix::Implies),
+        (BinaryOp::Iff, Infix::Iff),
+        (BinaryOp::Equal, Infix::Equal),
+        (BinaryOp::Unequal, Infix::Unequal),
+        (BinaryOp::Less, Infix::Less),
+        (BinaryOp::LessEqual, Infix::LessEqual),
+        (BinaryOp::Greater, Infix::Greater),
+        (BinaryOp::GreaterEqual, Infix::GreaterEqual),
+        (BinaryOp::Add, Infix::Add),
+        (BinaryOp::Subtract, Infix::Subtract),
+        (BinaryOp::Multiply, Infix::Multiply),
+        (BinaryOp::Divide, Infix::IntegerDivide),
+        (BinaryOp::Modulo, Infix::Modulo),
+    ];
+
     /// Whether its result is a boolean.
     pub fn compares(self) -> bool {
         use BinaryOp::{Add, Divide, Max, Min, Modulo, Multiply, Subtract};

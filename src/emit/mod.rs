@@ -1,0 +1,3 @@
+//! Writes results for people and for other tools.
+
+pub mod cif;
