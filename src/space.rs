@@ -23,7 +23,15 @@ pub trait Space {
     /// Some of the steps, prepared for searches in either direction.
     type Steps;
 
+    /// Whether the universe has every valid state.
+    const HOLDS_UNREACHABLE_STATES: bool = false;
+
     fn budget(&self) -> &Budget;
+
+    /// The operations spent so far, for an engine on which a breadth-first search can cost far more than `reach`.
+    fn effort(&self) -> u64 {
+        0
+    }
 
     /// Valid states only, and at least those that a run from an initial state meets up to and including its first state
     /// that is not admitted. Every set is a part of it. Steps from a state that is not admitted may be missing.

@@ -105,6 +105,12 @@ impl Space for Symbolic<'_> {
     type Set = Diagram;
     type Steps = Steps;
 
+    const HOLDS_UNREACHABLE_STATES: bool = true;
+
+    fn effort(&self) -> u64 {
+        self.kernel.operations()
+    }
+
     fn budget(&self) -> &Budget {
         self.kernel.budget()
     }

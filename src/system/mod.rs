@@ -7,13 +7,14 @@ mod actions;
 mod definedness;
 mod participants;
 mod predicates;
+mod replay;
 mod successor;
 
 use index_vec::IndexVec;
 
 use crate::limits::Limited;
 use crate::model::{
-    AutomatonId, EventId, ExprId, Exprs, InvariantId, Kind, Label, Model, Objective, Range, VariableId,
+    AutomatonId, ComponentId, EventId, ExprId, Exprs, InvariantId, Kind, Label, Model, Objective, Range, VariableId,
 };
 use crate::source::Span;
 
@@ -49,6 +50,8 @@ pub struct System {
     pub actions: IndexVec<ActionId, Action>,
     pub hazards: Vec<Hazard>,
     pub tasks: Vec<Task>,
+    /// The marked locations and marker predicates of each component by itself.
+    pub markings: IndexVec<ComponentId, ExprId>,
     /// The whole marking.
     pub marked: ExprId,
     /// The controllable events that are in use.
@@ -141,6 +144,7 @@ impl System {
             actions: IndexVec::new(),
             hazards: Vec::new(),
             tasks: Vec::new(),
+            markings: IndexVec::new(),
             marked: Exprs::TRUE,
             controls: Vec::new(),
         };

@@ -87,5 +87,6 @@ impl Builder<'_> {
             let (from, within) = (self.holds(objective.from), self.holds(objective.within));
             self.system.tasks.push(Task { objective: Objective { from, within, ..objective.clone() }, target });
         }
+        self.system.markings = markings;
     }
 }

@@ -1,0 +1,66 @@
+//! Warnings about modes and objectives, from the states that a model can reach.
+
+use super::narration::{selection_text, valuation};
+use crate::limits::Limited;
+use crate::model::{Model, Notion, Objective, ROOT};
+use crate::source::Diagnostic;
+use crate::space::Space;
+use crate::synthesis::{Problem, Slip};
+
+/// Each takes a look at every component, and a few say enough.
+const MAX_SLIPS: usize = 20;
+
+pub fn slips<S: Space>(model: &Model, problem: &mut Problem<S>, reachable: &S::Set) -> Limited<Vec<Diagnostic>> {
+    let mut warnings = Vec::new();
+    if problem.space.is_empty(reachable) {
+        return Ok(warnings);
+    }
+    for (index, task) in problem.system.tasks.iter().enumerate() {
+        if task.objective.notion != Notion::Standard && warnings.len() < MAX_SLIPS {
+            warnings.extend(problem.slip(index, reachable)?.map(|slip| describe(model, &task.objective, slip)));
+        }
+    }
+    Ok(warnings)
+}
+
+fn describe(model: &Model, objective: &Objective, slip: Slip) -> Diagnostic {
+    let title = objective.title();
+    let warning = match slip {
+        Slip::NoState => Diagnostic::warning(format!("{title} holds in no state, so it asks for nothing"))
+            .help("all declarations of one mode must hold together; see whether two of them exclude each other"),
+        Slip::NoReachableState => Diagnostic::warning(format!("{title} has no reachable state, so it asks for nothing"))
+            .help("see whether the plant can enter it without breaking a requirement"),
+        Slip::NoTarget { unmarked, modes } => {
+            let target = if objective.marking.as_ref().is_some_and(Vec::is_empty) { "goal" } else { "marked" };
+            let which = modes.map(|modes| format!(" where {}", selection_text(model, &modes))).unwrap_or_default();
+            let warning = Diagnostic::warning(format!("{title} has no reachable {target} state{which}"));
+            let names = unmarked.iter().filter(|&&component| component != ROOT);
+            let names: Vec<_> = names.map(|&component| model.absolute_name(&model.components[component].declaration)).collect();
+            let help = match &names[..] {
+                [] => "a supervisor has to avoid all of it; `@@nonblocking` can give it a `goal` or a `marking` of its own".into(),
+                _ => format!(
+                    "never marked in it: {}; leave that out with `@@nonblocking(within: …, marking: \"*, -{}\")`",
+                    names.join(", "),
+                    names.join(", -")
+                ),
+            };
+            warning.help(help)
+        }
+    };
+    objective.declarations.first().into_iter().fold(warning, |warning, &span| warning.at(span))
+}
+
+/// Warns if a supervisor with these reachable `states` meets its objectives, but is blocking in the ordinary sense.
+pub fn blocking<S: Space>(model: &Model, problem: &mut Problem<S>, states: &S::Set) -> Limited<Option<Diagnostic>> {
+    let blocking = problem.blocking(states)?;
+    let Some(state) = problem.space.pick(&blocking) else { return Ok(None) };
+    let initial = problem.space.and(&problem.initial, states)?;
+    let start = problem.space.pick(&initial).filter(|start| *start != state);
+    let differs = valuation(model, &state, |variable| start.as_ref().is_none_or(|start| start[variable] != state[variable]));
+    let mut example: Vec<_> = differs.iter().take(8).map(|(name, value)| format!("{name} = {value}")).collect();
+    example.extend((differs.len() > example.len()).then(|| "…".into()));
+    let message = "the supervisor can reach a state from which no marked state can be reached";
+    Ok(Some(Diagnostic::warning(format!("{message}, such as: {}", example.join(", "))).help(
+        "states outside the modes owe nothing; to rule this out, add a bare `@@nonblocking` to the model, or use `--standard`",
+    )))
+}

@@ -1,0 +1,57 @@
+//! Says which modes of a family something is true of, without enumerating them.
+
+use super::Problem;
+use crate::limits::Limited;
+use crate::model::ExprId;
+use crate::space::Space;
+
+const MAX_CUBES: usize = 200;
+
+/// A predicate over the members of a family.
+#[derive(Clone, Debug)]
+pub struct Selection {
+    /// A mode is selected if it has the values of one of these. Each gives values to some of the members.
+    pub cubes: Vec<Vec<(ExprId, i64)>>,
+    /// The cubes list the modes that are not selected instead.
+    pub negated: bool,
+    /// False if there were too many cubes to list.
+    pub complete: bool,
+}
+
+impl<S: Space> Problem<'_, S> {
+    /// The modes that have a state in `chosen`. Modes without a state in `among` may go either way.
+    pub fn modes_meeting(&mut self, chosen: &S::Set, among: &S::Set, members: &[ExprId]) -> Limited<Selection> {
+        let inside = self.space.alike(chosen, among, members)?;
+        let outside = self.space.minus(among, &inside)?;
+        let listed = self.cover(inside.clone(), &outside, members, MAX_CUBES)?;
+        if listed.cubes.len() <= 3 {
+            return Ok(listed);
+        }
+        let excluded = self.cover(outside, &inside, members, listed.cubes.len() - 1)?;
+        Ok(if excluded.complete { Selection { negated: true, ..excluded } } else { listed })
+    }
+
+    /// Takes the mode of a state that is still `uncovered`, and drops each value that `avoided` does not depend on.
+    fn cover(&mut self, mut uncovered: S::Set, avoided: &S::Set, members: &[ExprId], limit: usize) -> Limited<Selection> {
+        let mut cubes = Vec::new();
+        while let Some(state) = self.space.pick(&uncovered).filter(|_| cubes.len() < limit) {
+            let values: Vec<_> = members.iter().map(|&member| (member, self.system.exprs.evaluate(member, &state))).collect();
+            // `later[i]` is the part of `avoided` that agrees with the values from `i` on.
+            let mut later = vec![avoided.clone()];
+            for &(member, value) in values.iter().rev() {
+                later.insert(0, self.space.filter_value(&later[0], member, value)?);
+            }
+            let (mut cube, mut agreeing) = (Vec::new(), self.universe.clone());
+            for (&(member, value), rest) in values.iter().zip(&later[1..]) {
+                let let_in = self.space.and(&agreeing, rest)?;
+                if !self.space.is_empty(&let_in) {
+                    cube.push((member, value));
+                    agreeing = self.space.filter_value(&agreeing, member, value)?;
+                }
+            }
+            uncovered = self.space.minus(&uncovered, &agreeing)?;
+            cubes.push(cube);
+        }
+        Ok(Selection { cubes, negated: false, complete: self.space.is_empty(&uncovered) })
+    }
+}

@@ -1,0 +1,63 @@
+//! Modes and objectives that are valid, but probably not what was meant.
+
+use super::{Problem, Selection};
+use crate::limits::Limited;
+use crate::model::{ComponentId, Exprs};
+use crate::space::Direction::Backward;
+use crate::space::Space;
+
+pub enum Slip {
+    NoState,
+    NoReachableState,
+    /// No reachable state of the task is a target.
+    NoTarget {
+        /// The components whose marking counts, and holds in none of those states.
+        unmarked: Vec<ComponentId>,
+        /// For a family, the modes that this is true of.
+        modes: Option<Selection>,
+    },
+}
+
+impl<S: Space> Problem<'_, S> {
+    pub fn slip(&mut self, task: usize, reachable: &S::Set) -> Limited<Option<Slip>> {
+        let objective = &self.system.tasks[task].objective;
+        let region = self.region(task, reachable)?;
+        if self.space.is_empty(&region) {
+            let anywhere = self.region(task, &self.universe.clone())?;
+            let nowhere = self.system.exprs.constant(objective.within) == Some(0)
+                || (S::HOLDS_UNREACHABLE_STATES && self.space.is_empty(&anywhere));
+            return Ok(Some(if nowhere { Slip::NoState } else { Slip::NoReachableState }));
+        }
+        let targets = self.targets(task)?;
+        let targets = self.space.and(&region, &targets)?;
+        let served = self.space.alike(&targets, &region, &objective.each)?;
+        let unserved = self.space.minus(&region, &served)?;
+        let owing = self.space.filter(&unserved, objective.from)?;
+        if self.space.is_empty(&owing) {
+            return Ok(None);
+        }
+
+        let mut unmarked = Vec::new();
+        for component in objective.marking.clone().unwrap_or_else(|| self.system.markings.indices().collect()) {
+            let marked = self.space.filter(&unserved, self.system.markings[component])?;
+            unmarked.extend(self.space.is_empty(&marked).then_some(component));
+        }
+        let modes = (!objective.each.is_empty()).then(|| self.modes_meeting(&owing, &region, &objective.each));
+        Ok(Some(Slip::NoTarget { unmarked, modes: modes.transpose()? }))
+    }
+
+    /// The states of `states` from which no marked state can be reached at all, given that all tasks hold on them.
+    pub fn blocking(&mut self, states: &S::Set) -> Limited<S::Set> {
+        let mut assured = self.space.filter(states, self.system.marked)?;
+        for (index, task) in self.system.tasks.iter().enumerate() {
+            if task.objective.marking.is_none() && task.objective.from == Exprs::TRUE && assured != *states {
+                let region = self.region(index, states)?;
+                assured = self.space.or(&assured, &region)?;
+            }
+        }
+        if assured != *states {
+            assured = self.space.reach(Backward, &assured, states, &self.all, None)?;
+        }
+        self.space.minus(states, &assured)
+    }
+}

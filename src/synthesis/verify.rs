@@ -1,0 +1,111 @@
+//! Verifies a plant under its supervisors, from the definitions.
+
+use indexmap::IndexMap;
+use num_bigint::BigUint;
+
+use super::{Problem, Selection, Trace, Tracer};
+use crate::limits::Limited;
+use crate::model::{EventId, ExprId, Label};
+use crate::space::Direction::{Backward, Forward};
+use crate::space::Space;
+use crate::system::Rule;
+
+/// How a property is seen to fail.
+#[derive(Clone, Debug)]
+pub struct Witness {
+    /// From an initial state. `None` if it is too long to give.
+    pub trace: Option<Trace>,
+    /// The step that would come next, if that is what goes wrong.
+    pub next: Option<Label>,
+    /// For a family, the modes that fail.
+    pub modes: Option<Selection>,
+}
+
+pub struct Findings {
+    pub states: BigUint,
+    /// Each rule that is broken, once.
+    pub broken: IndexMap<Rule, Witness>,
+    /// For each task, how it fails, if it does.
+    pub tasks: Vec<Option<Witness>>,
+}
+
+pub struct Verifier<'p, 'a, S: Space> {
+    pub problem: &'p mut Problem<'a, S>,
+    pub reachable: S::Set,
+    tracer: Option<Tracer<S>>,
+}
+
+impl<'p, 'a, S: Space> Verifier<'p, 'a, S> {
+    pub fn new(problem: &'p mut Problem<'a, S>) -> Limited<Self> {
+        problem.space.budget().enter("exploring");
+        let reachable = problem.reachable(&problem.admitted.clone())?;
+        problem.space.budget().enter("verifying");
+        Ok(Self { problem, reachable, tracer: None })
+    }
+
+    pub fn findings(&mut self) -> Limited<Findings> {
+        let system = self.problem.system;
+        let mut broken = IndexMap::new();
+        let exposed = self.problem.exposed(&self.reachable)?;
+        for hazard in &system.hazards {
+            if broken.contains_key(&hazard.rule) {
+                continue;
+            }
+            let mut witness = self.occurs(hazard.states, hazard.event)?;
+            if witness.is_none() && hazard.event.is_none() && !self.problem.space.is_empty(&exposed) {
+                witness = self.cut_before(hazard.states, &exposed)?;
+            }
+            broken.extend(witness.map(|witness| (hazard.rule, witness)));
+        }
+
+        let mut tasks = Vec::new();
+        for (index, task) in system.tasks.iter().enumerate() {
+            let region = self.problem.region(index, &self.reachable)?;
+            let failing = self.problem.failing(index, &region)?;
+            let mut witness = self.witness(&failing, None)?;
+            if let Some(witness) = witness.as_mut().filter(|_| !task.objective.each.is_empty()) {
+                witness.modes = Some(self.problem.modes_meeting(&failing, &region, &task.objective.each)?);
+            }
+            tasks.push(witness);
+        }
+        Ok(Findings { states: self.problem.space.count(&self.reachable)?, broken, tasks })
+    }
+
+    /// A run to a state in which a predicate holds, if there is one.
+    pub fn occurs(&mut self, predicate: ExprId, next: Option<EventId>) -> Limited<Option<Witness>> {
+        let states = self.problem.space.filter(&self.reachable, predicate)?;
+        self.witness(&states, next.map(Label::Event))
+    }
+
+    /// A run to an uncontrollable step that is cut because a supervisor's invariant excludes the states `excluded`.
+    fn cut_before(&mut self, excluded: ExprId, exposed: &S::Set) -> Limited<Option<Witness>> {
+        let Problem { space, universe, admitted, uncontrollable, .. } = &mut *self.problem;
+        let excluded = space.filter(universe, excluded)?;
+        let excluded = space.minus(&excluded, admitted)?;
+        let sources = space.image(Backward, &excluded, exposed, uncontrollable)?;
+        let Some(mut witness) = self.witness(&sources, None)? else { return Ok(None) };
+        if let Some(source) = witness.trace.as_ref().map(Trace::end) {
+            let Problem { space, system, uncontrollable, .. } = &mut *self.problem;
+            let here = space.singleton(source)?;
+            let targets = space.image(Forward, &here, &excluded, uncontrollable)?;
+            let (target, actions) = (space.pick(&targets), system.actions_where(|action| !action.controllable));
+            let action = target.and_then(|target| actions.into_iter().find(|&a| system.connects(a, source, &target)));
+            witness.next = action.map(|action| system.actions[action].label);
+        }
+        Ok(Some(witness))
+    }
+
+    fn witness(&mut self, states: &S::Set, next: Option<Label>) -> Limited<Option<Witness>> {
+        if self.problem.space.is_empty(states) {
+            return Ok(None);
+        }
+        let tracer = match &mut self.tracer {
+            Some(tracer) => tracer,
+            empty => {
+                let (initial, actions) = (self.problem.initial.clone(), self.problem.system.actions_where(|_| true));
+                empty.insert(Tracer::new(self.problem, &initial, &self.reachable, actions)?)
+            }
+        };
+        Ok(Some(Witness { trace: tracer.to(self.problem, states)?, next, modes: None }))
+    }
+}
