@@ -23,3 +23,9 @@ mod symbolic;
 mod explicit;
 
 mod emit;
+
+mod pipeline;
+
+mod cli;
+
+pub use cli::run_command_line;

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use super::synthesize;
+use super::{check, synthesize};
 use crate::limits::Budget;
 use crate::pipeline::{Engine, Settings};
 
@@ -21,12 +21,18 @@ pub struct Cli {
 pub enum Command {
     /// Compute the maximally permissive supervisor of a model
     Synthesize(synthesize::Arguments),
+    /// Verify a plant, alone or under a supervisor
+    Check(check::Arguments),
+    /// List the modes and objectives of a model, with their sizes
+    Modes(Common),
 }
 
 impl Command {
     pub fn common(&self) -> &Common {
         match self {
             Command::Synthesize(arguments) => &arguments.common,
+            Command::Check(arguments) => &arguments.common,
+            Command::Modes(common) => common,
         }
     }
 }

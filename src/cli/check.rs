@@ -56,7 +56,11 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
     console.warn(&verification.warnings)?;
     if arguments.common.json {
         let verdicts = verification.verdicts.iter().map(|verdict| line(verdict, &console.sources)).collect();
-        console.print_json(&Report { result: result(verification.holds()), states: verification.states.to_string(), verdicts })?;
+        console.print_json(&Report {
+            result: result(verification.holds()),
+            states: verification.states.to_string(),
+            verdicts,
+        })?;
     } else {
         console.print(&describe(&verification, &console.sources))?;
     }
@@ -78,14 +82,17 @@ fn line<'a>(verdict: &'a Verdict, sources: &Sources) -> Line<'a> {
 
 /// Violations come last, where a terminal shows them.
 fn describe(verification: &Verification, sources: &Sources) -> String {
-    let (held, violated): (Vec<_>, Vec<_>) = verification.verdicts.iter().partition(|verdict| verdict.violation.is_none());
+    let (held, violated): (Vec<_>, Vec<_>) =
+        verification.verdicts.iter().partition(|verdict| verdict.violation.is_none());
     let mut lines = Vec::new();
     for verdict in held.iter().chain(&violated) {
         let place = verdict.place.map(|span| format!(" ({})", sources.place(span))).unwrap_or_default();
         lines.push(format!("{:<9} {}{place}", result(verdict.violation.is_none()), verdict.property));
         let Some(violation) = &verdict.violation else { continue };
         let mut details = Vec::from_iter(violation.modes.as_ref().map(|modes| format!("in the modes where {modes}")));
-        details.extend(violation.story.as_ref().map_or_else(|| vec!["after a run that is too long to show".into()], story_lines));
+        details.extend(
+            violation.story.as_ref().map_or_else(|| vec!["after a run that is too long to show".into()], story_lines),
+        );
         details.push(format!("then {}", violation.reason));
         lines.extend(details.iter().map(|detail| format!("{:<9} {detail}", "")));
     }

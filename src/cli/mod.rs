@@ -1,8 +1,11 @@
 //! The command line: arguments, summaries, JSON and exit statuses.
 
 mod arguments;
+mod check;
 mod console;
+mod modes;
 mod output;
+mod story;
 mod synthesize;
 mod watch;
 
@@ -38,6 +41,8 @@ pub fn run_command_line() -> ExitCode {
         let mut console = Console::new(&common);
         let outcome = match &command {
             Command::Synthesize(arguments) => synthesize::run(arguments, &settings, &mut console),
+            Command::Check(arguments) => check::run(arguments, &settings, &mut console),
+            Command::Modes(common) => modes::run(common, &settings, &mut console),
         };
         match outcome {
             Ok(answer) => answer as u8,
@@ -60,7 +65,8 @@ fn limit_reached(limit: &Limit, budget: &crate::limits::Budget) -> Diagnostic {
         Limit::Size(message) => Diagnostic::error(&**message),
         Limit::Memory => Diagnostic::error(format!("the limit of {} MiB of memory was reached", budget.memory() >> 20))
             .help(format!("{spent}\n`--max-memory` sets the limit; by default it follows the free memory")),
-        Limit::Time | Limit::Abandoned => Diagnostic::error("the time limit was reached")
-            .help(format!("{spent}\nraise `--timeout`, or leave it out")),
+        Limit::Time | Limit::Abandoned => {
+            Diagnostic::error("the time limit was reached").help(format!("{spent}\nraise `--timeout`, or leave it out"))
+        }
     }
 }

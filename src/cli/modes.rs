@@ -36,7 +36,10 @@ struct Declaration {
 }
 
 fn declaration(span: Span, sources: &Sources) -> Declaration {
-    Declaration { place: sources.place(span), text: sources.snippet(span).split_whitespace().collect::<Vec<_>>().join(" ") }
+    Declaration {
+        place: sources.place(span),
+        text: sources.snippet(span).split_whitespace().collect::<Vec<_>>().join(" "),
+    }
 }
 
 pub(super) fn run(common: &Common, settings: &Settings, console: &mut Console) -> Result<Answer, Failure> {
@@ -57,20 +60,29 @@ pub(super) fn run(common: &Common, settings: &Settings, console: &mut Console) -
         marked_states: entry.marked.to_string(),
         declarations: entry.objective.declarations.iter().map(|&span| declaration(span, &console.sources)).collect(),
     });
-    let report = Report { states: census.states.to_string(), outside_modes: census.outside.to_string(), objectives: entries.collect() };
+    let report = Report {
+        states: census.states.to_string(),
+        outside_modes: census.outside.to_string(),
+        objectives: entries.collect(),
+    };
     if common.json {
         return console.print_json(&report).map(|()| Answer::Positive);
     }
 
     let mut lines = Vec::new();
     for (entry, counts) in report.objectives.iter().zip(&census.entries) {
-        let (states, marked) = (counted(&entry.states, "reachable state"), counted(&entry.marked_states, "marked state"));
+        let (states, marked) =
+            (counted(&entry.states, "reachable state"), counted(&entry.marked_states, "marked state"));
         lines.push(format!("{}: {states}, {marked}", counts.objective.title()));
         for Declaration { place, text } in &entry.declarations {
             let cut = text.char_indices().nth(MAX_TEXT).map(|(end, _)| format!("{}…", &text[..end]));
             lines.push(format!("  {place}  {}", cut.as_ref().unwrap_or(text)));
         }
     }
-    lines.push(format!("In no mode: {} of {}", counted(&report.outside_modes, "state"), counted(&report.states, "reachable state")));
+    lines.push(format!(
+        "In no mode: {} of {}",
+        counted(&report.outside_modes, "state"),
+        counted(&report.states, "reachable state")
+    ));
     console.print(&lines.join("\n")).map(|()| Answer::Positive)
 }

@@ -61,8 +61,12 @@ impl Destination {
         };
         let written = match fs::metadata(&self.0) {
             // A device or a pipe cannot be replaced.
-            Ok(existing) if !existing.is_file() => File::options().write(true).open(&self.0).and_then(|file| fill(&file)),
-            Ok(existing) => fs::canonicalize(&self.0).and_then(|real| replace(&real, Some(existing.permissions()), fill)),
+            Ok(existing) if !existing.is_file() => {
+                File::options().write(true).open(&self.0).and_then(|file| fill(&file))
+            }
+            Ok(existing) => {
+                fs::canonicalize(&self.0).and_then(|real| replace(&real, Some(existing.permissions()), fill))
+            }
             Err(_) => replace(&self.0, None, fill),
         };
         written.map_err(|error| {
@@ -76,7 +80,11 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-fn replace(path: &Path, permissions: Option<fs::Permissions>, fill: impl FnOnce(&File) -> io::Result<()>) -> io::Result<()> {
+fn replace(
+    path: &Path,
+    permissions: Option<fs::Permissions>,
+    fill: impl FnOnce(&File) -> io::Result<()>,
+) -> io::Result<()> {
     // Until there is a file to remove, the default of dying on Ctrl-C is just right.
     static HANDLER: Once = Once::new();
     HANDLER.call_once(|| drop(ctrlc::set_handler(|| exit(130))));

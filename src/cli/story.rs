@@ -17,7 +17,9 @@ pub fn story_lines(story: &Story) -> Vec<String> {
     let start = if start.is_empty() { "the initial state".into() } else { valuation_text(&start, MAX_START_VALUES) };
     let width = story.steps.iter().map(|step| step.event.len()).max().unwrap_or(0);
     let steps = story.steps.iter().zip(1..).map(|(step, number)| {
-        format!("{number:>4}. {:<width$}  {}", step.event, valuation_text(&step.changes, usize::MAX)).trim_end().to_owned()
+        format!("{number:>4}. {:<width$}  {}", step.event, valuation_text(&step.changes, usize::MAX))
+            .trim_end()
+            .to_owned()
     });
     [format!("from {start}{note}")].into_iter().chain(steps).collect()
 }

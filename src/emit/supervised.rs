@@ -3,10 +3,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::{
-    Automaton, Communication, Component, ComponentId, Declaration, Definition, Edge, EventId, Expr, ExprId, Exprs, Kind,
-    Location, Model, ROOT, Role, Type, Variable,
+    Automaton, Communication, Component, ComponentId, Declaration, Definition, Edge, EventId, Expr, ExprId, Exprs,
+    Kind, Location, Model, ROOT, Role, Type, Variable,
 };
-use crate::source::Span;
 
 /// A part of a guard that is used again gets a name once that saves this many tests.
 const MIN_SAVING: usize = 8;
@@ -20,6 +19,7 @@ pub fn top_level_names(model: &Model) -> FxHashSet<&str> {
         .chain(model.events.iter().map(|event| &event.declaration))
         .chain(model.enumerations.iter().map(|enumeration| &enumeration.declaration))
         .chain(model.definitions.iter().map(|definition| &definition.declaration))
+        .chain(model.auxiliaries.iter().map(|auxiliary| &auxiliary.declaration))
         .chain(model.invariants.iter().map(|invariant| &invariant.declaration));
     let enumerations = model.enumerations.iter().filter(|enumeration| enumeration.declaration.scope == ROOT);
     let names = declarations.filter(|declaration| declaration.scope == ROOT).map(|declaration| &declaration.name);
@@ -27,14 +27,15 @@ pub fn top_level_names(model: &Model) -> FxHashSet<&str> {
 }
 
 /// `exprs` extends the model's expressions with those of the guards.
-pub fn supervised_model(model: &Model, name: &str, exprs: &Exprs, guards: &[(EventId, ExprId)], initial: ExprId) -> Model {
+pub fn supervised_model(
+    model: &Model,
+    name: &str,
+    exprs: &Exprs,
+    guards: &[(EventId, ExprId)],
+    initial: ExprId,
+) -> Model {
     let mut model = model.clone();
-    let kinds = model.automata.iter_mut().map(|automaton| &mut automaton.kind);
-    for kind in kinds.chain(model.invariants.iter_mut().map(|invariant| &mut invariant.kind)) {
-        if *kind == Kind::Requirement {
-            *kind = Kind::Supervisor;
-        }
-    }
+    model.change_kind(Kind::Requirement, Kind::Supervisor);
 
     let (component, automaton) = (model.components.next_idx(), model.automata.next_idx());
     let roots: Vec<_> = guards.iter().map(|&(_, guard)| guard).chain([initial]).collect();
@@ -44,10 +45,16 @@ pub fn supervised_model(model: &Model, name: &str, exprs: &Exprs, guards: &[(Eve
         guard: copies[&guard],
         updates: Vec::new(),
         target: 0,
-        span: Span::default(),
+        ..Edge::default()
     };
     let edges = guards.iter().map(edge).collect();
-    let location = Location { declaration: declaration("", component), initial: Exprs::TRUE, marked: Exprs::TRUE, edges };
+    let location = Location {
+        declaration: declaration("", component),
+        initial: Exprs::TRUE,
+        marked: Exprs::TRUE,
+        edges,
+        urgent: false,
+    };
     let pointer = Variable { declaration: declaration(name, ROOT), ty: Type::Location(automaton), role: Role::Pointer };
     model.automata.push(Automaton {
         component,
@@ -67,11 +74,16 @@ pub fn supervised_model(model: &Model, name: &str, exprs: &Exprs, guards: &[(Eve
 }
 
 fn declaration(name: &str, scope: ComponentId) -> Declaration {
-    Declaration { name: name.into(), scope, span: Span::default(), annotations: Vec::new() }
+    Declaration { name: name.into(), scope, ..Declaration::default() }
 }
 
 /// Copies predicates into a model so that their text stays in proportion: large shared parts become algebraic variables.
-fn copy_with_sharing(model: &mut Model, scope: ComponentId, exprs: &Exprs, roots: &[ExprId]) -> FxHashMap<ExprId, ExprId> {
+fn copy_with_sharing(
+    model: &mut Model,
+    scope: ComponentId,
+    exprs: &Exprs,
+    roots: &[ExprId],
+) -> FxHashMap<ExprId, ExprId> {
     let parts = exprs.subexpressions(roots.iter().copied());
     let mut uses = vec![0; exprs.len()];
     roots.iter().for_each(|root| uses[root.index()] += 1);
@@ -90,12 +102,17 @@ fn copy_with_sharing(model: &mut Model, scope: ComponentId, exprs: &Exprs, roots
             depth = depth.max(depths[operand.index()] + usize::from(!chained));
         });
         match expr {
-            Expr::And(_) | Expr::Or(_) if (uses[part.index()] - 1) * (own_tests - 1) >= MIN_SAVING || depth > MAX_DEPTH => {
+            Expr::And(_) | Expr::Or(_)
+                if (uses[part.index()] - 1) * (own_tests - 1) >= MIN_SAVING || depth > MAX_DEPTH =>
+            {
                 let name = format!("p{}", model.definitions.len() - first_definition + 1);
-                let shared = Definition { declaration: declaration(&name, scope), constant: false, ty: Type::Bool, value: copy };
+                let shared =
+                    Definition { declaration: declaration(&name, scope), constant: false, ty: Type::Bool, value: copy };
                 copy = model.exprs.add(Expr::Named(model.definitions.push(shared), copy));
             }
-            Expr::And(_) | Expr::Or(_) | Expr::Unary(..) => (tests[part.index()], depths[part.index()]) = (own_tests, depth),
+            Expr::And(_) | Expr::Or(_) | Expr::Unary(..) => {
+                (tests[part.index()], depths[part.index()]) = (own_tests, depth)
+            }
             _ => {}
         }
         copies.insert(part, copy);

@@ -5,8 +5,9 @@
 use rustc_hash::FxHashMap;
 
 use super::{
-    Automaton, AutomatonId, Channel, Communication, Component, Declaration, Edge, Enumeration, EnumerationId, Event, EventId, Expr, ExprId, Exprs,
-    Form, Invariant, Kind, Location, Model, ROOT, Role, Type, Update, Variable, VariableId,
+    Automaton, AutomatonId, Channel, Communication, Component, Declaration, Edge, Enumeration, EnumerationId, Event,
+    EventId, Expr, ExprId, Exprs, Form, Invariant, Kind, Location, Model, ROOT, Role, Type, Update, Variable,
+    VariableId,
 };
 use crate::source::{Diagnostic, Span};
 
@@ -36,8 +37,10 @@ impl Model {
     /// Adds the supervisor automata, the supervisor invariants and the `initial` predicates of `file`.
     pub fn adopt_supervisors(&mut self, file: &Model) -> Outcome<()> {
         let mut adoption = Adoption::new(self, file);
-        let supervisors: Vec<_> = file.automata.indices().filter(|&id| file.automata[id].kind == Kind::Supervisor).collect();
-        let invariants: Vec<_> = file.invariants.iter().filter(|invariant| invariant.kind == Kind::Supervisor).collect();
+        let supervisors: Vec<_> =
+            file.automata.indices().filter(|&id| file.automata[id].kind == Kind::Supervisor).collect();
+        let invariants: Vec<_> =
+            file.invariants.iter().filter(|invariant| invariant.kind == Kind::Supervisor).collect();
         if supervisors.is_empty() && invariants.is_empty() {
             let error = Diagnostic::error("this file has no supervisor").at(file.components[ROOT].declaration.span);
             return Err(error.help("give an automaton or an invariant the kind `supervisor`"));
@@ -50,7 +53,9 @@ impl Model {
             }
         }
         invariants.into_iter().try_for_each(|invariant| adoption.invariant(invariant))?;
-        for &predicate in file.components.iter().filter(|group| group.automaton.is_none()).flat_map(|group| &group.initial) {
+        for &predicate in
+            file.components.iter().filter(|group| group.automaton.is_none()).flat_map(|group| &group.initial)
+        {
             let predicate = adoption.expr(predicate)?;
             adoption.model.components[ROOT].initial.push(predicate);
         }
@@ -80,7 +85,17 @@ impl<'a> Adoption<'a> {
         let automata = model.automata.indices().map(|id| (model.automaton_name(id), id)).collect();
         let events = model.events.iter_enumerated().map(|(id, e)| (model.absolute_name(&e.declaration), id)).collect();
         let (pending, copies, mapped_events) = Default::default();
-        Self { first_copy: model.automata.next_idx(), model, file, values, automata, events, pending, copies, mapped_events }
+        Self {
+            first_copy: model.automata.next_idx(),
+            model,
+            file,
+            values,
+            automata,
+            events,
+            pending,
+            copies,
+            mapped_events,
+        }
     }
 
     /// Only messages use the name, so it can stand whole at the top level.
@@ -96,7 +111,9 @@ impl<'a> Adoption<'a> {
         let declaration = self.declaration(&original.declaration);
         let mapped = match self.events.get(&declaration.name) {
             Some(&known) if self.model.events[known].controllable == original.controllable => known,
-            Some(_) => return Err(mismatch(&declaration.name, declaration.span, "is controllable in only one of the files")),
+            Some(_) => {
+                return Err(mismatch(&declaration.name, declaration.span, "is controllable in only one of the files"));
+            }
             None => {
                 let channel = original.channel.map(|channel| match channel {
                     Channel::Of(ty) => Channel::Of(self.ty(ty)),
@@ -140,7 +157,14 @@ impl<'a> Adoption<'a> {
         let (locations, (alphabet, monitors)) = (original.locations.iter().map(outline).collect(), Default::default());
         self.model.components.push(Component { declaration, automaton: Some(copy), ..Component::default() });
         self.pending.push((id, copy));
-        self.model.automata.push(Automaton { component, kind: Kind::Supervisor, pointer, locations, alphabet, monitors })
+        self.model.automata.push(Automaton {
+            component,
+            kind: Kind::Supervisor,
+            pointer,
+            locations,
+            alphabet,
+            monitors,
+        })
     }
 
     fn fill(&mut self, original: AutomatonId, copy: AutomatonId) -> Outcome<()> {
@@ -148,8 +172,10 @@ impl<'a> Adoption<'a> {
         let initial = self.file.components[original.component].initial.iter().map(|&predicate| self.expr(predicate));
         let initial = initial.collect::<Outcome<_>>()?;
         self.model.components[self.model.automata[copy].component].initial = initial;
-        self.model.automata[copy].alphabet = original.alphabet.iter().map(|&e| self.event(e)).collect::<Outcome<_>>()?;
-        self.model.automata[copy].monitors = original.monitors.iter().map(|&e| self.event(e)).collect::<Outcome<_>>()?;
+        self.model.automata[copy].alphabet =
+            original.alphabet.iter().map(|&e| self.event(e)).collect::<Outcome<_>>()?;
+        self.model.automata[copy].monitors =
+            original.monitors.iter().map(|&e| self.event(e)).collect::<Outcome<_>>()?;
         for (index, location) in original.locations.iter().enumerate() {
             let (initial, edges) = (self.expr(location.initial)?, location.edges.iter().map(|edge| self.edge(edge)));
             let edges = edges.collect::<Outcome<_>>()?;
@@ -180,7 +206,10 @@ impl<'a> Adoption<'a> {
             }
             Update::If { branches, otherwise } => {
                 let branches = branches.iter().map(|(test, body)| Ok((self.expr(*test)?, self.updates(body, span)?)));
-                Ok(Update::If { branches: branches.collect::<Outcome<_>>()?, otherwise: self.updates(otherwise, span)? })
+                Ok(Update::If {
+                    branches: branches.collect::<Outcome<_>>()?,
+                    otherwise: self.updates(otherwise, span)?,
+                })
             }
         };
         updates.iter().map(copy).collect()
@@ -194,7 +223,8 @@ impl<'a> Adoption<'a> {
         };
         let mut declaration = Declaration { scope: ROOT, annotations: Vec::new(), ..original.declaration.clone() };
         let mut location = None;
-        if let Some((owner, index)) = self.file.components[original.declaration.scope].automaton.zip(original.location) {
+        if let Some((owner, index)) = self.file.components[original.declaration.scope].automaton.zip(original.location)
+        {
             let (adopted, index) = self.location(owner, index)?;
             (declaration.scope, location) = (self.model.automata[adopted].component, Some(index));
         }
@@ -204,7 +234,8 @@ impl<'a> Adoption<'a> {
     }
 
     fn location(&mut self, owner: AutomatonId, index: u32) -> Outcome<(AutomatonId, u32)> {
-        let (adopted, wanted) = (self.automaton(owner), &self.file.automata[owner].locations[index as usize].declaration);
+        let (adopted, wanted) =
+            (self.automaton(owner), &self.file.automata[owner].locations[index as usize].declaration);
         let locations = &self.model.automata[adopted].locations;
         let candidates = [index as usize].into_iter().chain(0..locations.len());
         let mut found = candidates.filter(|&at| locations.get(at).is_some_and(|l| l.declaration.name == wanted.name));
@@ -218,7 +249,9 @@ impl<'a> Adoption<'a> {
         let Some(&(known, known_type)) = self.values.get(&name) else { return Ok(None) };
         let fits = match (ty, known_type) {
             (Type::Bool, Type::Bool) | (Type::Int(_), Type::Int(_)) => true,
-            (Type::Enumeration(a), Type::Enumeration(b)) => self.file.enumerations[a].literals == self.model.enumerations[b].literals,
+            (Type::Enumeration(a), Type::Enumeration(b)) => {
+                self.file.enumerations[a].literals == self.model.enumerations[b].literals
+            }
             _ => false,
         };
         if fits { Ok(Some(known)) } else { Err(mismatch(&name, declaration.span, "has another type in the model")) }

@@ -3,6 +3,7 @@
 //! Every value is an integer: a boolean is 0 or 1, a literal or a location is its index. A state gives a value to each
 //! [`Variable`], and the location of an automaton is a variable like any other.
 
+mod adopt;
 mod expr;
 mod objective;
 mod verbatim;
@@ -196,7 +197,32 @@ pub enum Form {
     Disables(EventId),
 }
 
+impl Form {
+    pub fn event(self) -> Option<EventId> {
+        match self {
+            Form::State => None,
+            Form::Needs(event) | Form::Disables(event) => Some(event),
+        }
+    }
+}
+
 impl Model {
+    /// Gives the automata and invariants of one kind another.
+    pub fn change_kind(&mut self, from: Kind, to: Kind) {
+        let kinds = self.automata.iter_mut().map(|automaton| &mut automaton.kind);
+        let kinds = kinds.chain(self.invariants.iter_mut().map(|invariant| &mut invariant.kind));
+        kinds.filter(|kind| **kind == from).for_each(|kind| *kind = to);
+    }
+
+    /// The automaton that can change a variable.
+    pub fn owner(&self, variable: VariableId) -> Option<AutomatonId> {
+        match &self.variables[variable] {
+            Variable { role: Role::Input, .. } => None,
+            Variable { ty: Type::Location(automaton), .. } => Some(*automaton),
+            Variable { declaration, .. } => self.components[declaration.scope].automaton,
+        }
+    }
+
     /// The dotted name from the top level, without `$`.
     pub fn absolute_name(&self, declaration: &Declaration) -> String {
         let mut parts = vec![declaration.name.as_str()];

@@ -62,6 +62,18 @@ impl Objective {
 }
 
 impl Objective {
+    /// What is wrong with a state that fails it.
+    pub fn failure(&self) -> String {
+        let target = if self.marking.as_ref().is_some_and(Vec::is_empty) { "goal" } else { "marked" };
+        let stays = self.within != Exprs::TRUE || !self.each.is_empty();
+        let conditions = [
+            stays.then(|| " without leaving the mode".to_owned()),
+            self.events.as_ref().map(|_| " by the chosen events".to_owned()),
+            self.steps.map(|steps| format!(" within {steps} step{}", if steps == 1 { "" } else { "s" })),
+        ];
+        format!("no {target} state can be reached{}", conditions.into_iter().flatten().collect::<String>())
+    }
+
     /// How messages name it.
     pub fn title(&self) -> String {
         let notion = match self.notion {

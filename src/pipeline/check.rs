@@ -57,7 +57,12 @@ impl Violation {
 }
 
 /// With `maximal`, it also asks whether the supervisors allow all that they could.
-pub fn check(model: &Model, supervisors: Option<&Model>, maximal: bool, settings: &Settings) -> Result<Verification, Failure> {
+pub fn check(
+    model: &Model,
+    supervisors: Option<&Model>,
+    maximal: bool,
+    settings: &Settings,
+) -> Result<Verification, Failure> {
     super::require_plant(model)?;
     settings.budget.enter("preparing");
     let mut closed_loop = model.clone();
@@ -99,18 +104,25 @@ impl Analysis for Check<'_> {
             place: cut.map(|(&rule, _)| rule_title(model, rule).1),
             violation: cut.map(|(&rule, witness)| {
                 let culprit = rule_title(model, rule).0;
-                Violation::new(model, witness, |event| format!("{culprit} disables the uncontrollable {}", event.unwrap_or("event")))
+                Violation::new(model, witness, |event| {
+                    format!("{culprit} disables the uncontrollable {}", event.unwrap_or("event"))
+                })
             }),
         }];
         for rule in self.rules(system).into_iter().filter(|&rule| !is_supervisor(rule)) {
             let (property, span) = rule_title(model, rule);
-            let violation = findings.broken.get(&rule).map(|witness| Violation::new(model, witness, |event| breach(rule, event)));
+            let violation =
+                findings.broken.get(&rule).map(|witness| Violation::new(model, witness, |event| breach(rule, event)));
             verdicts.push(Verdict { property, place: Some(span), violation });
         }
         for (task, witness) in system.tasks.iter().zip(&findings.tasks) {
             let objective = &task.objective;
             let violation = witness.as_ref().map(|witness| Violation::new(model, witness, |_| objective.failure()));
-            verdicts.push(Verdict { property: objective.title(), place: objective.declarations.first().copied(), violation });
+            verdicts.push(Verdict {
+                property: objective.title(),
+                place: objective.declarations.first().copied(),
+                violation,
+            });
         }
         Ok(Verification { states: findings.states, verdicts, warnings })
     }
@@ -128,8 +140,12 @@ impl Check<'_> {
     /// The requirements and the ranges, also those that plainly hold, and whatever else has a hazard.
     fn rules(&self, system: &System) -> BTreeSet<Rule> {
         let model = self.model;
-        let declared = model.automata.indices().map(Rule::Automaton).chain(model.invariants.indices().map(Rule::Invariant));
-        let counters = model.variables.iter_enumerated().filter(|(_, v)| matches!((v.ty, &v.role), (Type::Int(_), Role::Discrete { .. })));
+        let declared =
+            model.automata.indices().map(Rule::Automaton).chain(model.invariants.indices().map(Rule::Invariant));
+        let counters = model
+            .variables
+            .iter_enumerated()
+            .filter(|(_, v)| matches!((v.ty, &v.role), (Type::Int(_), Role::Discrete { .. })));
         (declared.filter(|&rule| self.kind(rule) == Some(Kind::Requirement)))
             .chain(counters.map(|(id, _)| Rule::Range(id)))
             .chain(system.hazards.iter().map(|hazard| hazard.rule))

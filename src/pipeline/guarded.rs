@@ -1,25 +1,19 @@
 //! Synthesis on the symbolic engine, where the supervisor is a guard for each controllable event.
 
-use super::Failure;
 use super::synthesize::{Job, Synthesis};
+use super::{Failure, Settings};
+use crate::diagram::Diagram;
 use crate::emit;
 use crate::limits::Limited;
-use crate::model::Label;
+use crate::model::{Label, Model};
 use crate::source::Diagnostic;
 use crate::space::Space;
 use crate::symbolic::{self, Symbolic};
-use crate::synthesis::{Problem, supervise};
+use crate::synthesis::{Problem, Supervised, supervise};
+use crate::system::System;
 
 pub(super) fn synthesize(job: &Job) -> Result<Synthesis, Failure> {
-    let (mut problem, supervised) = symbolic::solve(job.system, &job.settings.budget, |mut space| {
-        let refusals = nondeterminism(job, &mut space)?;
-        if !refusals.is_empty() {
-            return Ok(Err(Failure::Invalid(refusals)));
-        }
-        let mut problem = Problem::new(space, job.system)?;
-        let supervised = supervise(&mut problem, |_| {})?;
-        Ok(Ok((problem, supervised)))
-    })??;
+    let (mut problem, supervised) = solve(job.model, job.system, job.settings)?;
     let mut synthesis = job.outcome(&mut problem, &supervised)?;
     if problem.space.is_empty(&supervised.states) {
         return Ok(synthesis);
@@ -37,15 +31,31 @@ pub(super) fn synthesize(job: &Job) -> Result<Synthesis, Failure> {
     Ok(synthesis)
 }
 
+pub(super) fn solve<'a>(
+    model: &Model,
+    system: &'a System,
+    settings: &Settings,
+) -> Result<(Problem<'a, Symbolic<'a>>, Supervised<Diagram>), Failure> {
+    symbolic::solve(system, &settings.budget, |mut space| {
+        let refusals = nondeterminism(model, system, &mut space)?;
+        if !refusals.is_empty() {
+            return Ok(Err(Failure::Invalid(refusals)));
+        }
+        let mut problem = Problem::new(space, system)?;
+        let supervised = supervise(&mut problem, |_| {})?;
+        Ok(Ok((problem, supervised)))
+    })?
+}
+
 /// A guard cannot choose between two edges of one event, so a controllable event may not have two at once.
-fn nondeterminism(job: &Job, space: &mut Symbolic) -> Limited<Vec<Diagnostic>> {
+fn nondeterminism(model: &Model, system: &System, space: &mut Symbolic) -> Limited<Vec<Diagnostic>> {
     let universe = space.universe()?;
     let mut refusals = Vec::new();
-    for control in &job.system.controls {
+    for control in &system.controls {
         for &(span, overlap) in &control.overlaps {
             let states = space.filter(&universe, overlap)?;
             if !space.is_empty(&states) {
-                let name = job.model.label_name(Label::Event(control.event));
+                let name = model.label_name(Label::Event(control.event));
                 let error = Diagnostic::error(format!("the controllable event `{name}` is nondeterministic"))
                     .label(span, "this edge can be enabled together with another one for that event")
                     .help("give the edges guards that exclude each other, or an event each");

@@ -32,7 +32,9 @@ pub(super) fn verdict(
         let mut verifier = Verifier::new(&mut problem)?;
         for &(event, withheld) in &permitted.withheld {
             if let Some(witness) = verifier.occurs(withheld, Some(event))? {
-                let reason = |event: Option<&str>| format!("{} is disabled, although it could be allowed", event.unwrap_or_default());
+                let reason = |event: Option<&str>| {
+                    format!("{} is disabled, although it could be allowed", event.unwrap_or_default())
+                };
                 return Ok(Some(Violation::new(closed_loop, &witness, reason)));
             }
         }
@@ -43,7 +45,12 @@ pub(super) fn verdict(
         Ok(space.pick(&missing).map(|state| {
             let start = valuation(closed_loop, &state, |variable| variable < model.variables.next_idx());
             let story = Some(Story { start, steps: Vec::new(), shortest: true });
-            Violation { reason: "this initial state is dropped, although it could be kept".into(), event: None, modes: None, story }
+            Violation {
+                reason: "this initial state is dropped, although it could be kept".into(),
+                event: None,
+                modes: None,
+                story,
+            }
         }))
     })?;
     Ok(Verdict { property: "maximal permissiveness".into(), place: None, violation })
@@ -60,7 +67,8 @@ fn permitted(model: &Model, adopted: bool, system: &mut System, settings: &Setti
     for (control, &(event, guard)) in reference.controls.iter().zip(&guards.events) {
         let actual = system.controls.binary_search_by_key(&event, |control| control.event);
         let disabled = actual.map_or(Exprs::TRUE, |index| exprs.not(system.controls[index].allowed));
-        let conditions = [exprs.import(&reference.exprs, control.allowed), exprs.import(&guards.exprs, guard), disabled];
+        let conditions =
+            [exprs.import(&reference.exprs, control.allowed), exprs.import(&guards.exprs, guard), disabled];
         withheld.push((event, exprs.and(conditions)));
     }
     let conditions = [exprs.import(&reference.exprs, reference.initial), exprs.import(&guards.exprs, guards.initial)];
@@ -75,8 +83,10 @@ fn permitted(model: &Model, adopted: bool, system: &mut System, settings: &Setti
 /// What synthesis writes has no requirements left: they became supervisors, beside one automaton of guards. Only that
 /// one is under test then, and the others stand for the requirements that they were.
 fn without_supervisors(model: &Model, adopted: bool) -> (Model, Vec<AutomatonId>) {
-    let mut tested: Vec<_> = model.automata.indices().filter(|&id| model.automata[id].kind == Kind::Supervisor).collect();
-    let mut kinds = model.automata.iter().map(|a| a.kind).chain(model.invariants.iter().map(|invariant| invariant.kind));
+    let mut tested: Vec<_> =
+        model.automata.indices().filter(|&id| model.automata[id].kind == Kind::Supervisor).collect();
+    let mut kinds =
+        model.automata.iter().map(|a| a.kind).chain(model.invariants.iter().map(|invariant| invariant.kind));
     let synthesized = !adopted && kinds.all(|kind| kind != Kind::Requirement);
     let guards = tested.iter().rfind(|&&id| synthesized && model.automata[id].locations.len() == 1).copied();
 

@@ -1,14 +1,22 @@
 //! Whole jobs, from a loaded model to an answer. Prints nothing and opens no file for writing.
 
+mod check;
 mod engine;
 mod guarded;
+mod maximality;
+mod modes;
+mod narration;
 mod synthesize;
+mod warnings;
 
+pub use check::{Verdict, Verification, check};
 pub use engine::Engine;
+pub use modes::census;
+pub use narration::{Story, Valuation};
 pub use synthesize::{Summary, Synthesis, synthesize};
 
 use crate::limits::{Budget, Limit};
-use crate::model::{Model, Notion, Objective};
+use crate::model::{Kind, Model, Notion, Objective, ROOT};
 use crate::source::Diagnostic;
 
 /// Why a job gave no answer.
@@ -61,4 +69,12 @@ impl Settings {
         }
         objectives
     }
+}
+
+fn require_plant(model: &Model) -> Result<(), Diagnostic> {
+    if model.automata.iter().any(|automaton| automaton.kind == Kind::Plant) {
+        return Ok(());
+    }
+    let help = "declare what is to be controlled, as in `plant Machine: … end`, or import the file that does";
+    Err(Diagnostic::error("the model has no plant automaton").at(model.components[ROOT].declaration.span).help(help))
 }

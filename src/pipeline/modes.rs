@@ -53,9 +53,18 @@ impl Analysis for Count<'_> {
                 outside = space.minus(&outside, &owing)?;
             }
             let marked = space.and(&region, &targets)?;
-            entries.push(Entry { objective: task.objective.clone(), states: space.count(&region)?, marked: space.count(&marked)? });
+            entries.push(Entry {
+                objective: task.objective.clone(),
+                states: space.count(&region)?,
+                marked: space.count(&marked)?,
+            });
         }
         let warnings = warnings::slips(self.model, problem, &reachable)?;
-        Ok(Census { states: problem.space.count(&reachable)?, entries, outside: problem.space.count(&outside)?, warnings })
+        Ok(Census {
+            states: problem.space.count(&reachable)?,
+            entries,
+            outside: problem.space.count(&outside)?,
+            warnings,
+        })
     }
 }

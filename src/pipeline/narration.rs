@@ -67,7 +67,9 @@ pub fn rule_title(model: &Model, rule: Rule) -> (String, Span) {
         Rule::Invariant(id) => {
             let invariant = &model.invariants[id];
             let subject = match invariant.form.event() {
-                _ if !invariant.declaration.name.is_empty() => format!(" {}", model.absolute_name(&invariant.declaration)),
+                _ if !invariant.declaration.name.is_empty() => {
+                    format!(" {}", model.absolute_name(&invariant.declaration))
+                }
                 Some(event) => format!(" on {}", model.absolute_name(&model.events[event].declaration)),
                 None => String::new(),
             };
@@ -87,7 +89,9 @@ pub fn equation(model: &Model, expr: ExprId, value: i64) -> String {
     match type_of(model, expr) {
         Type::Bool if value == 0 => format!("not {}", subject()),
         Type::Bool => subject(),
-        Type::Location(automaton) => model.absolute_name(&model.automata[automaton].locations[value as usize].declaration),
+        Type::Location(automaton) => {
+            model.absolute_name(&model.automata[automaton].locations[value as usize].declaration)
+        }
         ty => format!("{} = {}", subject(), value_text(model, ty, value)),
     }
 }
@@ -99,9 +103,9 @@ fn type_of(model: &Model, expr: ExprId) -> Type {
         Expr::Named(definition, _) => model.definitions[definition].ty,
         Expr::Literal(enumeration, _) => Type::Enumeration(enumeration),
         Expr::If(_, otherwise) => type_of(model, otherwise),
-        Expr::Lookup(table, _) => model.exprs.tables[table].ty,
         Expr::Bool(_) | Expr::At(..) | Expr::And(_) | Expr::Or(_) | Expr::Unary(Not, _) => Type::Bool,
         Expr::Binary(op, ..) if op.compares() => Type::Bool,
+        Expr::Lookup(table, _) => model.exprs.tables[table].ty.unwrap_or(Type::Int(Range::INT)),
         Expr::Int(_) | Expr::Received(_) | Expr::Unary(..) | Expr::Binary(..) => Type::Int(Range::INT),
     }
 }

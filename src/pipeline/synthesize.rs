@@ -4,7 +4,7 @@ use std::io;
 
 use num_bigint::BigUint;
 
-use super::{Engine, Failure, Settings, Style, guarded};
+use super::{Engine, Failure, Settings, Style, guarded, warnings};
 use crate::emit;
 use crate::limits::Limited;
 use crate::model::{EventId, Kind, Label, Model, Objective};
@@ -70,11 +70,9 @@ pub(super) fn check_preconditions(model: &Model) -> Result<(), Failure> {
             .at(span)
             .help("make it a `requirement` to have it enforced, or verify it with `cifmodal check`")
     };
-    let mut errors: Vec<_> = automata.chain(invariants).filter(|item| item.0 == Kind::Supervisor).take(10).map(refuse).collect();
-    if !model.automata.iter().any(|automaton| automaton.kind == Kind::Plant) {
-        let help = "declare what is to be controlled, as in `plant Machine: … end`, or import the file that does";
-        errors.push(Diagnostic::error("the model has no plant automaton").at(Span::default()).help(help));
-    }
+    let mut errors: Vec<_> =
+        automata.chain(invariants).filter(|item| item.0 == Kind::Supervisor).take(10).map(refuse).collect();
+    errors.extend(super::require_plant(model).err());
     if errors.is_empty() { Ok(()) } else { Err(Failure::Invalid(errors)) }
 }
 
@@ -107,7 +105,9 @@ impl Job<'_> {
             rounds: supervised.rounds,
             ..Summary::default()
         };
-        Ok(Synthesis { summary, warnings: Vec::new(), writer: None })
+        let mut warnings = warnings::slips(self.model, problem, &supervised.explored)?;
+        warnings.extend(warnings::blocking(self.model, problem, &supervised.states)?);
+        Ok(Synthesis { summary, warnings, writer: None })
     }
 
     fn objectives(&self) -> Vec<String> {

@@ -28,14 +28,17 @@ fn describe(model: &Model, objective: &Objective, slip: Slip) -> Diagnostic {
     let warning = match slip {
         Slip::NoState => Diagnostic::warning(format!("{title} holds in no state, so it asks for nothing"))
             .help("all declarations of one mode must hold together; see whether two of them exclude each other"),
-        Slip::NoReachableState => Diagnostic::warning(format!("{title} has no reachable state, so it asks for nothing"))
-            .help("see whether the plant can enter it without breaking a requirement"),
+        Slip::NoReachableState => {
+            Diagnostic::warning(format!("{title} has no reachable state, so it asks for nothing"))
+                .help("see whether the plant can enter it without breaking a requirement")
+        }
         Slip::NoTarget { unmarked, modes } => {
             let target = if objective.marking.as_ref().is_some_and(Vec::is_empty) { "goal" } else { "marked" };
             let which = modes.map(|modes| format!(" where {}", selection_text(model, &modes))).unwrap_or_default();
             let warning = Diagnostic::warning(format!("{title} has no reachable {target} state{which}"));
             let names = unmarked.iter().filter(|&&component| component != ROOT);
-            let names: Vec<_> = names.map(|&component| model.absolute_name(&model.components[component].declaration)).collect();
+            let names: Vec<_> =
+                names.map(|&component| model.absolute_name(&model.components[component].declaration)).collect();
             let help = match &names[..] {
                 [] => "a supervisor has to avoid all of it; `@@nonblocking` can give it a `goal` or a `marking` of its own".into(),
                 _ => format!(
@@ -56,7 +59,8 @@ pub fn blocking<S: Space>(model: &Model, problem: &mut Problem<S>, states: &S::S
     let Some(state) = problem.space.pick(&blocking) else { return Ok(None) };
     let initial = problem.space.and(&problem.initial, states)?;
     let start = problem.space.pick(&initial).filter(|start| *start != state);
-    let differs = valuation(model, &state, |variable| start.as_ref().is_none_or(|start| start[variable] != state[variable]));
+    let differs =
+        valuation(model, &state, |variable| start.as_ref().is_none_or(|start| start[variable] != state[variable]));
     let mut example: Vec<_> = differs.iter().take(8).map(|(name, value)| format!("{name} = {value}")).collect();
     example.extend((differs.len() > example.len()).then(|| "…".into()));
     let message = "the supervisor can reach a state from which no marked state can be reached";

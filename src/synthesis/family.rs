@@ -32,10 +32,17 @@ impl<S: Space> Problem<'_, S> {
     }
 
     /// Takes the mode of a state that is still `uncovered`, and drops each value that `avoided` does not depend on.
-    fn cover(&mut self, mut uncovered: S::Set, avoided: &S::Set, members: &[ExprId], limit: usize) -> Limited<Selection> {
+    fn cover(
+        &mut self,
+        mut uncovered: S::Set,
+        avoided: &S::Set,
+        members: &[ExprId],
+        limit: usize,
+    ) -> Limited<Selection> {
         let mut cubes = Vec::new();
         while let Some(state) = self.space.pick(&uncovered).filter(|_| cubes.len() < limit) {
-            let values: Vec<_> = members.iter().map(|&member| (member, self.system.exprs.evaluate(member, &state))).collect();
+            let values: Vec<_> =
+                members.iter().map(|&member| (member, self.system.exprs.evaluate(member, &state))).collect();
             // `later[i]` is the part of `avoided` that agrees with the values from `i` on.
             let mut later = vec![avoided.clone()];
             for &(member, value) in values.iter().rev() {

@@ -7,7 +7,7 @@ use super::participants::{Participant, Placed, outside};
 use super::{Action, Builder, Control, Part, Purpose, Rule};
 use crate::limits::Limited;
 use crate::model::{
-    AutomatonId, Channel, Communication, EventId, ExprId, Exprs, Form, InvariantId, Kind, Label, Model, Role,
+    AutomatonId, Channel, Communication, EventId, ExprId, Exprs, InvariantId, Kind, Label, Model, Role,
 };
 use crate::source::Span;
 
@@ -49,7 +49,7 @@ fn uses(model: &Model) -> IndexVec<EventId, Uses<'_>> {
         }
     }
     for (id, invariant) in model.invariants.iter_enumerated() {
-        if let Form::Needs(event) | Form::Disables(event) = invariant.form {
+        if let Some(event) = invariant.form.event() {
             uses[event].invariants.push(id);
         }
     }

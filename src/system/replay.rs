@@ -26,7 +26,7 @@ impl System {
                         assigned.map_or(source[variable], |&(_, value)| self.exprs.evaluate(value, source))
                     };
                     part.moves.iter().any(|step| {
-                        step.source.is_none_or(|location| source[part.pointer] == location.into())
+                        step.source.is_none_or(|location| source[part.pointer] == i64::from(location))
                             && self.holds(step.guard, source)
                             && writes.iter().all(|&variable| after(step, variable) == target[variable])
                     })

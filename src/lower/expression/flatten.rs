@@ -197,7 +197,7 @@ impl Lowering<'_> {
         }
         let source = self.capture(span);
         let source = if matches!(operation, Operation::Infix(_)) { source.parenthesized() } else { source };
-        let table = self.model.exprs.tables.push(Table { arguments: ranges, values, source });
+        let table = self.model.exprs.tables.push(Table { arguments: ranges, values, ty: ty.flat(), source });
         Ok(self.model.exprs.add(Expr::Lookup(table, arguments.into_iter().collect())))
     }
 }

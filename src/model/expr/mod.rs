@@ -45,6 +45,8 @@ pub struct Table {
     pub arguments: Vec<Range>,
     /// `None` where evaluation fails, as for an index out of bounds.
     pub values: Vec<Option<i32>>,
+    /// The type of the values.
+    pub ty: Option<super::Type>,
     /// The expression that was tabulated, arguments and all.
     pub source: Verbatim,
 }
@@ -136,6 +138,25 @@ impl Exprs {
             self.bounds.push(self.bounds_from(&self.nodes[index], |id| self.bounds[*id]));
         }
         ExprId::new(index)
+    }
+
+    /// Stores one expression of another arena, given the copies of its operands.
+    pub fn add_foreign(&mut self, other: &Exprs, id: ExprId, copy: impl FnMut(ExprId) -> ExprId) -> ExprId {
+        let mut expr = other[id].map_operands(copy);
+        if let Expr::Lookup(table, _) = &mut expr {
+            // Its text would name things of the other model.
+            *table = self.tables.push(Table { source: Verbatim::default(), ..other.tables[*table].clone() });
+        }
+        self.add(expr)
+    }
+
+    /// Copies an expression from another arena over the same variables.
+    pub fn import(&mut self, other: &Exprs, root: ExprId) -> ExprId {
+        let mut copies = rustc_hash::FxHashMap::default();
+        for id in other.subexpressions([root]) {
+            copies.insert(id, self.add_foreign(other, id, |operand| copies[&operand]));
+        }
+        copies[&root]
     }
 
     pub fn len(&self) -> usize {

@@ -1,0 +1,5 @@
+//! The `cifmodal` command.
+
+fn main() -> std::process::ExitCode {
+    cifmodal::run_command_line()
+}
