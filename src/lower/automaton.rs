@@ -53,14 +53,12 @@ impl Lowering<'_> {
         }
         for (&event, &span) in alphabet.iter().filter(|(event, _)| !synchronized.contains_key(*event)) {
             let name = self.model.label_name(Label::Event(event));
-            if let Some(&usage) = uses.get(&event) {
-                self.conflicting_use(span, SYNCHRONIZE, usage);
-            } else if monitors.contains_key(&event) {
+            if monitors.contains_key(&event) {
                 self.report.warn(span, format!("`{name}` is monitored, but no edge of this automaton has it"));
             } else {
                 self.report.warn(
                     span,
-                    format!("`{name}` can never happen: it is in this alphabet, but no edge of the automaton has it"),
+                    format!("`{name}` can never happen: it is in this alphabet, but no edge synchronizes on it"),
                 );
             }
         }

@@ -93,7 +93,7 @@ impl Lowering<'_> {
         }
     }
 
-    pub(super) fn conflicting_use(&mut self, span: Span, usage: usize, (other, first): (usize, Span)) {
+    fn conflicting_use(&mut self, span: Span, usage: usize, (other, first): (usize, Span)) {
         // Parameters of an unused definition may look like one event and be two.
         if usage != other && (!self.report.errors_only || self.sources.snippet(span) == self.sources.snippet(first)) {
             let message = format!("one automaton cannot both {} and {} on one event", USES[other].1, USES[usage].1);
@@ -193,8 +193,8 @@ impl Lowering<'_> {
     ) -> Checked<Vec<Update>> {
         let mut leaves = Vec::new();
         let ty = self.assigned_type(context, target, &[], &mut leaves, assigned);
-        let whole = self.term(context, value)?;
-        self.expect(&ty?, &whole.ty, Fit::Overlap, value.span)?;
+        let whole = self.fitting(context, value, ty.as_ref().unwrap_or(&Ty::Unknown), Fit::Overlap)?;
+        ty?;
         self.all(leaves, |lowering, (variable, path)| {
             let part = lowering.field(context, whole.clone(), &path, value.span)?;
             Ok(Update::Assign(variable, lowering.in_model(&part)))

@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 use super::annotation::Subject;
 use super::declaration::Meaning;
 use super::expression::Context;
@@ -31,7 +33,7 @@ impl<'a> Lowering<'a> {
         self.symbols[symbol].index = self.machine.functions.len();
         self.machine.functions.push(None);
         self.unchecked_functions.push(symbol);
-        Ok(Term::unknown(ty, Body::Known(Value::Function(self.symbols[symbol].index))))
+        Ok(self.known(ty, Value::Function(self.symbols[symbol].index)))
     }
 
     fn result_type(&mut self, context: Context, function: &syntax::Function) -> Checked<Ty> {
@@ -169,10 +171,14 @@ impl<'a> Lowering<'a> {
 
     fn target(&mut self, context: Context, target: &Addressable) -> Checked<(Target, Ty)> {
         match target {
-            Addressable::Tuple(parts, _) => {
+            Addressable::Tuple(parts, span) => {
                 let (targets, types): (_, Vec<_>) =
                     self.all(parts, |lowering, part| lowering.target(context, part))?.into_iter().unzip();
-                Ok((Target::Tuple(targets), Ty::tuple(types)))
+                let target = Target::Tuple(targets);
+                if assigns_twice(&target, &mut FxHashSet::default()) {
+                    return self.fail(*span, "this assigns a variable twice");
+                }
+                Ok((target, Ty::tuple(types)))
             }
             Addressable::Variable(name, indices) => {
                 let symbol = self.resolve(context.scope, name)?;
@@ -200,6 +206,13 @@ impl<'a> Lowering<'a> {
             terms.push(term);
             Ok((terms, part))
         })
+    }
+}
+
+fn assigns_twice(target: &Target, assigned: &mut FxHashSet<u32>) -> bool {
+    match target {
+        Target::Variable(slot, _, indices) => indices.is_empty() && !assigned.insert(*slot),
+        Target::Tuple(targets) => targets.iter().any(|target| assigns_twice(target, assigned)),
     }
 }
 

@@ -50,7 +50,12 @@ impl Parser<'_> {
     fn advice(&self, at: usize, found: &str, expected: &str) -> Option<String> {
         let (before, rest) = self.text.split_at(at);
         let starts_line = before.trim_end_matches([' ', '\t']).ends_with('\n');
-        if before.trim_end().ends_with("data_") || self.text.trim_start().starts_with("data_") {
+        if self
+            .text
+            .lines()
+            .find(|line| !line.starts_with('#') && !line.trim().is_empty())
+            .is_some_and(|line| line.starts_with("data_") && !line.contains(':'))
+        {
             Some("this looks like a Crystallographic Information File, which only shares the extension".into())
         } else if rest.starts_with("@@") {
             Some("`@@` annotations come first in a file, or before an edge or an invariant in a location".into())

@@ -1,5 +1,6 @@
 //! From text to a syntax tree. Nothing here knows what a model means.
 
+mod comment;
 mod component;
 mod declaration;
 mod error;
@@ -9,6 +10,7 @@ mod tree;
 use pest::Parser as _;
 use pest::iterators::{Pair, Pairs};
 
+pub use comment::{blank_comments, string_length};
 use grammar::{Grammar, Rule};
 pub use tree::*;
 
@@ -29,7 +31,7 @@ type Build<'a, T> = fn(&mut Parser<'a>, Pair<'a, Rule>) -> Parsed<T>;
 
 /// Parses a file, up to its first syntax error.
 pub fn parse(file: FileId, text: &str) -> Parsed<File> {
-    Parser { file, text, base: 0, next: 0, depth: 0 }.file()
+    Parser { file, text: &blank_comments(text), base: 0, next: 0, depth: 0 }.file()
 }
 
 /// Whether a name needs a `$`.

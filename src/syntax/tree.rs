@@ -336,12 +336,3 @@ impl Item {
         Self { annotations: Vec::new(), kind, span }
     }
 }
-
-impl Addressable {
-    pub fn span(&self) -> Span {
-        match self {
-            Addressable::Variable(name, _) => name.span,
-            Addressable::Tuple(_, span) => *span,
-        }
-    }
-}

@@ -22,9 +22,10 @@ impl Lowering<'_> {
             operands.push(self.term(context, value));
         }
         operands.push(self.term(context, &branches.otherwise));
-        let operands: Vec<_> = operands.into_iter().collect::<Checked<_>>()?;
-        let values = branches.guarded.iter().map(|branch| &branch.1).chain([&branches.otherwise]);
-        let ty = self.common_type(operands.chunks(2).filter_map(<[Term]>::last).zip(values))?;
+        let mut operands: Vec<_> = operands.into_iter().collect::<Checked<_>>()?;
+        let values = branches.guarded.iter().enumerate().map(|(index, branch)| (2 * index + 1, branch.1.span));
+        let values = values.chain([(operands.len() - 1, branches.otherwise.span)]);
+        let ty = self.common_type(context, &mut operands, values)?;
         self.apply(context, Operation::If, operands, ty, span)
     }
 
@@ -64,38 +65,36 @@ impl Lowering<'_> {
         if let Some(subject) = subject.as_ref().filter(|subject| !subject.ty.has_equality()) {
             return self.fail(control.span, format!("values of type `{}` cannot be compared", self.shown(&subject.ty)));
         }
-        let mut keys = BTreeMap::new();
+        let is_value = |index: &usize| index % 2 == 1 || index + 1 == cases.len();
+        let (mut keys, mut duplicates, mut all_constant) = (BTreeMap::new(), Vec::new(), true);
         let mut operands = self.all(cases.iter().enumerate(), |lowering, (index, case)| {
-            if index % 2 == 1 || index + 1 == cases.len() {
+            if is_value(&index) {
                 return lowering.term(context, case);
             }
             let (key, value) = match &subject {
                 Some(subject) => lowering.value_key(context, case, &subject.ty)?,
                 None => lowering.location_key(automaton.ok_or(Reported)?, case)?,
             };
-            match value.and_then(|value| keys.insert(value, case.span)) {
-                Some(first) => {
-                    Err(lowering.report.duplicate(case.span, first, "this `switch` has two cases for one value"))
-                }
-                None => Ok(key),
-            }
+            all_constant &= value.is_some();
+            duplicates.extend(value.and_then(|value| keys.insert(value, case.span)).map(|first| (case.span, first)));
+            Ok(key)
         })?;
-        let ty = self.common_type(
-            operands
-                .chunks(2)
-                .zip(cases.chunks(2))
-                .map(|(terms, exprs)| (&terms[terms.len() - 1], &exprs[exprs.len() - 1])),
-        )?;
+        let count = match &subject {
+            Some(subject) => self.value_count(&subject.ty),
+            None => automaton.and_then(|scope| self.scopes[scope].syntax).map(|syntax| syntax.locations.len() as u64),
+        };
+        // As in ESCET, the cases are compared only where they could all be listed.
+        if all_constant && count.is_some_and(|count| count <= i32::MAX as u64) {
+            self.all(duplicates, |lowering, (span, first)| {
+                Err::<(), _>(lowering.report.duplicate(span, first, "this `switch` has two cases for one value"))
+            })?;
+        }
+        let values = (0..cases.len()).filter(is_value).map(|index| (index, cases[index].span));
+        let ty = self.common_type(context, &mut operands, values)?;
         if cases.len() % 2 == 0 {
-            let is_complete = match &subject {
-                Some(Term { ty, .. }) => {
-                    self.value_count(ty) == Some(keys.keys().filter(|key| ty.admits(key)).count() as u64)
-                }
-                None => automaton
-                    .and_then(|scope| self.scopes[scope].syntax)
-                    .is_some_and(|syntax| syntax.locations.len() == keys.len()),
-            };
-            if !is_complete {
+            let listed =
+                keys.keys().filter(|key| subject.as_ref().is_none_or(|subject| subject.ty.admits(key))).count();
+            if count != Some(listed as u64) {
                 return Err(self.report.advise(
                     span,
                     "this `switch` lacks a case for some value",

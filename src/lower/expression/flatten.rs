@@ -150,6 +150,8 @@ impl Lowering<'_> {
 
     fn give_up(&mut self, failure: Failure, span: Span) -> Reported {
         match failure {
+            // A function with an error cannot run, and once the steps are spent nothing can.
+            _ if self.report.has_errors() => Reported,
             Failure::Limit => {
                 let (steps, depth, size) = (Machine::MAX_STEPS, Machine::MAX_DEPTH, Machine::MAX_VALUE_SIZE);
                 let message =
@@ -160,16 +162,16 @@ impl Lowering<'_> {
                     "look for an endless loop or recursion, or narrow the ranges of the arguments",
                 )
             }
-            // A function with an error has no body either, and that error says enough.
-            _ if self.report.has_errors() => Reported,
             _ => self.report.refuse(span, "calling an external function", "write the function in CIF"),
         }
     }
 
     /// Lists the result of an operation for all values of what it reads from the state.
     fn tabulate(&mut self, operation: Operation, operands: &[Term], ty: &Ty, span: Span) -> Checked<ExprId> {
-        self.check_functions();
         let arguments = state_arguments(operands);
+        if !arguments.is_empty() {
+            self.check_functions();
+        }
         let ranges: Vec<_> = arguments.iter().map(|&argument| self.model.exprs.bounds(argument)).collect();
         let entries = ranges.iter().fold(1, |entries: u64, range| entries.saturating_mul(range.size()));
         if entries > MAX_TABLE_ENTRIES {

@@ -7,7 +7,7 @@ mod types;
 
 use super::declaration::Meaning;
 use super::scope::{Declared, ScopeId, SymbolId};
-use super::value::{Body, Fit, Operation, Standard, Term, Ty, Value};
+use super::value::{Body, Fit, Operation, Standard, Term, Ty, Value, format_suits};
 use super::{Checked, Lowering, Reported};
 use crate::model::{Expr, ExprId, Range};
 use crate::source::Span;
@@ -93,11 +93,24 @@ impl Lowering<'_> {
 
     /// An expression whose type must fit another.
     pub(super) fn fitting(&mut self, context: Context, expr: &syntax::Expr, ty: &Ty, fit: Fit) -> Checked<Term> {
-        let term = self.term(context, expr)?;
-        self.expect(ty, &term.ty, fit, expr.span).map(|()| term)
+        let mut term = self.term(context, expr)?;
+        self.fit(context, &mut term, ty, fit, expr.span).map(|()| term)
     }
 
-    pub(super) fn expect(&mut self, wanted: &Ty, given: &Ty, fit: Fit, span: Span) -> Checked<()> {
+    fn fit(&mut self, context: Context, term: &mut Term, ty: &Ty, fit: Fit, span: Span) -> Checked<()> {
+        self.widen(context, term, ty, span)?;
+        self.expect(ty, &term.ty, fit, span)
+    }
+
+    /// An integer serves where a real number is expected.
+    fn widen(&mut self, context: Context, term: &mut Term, expected: &Ty, span: Span) -> Checked<()> {
+        if let Some(ty) = term.ty.widened(expected) {
+            *term = self.apply(context, Operation::Cast, vec![term.clone()], ty, span)?;
+        }
+        Ok(())
+    }
+
+    fn expect(&mut self, wanted: &Ty, given: &Ty, fit: Fit, span: Span) -> Checked<()> {
         if wanted.accepts(given, fit) {
             return Ok(());
         }
@@ -203,11 +216,22 @@ impl Lowering<'_> {
         }
     }
 
-    /// The one type that holds all of some terms.
-    fn common_type<'t>(&mut self, terms: impl IntoIterator<Item = (&'t Term, &'t syntax::Expr)>) -> Checked<Ty> {
-        terms.into_iter().try_fold(Ty::Unknown, |merged, (term, expr)| {
-            self.expect(&merged, &term.ty, Fit::Any, expr.span).map(|()| merged.merge(&term.ty))
-        })
+    /// The one type that holds the terms at some indices, which are widened to it.
+    fn common_type(
+        &mut self,
+        context: Context,
+        terms: &mut [Term],
+        at: impl Iterator<Item = (usize, Span)> + Clone,
+    ) -> Checked<Ty> {
+        let mut common = Ty::Unknown;
+        for (index, span) in at.clone() {
+            let given = &terms[index].ty;
+            common = common.widened(given).unwrap_or(common);
+            self.expect(&common, given.widened(&common).as_ref().unwrap_or(given), Fit::Any, span)?;
+            common = common.merge(given);
+        }
+        at.into_iter().try_for_each(|(index, span)| self.widen(context, &mut terms[index], &common, span))?;
+        Ok(common)
     }
 
     fn collection(
@@ -217,10 +241,13 @@ impl Lowering<'_> {
         elements: &[syntax::Expr],
         span: Span,
     ) -> Checked<Term> {
-        let terms = self.terms(context, elements)?;
-        let mut common = |skip, step| self.common_type(terms.iter().zip(elements).skip(skip).step_by(step));
+        let mut terms = self.terms(context, elements)?;
+        let places = elements.iter().map(|element| element.span).enumerate();
+        let mut common = |skip, step| self.common_type(context, &mut terms, places.clone().skip(skip).step_by(step));
         let (operation, ty) = match kind {
-            ExprKind::List(_) => (Operation::Sequence, Ty::list(common(0, 1)?, Some(Range::only(terms.len() as i64)))),
+            ExprKind::List(_) => {
+                (Operation::Sequence, Ty::list(common(0, 1)?, Some(Range::only(elements.len() as i64))))
+            }
             ExprKind::Set(_) => (Operation::Set, Ty::Set([common(0, 1)?].into())),
             ExprKind::Dict(_) => (Operation::Dict, Ty::Dict([common(0, 2)?, common(1, 2)?].into())),
             _ => (Operation::Sequence, Ty::tuple(terms.iter().map(|term| term.ty.clone()))),
@@ -230,7 +257,7 @@ impl Lowering<'_> {
     }
 
     fn call(&mut self, context: Context, parts: &[syntax::Expr], span: Span) -> Checked<Term> {
-        let terms = self.terms(context, parts)?;
+        let mut terms = self.terms(context, parts)?;
         let Ty::Function(signature) = terms[0].ty.clone() else {
             return self
                 .fail(parts[0].span, format!("this has type `{}`, so it cannot be called", self.shown(&terms[0].ty)));
@@ -242,9 +269,9 @@ impl Lowering<'_> {
             );
         }
         self.all(1..terms.len(), |lowering, index| {
-            lowering.expect(&signature[index], &terms[index].ty, Fit::Within, parts[index].span)
+            lowering.fit(context, &mut terms[index], &signature[index], Fit::Within, parts[index].span)
         })?;
-        self.apply(context, Operation::Call, terms, signature[0].clone(), span)
+        Ok(Term { dynamic: true, ..self.apply(context, Operation::Call, terms, signature[0].clone(), span)? })
     }
 
     fn standard_call(
@@ -270,6 +297,9 @@ impl Lowering<'_> {
         }
         let ty = function.result(&terms.iter().map(|term| &term.ty).collect::<Vec<_>>());
         let ty = self.operation_type(ty, &name.text, &terms, span)?;
+        if matches!(function, Standard::Format) && !format_suits(&terms, &self.model) {
+            return self.fail(span, "this pattern is malformed, or does not suit its values");
+        }
         self.apply(context, Operation::Standard(function), terms, ty, span)
     }
 }

@@ -48,13 +48,20 @@ impl Lowering<'_> {
         }
         for (infix, operand) in rest {
             let right = self.term(context, operand);
-            left = left.and_then(|left| self.infix(context, *infix, vec![left, right?], first.span.to(operand.span)));
+            left = left.and_then(|left| self.infix(context, *infix, [left, right?], first.span.to(operand.span)));
         }
         left
     }
 
     #[inline(never)]
-    fn infix(&mut self, context: Context, infix: Infix, operands: Vec<Term>, span: Span) -> Checked<Term> {
+    fn infix(&mut self, context: Context, infix: Infix, [mut left, mut right]: [Term; 2], span: Span) -> Checked<Term> {
+        if infix == Infix::In {
+            self.widen(context, &mut left, right.ty.parts().first().unwrap_or(&Ty::Unknown), span)?;
+        } else {
+            self.widen(context, &mut left, &right.ty, span)?;
+            self.widen(context, &mut right, &left.ty, span)?;
+        }
+        let operands = vec![left, right];
         if let (Infix::IntegerDivide | Infix::Modulo, Ty::Int(Some(_)), Ty::Int(Some(Range { low: 0, high: 0 }))) =
             (infix, &operands[0].ty, &operands[1].ty)
         {
@@ -102,14 +109,13 @@ impl Lowering<'_> {
         if let (Ty::String, Some(automaton)) = (&ty, self.automaton_named(context, operand)?) {
             return self.location_name(context, automaton, span);
         }
-        let operand = self.term(context, operand)?;
+        let mut operand = self.term(context, operand)?;
+        self.widen(context, &mut operand, &ty, span)?;
         // A collection takes the ranges of the type that it is cast to.
         let fit = if ty.parts().is_empty() { Fit::Exact } else { Fit::Within };
         match (&operand.ty, &ty) {
             (from, to) if to.accepts(from, fit) => Ok(Term { ty, ..operand }),
-            (Ty::String, Ty::Bool | Ty::Int(None) | Ty::Real)
-            | (Ty::Int(_), Ty::Real)
-            | (Ty::Bool | Ty::Int(_) | Ty::Real, Ty::String) => {
+            (Ty::String, Ty::Bool | Ty::Int(None) | Ty::Real) | (Ty::Bool | Ty::Int(_) | Ty::Real, Ty::String) => {
                 self.apply(context, Operation::Cast, vec![operand], ty, span)
             }
             (from, to) => self

@@ -1,6 +1,6 @@
 //! Values as text, for casts and for `fmt`.
 
-use super::{Evaluated, Failure, Machine, Real, Term, Ty, Value};
+use super::{Body, Evaluated, Failure, Machine, Real, Term, Ty, Value};
 use crate::model::Model;
 
 const BAD_PATTERN: Failure = Failure::Error("the pattern of `fmt` is malformed, or does not suit its values");
@@ -52,6 +52,13 @@ struct Specifier<'a> {
     precision: Option<usize>,
 }
 
+/// Whether the first argument of `fmt` is a pattern for the types of the others.
+pub fn format_suits(arguments: &[Term], model: &Model) -> bool {
+    let [Term { body: Body::Known(Value::String(pattern)), .. }, terms @ ..] = arguments else { return false };
+    let examples: Vec<_> = terms.iter().map(|term| term.ty.default_value().unwrap_or(Value::Finite(0))).collect();
+    format(pattern, &examples, terms, model) != Err(BAD_PATTERN)
+}
+
 pub fn format(pattern: &str, values: &[Value], terms: &[Term], model: &Model) -> Evaluated {
     let (mut output, mut rest, mut next) = (String::new(), pattern, 0..);
     while let Some((literal, after)) = rest.split_once('%') {
@@ -99,9 +106,10 @@ impl<'a> Specifier<'a> {
             ('s', ..) | ('b', _, Ty::Bool) => return Some(self.pad("", &text(value, ty, model))),
             ('x', _, Ty::Int(_)) => return Some(self.pad("", &format!("{:x}", value.finite() as i32))),
             ('d', _, Ty::Int(_)) => value.finite().abs().to_string(),
-            ('f', _, Ty::Real) => fixed(magnitude, precision),
-            ('e', _, Ty::Real) => scientific(magnitude, precision),
-            ('g', _, Ty::Real) => {
+            (_, _, ty) if !ty.is_number() => return None,
+            ('f', ..) => fixed(magnitude, precision),
+            ('e', ..) => scientific(magnitude, precision),
+            ('g', ..) => {
                 let rounded = scientific(magnitude, precision.max(1) - 1);
                 let exponent: i64 = rounded.split_once('e')?.1.parse().ok()?;
                 let decimals = usize::try_from(precision.max(1) as i64 - 1 - exponent).ok().filter(|_| exponent >= -4);

@@ -55,7 +55,7 @@ struct Frame<'a> {
 
 impl Machine {
     /// For all evaluation in one model. An operation is a step, and so is each element that it copies.
-    pub const MAX_STEPS: usize = 100_000_000;
+    pub const MAX_STEPS: usize = 50_000_000;
     pub const MAX_DEPTH: usize = 20_000;
     pub const MAX_VALUE_SIZE: usize = 1_000_000;
 

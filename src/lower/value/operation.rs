@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use super::{Evaluated, Failure, Operation, Term, Ty, Value, format};
+use super::{Evaluated, Failure, Operation, Real, Term, Ty, Value, format};
 use crate::model::Model;
 use crate::syntax::{Infix, Prefix};
 
@@ -95,9 +95,25 @@ fn cast(value: &Value, from: &Ty, to: &Ty, model: &Model) -> Evaluated {
         (Value::String(text), Ty::Int(_)) => text.parse().map_err(|_| unreadable).and_then(Value::int),
         (Value::String(text), Ty::Real) => text.trim().parse().map_err(|_| unreadable).and_then(Value::real),
         (Value::String(_), _) => Ok(value.clone()),
-        (_, Ty::Real) => Value::real(value.number()),
         (_, Ty::String) => Ok(Value::String(format::text(value, from, model).into())),
-        _ => Ok(value.clone()),
+        _ => Ok(widened(value, to)),
+    }
+}
+
+/// A value with reals for its integers wherever the type has reals.
+fn widened(value: &Value, ty: &Ty) -> Value {
+    match (value, ty) {
+        (Value::Finite(number), Ty::Real) => Value::Real(Real(*number as f64)),
+        (Value::Sequence(elements), _) => Value::Sequence(
+            elements.iter().zip(ty.parts().iter().cycle()).map(|(element, ty)| widened(element, ty)).collect(),
+        ),
+        (Value::Map(entries), Ty::Set(element)) => {
+            map(entries.iter().map(|(key, value)| (widened(key, &element[0]), value.clone())))
+        }
+        (Value::Map(entries), Ty::Dict(parts)) => {
+            map(entries.iter().map(|(key, value)| (widened(key, &parts[0]), widened(value, &parts[1]))))
+        }
+        _ => value.clone(),
     }
 }
 

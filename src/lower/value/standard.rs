@@ -72,15 +72,17 @@ impl Standard {
             (Self::Power, [Ty::Int(Some(base)), Ty::Int(Some(exponent))]) if exponent.low >= 0 => {
                 Ty::Int(Some(power_range(*base, *exponent)))
             }
-            (Self::Abs | Self::OfReal(_), [Ty::Real]) => Ty::Real,
+            (Self::Abs | Self::OfReal(_), [_]) if numbers => Ty::Real,
+            (Self::Rounding(_), [_]) if numbers => Ty::Int(None),
             (Self::Min | Self::Max | Self::Power, [_, _]) | (Self::Scale, [_, _, _, _, _]) if numbers => Ty::Real,
             (Self::Sign, [Ty::Int(Some(range))]) => {
                 Ty::Int(Some(Range { low: range.low.signum(), high: range.high.signum() }))
             }
             (Self::Sign, [_]) if numbers => Ty::Int(Some(Range { low: -1, high: 1 })),
             (Self::Size, [Ty::List(_, size)]) => Ty::Int(*size),
-            (Self::Size, [Ty::String | Ty::Set(_) | Ty::Dict(_)]) | (Self::Rounding(_), [Ty::Real]) => Ty::Int(None),
+            (Self::Size, [Ty::String | Ty::Set(_) | Ty::Dict(_)]) => Ty::Int(None),
             (Self::Empty, [Ty::List(..) | Ty::Set(_) | Ty::Dict(_)]) => Ty::Bool,
+            (Self::Delete, [Ty::List(_, Some(size)), Ty::Int(Some(index))]) if index.low >= size.high => return None,
             (Self::Delete, [Ty::List(element, size), Ty::Int(_)]) => Ty::List(element.clone(), shorter(size)),
             (Self::Pop, [Ty::List(element, size)]) => {
                 Ty::tuple([element[0].clone(), Ty::List(element.clone(), shorter(size))])

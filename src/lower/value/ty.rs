@@ -122,6 +122,26 @@ impl Ty {
         }
     }
 
+    /// This type with reals for its integers wherever the other has reals, if that changes it.
+    pub fn widened(&self, other: &Ty) -> Option<Ty> {
+        let parts = || {
+            let widened: Vec<_> =
+                self.parts().iter().zip(other.parts()).map(|(part, other)| part.widened(other)).collect();
+            let changes = widened.iter().any(Option::is_some) && self.parts().len() == other.parts().len();
+            changes.then(|| {
+                widened.into_iter().zip(self.parts()).map(|(new, old)| new.unwrap_or_else(|| old.clone())).collect()
+            })
+        };
+        match (self, other) {
+            (Ty::Int(_), Ty::Real) => Some(Ty::Real),
+            (Ty::List(_, size), Ty::List(..)) => Some(Ty::List(parts()?, *size)),
+            (Ty::Set(_), Ty::Set(_)) => Some(Ty::Set(parts()?)),
+            (Ty::Dict(_), Ty::Dict(_)) => Some(Ty::Dict(parts()?)),
+            (Ty::Tuple(_, names), Ty::Tuple(..)) => Some(Ty::Tuple(parts()?, names.clone())),
+            _ => None,
+        }
+    }
+
     /// The smallest type that holds the values of two that fit each other.
     pub fn merge(&self, other: &Ty) -> Ty {
         let hull = |a: &Option<Range>, b: &Option<Range>| Some((*a)?.hull((*b)?));
