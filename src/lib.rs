@@ -29,3 +29,6 @@ mod pipeline;
 mod cli;
 
 pub use cli::run_command_line;
+
+#[cfg(fuzzing)]
+pub mod fuzzing;

@@ -16,6 +16,8 @@ mod parameter;
 mod report;
 mod review;
 mod scope;
+#[cfg(test)]
+pub mod tests;
 mod value;
 mod verbatim;
 

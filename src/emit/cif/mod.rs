@@ -6,6 +6,8 @@ mod escape;
 mod expression;
 mod namespace;
 mod printer;
+#[cfg(test)]
+mod tests;
 
 use std::io;
 
