@@ -52,14 +52,9 @@ impl Budget {
         self.memory.unwrap_or(ORDINARY_MEMORY)
     }
 
-    /// The budget of one of two workers.
-    pub fn half(&self) -> Self {
-        Self { memory: self.memory.map(|bytes| bytes / 2), free_memory: (self.memory() / 2).into(), ..self.clone() }
-    }
-
     /// The same limits, for work whose progress is not shown.
-    pub fn unwatched(self) -> Self {
-        Self { progress: Arc::default(), ..self }
+    pub fn unwatched(&self) -> Self {
+        Self { progress: Arc::default(), ..self.clone() }
     }
 
     pub fn deadline(&self) -> Option<Instant> {

@@ -42,6 +42,12 @@ pub trait Space {
         self.filter_value(set, predicate, 1)
     }
 
+    /// Whether a predicate holds in some state of `set`.
+    fn holds_somewhere(&mut self, set: &Self::Set, predicate: ExprId) -> Limited<bool> {
+        let states = self.filter(set, predicate)?;
+        Ok(!self.is_empty(&states))
+    }
+
     /// The states of `set` in which an expression has this value.
     fn filter_value(&mut self, set: &Self::Set, expr: ExprId, value: i64) -> Limited<Self::Set>;
 

@@ -1,12 +1,29 @@
 //! Operations on sets. Each has one shape: terminal cases, cache, recursion, reduction.
 
 use super::cache::Operation;
-use super::{FALSE, Halt, Kernel, Level, Node, TRUE, Work, values};
+use super::{FALSE, Kernel, Level, Node, Row, TRUE, Work, values};
 
 const AND: u32 = Operation::And as u32;
 const OR: u32 = Operation::Or as u32;
 const MINUS: u32 = Operation::Minus as u32;
 const XOR: u32 = Operation::Xor as u32;
+
+/// The result, or else the operands in the order that the cache has them.
+#[inline]
+fn terminal_case<const OP: u32>(left: Node, right: Node) -> Result<Node, (Node, Node)> {
+    let (left, right) = if OP != MINUS && left > right { (right, left) } else { (left, right) };
+    Ok(match OP {
+        AND if left == FALSE => FALSE,
+        AND if left == TRUE || left == right => right,
+        OR if left == TRUE => TRUE,
+        OR if left == FALSE || left == right => right,
+        MINUS if left == FALSE || right == TRUE || left == right => FALSE,
+        MINUS if right == FALSE => left,
+        XOR if left == right => FALSE,
+        XOR if left == FALSE => right,
+        _ => return Err((left, right)),
+    })
+}
 
 impl Kernel {
     #[inline]
@@ -63,18 +80,7 @@ impl Kernel {
 
     #[inline]
     fn apply<const OP: u32>(&mut self, left: Node, right: Node) -> Work<Node> {
-        let (left, right) = if OP != MINUS && left > right { (right, left) } else { (left, right) };
-        Ok(match OP {
-            AND if left == FALSE => FALSE,
-            AND if left == TRUE || left == right => right,
-            OR if left == TRUE => TRUE,
-            OR if left == FALSE || left == right => right,
-            MINUS if left == FALSE || right == TRUE || left == right => FALSE,
-            MINUS if right == FALSE => left,
-            XOR if left == right => FALSE,
-            XOR if left == FALSE => right,
-            _ => return self.descend::<OP>(left, right),
-        })
+        terminal_case::<OP>(left, right).or_else(|(left, right)| self.descend::<OP>(left, right))
     }
 
     fn descend<const OP: u32>(&mut self, left: Node, right: Node) -> Work<Node> {
@@ -83,6 +89,16 @@ impl Kernel {
             return Ok(known);
         }
         self.tick()?;
+        let (level, left, right, mask) = self.align::<OP>(left, right);
+        let result = self.build(level, mask, |kernel, value| {
+            kernel.apply::<OP>(kernel.child(left, value), kernel.child(right, value))
+        })?;
+        Ok(self.cache.put(key, result))
+    }
+
+    /// The first level of two nodes, their rows there, and the values for which the result can have a child.
+    #[inline]
+    fn align<const OP: u32>(&self, left: Node, right: Node) -> (Level, Row, Row, u64) {
         let level = self.level(left).min(self.level(right));
         let (left, right) = (self.row(left, level), self.row(right, level));
         let mask = match OP {
@@ -90,31 +106,57 @@ impl Kernel {
             MINUS => left.mask,
             _ => left.mask | right.mask,
         };
-        let result = self.build(level, mask, |kernel, value| {
-            kernel.apply::<OP>(kernel.child(left, value), kernel.child(right, value))
-        })?;
-        Ok(self.cache.put(key, result))
+        (level, left, right, mask)
     }
 
     /// Whether two sets have a member in common. Makes no nodes.
     pub fn meets(&mut self, left: Node, right: Node) -> Work<bool> {
-        let (left, right) = (left.min(right), left.max(right));
-        if left <= TRUE || left == right {
-            return Ok(left != FALSE);
-        }
-        let key = [left, right, Operation::Meets as u32];
+        self.has_member::<AND>(left, right)
+    }
+
+    /// Whether `left` has a member that `right` has not. Makes no nodes.
+    pub fn exceeds(&mut self, left: Node, right: Node) -> Work<bool> {
+        self.has_member::<MINUS>(left, right)
+    }
+
+    fn has_member<const OP: u32>(&mut self, left: Node, right: Node) -> Work<bool> {
+        let (left, right) = match terminal_case::<OP>(left, right) {
+            Ok(result) => return Ok(result != FALSE),
+            Err(operands) => operands,
+        };
+        let key = [left, right, if OP == AND { Operation::Meets } else { Operation::Exceeds } as u32];
         if let Some(known) = self.cache.get(key) {
             return Ok(known == TRUE);
         }
         self.tick()?;
-        let level = self.level(left).min(self.level(right));
-        let (left, right) = (self.row(left, level), self.row(right, level));
-        let mut found = false;
-        for value in values(left.mask & right.mask) {
-            found = found || self.meets(self.child(left, value), self.child(right, value))?;
+        let (_, left, right, mask) = self.align::<OP>(left, right);
+        let mut found = mask & !right.mask != 0;
+        for value in values(mask) {
+            found = found || self.has_member::<OP>(self.child(left, value), self.child(right, value))?;
         }
         self.cache.put(key, found.into());
         Ok(found)
+    }
+
+    /// The parts of `set` inside and outside `divider`, with the levels below `last` forgotten, and never built.
+    pub fn divide_above(&mut self, set: Node, divider: Node, last: Level) -> Work<(Node, Node)> {
+        Ok((self.clipped::<AND>(set, divider, last)?, self.clipped::<MINUS>(set, divider, last)?))
+    }
+
+    fn clipped<const OP: u32>(&mut self, left: Node, right: Node, last: Level) -> Work<Node> {
+        if left == FALSE || self.level(left).min(self.level(right)) > last {
+            return Ok(self.has_member::<OP>(left, right)?.into());
+        }
+        let key = [left, right, Operation::Clipped as u32 + (last & !1) + u32::from(OP == AND)];
+        if let Some(known) = self.cache.get(key) {
+            return Ok(known);
+        }
+        self.tick()?;
+        let (level, left, right, mask) = self.align::<OP>(left, right);
+        let result = self.build(level, mask, |kernel, value| {
+            kernel.clipped::<OP>(kernel.child(left, value), kernel.child(right, value), last)
+        })?;
+        Ok(self.cache.put(key, result))
     }
 
     /// A chain of nodes that names some levels, for [`Kernel::project`]. The levels are in order.
@@ -123,7 +165,7 @@ impl Kernel {
     }
 
     /// Forgets every level that is not in a [`Kernel::level_set`].
-    pub fn project(&mut self, set: Node, mut kept: Node) -> Result<Node, Halt> {
+    pub fn project(&mut self, set: Node, mut kept: Node) -> Work<Node> {
         let level = self.level(set);
         while set > TRUE && self.level(kept) < level {
             kept = self.store.children(kept)[0];

@@ -1,11 +1,11 @@
 //! Results of earlier operations. A new one overwrites whatever is in its slot.
 
-use super::Node;
+use super::{BOTTOM, Node};
 
 /// Two nodes, and a number that says which operation it is and holds its other arguments.
 pub(super) type Key = [u32; 3];
 
-/// The operations on sets. Numbers from `FirstFree` on belong to relations.
+/// The operations on sets. Higher numbers belong to relations.
 #[derive(Clone, Copy)]
 pub(super) enum Operation {
     And = 1,
@@ -13,8 +13,10 @@ pub(super) enum Operation {
     Minus,
     Xor,
     Meets,
+    Exceeds,
     Exists,
-    FirstFree,
+    /// The first of one number for each level.
+    Clipped,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -35,7 +37,7 @@ pub(super) struct Cache {
 impl Cache {
     pub fn new() -> Self {
         let bits = 12;
-        let next_tag = Operation::FirstFree as u32;
+        let next_tag = Operation::Clipped as u32 + BOTTOM;
         Self { entries: vec![Entry::default(); 1 << bits], shift: 64 - bits, misses_at_last_growth: 0, next_tag }
     }
 

@@ -2,8 +2,9 @@
 //!
 //! Races are decided by counted operations and never by the clock, so every run has the same winner.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
+use std::sync::{Arc, OnceLock};
 
 use super::Kernel;
 use crate::limits::{Budget, Limit};
@@ -31,32 +32,71 @@ impl From<Halt> for Limit {
     }
 }
 
-/// One kernel's place in a race. Clones count together.
-#[derive(Clone)]
-pub struct Runner {
-    /// The operations of the best finisher so far, or the most that anyone may use.
-    record: Arc<AtomicU64>,
-    operations: Arc<AtomicU64>,
+/// Two lanes, each with one kernel at a time. A lane's score is all the operations that it has used.
+pub struct Race {
+    /// The score of the best finisher so far.
+    record: AtomicU64,
+    scores: [AtomicU64; 2],
+    bytes: [AtomicUsize; 2],
+    /// The score at which the second lane starts.
+    head_start: u64,
+    /// Whether the second lane is needed, once that is known.
+    contested: OnceLock<bool>,
+    over: AtomicBool,
 }
 
-impl Runner {
-    pub fn new(allowance: u64) -> Self {
-        Self { record: Arc::new(allowance.into()), operations: Arc::default() }
+impl Race {
+    pub fn new(head_start: u64) -> Arc<Self> {
+        let (scores, bytes, contested) = ([0.into(), head_start.into()], Default::default(), OnceLock::new());
+        Arc::new(Self { record: u64::MAX.into(), scores, bytes, head_start, contested, over: false.into() })
     }
 
-    pub fn rival(&self) -> Self {
-        Self { record: self.record.clone(), operations: Arc::default() }
+    /// Waits until the first lane has used its head start, or has stopped. Says whether the second should run.
+    pub fn is_contested(&self) -> bool {
+        *self.contested.wait()
     }
 
-    /// The operations used, as of the last poll, if no one has finished with fewer.
-    pub fn finish(&self) -> Option<u64> {
-        let operations = self.operations.load(Relaxed);
-        (self.record.fetch_min(operations, Relaxed) >= operations).then_some(operations)
+    /// Tells a second lane that is still waiting whether to run.
+    pub fn decide(&self, contested: bool) {
+        self.contested.get_or_init(|| contested);
+    }
+
+    /// Adds work that no kernel counts to a lane's score. Fails if the lane cannot win any more.
+    pub fn charge(&self, lane: usize, operations: u64) -> Work<()> {
+        let score = self.scores[lane].fetch_add(operations, Relaxed) + operations;
+        if score > self.head_start {
+            self.decide(true);
+        }
+        if score > self.record.load(Relaxed) { Err(Halt::Outrun) } else { Ok(()) }
+    }
+
+    /// A place for a kernel that may use `allowance` operations.
+    pub fn runner(self: &Arc<Self>, lane: usize, allowance: u64) -> Runner {
+        Runner { race: self.clone(), lane, allowance }
+    }
+
+    /// Records that a lane has done the job, and gives its score.
+    pub fn finish(&self, lane: usize) -> u64 {
+        let score = self.scores[lane].load(Relaxed);
+        self.record.fetch_min(score, Relaxed);
+        score
     }
 
     /// Lets the winner go on without a bound.
-    pub fn end_race(&self) {
-        self.record.store(u64::MAX, Relaxed);
+    pub fn end(&self) {
+        self.over.store(true, Relaxed);
+    }
+}
+
+pub struct Runner {
+    race: Arc<Race>,
+    lane: usize,
+    allowance: u64,
+}
+
+impl Drop for Runner {
+    fn drop(&mut self) {
+        self.race.bytes[self.lane].store(0, Relaxed);
     }
 }
 
@@ -90,15 +130,20 @@ impl Kernel {
 
     #[cold]
     fn poll(&mut self) -> Work<()> {
-        let Effort { budget, runner, operations } = &self.effort;
-        runner.operations.store(*operations, Relaxed);
-        if *operations > runner.record.load(Relaxed) {
-            return Err(Halt::Outrun);
+        let Effort { budget, runner: Runner { race, lane, allowance }, operations } = &self.effort;
+        if !race.over.load(Relaxed) {
+            race.charge(*lane, POLL_INTERVAL)?;
+            if operations > allowance {
+                return Err(Halt::Outrun);
+            }
         }
-        self.cache.adapt(*operations, MAX_CACHE_BYTES.min(budget.planned_memory() / 4));
+        self.cache.adapt(*operations, MAX_CACHE_BYTES.min(budget.planned_memory() / 8));
         // While the table doubles, the old and the new one are both there.
-        let bytes = self.store.bytes() + 2 * size_of_val(&self.store.table[..]) + self.cache.bytes();
-        budget.poll(self.store.nodes, "nodes", bytes).map_err(|limit| match limit {
+        let own = self.store.bytes() + 2 * size_of_val(&self.store.table[..]) + self.cache.bytes();
+        race.bytes[*lane].store(own, Relaxed);
+        // If the two do not fit together, the larger one gives way.
+        let rival = Some(race.bytes[1 - lane].load(Relaxed)).filter(|&rival| rival <= own).unwrap_or(0);
+        budget.poll(self.store.nodes, "nodes", own + rival).map_err(|limit| match limit {
             Limit::Time => Halt::Time,
             _ => Halt::Memory,
         })

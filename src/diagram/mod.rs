@@ -17,7 +17,7 @@ mod store;
 
 use std::sync::{Arc, Weak};
 
-pub use effort::{Halt, Runner, Work};
+pub use effort::{Halt, Race, Runner, Work};
 pub use relation::{Relation, Relations};
 pub use store::Row;
 

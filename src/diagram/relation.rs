@@ -29,7 +29,6 @@ pub(super) struct Arc {
 pub(super) struct Fan {
     pub level: Level,
     pub sources: u64,
-    pub targets: u64,
     /// It changes no value, here or below.
     pub only_reads: bool,
     /// Sorted. Those from the `n`th source start at `starts[n]`.
@@ -39,12 +38,11 @@ pub(super) struct Fan {
 
 impl Fan {
     fn new(level: Level, arcs: Box<[Arc]>, fans: &[Fan]) -> Self {
-        let mask = |end: fn(&Arc) -> u8| arcs.iter().fold(0, |mask, arc| mask | 1 << end(arc));
-        let (sources, targets) = (mask(|arc| arc.from), mask(|arc| arc.to));
+        let sources = arcs.iter().fold(0, |mask, arc| mask | 1 << arc.from);
         let start = |source| arcs.partition_point(|arc| u32::from(arc.from) < source) as u32;
         let starts = values(sources).map(start).chain([arcs.len() as u32]).collect();
         let only_reads = arcs.iter().all(|arc| arc.from == arc.to && fans[arc.rest as usize].only_reads);
-        Self { level, sources, targets, only_reads, arcs, starts }
+        Self { level, sources, only_reads, arcs, starts }
     }
 
     #[inline]
@@ -69,8 +67,7 @@ pub struct Relations {
 /// What a cache entry about a fan or a top holds.
 #[derive(Clone, Copy)]
 pub(super) enum Use {
-    FireOnce,
-    FireAndSaturate,
+    Fire,
     Image,
     Saturate,
 }
@@ -85,7 +82,7 @@ impl Relations {
 
     #[inline]
     pub(super) fn tag(&self, purpose: Use, index: u32) -> u32 {
-        self.first_tag + 4 * index + purpose as u32
+        self.first_tag + 3 * index + purpose as u32
     }
 
     /// The first and last level that one of the relations reads or writes, if any.
@@ -167,7 +164,7 @@ impl Kernel {
         let tops: Vec<_> = moving.chunk_by(|a, b| a.level == b.level).map(merge).collect();
         let next_top = (0..=self.levels()).step_by(2).map(|level| tops.partition_point(|top| top.level < level) as u32);
         let next_top = next_top.collect();
-        let first_tag = self.cache.reserve_tags(4 * fans.len() + 4).ok_or(Halt::Memory)?;
+        let first_tag = self.cache.reserve_tags(3 * fans.len()).ok_or(Halt::Memory)?;
         Ok(Relations { fans, roots, tops, next_top, first_tag })
     }
 }

@@ -4,15 +4,14 @@
 //! Working from the bottom up keeps the diagrams close to their final size (Ciardo, Lüttgen and Siminiceanu, 2001;
 //! the constrained form is due to Zhao and Ciardo, 2009).
 
-use super::relation::{Fan, FanId, IDENTITY, Relations, Use};
+use super::relation::{Arc, Fan, FanId, IDENTITY, Relations, Use};
 use super::{BOTTOM, Diagram, FALSE, Kernel, Level, Node, Row, Work, values};
 
 impl Kernel {
     /// All that `from ∩ within` reaches inside `within`.
     pub fn saturate(&mut self, relations: &Relations, from: &Diagram, within: &Diagram) -> Work<Node> {
         let from = self.and(from.node(), within.node())?;
-        let from = self.keep(from);
-        self.close(relations, from.node(), within.node(), 0, BOTTOM)
+        self.close(relations, from, within.node(), 0)
     }
 
     /// The part of `within` that is one step from `from`, by any of the relations.
@@ -24,134 +23,68 @@ impl Kernel {
 
     /// The part of `within` that is one step from `from`, by one of the relations.
     pub fn image_by(&mut self, relations: &Relations, index: usize, from: Node, within: Node) -> Work<Node> {
-        relations.roots[index].map_or(Ok(FALSE), |root| self.fire_once(relations, root, from, within))
+        relations.roots[index].map_or(Ok(FALSE), |root| self.fire(relations, root, from, within))
     }
 
-    /// Saturates `set ⊆ within` at `level`, given that it is saturated at `settled` and skips the levels between.
-    fn close(&mut self, relations: &Relations, set: Node, within: Node, level: Level, settled: Level) -> Work<Node> {
+    /// Saturates `set ⊆ within` at `level`.
+    #[inline]
+    fn close(&mut self, relations: &Relations, set: Node, within: Node, level: Level) -> Work<Node> {
         let (top, top_level) = relations.top_from(level);
-        if set == FALSE || set == within || top_level >= settled {
+        if set == FALSE || set == within || top_level == BOTTOM {
             return Ok(set);
         }
-        let key = [set, within, relations.tag(Use::Saturate, top)];
-        if let Some(known) = self.cache.get(key) {
+        let tag = relations.tag(Use::Saturate, top);
+        if let Some(known) = self.cache.get([set, within, tag]) {
             return Ok(known);
         }
         self.tick()?;
         let level = top_level.min(self.level(set)).min(self.level(within));
-        let (row, bounds, base) = (self.row(set, level), self.row(within, level), self.open(level));
+        let (row, bounds) = (self.row(set, level), self.row(within, level));
+        self.stack.push(set);
+        let (base, mut present) = (self.open(level), row.mask);
         for value in values(row.mask) {
-            let closed =
-                self.close(relations, self.child(row, value), self.child(bounds, value), level + 2, settled)?;
+            let closed = self.close(relations, self.child(row, value), self.child(bounds, value), level + 2)?;
             self.stack[base + value as usize] = closed;
         }
-        let result = self.settle(relations, level, row.mask, base, bounds)?;
-        Ok(self.cache.put(key, result))
-    }
-
-    /// The image of `set` inside `within`, saturated at `level`. The set is saturated there inside `source_bound`.
-    #[inline]
-    fn fire(
-        &mut self,
-        relations: &Relations,
-        fan: FanId,
-        (set, source_bound): (Node, Node),
-        within: Node,
-        level: Level,
-    ) -> Work<Node> {
-        if fan == IDENTITY && source_bound == within {
-            return Ok(set);
-        }
-        let first = relations.fans[fan as usize].level.min(self.level(set)).min(self.level(within));
-        let (image, settled) = if fan == IDENTITY {
-            (self.and(set, within)?, BOTTOM)
-        } else {
-            (self.fire_at(relations, fan, (set, source_bound), within, first)?, first)
-        };
-        self.stack.push(image);
-        let closed = self.close(relations, image, within, level, settled)?;
-        self.stack.pop();
-        Ok(closed)
-    }
-
-    /// As [`Self::fire`], for the first level that the relation, the set or the constraint has.
-    fn fire_at(
-        &mut self,
-        relations: &Relations,
-        id: FanId,
-        (set, source_bound): (Node, Node),
-        within: Node,
-        level: Level,
-    ) -> Work<Node> {
-        let key = [set, within, relations.tag(Use::FireAndSaturate, id)];
-        if let Some(known) = self.cache.get(key) {
-            return Ok(known);
-        }
-        self.tick()?;
-        let (row, bounds) = (self.row(set, level), self.row(within, level));
-        // The source's constraint only serves a shortcut, so it is dropped where it does not line up.
-        let source_bounds = self.row(if self.level(source_bound) < level { FALSE } else { source_bound }, level);
-        let source = |kernel: &Self, value| (kernel.child(row, value), kernel.child(source_bounds, value));
-        let fan = &relations.fans[id as usize];
-        let (base, mut present) = (self.open(level), 0);
-        if fan.level == level {
-            for from in values(row.mask & fan.sources) {
-                for arc in fan.arcs_from(from).iter().filter(|arc| bounds.mask >> arc.to & 1 != 0) {
-                    let bound = self.child(bounds, arc.to.into());
-                    let image = self.fire(relations, arc.rest, source(self, from), bound, level + 2)?;
-                    present |= self.absorb(base, arc.to.into(), image)?;
-                }
-            }
-        } else {
-            for value in values(row.mask & bounds.mask) {
-                let image = self.fire(relations, id, source(self, value), self.child(bounds, value), level + 2)?;
-                present |= self.absorb(base, value, image)?;
-            }
-        }
-        let result = self.settle(relations, level, present, base, bounds)?;
-        Ok(self.cache.put(key, result))
-    }
-
-    /// Fires the relations whose top is `level` on an open node with saturated children, until nothing changes.
-    fn settle(
-        &mut self,
-        relations: &Relations,
-        level: Level,
-        mut present: u64,
-        base: usize,
-        bounds: Row,
-    ) -> Work<Node> {
-        let (top, top_level) = relations.top_from(level);
         if top_level == level {
-            let top = &relations.tops[top as usize];
-            let mut pending = present & top.sources;
-            while pending != 0 {
-                self.collect_garbage();
-                for from in values(pending) {
-                    pending &= !(1 << from);
-                    for arc in top.arcs_from(from) {
-                        let (set, known) = (self.stack[base + from as usize], self.stack[base + usize::from(arc.to)]);
-                        let bound = self.child(bounds, arc.to.into());
-                        if known == bound || (known == set && relations.fans[arc.rest as usize].only_reads) {
-                            continue;
-                        }
-                        let image =
-                            self.fire(relations, arc.rest, (set, self.child(bounds, from)), bound, level + 2)?;
-                        let grown = self.absorb(base, arc.to.into(), image)?;
-                        present |= grown;
-                        pending |= grown & top.sources;
-                    }
+            present = self.settle(relations, &relations.tops[top as usize], present, base, bounds)?;
+        }
+        let result = self.seal(level, present, base)?;
+        self.stack.pop();
+        // The result comes back as a part of the next union, and must not be saturated again.
+        self.cache.put([result, within, tag], result);
+        Ok(self.cache.put([set, within, tag], result))
+    }
+
+    /// Fires the relations of a top on an open node with saturated children, until nothing changes.
+    ///
+    /// An image is saturated only after it has joined what was known. Most images add nothing, and the closure of a
+    /// small part of a set is often a far larger diagram than the set.
+    fn settle(&mut self, relations: &Relations, top: &Fan, mut present: u64, base: usize, bounds: Row) -> Work<u64> {
+        let (mut pending, mut unsaturated) = (present & top.sources, 0);
+        while pending != 0 {
+            self.collect_garbage();
+            for from in values(pending) {
+                let (bit, place) = (1 << from, base + from as usize);
+                if unsaturated & bit != 0 {
+                    self.stack[place] =
+                        self.close(relations, self.stack[place], self.child(bounds, from), top.level + 2)?;
+                }
+                (pending, unsaturated) = (pending & !bit, unsaturated & !bit);
+                for arc in if top.sources & bit == 0 { &[] } else { top.arcs_from(from) } {
+                    let grown = self.follow(relations, arc, self.stack[place], bounds, base)?;
+                    (present, pending, unsaturated) = (present | grown, pending | grown, unsaturated | grown);
                 }
             }
         }
-        self.seal(level, present, base)
+        Ok(present)
     }
 
-    fn fire_once(&mut self, relations: &Relations, id: FanId, set: Node, within: Node) -> Work<Node> {
+    fn fire(&mut self, relations: &Relations, id: FanId, set: Node, within: Node) -> Work<Node> {
         if id == IDENTITY || set == FALSE || within == FALSE {
             return self.and(set, within);
         }
-        let key = [set, within, relations.tag(Use::FireOnce, id)];
+        let key = [set, within, relations.tag(Use::Fire, id)];
         if let Some(known) = self.cache.get(key) {
             return Ok(known);
         }
@@ -165,7 +98,7 @@ impl Kernel {
             self.seal(level, present, base)?
         } else {
             self.build(level, row.mask & bounds.mask, |kernel, value| {
-                kernel.fire_once(relations, id, kernel.child(row, value), kernel.child(bounds, value))
+                kernel.fire(relations, id, kernel.child(row, value), kernel.child(bounds, value))
             })?
         };
         Ok(self.cache.put(key, result))
@@ -197,18 +130,26 @@ impl Kernel {
     }
 
     /// Adds the image of a row under a fan to an open node, and gives the values that gained.
+    #[inline]
     fn spread(&mut self, relations: &Relations, fan: &Fan, row: Row, bounds: Row, base: usize) -> Work<u64> {
         let mut grown = 0;
         for from in values(row.mask & fan.sources) {
             for arc in fan.arcs_from(from) {
-                let bound = self.child(bounds, arc.to.into());
-                if self.stack[base + usize::from(arc.to)] != bound {
-                    let image = self.fire_once(relations, arc.rest, self.child(row, from), bound)?;
-                    grown |= self.absorb(base, arc.to.into(), image)?;
-                }
+                grown |= self.follow(relations, arc, self.child(row, from), bounds, base)?;
             }
         }
         Ok(grown)
+    }
+
+    /// As [`Self::spread`], for one arc and the child that it starts from.
+    #[inline]
+    fn follow(&mut self, relations: &Relations, arc: &Arc, set: Node, bounds: Row, base: usize) -> Work<u64> {
+        let (known, bound) = (self.stack[base + usize::from(arc.to)], self.child(bounds, arc.to.into()));
+        if known == bound || (known == set && relations.fans[arc.rest as usize].only_reads) {
+            return Ok(0);
+        }
+        let image = self.fire(relations, arc.rest, set, bound)?;
+        self.absorb(base, arc.to.into(), image)
     }
 
     /// Starts an *open* node: a place on the stack for each value of the level.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Diagram, FALSE, Kernel, Level, Relation, Runner, TRUE};
+use super::{Diagram, FALSE, Kernel, Level, Race, Relation, TRUE};
 use crate::limits::Budget;
 
 type Tuple = Vec<u32>;
@@ -23,7 +23,7 @@ impl World {
             tuples.iter().flat_map(|tuple| (0..size).map(move |value| [&tuple[..], &[value]].concat())).collect()
         };
         let all = sizes.iter().fold(vec![Vec::new()], extend);
-        let kernel = Kernel::new(sizes.iter().copied(), Budget::default(), Runner::new(u64::MAX));
+        let kernel = Kernel::new(sizes.iter().copied(), Budget::default(), Race::new(0).runner(0, u64::MAX));
         Self { random, sizes, all, kernel }
     }
 
@@ -90,6 +90,10 @@ fn set_operations_match_plain_sets() {
         assert_eq!(kernel.count(a), left.len().into(), "seed {seed}");
         assert_eq!(kernel.first(a).as_ref(), left.first(), "seed {seed}");
         assert_eq!(kernel.meets(a, b), Ok(!left.is_disjoint(&right)), "seed {seed}");
+        assert_eq!(kernel.exceeds(a, b), Ok(!left.is_subset(&right)), "seed {seed}");
+        let above = kernel.level_set([0].into_iter()).unwrap();
+        let parts = [kernel.and(a, b), kernel.minus(a, b)].map(|part| kernel.project(part.unwrap(), above).unwrap());
+        assert_eq!(kernel.divide_above(a, b, 0), Ok(parts.into()), "seed {seed}");
         let levels = kernel.level_set(kept.iter().map(|&digit| 2 * digit as Level)).unwrap();
         let cases = [
             (kernel.and(a, b), &left & &right),

@@ -53,8 +53,7 @@ fn nondeterminism(model: &Model, system: &System, space: &mut Symbolic) -> Limit
     let mut refusals = Vec::new();
     for control in &system.controls {
         for &(span, overlap) in &control.overlaps {
-            let states = space.filter(&universe, overlap)?;
-            if !space.is_empty(&states) {
+            if space.holds_somewhere(&universe, overlap)? {
                 let name = model.label_name(Label::Event(control.event));
                 let error = Diagnostic::error(format!("the controllable event `{name}` is nondeterministic"))
                     .label(span, "this edge can be enabled together with another one for that event")

@@ -13,10 +13,10 @@ use std::sync::OnceLock;
 use index_vec::{IndexVec, index_vec};
 use num_bigint::BigUint;
 
-pub use guards::{Guards, guards};
+pub use guards::guards;
 pub use race::solve;
 
-use crate::diagram::{Diagram, FALSE, Kernel, Node, Relation, Relations, Runner, TRUE, Work};
+use crate::diagram::{Diagram, FALSE, Kernel, Node, Relation, Relations, Runner, Work};
 use crate::limits::{Budget, Limited};
 use crate::model::{ExprId, VariableId};
 use crate::space::{Direction, Space, State};
@@ -126,6 +126,11 @@ impl Space for Symbolic<'_> {
         let condition = self.encoder().equals(expr, value)?;
         let result = self.kernel.and(set.node(), condition);
         self.finish(result)
+    }
+
+    fn holds_somewhere(&mut self, set: &Diagram, predicate: ExprId) -> Limited<bool> {
+        let condition = self.encoder().predicate(predicate)?;
+        Ok(self.kernel.meets(set.node(), condition)?)
     }
 
     fn alike(&mut self, set: &Diagram, within: &Diagram, members: &[ExprId]) -> Limited<Diagram> {

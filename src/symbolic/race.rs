@@ -1,15 +1,23 @@
 //! Finds a variable order that suits a model, by trying several.
 //!
-//! No estimate tells reliably which order will be fast, and they differ by orders of magnitude. So each heat gives two
-//! orders an allowance of operations, and the next heat has better prepared orders and a larger allowance.
+//! No estimate tells reliably which order will be fast, and they differ by orders of magnitude. The first lane stays
+//! with the order that is best on most models. If that takes long, a second lane tries others, each with twice the
+//! allowance of the one before.
 
+use std::sync::Arc;
 use std::thread;
 
 use super::Symbolic;
 use super::order::{Strategy, Structure};
-use crate::diagram::Runner;
+use crate::diagram::Race;
 use crate::limits::{Budget, Limit, Limited, STACK_BYTES};
 use crate::system::System;
+
+/// Most models are done by then, and never need a second core.
+const HEAD_START: u64 = 120_000;
+const FIRST_ALLOWANCE: u64 = 400_000;
+/// The steps of ordering that take as long as one operation on diagrams.
+const STEPS_PER_OPERATION: u64 = 8;
 
 /// Runs `job` on the order that needs the fewest operations. What it returns may go on using its engine.
 pub fn solve<'a, T: Send>(
@@ -18,16 +26,67 @@ pub fn solve<'a, T: Send>(
     job: impl Fn(Symbolic<'a>) -> Limited<T> + Sync,
 ) -> Limited<T> {
     budget.enter("ordering");
-    let structure = Structure::new(system);
-    let attempt = |strategy: Strategy, budget: Budget, runner: &Runner| {
-        let order = structure.order(strategy);
+    let course = Course { system, structure: Structure::new(system), race: Race::new(HEAD_START), job };
+    let (first, second) = thread::scope(|scope| {
+        let challenge = || if course.race.is_contested() { course.challenge(budget) } else { Err(Limit::Abandoned) };
+        let rival = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, challenge);
+        let first = {
+            let _release = Release(&course.race);
+            let first = course.attempt(0, Strategy::numbered(0), (0, u64::MAX), budget.clone());
+            course.race.decide(matches!(first, Err(Limit::Memory)));
+            first
+        };
+        // Without a second thread the race is run lane after lane, to the same end.
+        let second = match rival {
+            Ok(rival) => rival.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            Err(_) => challenge(),
+        };
+        (first, second)
+    });
+    course.race.end();
+    match (first, second) {
+        (Ok((score, _)), Ok((better, result))) if better < score => Ok(result),
+        (Ok((_, result)), _) | (Err(_), Ok((_, result))) => Ok(result),
+        (Err(limit), Err(_)) => Err(limit),
+    }
+}
+
+/// Keeps the second lane from waiting for ever, should the first one panic.
+struct Release<'a>(&'a Race);
+
+impl Drop for Release<'_> {
+    fn drop(&mut self) {
+        self.0.decide(false);
+    }
+}
+
+struct Course<'a, Job> {
+    system: &'a System,
+    structure: Structure,
+    race: Arc<Race>,
+    job: Job,
+}
+
+impl<'a, T, Job: Fn(Symbolic<'a>) -> Limited<T>> Course<'a, Job> {
+    /// Gives the lane's score with the result. The allowances are for ordering and for the job.
+    fn attempt(&self, lane: usize, strategy: Strategy, allowances: (u64, u64), budget: Budget) -> Limited<(u64, T)> {
+        let (order, steps) = self.structure.order(strategy, allowances.0 * STEPS_PER_OPERATION);
+        self.race.charge(lane, steps / STEPS_PER_OPERATION)?;
         budget.enter("encoding");
-        let result = job(Symbolic::new(system, &order, budget, runner.clone())?)?;
-        Ok((runner.finish().ok_or(Limit::Abandoned)?, result))
-    };
-    let runner = Runner::new(u64::MAX);
-    let _ = (thread::current(), STACK_BYTES, runner.rival());
-    let result: Limited<_> = attempt(Strategy::from_env(), budget.clone(), &runner);
-    runner.end_race();
-    Ok(result?.1)
+        let result = (self.job)(Symbolic::new(self.system, &order, budget, self.race.runner(lane, allowances.1))?)?;
+        Ok((self.race.finish(lane), result))
+    }
+
+    fn challenge(&self, budget: &Budget) -> Limited<(u64, T)> {
+        let mut allowance = FIRST_ALLOWANCE;
+        for number in 1.. {
+            self.race.charge(1, 0)?;
+            let for_ordering = (allowance / 16).min(1 << 20);
+            match self.attempt(1, Strategy::numbered(number), (for_ordering, allowance), budget.unwatched()) {
+                Err(Limit::Abandoned) => allowance = allowance.saturating_mul(2),
+                other => return other,
+            }
+        }
+        Err(Limit::Abandoned)
+    }
 }

@@ -21,14 +21,17 @@ pub enum Slip {
 impl<S: Space> Problem<'_, S> {
     pub fn slip(&mut self, task: usize, reachable: &S::Set) -> Limited<Option<Slip>> {
         let objective = &self.system.tasks[task].objective;
+        let targets = self.targets(task)?;
+        let targets = self.space.and(reachable, &targets)?;
+        if objective.each.is_empty() && self.space.holds_somewhere(&targets, objective.within)? {
+            return Ok(None);
+        }
         let region = self.region(task, reachable)?;
         if self.space.is_empty(&region) {
-            let anywhere = self.region(task, &self.universe.clone())?;
             let nowhere = self.system.exprs.constant(objective.within) == Some(0)
-                || (S::HOLDS_UNREACHABLE_STATES && self.space.is_empty(&anywhere));
+                || (S::HOLDS_UNREACHABLE_STATES && !self.space.holds_somewhere(&self.universe, objective.within)?);
             return Ok(Some(if nowhere { Slip::NoState } else { Slip::NoReachableState }));
         }
-        let targets = self.targets(task)?;
         let targets = self.space.and(&region, &targets)?;
         let served = self.space.alike(&targets, &region, &objective.each)?;
         let unserved = self.space.minus(&region, &served)?;
@@ -39,8 +42,8 @@ impl<S: Space> Problem<'_, S> {
 
         let mut unmarked = Vec::new();
         for component in objective.marking.clone().unwrap_or_else(|| self.system.markings.indices().collect()) {
-            let marked = self.space.filter(&unserved, self.system.markings[component])?;
-            unmarked.extend(self.space.is_empty(&marked).then_some(component));
+            let marked = self.space.holds_somewhere(&unserved, self.system.markings[component])?;
+            unmarked.extend((!marked).then_some(component));
         }
         let modes = (!objective.each.is_empty()).then(|| self.modes_meeting(&owing, &region, &objective.each));
         Ok(Some(Slip::NoTarget { unmarked, modes: modes.transpose()? }))

@@ -37,11 +37,14 @@ pub struct Formulas<'a> {
     pub exprs: Exprs,
 }
 
-/// The values of some cases, in order.
-fn values_of<'a>(cases: impl IntoIterator<Item = &'a Case>) -> Vec<Range> {
-    let mut values: Vec<_> = cases.into_iter().flat_map(|case| &case.values).copied().collect();
+pub fn in_order<'a>(values: impl IntoIterator<Item = &'a Range>) -> Vec<Range> {
+    let mut values: Vec<_> = values.into_iter().copied().collect();
     values.sort_unstable_by_key(|range| range.low);
     values
+}
+
+fn values_of<'a>(cases: impl IntoIterator<Item = &'a Case>) -> Vec<Range> {
+    in_order(cases.into_iter().flat_map(|case| &case.values))
 }
 
 fn count(values: &[Range]) -> u64 {
@@ -51,6 +54,17 @@ fn count(values: &[Range]) -> u64 {
 impl<'a> Formulas<'a> {
     pub fn new(model: &'a Model) -> Self {
         Self { model, exprs: model.exprs.clone() }
+    }
+
+    /// How many tests a predicate takes to write, with its shared parts written once.
+    pub fn tests(&self, root: ExprId) -> usize {
+        let connects = |id: ExprId| matches!(self.exprs[id], Expr::And(_) | Expr::Or(_) | Expr::Unary(..));
+        let (mut operands, mut inner) = (1, 0);
+        for id in self.exprs.subexpressions([root]).into_iter().filter(|&id| connects(id)) {
+            self.exprs[id].for_each_operand(|_| operands += 1);
+            inner += 1;
+        }
+        operands - inner
     }
 
     pub fn choice(&mut self, subject: Subject, mut cases: Vec<Case>) -> Limited<ExprId> {
@@ -123,7 +137,7 @@ impl<'a> Formulas<'a> {
     }
 
     /// A predicate that holds for the values `yes` and fails for the values `no`.
-    fn test(&mut self, subject: Subject, yes: &[Range], no: &[Range]) -> Limited<ExprId> {
+    pub fn test(&mut self, subject: Subject, yes: &[Range], no: &[Range]) -> Limited<ExprId> {
         if no.is_empty() {
             return Ok(Exprs::TRUE);
         }

@@ -2,22 +2,34 @@
 //!
 //! A guard has to tell two sets apart: the reachable states in which the event stays inside the supervisor's, and those
 //! in which the model allows it but it does not. Everywhere else it is free, and that freedom keeps it short.
+//!
+//! There are three forms. The [`separator`] gives nested choices. A flat [`cover`] replaces those where it is no
+//! longer. Where simplifying costs too much, [`paths`] write the supervisor's diagram once, for all events to share.
 
+mod cover;
 mod formula;
+mod paths;
 mod separator;
+mod window;
 
 use super::{Steps, Symbolic};
-use crate::diagram::{BOTTOM, Diagram, FALSE, Kernel, Level, Node, Relations, TRUE, Work};
+use crate::diagram::{Diagram, Node};
 use crate::limits::Limited;
-use crate::model::{EventId, ExprId, Exprs, Label, Model};
+use crate::model::{EventId, ExprId, Exprs, Model};
 use crate::space::Direction;
-use crate::system::Control;
+use paths::Paths;
 use separator::Separator;
+use window::Windows;
+
+/// The operations for simplifying: so many in all, so many for each node of the supervisor, and so many for each event.
+const ALLOWANCE: (u64, u64, u64) = (200_000, 8, 1_000);
+/// Only the work on a guard with more tests than this is taken from the allowance. A shorter one was worth it.
+const LONG_GUARD: usize = 500;
 
 pub struct Guards {
     /// Extends the model's expressions.
     pub exprs: Exprs,
-    /// False exactly for the events that are never enabled although the model allows them somewhere.
+    /// In the order of the system's controls.
     pub events: Vec<(EventId, ExprId)>,
     pub never_enabled: Vec<EventId>,
     /// Which of the model's initial states remain.
@@ -26,86 +38,58 @@ pub struct Guards {
 
 /// `states` are the reachable states under the supervisor, and `initial` the model's initial states.
 pub fn guards(space: &mut Symbolic, model: &Model, states: &Diagram, initial: &Diagram) -> Limited<Guards> {
-    let mut separator = Separator::new(model);
-    let kept = space.kernel.and(initial.node(), states.node())?;
-    let dropped = space.kernel.minus(initial.node(), kept)?;
-    let initial = separator.separate(space, kept, dropped)?;
+    guards_within(space, model, states, initial, ALLOWANCE)
+}
 
-    let cuts = cuts(&space.kernel, states.node());
+fn guards_within(
+    space: &mut Symbolic,
+    model: &Model,
+    states: &Diagram,
+    initial: &Diagram,
+    (fixed, per_node, per_event): (u64, u64, u64),
+) -> Limited<Guards> {
+    let mut separator = Separator::new(model);
     let steps = Steps::new(space.relations.raw.clone());
     let backward = steps.directed(&mut space.kernel, Direction::Backward)?;
-    let (mut events, mut never_enabled) = (Vec::new(), Vec::new());
+    let windows = Windows::new(space, states.node(), backward);
+    let mut allowance = fixed + per_node * windows.size();
+
+    let kept = space.kernel.and(initial.node(), states.node())?;
+    let dropped = space.kernel.minus(initial.node(), kept)?;
+    let short = simplified(space, &mut separator, (kept, dropped), space.kernel.operations() + allowance)?;
+    let initial = short.map_or_else(|| separator.exactly(space, kept), Ok)?;
+
+    let (mut events, mut never_enabled, mut paths) = (Vec::new(), Vec::new(), Paths::new(states.node()));
     for control in &space.system.controls {
-        let (stays, leaves) = sides(space, &cuts, backward, control)?;
-        never_enabled.extend((stays == FALSE).then_some(control.event));
-        events.push((control.event, separator.separate(space, stays, leaves)?));
+        let parts = windows.parts(space, control)?;
+        let (stays, leaves) = parts.outcomes(&mut space.kernel)?;
+        never_enabled.extend((!stays).then_some(control.event));
+        let guard = if stays && leaves {
+            let deadline = space.kernel.operations() + allowance + per_event;
+            let sides = windows.disjoint_sides(space, control, &parts, deadline)?;
+            let short = sides.map(|sides| simplified(space, &mut separator, sides, deadline)).transpose()?.flatten();
+            if short.is_none_or(|guard| separator.formulas.tests(guard) > LONG_GUARD) {
+                allowance = deadline.saturating_sub(space.kernel.operations());
+            }
+            short.map_or_else(|| paths.guard(space, &mut separator, &parts), Ok)?
+        } else if leaves {
+            Exprs::FALSE
+        } else {
+            Exprs::TRUE
+        };
+        events.push((control.event, guard));
         space.kernel.collect_garbage();
     }
-    Ok(Guards { exprs: separator.into_exprs(), events, never_enabled, initial })
+    Ok(Guards { exprs: separator.formulas.exprs, events, never_enabled, initial })
 }
 
-/// For each digit, and past the last: what is left of a set once all digits above have their values.
-fn cuts(kernel: &Kernel, set: Node) -> Vec<Vec<Node>> {
-    let mut cuts = vec![vec![set]];
-    for level in (0..kernel.levels()).step_by(2) {
-        let mut next = Vec::new();
-        for &node in &cuts[cuts.len() - 1] {
-            if kernel.level(node) == level { next.extend(kernel.children(node)) } else { next.push(node) }
-        }
-        next.sort_unstable();
-        next.dedup();
-        cuts.push(next);
-    }
-    cuts
-}
-
-/// The two sets that a guard has to tell apart, seen through a window of levels around its event.
-///
-/// The window widens until the two are disjoint. So a guard reads what is near its event, and costs time for only that.
-fn sides(space: &mut Symbolic, cuts: &[Vec<Node>], backward: &Relations, control: &Control) -> Work<(Node, Node)> {
-    let allowed = space.encoder().predicate(control.allowed)?;
-    let Symbolic { kernel, layout, system, .. } = space;
-    let actions = system.actions_of(Label::Event(control.event));
-    let read = kernel.nodes(&[allowed]).into_iter().map(|node| (kernel.level(node), kernel.level(node)));
-    let extents = actions.iter().filter_map(|action| backward.extent(action.index())).chain(read);
-    let (mut top, mut bottom) =
-        extents.fold((BOTTOM, 0), |(top, bottom), (first, last)| (top.min(first), bottom.max(last)));
-    if top == BOTTOM {
-        // It reads and writes nothing.
-        return Ok((allowed, FALSE));
-    }
-    let mut growth = 2;
-    loop {
-        let variable_at = |level: Level| layout.digits_of(layout.digit_at(level).variable);
-        top = variable_at(top)[0].level;
-        bottom = variable_at(bottom).last().map_or(bottom, |digit| digit.level);
-        let (mut staying, mut leaving) = (Vec::new(), Vec::new());
-        for &part in &cuts[top as usize / 2] {
-            let mut stays = FALSE;
-            for action in &actions {
-                let by_action = kernel.image_by(backward, action.index(), part, part)?;
-                stays = kernel.or(stays, by_action)?;
-            }
-            let possible = kernel.and(part, allowed)?;
-            let leaves = kernel.minus(possible, stays)?;
-            staying.extend((stays != FALSE).then_some(stays));
-            leaving.extend((leaves != FALSE).then_some(leaves));
-        }
-        if staying.is_empty() || leaving.is_empty() {
-            let whole = |parts: Vec<Node>| if parts.is_empty() { FALSE } else { TRUE };
-            return Ok((whole(staying), whole(leaving)));
-        }
-
-        let window = kernel.level_set((top / 2..=bottom / 2).map(|digit| 2 * digit))?;
-        let mut seen = |parts: Vec<Node>| {
-            let parts = parts.into_iter().map(|part| kernel.project(part, window)).collect::<Work<_>>()?;
-            kernel.or_all(parts)
-        };
-        let (stays, leaves) = (seen(staying)?, seen(leaving)?);
-        if !kernel.meets(stays, leaves)? {
-            return Ok((stays, leaves));
-        }
-        (top, bottom) = (top.saturating_sub(growth), (bottom + growth).min(kernel.levels() - 2));
-        growth *= 4;
-    }
+/// The shortest form that tells two sets apart, unless the kernel's count of operations passes `deadline` first.
+fn simplified(
+    space: &mut Symbolic,
+    separator: &mut Separator,
+    sides: (Node, Node),
+    deadline: u64,
+) -> Limited<Option<ExprId>> {
+    let nested = separator.separate(space, sides, deadline)?;
+    nested.map(|nested| cover::flattened(space, &mut separator.formulas, sides, nested)).transpose()
 }

@@ -5,9 +5,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::formula::{Case, Formulas, Subject};
+use super::formula::{Case, Formulas, Subject, in_order};
 use crate::diagram::{FALSE, Kernel, Node};
-use crate::limits::Limited;
+use crate::limits::{Limit, Limited};
 use crate::model::{ExprId, Exprs, Model, Range, Type};
 use crate::symbolic::Symbolic;
 use crate::symbolic::layout::Digit;
@@ -22,7 +22,7 @@ type Sides = (Node, Node);
 
 pub struct Separator<'a> {
     model: &'a Model,
-    formulas: Formulas<'a>,
+    pub formulas: Formulas<'a>,
     known: FxHashMap<Sides, ExprId>,
     collections: usize,
 }
@@ -32,30 +32,52 @@ impl<'a> Separator<'a> {
         Self { model, formulas: Formulas::new(model), known: FxHashMap::default(), collections: 0 }
     }
 
-    pub fn into_exprs(self) -> Exprs {
-        self.formulas.exprs
+    /// The two sets are disjoint. Gives up when the kernel's count of operations passes `deadline`.
+    pub fn separate(&mut self, space: &mut Symbolic, sides: Sides, deadline: u64) -> Limited<Option<ExprId>> {
+        match self.recurse(space, sides, MAX_TRIES, deadline) {
+            Err(Limit::Abandoned) => Ok(None),
+            other => other.map(Some),
+        }
     }
 
-    /// The two sets are disjoint.
-    pub fn separate(&mut self, space: &mut Symbolic, holds: Node, fails: Node) -> Limited<ExprId> {
-        if fails == FALSE || holds == FALSE {
-            return Ok(if fails == FALSE { Exprs::TRUE } else { Exprs::FALSE });
+    /// A predicate for just this set.
+    pub fn exactly(&mut self, space: &mut Symbolic, set: Node) -> Limited<ExprId> {
+        let complement = space.kernel.not(set)?;
+        self.recurse(space, (set, complement), 0, u64::MAX)
+    }
+
+    /// The children of a node, each with a test that picks it, given that the state is in the node's set.
+    pub fn edges(&mut self, space: &mut Symbolic, node: Node) -> Limited<Vec<(ExprId, Node)>> {
+        let (subject, intervals) = self.split(space, (node, FALSE));
+        let groups = group(&mut space.kernel, intervals, 0)?;
+        let edge = |(values, sides): &(Vec<Range>, Sides)| {
+            let others = groups.iter().filter(|other| other.1 != *sides).flat_map(|other| &other.0);
+            Ok((self.formulas.test(subject, values, &in_order(others))?, sides.0))
+        };
+        groups.iter().map(edge).collect()
+    }
+
+    fn recurse(&mut self, space: &mut Symbolic, sides: Sides, tries: usize, deadline: u64) -> Limited<ExprId> {
+        if sides.0 == FALSE || sides.1 == FALSE {
+            return Ok(if sides.1 == FALSE { Exprs::TRUE } else { Exprs::FALSE });
         }
         if std::mem::replace(&mut self.collections, space.kernel.collections()) != self.collections {
             self.known.clear();
         }
-        if let Some(&known) = self.known.get(&(holds, fails)) {
+        if let Some(&known) = self.known.get(&sides) {
             return Ok(known);
         }
         space.kernel.tick()?;
-        let (subject, intervals) = self.split(space, (holds, fails));
-        let groups = group(&mut space.kernel, intervals)?;
+        if space.kernel.operations() > deadline {
+            return Err(Limit::Abandoned);
+        }
+        let (subject, intervals) = self.split(space, sides);
         let mut cases = Vec::new();
-        for (values, (holds, fails)) in groups {
-            cases.push(Case { values, then: self.separate(space, holds, fails)? });
+        for (values, sides) in group(&mut space.kernel, intervals, tries)? {
+            cases.push(Case { values, then: self.recurse(space, sides, tries, deadline)? });
         }
         let formula = self.formulas.choice(subject, cases)?;
-        self.known.insert((holds, fails), formula);
+        self.known.insert(sides, formula);
         Ok(formula)
     }
 
@@ -106,13 +128,13 @@ impl Walk<'_> {
     }
 }
 
-/// Puts intervals together while the union of their sets stays disjoint.
-fn group(kernel: &mut Kernel, intervals: Vec<(Range, Sides)>) -> Limited<Vec<(Vec<Range>, Sides)>> {
+/// Puts intervals together while the union of their sets stays disjoint. Equal sets always go together.
+fn group(kernel: &mut Kernel, intervals: Vec<(Range, Sides)>, tries: usize) -> Limited<Vec<(Vec<Range>, Sides)>> {
     let mut groups: Vec<(Vec<Range>, Sides)> = Vec::new();
     let mut placed = FxHashMap::<Sides, usize>::default();
     for (interval, (holds, fails)) in intervals {
         let mut home = placed.get(&(holds, fails)).copied();
-        for index in (0..groups.len()).rev().take(if home.is_some() { 0 } else { MAX_TRIES }) {
+        for index in (0..groups.len()).rev().take(if home.is_some() { 0 } else { tries }) {
             let (group_holds, group_fails) = groups[index].1;
             if !kernel.meets(holds, group_fails)? && !kernel.meets(fails, group_holds)? {
                 groups[index].1 = (kernel.or(holds, group_holds)?, kernel.or(fails, group_fails)?);

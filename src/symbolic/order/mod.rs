@@ -3,47 +3,109 @@
 mod graph;
 mod sifting;
 
-use crate::model::{Expr, ExprId, Exprs, VariableId};
-use crate::system::{Action, System};
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use crate::model::{Expr, ExprId, Exprs, UnaryOp, VariableId};
+use crate::system::{Action, Part, System};
 use graph::{Hypergraph, Link};
 use sifting::Arrangement;
 
-/// One way to compute an order.
+/// What an order aims at, besides that each event spans few bits.
 #[derive(Clone, Copy, Debug)]
 pub struct Strategy {
-    pub seed: u64,
-    /// How much it counts that an event starts low, against that it spans little.
-    pub gravity: f64,
-    /// The steps to spend on it.
-    pub work: f64,
-}
-
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |value| value.parse().unwrap())
+    seed: u64,
+    /// That events start low, so that saturation does its work in the small diagrams near the bottom.
+    gravity: f64,
+    /// That an event reads nothing above what it writes. What lies below is saturated by the time that it fires, so a
+    /// guard on it makes no passing correlations. On locks and tunnels this is worth a factor of ten or more.
+    direction: f64,
+    /// An event over `n` variables counts as `n` to the power of minus this.
+    discount: f64,
 }
 
 impl Strategy {
-    pub fn from_env() -> Self {
-        Self { seed: knob("SEED", 0.0) as u64, gravity: knob("GRAV", 0.5), work: knob("WORK", 1e5) }
+    /// The first is the best on the most models.
+    pub fn numbered(number: u64) -> Self {
+        const AIMS: [(f64, f64, f64); 4] = [(0.5, 4.0, 0.0), (0.1, 4.0, 0.5), (1.0, 1.0, 0.0), (0.25, 4.0, 1.0)];
+        let (gravity, direction, discount) = AIMS[number as usize % AIMS.len()];
+        Self { seed: number, gravity, direction, discount }
     }
 }
 
-/// Which variables are used together.
+/// Variables that are used together, as indices in order.
+#[derive(PartialEq, Eq, Hash)]
+struct Group {
+    touched: Vec<u32>,
+    /// `None` for a predicate on states.
+    written: Option<Vec<u32>>,
+}
+
 pub struct Structure {
+    /// Those with more than one value.
     variables: Vec<VariableId>,
-    graph: Hypergraph,
+    bits: Vec<f64>,
+    /// Each with how often it occurs.
+    groups: IndexMap<Group, f64, FxBuildHasher>,
 }
 
-fn conjuncts(exprs: &Exprs, roots: impl IntoIterator<Item = ExprId>) -> Vec<ExprId> {
-    let (mut pending, mut found) = (std::collections::BTreeSet::from_iter(roots), Vec::new());
-    while let Some(id) = pending.pop_last() {
-        match &exprs[id] {
-            Expr::And(operands) => pending.extend(operands),
-            Expr::Named(_, value) => pending.extend([value]),
-            _ => found.push(id),
+impl Structure {
+    pub fn new(system: &System) -> Self {
+        let variables: Vec<_> = system.ranges.indices().filter(|&v| system.ranges[v].size() > 1).collect();
+        let bits = variables.iter().map(|&variable| (system.ranges[variable].size() as f64).log2()).collect();
+        let indices = |members: Vec<VariableId>| {
+            let mut indices: Vec<_> =
+                members.iter().filter_map(|v| Some(variables.binary_search(v).ok()? as u32)).collect();
+            indices.sort_unstable();
+            indices.dedup();
+            indices
+        };
+        let events = system.actions.iter().map(|action| (touched(system, action), Some(action.writes())));
+        let predicates =
+            state_predicates(system).into_iter().map(|predicate| (system.exprs.support([predicate]), None));
+        let mut groups = IndexMap::default();
+        for (touched, written) in events.chain(predicates) {
+            let group = Group { touched: indices(touched), written: written.map(indices) };
+            if group.touched.len() > 1 {
+                *groups.entry(group).or_default() += 1.0;
+            }
         }
+        Self { variables, bits, groups }
     }
-    found
+
+    fn graph(&self, strategy: Strategy) -> Hypergraph {
+        let mut links = Vec::new();
+        for (Group { touched, written }, count) in &self.groups {
+            let weight = |members: &[u32]| count / (members.len() as f64).powf(strategy.discount);
+            let mut sink = if written.is_some() { strategy.gravity * weight(touched) } else { 0.0 };
+            if let Some(written) = written.as_ref().filter(|written| !written.is_empty()) {
+                // The two sinks add up to the distance from the event's top down to the first variable that it writes.
+                let pull = strategy.direction * weight(touched);
+                sink += pull;
+                links.push(Link { members: written.clone(), weight: weight(written), sink: -pull });
+            }
+            links.push(Link { members: touched.clone(), weight: weight(touched), sink });
+        }
+        Hypergraph::new(self.bits.clone(), links)
+    }
+
+    /// The variables from the top down, and the steps spent. It starts anew until it has spent `steps`.
+    pub fn order(&self, strategy: Strategy, steps: u64) -> (Vec<VariableId>, u64) {
+        let mut random = fastrand::Rng::with_seed(strategy.seed);
+        let components = self.graph(strategy).components();
+        let total: f64 = components.iter().map(|(_, graph)| graph.sweep_cost()).sum();
+        let (mut order, mut spent) = (Vec::new(), 0.0);
+        for (members, graph) in components {
+            let due = spent + steps as f64 * graph.sweep_cost() / total;
+            let mut best = Arrangement::multilevel(&graph, &mut random, &mut spent);
+            while spent < due && graph.len() > 3 {
+                let other = Arrangement::multilevel(&graph, &mut random, &mut spent);
+                best = if other.cost < best.cost { other } else { best };
+            }
+            order.extend(best.order.iter().map(|&vertex| self.variables[members[vertex as usize] as usize]));
+        }
+        (order, spent as u64)
+    }
 }
 
 fn touched(system: &System, action: &Action) -> Vec<VariableId> {
@@ -51,71 +113,34 @@ fn touched(system: &System, action: &Action) -> Vec<VariableId> {
     let read = moves.flat_map(|step| step.assignments.iter().map(|&(_, value)| value).chain([step.guard]));
     let mut variables = system.exprs.support(read.chain([action.guard]));
     variables.extend(action.writes());
-    for part in &action.parts {
-        let free =
-            part.moves.len() as u64 == system.ranges[part.pointer].size()
-                && part.moves.iter().zip(0..).all(|(step, at)| {
-                    step.source == Some(at) && step.guard == Exprs::TRUE && step.assignments.is_empty()
-                });
-        variables.extend((!free).then_some(part.pointer));
-    }
+    variables.extend(action.parts.iter().filter(|part| !is_indifferent(system, part)).map(|part| part.pointer));
     variables
 }
 
-impl Structure {
-    pub fn new(system: &System) -> Self {
-        let variables: Vec<_> = system.ranges.indices().filter(|&v| system.ranges[v].size() > 1).collect();
-        let bits = variables.iter().map(|&variable| (system.ranges[variable].size() as f64).log2()).collect();
-        let mut links = Vec::new();
-        let norm = knob("NORM", 0.0);
-        let mut link = |members: Vec<VariableId>, weight: f64, sinks: bool| {
-            let members: Vec<u32> =
-                members.iter().filter_map(|v| variables.binary_search(v).ok()).map(|index| index as u32).collect();
-            let mut members = members;
-            members.sort_unstable();
-            members.dedup();
-            let weight = weight / (members.len() as f64).powf(norm);
-            if members.len() > 1 && weight > 0.0 {
-                links.push(Link { members, weight, sink: if sinks { weight } else { 0.0 } });
-            }
-        };
-        let (ww, wp) = (knob("WW", 1.0), knob("WP", 1.0));
-        for action in &system.actions {
-            link(touched(system, action), 1.0, true);
-            link(action.writes(), ww, false);
-        }
-        let invariants = system.hazards.iter().filter(|hazard| hazard.event.is_none()).map(|hazard| hazard.states);
-        let targets = system.tasks.iter().map(|task| task.target);
-        for predicate in conjuncts(&system.exprs, invariants.chain(targets).chain([system.valid, system.initial])) {
-            link(system.exprs.support([predicate]), wp, false);
-        }
-        let mut graph = Hypergraph::new(bits, links);
-        let damp = knob("DAMP", 1.0);
-        for link in &mut graph.links {
-            let f = link.weight.powf(damp) / link.weight;
-            link.weight *= f;
-            link.sink *= f;
-        }
-        Self { variables, graph }
-    }
+/// Whether an automaton has a plain self-loop in each location, and nothing else.
+fn is_indifferent(system: &System, part: &Part) -> bool {
+    let loops = part.moves.iter().zip(0..).all(|(step, location)| {
+        step.source == Some(location) && step.guard == Exprs::TRUE && step.assignments.is_empty()
+    });
+    loops && part.moves.len() as u64 == system.ranges[part.pointer].size()
+}
 
-    /// From the top down.
-    pub fn order(&self, strategy: Strategy) -> Vec<VariableId> {
-        let mut random = fastrand::Rng::with_seed(strategy.seed);
-        let mut order = Vec::new();
-        let components = self.graph.components();
-        let total: f64 = components.iter().map(|(_, graph)| graph.sweep_cost()).sum();
-        for (members, graph) in components {
-            let mut work = strategy.work * graph.sweep_cost() / total;
-            let mut best: Option<Arrangement> = None;
-            while best.is_none() || (work > 0.0 && graph.len() > 2) {
-                let arrangement = Arrangement::multilevel(&graph, strategy.gravity, &mut random, &mut work);
-                best = best.filter(|best| best.cost <= arrangement.cost).or(Some(arrangement));
+/// The independent conditions that invariants, markings and initial states are made of.
+fn state_predicates(system: &System) -> Vec<ExprId> {
+    let invariants = system.hazards.iter().filter(|hazard| hazard.event.is_none()).map(|hazard| (hazard.states, false));
+    let wanted = system.tasks.iter().map(|task| task.target).chain([system.valid, system.initial]);
+    let mut pending =
+        std::collections::BTreeSet::from_iter(invariants.chain(wanted.map(|predicate| (predicate, true))));
+    let mut found = Vec::new();
+    while let Some((id, positive)) = pending.pop_last() {
+        match (&system.exprs[id], positive) {
+            (Expr::And(operands), true) | (Expr::Or(operands), false) => {
+                pending.extend(operands.iter().map(|&operand| (operand, positive)));
             }
-            order.extend(
-                best.iter().flat_map(|best| &best.order).map(|&at| self.variables[members[at as usize] as usize]),
-            );
+            (&Expr::Named(_, value), _) => pending.extend([(value, positive)]),
+            (&Expr::Unary(UnaryOp::Not, operand), _) => pending.extend([(operand, !positive)]),
+            _ => found.push(id),
         }
-        order
     }
+    found
 }

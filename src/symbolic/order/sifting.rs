@@ -1,7 +1,6 @@
 //! Arranges a hypergraph on a line, coarse to fine, by moving one vertex at a time to its best place.
 //!
-//! A link costs the bits that it spans, and, times the gravity, the bits from its top down to the end of the line.
-//! The first keeps diagrams narrow. The second lets saturation do its work in the small diagrams near the bottom.
+//! A link costs its weight for each bit that it spans, and its sink for each bit from its top to the end of the line.
 
 use super::graph::Hypergraph;
 
@@ -15,26 +14,26 @@ pub struct Arrangement {
 }
 
 impl Arrangement {
-    /// Takes the steps that it spends from `work`.
-    pub fn multilevel(graph: &Hypergraph, gravity: f64, random: &mut fastrand::Rng, work: &mut f64) -> Self {
+    /// Adds the steps that it takes to `spent`.
+    pub fn multilevel(graph: &Hypergraph, random: &mut fastrand::Rng, spent: &mut f64) -> Self {
         let mut order: Vec<_> = (0..graph.len() as u32).collect();
         if graph.len() > 3 {
             let (clusters, coarse) = graph.coarsen(random);
-            *work -= graph.sweep_cost();
+            *spent += graph.sweep_cost();
             if coarse.len() * 20 <= graph.len() * 19 {
-                let outline = Self::multilevel(&coarse, gravity, random, work).order;
+                let outline = Self::multilevel(&coarse, random, spent).order;
                 order = outline.iter().flat_map(|&cluster| &clusters[cluster as usize]).copied().collect();
             }
         }
-        let reversed = Line::new(graph, gravity, order.iter().rev().copied().collect());
-        let mut line = Line::new(graph, gravity, order);
+        let reversed = Line::new(graph, order.iter().rev().copied().collect());
+        let mut line = Line::new(graph, order);
         if reversed.cost() < line.cost() {
             line = reversed;
         }
         let mut turns = line.order.clone();
         for _ in 0..MAX_SWEEPS {
             random.shuffle(&mut turns);
-            *work -= graph.sweep_cost();
+            *spent += graph.sweep_cost();
             if turns.iter().filter(|&&vertex| line.sift(vertex)).count() == 0 {
                 break;
             }
@@ -52,7 +51,6 @@ struct Ends {
 
 struct Line<'a> {
     graph: &'a Hypergraph,
-    gravity: f64,
     order: Vec<u32>,
     position: Vec<u32>,
     /// The first and last member of each link.
@@ -63,11 +61,11 @@ struct Line<'a> {
 }
 
 impl<'a> Line<'a> {
-    fn new(graph: &'a Hypergraph, gravity: f64, order: Vec<u32>) -> Self {
+    fn new(graph: &'a Hypergraph, order: Vec<u32>) -> Self {
         let mut position = vec![0; order.len()];
         order.iter().zip(0..).for_each(|(&vertex, at)| position[vertex as usize] = at);
         let (ends, extent) = (vec![Ends::default(); order.len()], vec![(0, 0); graph.links.len()]);
-        let mut line = Self { graph, gravity, order, position, extent, own: ends.clone(), ends };
+        let mut line = Self { graph, order, position, extent, own: ends.clone(), ends };
         for link in 0..graph.links.len() {
             line.extent[link] = line.outermost(link, u32::MAX);
             line.count(link, 1.0);
@@ -87,7 +85,7 @@ impl<'a> Line<'a> {
 
     fn weights(&self, link: usize) -> Ends {
         let link = &self.graph.links[link];
-        Ends { opening: link.weight + self.gravity * link.sink, closing: link.weight }
+        Ends { opening: link.weight + link.sink, closing: link.weight }
     }
 
     fn count(&mut self, link: usize, sign: f64) {

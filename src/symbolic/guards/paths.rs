@@ -1,0 +1,76 @@
+//! Guards that share the supervisor's diagram, at a size that is linear in it.
+//!
+//! Each node gets a predicate for the way down to it, and one for the way on from it. A guard joins the two at the top
+//! level of its event, so all events together write the diagram twice at most.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+use super::separator::Separator;
+use super::window::Parts;
+use crate::diagram::{Level, Node};
+use crate::limits::Limited;
+use crate::model::{ExprId, Exprs};
+use crate::symbolic::Symbolic;
+
+pub struct Paths {
+    /// The nodes whose children do not know of them yet, with their levels.
+    frontier: BTreeSet<(Level, Node)>,
+    /// For each node, by level from the top: where a state of the supervisor comes to it from above that level.
+    arrivals: FxHashMap<Node, Vec<(Level, Vec<ExprId>)>>,
+}
+
+impl Paths {
+    pub fn new(states: Node) -> Self {
+        Self {
+            frontier: [(0, states)].into(),
+            arrivals: FxHashMap::from_iter([(states, vec![(0, vec![Exprs::TRUE])])]),
+        }
+    }
+
+    pub fn guard(&mut self, space: &mut Symbolic, separator: &mut Separator, parts: &Parts) -> Limited<ExprId> {
+        self.descend(space, separator, parts.top)?;
+        let mut conditions = Vec::new();
+        for part in &parts.sides {
+            if !space.kernel.exceeds(part.possible, part.entering)? {
+                continue;
+            }
+            let (here, stays) =
+                (self.arrival(separator, part.states, parts.top), separator.exactly(space, part.entering)?);
+            let exprs = &mut separator.formulas.exprs;
+            let elsewhere = exprs.not(here);
+            conditions.push(exprs.or([elsewhere, stays]));
+        }
+        Ok(separator.formulas.exprs.and(conditions))
+    }
+
+    /// Where a state passes `level` on its way to `node`.
+    fn arrival(&self, separator: &mut Separator, node: Node, level: Level) -> ExprId {
+        let exprs = &mut separator.formulas.exprs;
+        let above = self.arrivals[&node].iter().take_while(|(below, _)| *below <= level);
+        above.fold(Exprs::FALSE, |earlier, (_, ways)| exprs.or([earlier].into_iter().chain(ways.iter().copied())))
+    }
+
+    /// Follows the edges of all nodes above `level`.
+    fn descend(&mut self, space: &mut Symbolic, separator: &mut Separator, level: Level) -> Limited<()> {
+        while let Some(&(at, node)) = self.frontier.first().filter(|&&(at, _)| at < level) {
+            self.frontier.pop_first();
+            if space.kernel.level(node) != at {
+                self.frontier.insert((space.kernel.level(node), node));
+                continue;
+            }
+            let here = self.arrival(separator, node, at);
+            for (test, child) in separator.edges(space, node)? {
+                let arrivals = self.arrivals.entry(child).or_default();
+                if arrivals.last().is_none_or(|&(below, _)| below != at + 1) {
+                    arrivals.push((at + 1, Vec::new()));
+                }
+                let last = arrivals.len() - 1;
+                arrivals[last].1.push(separator.formulas.exprs.and([test, here]));
+                self.frontier.insert((space.kernel.level(child), child));
+            }
+        }
+        Ok(())
+    }
+}
