@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use super::{check, synthesize};
+use super::{check, product, synthesize};
 use crate::limits::Budget;
 use crate::pipeline::{Engine, Settings};
 
@@ -21,6 +21,8 @@ pub struct Cli {
 pub enum Command {
     /// Compute the maximally permissive supervisor of a model
     Synthesize(synthesize::Arguments),
+    /// Write the synchronous product of a model as one automaton
+    Product(product::Arguments),
     /// Verify a plant, alone or under a supervisor
     Check(check::Arguments),
     /// List the modes and objectives of a model, with their sizes
@@ -31,6 +33,7 @@ impl Command {
     pub fn common(&self) -> &Common {
         match self {
             Command::Synthesize(arguments) => &arguments.common,
+            Command::Product(arguments) => &arguments.common,
             Command::Check(arguments) => &arguments.common,
             Command::Modes(common) => common,
         }
@@ -41,6 +44,8 @@ impl Command {
 enum EngineName {
     /// Decision diagrams
     Symbolic,
+    /// The synchronous product, state by state
+    Explicit,
 }
 
 #[derive(Args, Clone)]
@@ -75,15 +80,26 @@ pub struct Common {
     /// Stop with exit status 3 at this much memory, as in 500M or 8G [default: most of the free memory]
     #[arg(long, value_name = "SIZE", value_parser = bytes)]
     max_memory: Option<usize>,
+
+    /// Stop the explicit engine with exit status 3 beyond this many states [default: as many as fit in memory]
+    #[arg(long, value_name = "COUNT")]
+    max_states: Option<usize>,
 }
 
 impl Common {
     pub fn settings(&self) -> Settings {
         let engine = match self.engine {
             EngineName::Symbolic => Engine::Symbolic,
+            EngineName::Explicit => Engine::Explicit,
         };
         let budget = Budget::new(self.timeout, self.max_memory);
-        Settings { engine, standard: self.standard, ignore_modes: self.ignore_modes, budget }
+        Settings {
+            engine,
+            standard: self.standard,
+            ignore_modes: self.ignore_modes,
+            budget,
+            max_states: self.max_states,
+        }
     }
 }
 

@@ -5,6 +5,7 @@ mod check;
 mod console;
 mod modes;
 mod output;
+mod product;
 mod story;
 mod synthesize;
 mod watch;
@@ -41,6 +42,7 @@ pub fn run_command_line() -> ExitCode {
         let mut console = Console::new(&common);
         let outcome = match &command {
             Command::Synthesize(arguments) => synthesize::run(arguments, &settings, &mut console),
+            Command::Product(arguments) => product::run(arguments, &settings, &mut console),
             Command::Check(arguments) => check::run(arguments, &settings, &mut console),
             Command::Modes(common) => modes::run(common, &settings, &mut console),
         };

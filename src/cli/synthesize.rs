@@ -10,16 +10,20 @@ use super::arguments::Common;
 use super::console::{Console, abridged, counted};
 use super::output::{self, Destination};
 use super::{Answer, watch};
-use crate::pipeline::{self, Failure, Settings, Style, Summary};
+use crate::pipeline::{self, Engine, Failure, Settings, Style, Summary};
 
 #[derive(Args)]
 pub struct Arguments {
     #[command(flatten)]
     pub common: Common,
 
-    /// The file to write [default: MODEL.ctrlsys.cif]
+    /// The file to write [default: MODEL.ctrlsys.cif, or MODEL_sup.cif for the explicit engine]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+
+    /// Write the smallest automaton with the same language, marking and modes (explicit engine)
+    #[arg(long)]
+    minimize: bool,
 
     /// Count the reachable states only. cifmodal always does
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "on")]
@@ -37,6 +41,10 @@ struct Report<'a> {
     result: &'static str,
     states: String,
     transitions: Option<String>,
+    explored_states: Option<String>,
+    explored_transitions: Option<String>,
+    minimized_locations: Option<String>,
+    minimized_edges: Option<String>,
     initial_states: String,
     dropped_initial_states: String,
     never_enabled: &'a [String],
@@ -46,9 +54,11 @@ struct Report<'a> {
 
 pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Console) -> Result<Answer, Failure> {
     let model = console.load(&arguments.common.model, &settings.budget)?;
-    let path = arguments.output.clone().unwrap_or_else(|| output::beside(&arguments.common.model, ".ctrlsys.cif"));
+    let ending = if settings.engine == Engine::Explicit { "_sup.cif" } else { ".ctrlsys.cif" };
+    let path = arguments.output.clone().unwrap_or_else(|| output::beside(&arguments.common.model, ending));
     let destination = Destination::new(path, &console.sources)?;
-    let synthesis = pipeline::synthesize(&model, settings, &Style::default())?;
+    let synthesis =
+        pipeline::synthesize(&model, settings, &Style { minimize: arguments.minimize, ..Style::default() })?;
     console.warn(&synthesis.warnings)?;
 
     settings.budget.enter("writing");
@@ -74,6 +84,10 @@ fn report<'a>(summary: &'a Summary, written: Option<&Path>) -> Report<'a> {
         result: if written.is_some() { "supervisor" } else { "empty" },
         states: summary.states.to_string(),
         transitions: summary.transitions.map(|count| count.to_string()),
+        explored_states: summary.explored.map(|(states, _)| states.to_string()),
+        explored_transitions: summary.explored.map(|(_, transitions)| transitions.to_string()),
+        minimized_locations: summary.minimized.map(|(locations, _)| locations.to_string()),
+        minimized_edges: summary.minimized.map(|(_, edges)| edges.to_string()),
         initial_states: summary.initial_states.to_string(),
         dropped_initial_states: summary.dropped_initial_states.to_string(),
         never_enabled: &summary.never_enabled,
@@ -90,6 +104,9 @@ fn describe(summary: &Summary, written: Option<&Path>) -> String {
     };
     let transitions = summary.transitions.map(|count| format!(" and {}", counted(count, "transition")));
     lines.push(format!("Controlled system: {}{}", counted(&summary.states, "state"), transitions.unwrap_or_default()));
+    if let Some((locations, edges)) = summary.minimized {
+        lines.push(format!("Minimized: {} and {}", counted(locations, "location"), counted(edges, "edge")));
+    }
     if summary.dropped_initial_states.bits() > 0 {
         let kept = &summary.initial_states - &summary.dropped_initial_states;
         lines.push(format!("Dropped {}; {kept} left", counted(&summary.dropped_initial_states, "initial state")));

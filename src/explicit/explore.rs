@@ -13,6 +13,8 @@ use crate::limits::{Budget, Limit, Limited};
 
 /// What searches, numbering and minimization add for each state.
 const WORKING_BYTES_PER_STATE: usize = 32;
+/// About this many targets are looked up together, so that their cache misses overlap.
+const BATCH: usize = 128;
 /// The budget is asked after this many states and transitions.
 pub const POLL_INTERVAL: usize = 1 << 14;
 
@@ -48,13 +50,18 @@ impl Product {
         })?;
         let (commands, admitted) = (Commands::new(program), program.compile(program.system.admitted));
         let mut successors = Successors::new(&commands, budget.memory() / 8);
-        let (mut ends, mut next, mut work) = (Vec::new(), 0, 0);
+        let (mut rows, mut ends, mut next, mut work) = (Vec::new(), Vec::new(), 0, 0);
         while next < self.states.len() {
             successors.clear();
-            let state = self.states.get(next);
-            if program.view(state).holds(admitted) {
-                self.admitted.grow_and_insert(next);
-                successors.add_all(program, state)?;
+            rows.clear();
+            while next < self.states.len() && rows.len() + successors.actions.len() < BATCH {
+                let (state, start) = (self.states.get(next), successors.actions.len());
+                if program.view(state).holds(admitted) {
+                    self.admitted.grow_and_insert(next);
+                    successors.add_all(program, state)?;
+                }
+                rows.push(start..successors.actions.len());
+                next += 1;
             }
             self.states.prefetch(&successors.targets);
             ends.clear();
@@ -64,9 +71,10 @@ impl Product {
             if self.forward.transitions() + ends.len() > Graph::CAPACITY {
                 return Err(self.too_large("has more transitions than the explicit engine can number"));
             }
-            self.forward.push_row(&successors.actions, &ends)?;
-            next += 1;
-            work += 1 + ends.len();
+            for row in &rows {
+                self.forward.push_row(&successors.actions[row.clone()], &ends[row.clone()])?;
+            }
+            work += rows.len() + ends.len();
             if work >= POLL_INTERVAL {
                 work = 0;
                 self.poll(budget)?;

@@ -66,11 +66,15 @@ impl Store {
     /// Draws what a search for each of these states reads into the cache, so that the misses overlap.
     #[inline]
     pub fn prefetch(&self, states: &[u64]) {
-        let first_word = |state| {
-            let slot = self.slots[self.home(hash(state))];
-            self.packed.get(slot.number as usize * self.words).map_or(0, |&word| word)
-        };
-        black_box(states.chunks_exact(self.words).map(first_word).fold(0, |all, word| all ^ word));
+        let Some(last) = self.packed.len().checked_sub(1) else { return };
+        let number = |state| self.slots[self.home(hash(state))].number as usize;
+        // Neither loop branches on what it reads.
+        for state in states.chunks_exact(self.words) {
+            black_box(number(state));
+        }
+        for state in states.chunks_exact(self.words) {
+            black_box(self.packed[number(state).saturating_mul(self.words).min(last)]);
+        }
     }
 
     /// The number of a state, which is the next one if the state is new.

@@ -1,7 +1,9 @@
 //! Whole jobs, from a loaded model to an answer. Prints nothing and opens no file for writing.
 
 mod check;
+mod determinism;
 mod engine;
+mod explicit;
 mod guarded;
 mod maximality;
 mod modes;
@@ -11,6 +13,7 @@ mod warnings;
 
 pub use check::{Verdict, Verification, check};
 pub use engine::Engine;
+pub use explicit::product;
 pub use modes::census;
 pub use narration::{Story, Valuation};
 pub use synthesize::{Summary, Synthesis, synthesize};
@@ -47,6 +50,8 @@ pub struct Settings {
     /// Drops modes and `@@nonblocking`.
     pub ignore_modes: bool,
     pub budget: Budget,
+    /// The most states that the explicit engine may explore.
+    pub max_states: Option<usize>,
 }
 
 /// How a supervisor is written.
@@ -56,6 +61,8 @@ pub struct Style {
     pub name: Option<String>,
     /// The groups to wrap all but the events in, outermost first.
     pub namespace: Vec<String>,
+    /// Has the explicit engine merge the states that have the same future, marking and modes.
+    pub minimize: bool,
 }
 
 impl Settings {

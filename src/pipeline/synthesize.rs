@@ -4,7 +4,7 @@ use std::io;
 
 use num_bigint::BigUint;
 
-use super::{Engine, Failure, Settings, Style, guarded, warnings};
+use super::{Engine, Failure, Settings, Style, explicit, guarded, warnings};
 use crate::emit;
 use crate::limits::Limited;
 use crate::model::{EventId, Kind, Label, Model, Objective};
@@ -23,6 +23,10 @@ pub struct Summary {
     pub states: BigUint,
     /// Only the explicit engine counts them.
     pub transitions: Option<u64>,
+    /// The states and transitions of the product that the explicit engine explored.
+    pub explored: Option<(usize, usize)>,
+    /// The locations and edges of a minimized supervisor.
+    pub minimized: Option<(usize, u64)>,
     pub initial_states: BigUint,
     pub dropped_initial_states: BigUint,
     /// The controllable events that are in use, but never enabled under the supervisor.
@@ -57,7 +61,11 @@ pub fn synthesize(model: &Model, settings: &Settings, style: &Style) -> Result<S
     let system = System::new(model, &settings.objectives(model), Purpose::Synthesis)?;
     let job = Job { model, system: &system, settings, style, name };
     match settings.engine {
+        Engine::Symbolic if style.minimize => {
+            Err(Diagnostic::error("only an explicit automaton can be minimized").help("use `--engine explicit`").into())
+        }
         Engine::Symbolic => guarded::synthesize(&job),
+        Engine::Explicit => explicit::synthesize(&job),
     }
 }
 
@@ -84,11 +92,15 @@ fn supervisor_name(model: &Model, style: &Style) -> Result<String, Diagnostic> {
                 .help("choose another name, or leave the choice to cifmodal"))
         }
         Some(name) => Ok(name.clone()),
-        None => {
-            let mut candidates = ["sup".to_owned()].into_iter().chain((2..).map(|number| format!("sup{number}")));
-            Ok(candidates.find(|name| !taken.contains(name.as_str())).unwrap_or_default())
-        }
+        None => Ok(free_name(model, "sup")),
     }
+}
+
+/// The first of `stem`, `stem2`, `stem3`, … that the top level does not use.
+pub(super) fn free_name(model: &Model, stem: &str) -> String {
+    let taken = emit::top_level_names(model);
+    let mut candidates = [stem.to_owned()].into_iter().chain((2..).map(|number| format!("{stem}{number}")));
+    candidates.find(|name| !taken.contains(name.as_str())).unwrap_or_default()
 }
 
 impl Job<'_> {

@@ -217,7 +217,7 @@ impl<'m, 'o> Writer<'m, 'o> {
     }
 }
 
-fn keyword(kind: Kind) -> &'static str {
+pub fn keyword(kind: Kind) -> &'static str {
     match kind {
         Kind::Plant => "plant",
         Kind::Requirement => "requirement",
