@@ -14,16 +14,7 @@ const MAX_DEPTH: usize = 12;
 
 /// The names that the top level declares, enumeration literals included.
 pub fn top_level_names(model: &Model) -> FxHashSet<&str> {
-    let declarations = (model.components.iter().map(|component| &component.declaration))
-        .chain(model.variables.iter().map(|variable| &variable.declaration))
-        .chain(model.events.iter().map(|event| &event.declaration))
-        .chain(model.enumerations.iter().map(|enumeration| &enumeration.declaration))
-        .chain(model.definitions.iter().map(|definition| &definition.declaration))
-        .chain(model.auxiliaries.iter().map(|auxiliary| &auxiliary.declaration))
-        .chain(model.invariants.iter().map(|invariant| &invariant.declaration));
-    let enumerations = model.enumerations.iter().filter(|enumeration| enumeration.declaration.scope == ROOT);
-    let names = declarations.filter(|declaration| declaration.scope == ROOT).map(|declaration| &declaration.name);
-    names.chain(enumerations.flat_map(|enumeration| &enumeration.literals)).map(String::as_str).collect()
+    model.declared_names().filter(|&(scope, _)| scope == ROOT).map(|(_, name)| name).collect()
 }
 
 /// `exprs` extends the model's expressions with those of the guards.

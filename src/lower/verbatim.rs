@@ -12,7 +12,7 @@ impl Lowering<'_> {
         let mut references: Vec<_> = self.references.iter().rev().take_while(|reference| inside(reference.0)).collect();
         references.sort_by_key(|reference| reference.0);
         references.dedup_by_key(|reference| reference.0);
-        let source = blank_comments(self.sources.snippet(span));
+        let source = blank_comments(self.sources.snippet(span)).replace("\r\n", " \n").replace('\r', "\n");
         let margin = source.lines().skip(1).filter(|line| !line.trim().is_empty()).map(indent).min().unwrap_or(0);
         let offset = |at: u32| (at - span.start) as usize;
         let text = |start, end| Piece::Text(tidy(&source[offset(start)..offset(end)], margin));

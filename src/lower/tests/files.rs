@@ -24,7 +24,8 @@ fn load_files(files: &[(&str, &[u8])]) -> (Option<Model>, String, usize) {
 fn every_encoding_and_line_end_gives_the_same_model_and_places() {
     let clean = "@@doc(\"café €\")\n// é\n\tconst\u{a0}int k = /* é */ 3;";
     let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
-    let forms: [&dyn Fn(&str) -> Vec<u8>; 8] = [
+    type Save<'a> = &'a dyn Fn(&str) -> Vec<u8>;
+    let forms: [Save; 8] = [
         &|text| text.into(),
         &|text| text.replace('\n', "\r\n").into(),
         &|text| text.replace('\n', "\r").into(),
