@@ -30,6 +30,10 @@ impl Lowering<'_> {
         if operands.iter().any(|operand| matches!(operand.body, Body::Opaque)) {
             return Ok(term);
         }
+        if matches!(term.ty, Ty::Unknown) {
+            let help = "cast the empty collection to its type, as in `<list int>[]`";
+            return Err(self.report.advise(span, "the type of this cannot be determined", help));
+        }
         if let Some(part) = selected_part(operation, &operands) {
             return Ok(Term { ty: term.ty, dynamic: term.dynamic, ..part.clone() });
         }

@@ -105,6 +105,7 @@ fn each_kind_of_fault() {
         ("alg bool k = ?;".into(), "edge that receives"),
         ("alg int k = switch P.x: case 0: 1 case 1: 2 end;".into(), "lacks a case"),
         ("alg int k = switch P.x: case 0: 1 case 0: 2 else 3 end;".into(), "two cases"),
+        ("alg bool k = pop([])[0];".into(), "cannot be determined"),
         ("alg int k;".into(), "has no value"),
         ("alg int k = 1; equation k = 2;".into(), "more than one value"),
         ("func int f(): return P.x; end".into(), "pass it as an argument"),
