@@ -80,9 +80,9 @@ pub(super) fn run(common: &Common, settings: &Settings, console: &mut Console) -
         }
     }
     lines.push(format!(
-        "In no mode: {} of {}",
-        counted(&report.outside_modes, "state"),
-        counted(&report.states, "reachable state")
+        "Of {}, {} in no mode.",
+        counted(&report.states, "reachable state"),
+        counted(&report.outside_modes, "state")
     ));
     console.print(&lines.join("\n")).map(|()| Answer::Positive)
 }

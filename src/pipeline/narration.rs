@@ -82,18 +82,20 @@ pub fn rule_title(model: &Model, rule: Rule) -> (String, Span) {
 
 /// A predicate that says that an expression has a value.
 pub fn equation(model: &Model, expr: ExprId, value: i64) -> String {
+    comparison(model, expr, value, true)
+}
+
+fn comparison(model: &Model, expr: ExprId, value: i64, equal: bool) -> String {
     let subject = || match model.exprs[expr] {
         Expr::Variable(..) | Expr::At(..) | Expr::Named(..) => expr_text(model, expr),
         _ => format!("({})", expr_text(model, expr)),
     };
-    match type_of(model, expr) {
-        Type::Bool if value == 0 => format!("not {}", subject()),
-        Type::Bool => subject(),
-        Type::Location(automaton) => {
-            model.absolute_name(&model.automata[automaton].locations[value as usize].declaration)
-        }
-        ty => format!("{} = {}", subject(), value_text(model, ty, value)),
-    }
+    let (holds, predicate) = match type_of(model, expr) {
+        Type::Bool => (equal == (value != 0), subject()),
+        Type::Location(id) => (equal, model.absolute_name(&model.automata[id].locations[value as usize].declaration)),
+        ty => return format!("{} {} {}", subject(), if equal { "=" } else { "!=" }, value_text(model, ty, value)),
+    };
+    if holds { predicate } else { format!("not {predicate}") }
 }
 
 fn type_of(model: &Model, expr: ExprId) -> Type {
@@ -112,11 +114,17 @@ fn type_of(model: &Model, expr: ExprId) -> Type {
 
 /// Some modes of a family, as a predicate.
 pub fn selection_text(model: &Model, selection: &Selection) -> String {
+    let Selection { cubes, negated, complete } = selection;
+    let (inner, outer) = if *negated { (" or ", " and ") } else { (" and ", " or ") };
     let cube_text = |cube: &Vec<(ExprId, i64)>| {
-        let equations: Vec<_> = cube.iter().map(|&(member, value)| equation(model, member, value)).collect();
-        if equations.is_empty() { "true".to_owned() } else { equations.join(" and ") }
+        let tests: Vec<_> = cube.iter().map(|&(member, value)| comparison(model, member, value, !negated)).collect();
+        match tests.len() {
+            0 => (!negated).to_string(),
+            2.. if cubes.len() > 1 => format!("({})", tests.join(inner)),
+            _ => tests.join(inner),
+        }
     };
-    let mut options: Vec<_> = selection.cubes.iter().map(cube_text).collect();
-    options.extend((!selection.complete).then(|| "…".to_owned()));
-    if selection.negated { format!("not ({})", options.join(" or ")) } else { options.join(" or ") }
+    let mut parts: Vec<_> = cubes.iter().map(cube_text).collect();
+    parts.extend((!complete).then(|| "…".to_owned()));
+    parts.join(outer)
 }

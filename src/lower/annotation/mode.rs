@@ -147,7 +147,10 @@ impl Lowering<'_> {
 
     /// An objective that is named after the place of its annotation.
     pub(super) fn placed_objective(&self, notion: Notion, syntax: &syntax::Annotation) -> Objective {
-        Objective { declarations: vec![syntax.span], ..Objective::new(self.sources.place(syntax.span), notion) }
+        // Without the folder, the output is the same wherever the command is run from.
+        let place = self.sources.place(syntax.span);
+        let name = place.rsplit(std::path::is_separator).next().unwrap_or(&place);
+        Objective { declarations: vec![syntax.span], ..Objective::new(name, notion) }
     }
 
     /// Adds what one argument names to the members of a family.
