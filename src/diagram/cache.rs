@@ -1,6 +1,6 @@
 //! Results of earlier operations. A new one overwrites whatever is in its slot.
 
-use super::{BOTTOM, Node};
+use super::{BOTTOM, Node, pages};
 
 /// Two nodes, and a number that says which operation it is and holds its other arguments.
 pub(super) type Key = [u32; 3];
@@ -77,13 +77,10 @@ impl Cache {
             return;
         }
         self.misses_at_last_growth = misses;
-        let old_length = self.entries.len();
-        self.entries.resize(old_length * 2, Entry::default());
+        let Some(larger) = pages::blank(2 * self.entries.len()) else { return };
         self.shift -= 1;
-        // Slot `i` becomes `2i` or `2i + 1`, so going down overwrites nothing that has yet to move.
-        for slot in (0..old_length).rev() {
-            let entry = std::mem::take(&mut self.entries[slot]);
-            if entry.key[2] != 0 {
+        for entry in std::mem::replace(&mut self.entries, larger) {
+            if entry.key != Key::default() {
                 self.put(entry.key, entry.result);
             }
         }

@@ -1,7 +1,7 @@
 //! Frees the nodes that nothing uses. Nodes never move.
 
 use super::store::{FIRST_NODE, HEADER, MARK, Store};
-use super::{Kernel, Node, TRUE};
+use super::{Kernel, Node, TRUE, Work};
 use crate::limits::Budget;
 
 /// When to collect. Dead nodes are often needed again, so collection is rare while memory is plentiful.
@@ -54,10 +54,8 @@ impl Store {
 impl Kernel {
     /// Collects if enough has piled up.
     #[inline]
-    pub fn collect_garbage(&mut self) {
-        if self.store.words_in_use > self.garbage.due_at_words {
-            self.collect_now();
-        }
+    pub fn collect_garbage(&mut self) -> Work<()> {
+        if self.store.words_in_use > self.garbage.due_at_words { self.collect_now() } else { Ok(()) }
     }
 
     /// While this stays the same, every [`Node`] stays valid.
@@ -66,15 +64,16 @@ impl Kernel {
     }
 
     #[cold]
-    fn collect_now(&mut self) {
+    fn collect_now(&mut self) -> Work<()> {
         let kept = self.roots.iter().filter_map(|root| root.upgrade()).map(|root| *root);
         self.store.mark(kept.chain(self.stack.iter().copied()).collect());
         self.cache.retain(|node| self.store.is_marked(node));
-        self.store.rebuild_table(self.store.table.len(), Store::is_marked);
+        self.store.rebuild_table(self.store.table.len(), Store::is_marked)?;
         self.store.sweep();
         let Schedule { due_at_words, generous_words, .. } = self.garbage;
         self.garbage.collections += 1;
         self.garbage.due_at_words = (2 * due_at_words).min(generous_words).max(2 * self.store.words_in_use);
+        Ok(())
     }
 
     /// Makes every chance to collect count, to bring out a node that was not protected.

@@ -11,6 +11,7 @@ mod cache;
 mod effort;
 mod garbage;
 mod inspect;
+mod pages;
 mod relation;
 mod saturation;
 mod store;

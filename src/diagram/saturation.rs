@@ -63,7 +63,7 @@ impl Kernel {
     fn settle(&mut self, relations: &Relations, top: &Fan, mut present: u64, base: usize, bounds: Row) -> Work<u64> {
         let (mut pending, mut unsaturated) = (present & top.sources, 0);
         while pending != 0 {
-            self.collect_garbage();
+            self.collect_garbage()?;
             for from in values(pending) {
                 let (bit, place) = (1 << from, base + from as usize);
                 if unsaturated & bit != 0 {

@@ -2,7 +2,7 @@
 //!
 //! A node is a run of words: its level and length, two words of mask, and its children.
 
-use super::{BOTTOM, FALSE, Halt, Kernel, Level, MAX_VALUES, Node, Work, values};
+use super::{BOTTOM, FALSE, Halt, Kernel, Level, MAX_VALUES, Node, Work, pages, values};
 
 pub(super) const HEADER: usize = 3;
 const LEVEL_BITS: u32 = 24;
@@ -72,7 +72,7 @@ impl Store {
         self.table[slot] = hash << 32 | u64::from(node);
         self.nodes += 1;
         if self.nodes * 8 > self.table.len() * 5 {
-            self.rebuild_table(self.table.len() * 2, |_, _| true);
+            self.rebuild_table(self.table.len() * 2, |_, _| true)?;
         }
         Ok(node)
     }
@@ -87,7 +87,9 @@ impl Store {
         let freed = self.free[children.len()];
         if freed == 0 {
             let node = Node::try_from(self.words.len()).map_err(|_| Halt::Memory)?;
-            self.words.try_reserve(HEADER + children.len()).map_err(|_| Halt::Memory)?;
+            if self.words.capacity() - self.words.len() < HEADER + children.len() {
+                self.grow()?;
+            }
             self.words.extend(header);
             self.words.extend(children.iter().copied());
             return Ok(node);
@@ -100,8 +102,16 @@ impl Store {
     }
 
     #[cold]
-    pub fn rebuild_table(&mut self, slots: usize, keep: impl Fn(&Self, Node) -> bool) {
-        for entry in std::mem::replace(&mut self.table, vec![0; slots]) {
+    fn grow(&mut self) -> Work<()> {
+        let mut larger = pages::allocate(2 * self.words.capacity()).ok_or(Halt::Memory)?;
+        larger.extend_from_slice(&self.words);
+        self.words = larger;
+        Ok(())
+    }
+
+    #[cold]
+    pub fn rebuild_table(&mut self, slots: usize, keep: impl Fn(&Self, Node) -> bool) -> Work<()> {
+        for entry in std::mem::replace(&mut self.table, pages::blank(slots).ok_or(Halt::Memory)?) {
             if entry != 0 && keep(self, entry as Node) {
                 let mut slot = self.home(entry >> 32);
                 while self.table[slot] != 0 {
@@ -110,6 +120,7 @@ impl Store {
                 self.table[slot] = entry;
             }
         }
+        Ok(())
     }
 }
 

@@ -77,7 +77,7 @@ impl<'a> Symbolic<'a> {
     /// Ends an operation: its result is kept, and all else may go.
     fn finish(&mut self, result: Work<Node>) -> Limited<Diagram> {
         let result = self.kernel.keep(result?);
-        self.kernel.collect_garbage();
+        self.kernel.collect_garbage()?;
         Ok(result)
     }
 

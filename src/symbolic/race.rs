@@ -1,8 +1,8 @@
 //! Finds a variable order that suits a model, by trying several.
 //!
-//! No estimate tells reliably which order will be fast, and they differ by orders of magnitude. The first lane stays
-//! with the order that is best on most models. If that takes long, a second lane tries others, each with twice the
-//! allowance of the one before.
+//! No estimate tells reliably which order will be fast, and they differ by orders of magnitude. The first lane tries a
+//! quickly made order, and then stays with a carefully made one. If that takes long, a second lane tries others, each
+//! with twice the allowance of the one before.
 
 use std::sync::Arc;
 use std::thread;
@@ -32,7 +32,7 @@ pub fn solve<'a, T: Send>(
         let rival = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, challenge);
         let first = {
             let _release = Release(&course.race);
-            let first = course.attempt(0, Strategy::numbered(0), (0, u64::MAX), budget.clone());
+            let first = course.lead(budget);
             course.race.decide(matches!(first, Err(Limit::Memory)));
             first
         };
@@ -77,9 +77,20 @@ impl<'a, T, Job: Fn(Symbolic<'a>) -> Limited<T>> Course<'a, Job> {
         Ok((self.race.finish(lane), result))
     }
 
+    fn lead(&self, budget: &Budget) -> Limited<(u64, T)> {
+        match self.attempt(0, Strategy::numbered(0), (0, FIRST_ALLOWANCE), budget.clone()) {
+            Err(Limit::Abandoned) => {
+                self.race.charge(0, 0)?;
+                budget.enter("ordering");
+                self.attempt(0, Strategy::numbered(1), (FIRST_ALLOWANCE / 8, u64::MAX), budget.clone())
+            }
+            other => other,
+        }
+    }
+
     fn challenge(&self, budget: &Budget) -> Limited<(u64, T)> {
         let mut allowance = FIRST_ALLOWANCE;
-        for number in 1.. {
+        for number in 2.. {
             self.race.charge(1, 0)?;
             let for_ordering = (allowance / 16).min(1 << 20);
             match self.attempt(1, Strategy::numbered(number), (for_ordering, allowance), budget.unwatched()) {

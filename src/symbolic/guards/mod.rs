@@ -78,7 +78,7 @@ fn guards_within(
             Exprs::TRUE
         };
         events.push((control.event, guard));
-        space.kernel.collect_garbage();
+        space.kernel.collect_garbage()?;
     }
     Ok(Guards { exprs: separator.formulas.exprs, events, never_enabled, initial })
 }

@@ -22,14 +22,24 @@ pub struct Strategy {
     direction: f64,
     /// An event over `n` variables counts as `n` to the power of minus this.
     discount: f64,
+    /// An event counts for less the more events its variables have. However many events a shared resource takes part
+    /// in, it passes on no more than its own bits, and should not pull the components that use it apart.
+    spares_hubs: bool,
 }
 
 impl Strategy {
-    /// The first is the best on the most models.
+    /// The first two are the best on the most models.
     pub fn numbered(number: u64) -> Self {
-        const AIMS: [(f64, f64, f64); 4] = [(0.5, 4.0, 0.0), (0.1, 4.0, 0.5), (1.0, 1.0, 0.0), (0.25, 4.0, 1.0)];
-        let (gravity, direction, discount) = AIMS[number as usize % AIMS.len()];
-        Self { seed: number, gravity, direction, discount }
+        const AIMS: [(f64, f64, f64, bool); 6] = [
+            (0.5, 4.0, 0.0, false),
+            (0.75, 4.0, 0.0, true),
+            (0.1, 4.0, 0.5, false),
+            (0.2, 4.0, 0.5, true),
+            (1.0, 1.0, 0.0, false),
+            (1.5, 8.0, 0.0, true),
+        ];
+        let (gravity, direction, discount, spares_hubs) = AIMS[number as usize % AIMS.len()];
+        Self { seed: number, gravity, direction, discount, spares_hubs }
     }
 }
 
@@ -74,8 +84,17 @@ impl Structure {
     }
 
     fn graph(&self, strategy: Strategy) -> Hypergraph {
+        let mut uses = vec![0.0; self.bits.len()];
+        for (group, count) in &self.groups {
+            group.touched.iter().for_each(|&member| uses[member as usize] += count);
+        }
         let mut links = Vec::new();
-        for (Group { touched, written }, count) in &self.groups {
+        for (Group { touched, written }, &(mut count)) in &self.groups {
+            if strategy.spares_hubs {
+                // A link needs two ends, so the second largest share bounds what it carries.
+                let mut shares: Vec<_> = touched.iter().map(|&v| self.bits[v as usize] / uses[v as usize]).collect();
+                count *= *shares.select_nth_unstable_by(1, |a, b| b.total_cmp(a)).1;
+            }
             let weight = |members: &[u32]| count / (members.len() as f64).powf(strategy.discount);
             let mut sink = if written.is_some() { strategy.gravity * weight(touched) } else { 0.0 };
             if let Some(written) = written.as_ref().filter(|written| !written.is_empty()) {
