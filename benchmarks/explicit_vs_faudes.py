@@ -20,7 +20,7 @@ from functools import reduce
 from pathlib import Path
 from typing import Any
 
-DEFAULT_MODELS = ["line:7", "line:8", "line:9", "philosophers:10", "philosophers:12", "philosophers:14"]
+DEFAULT_MODELS = ["line:7", "line:8", "line:9", "philosophers:8", "philosophers:9"]
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,13 @@ use fastrand::Rng;
 /// With `deterministic`, a model has one initial state, no input variable, and at most one step for each event.
 pub fn random_model(seed: u64, deterministic: bool) -> String {
     let mut rng = Rng::with_seed(seed);
-    let shape = |rng: &mut Rng| Shape {
-        locations: rng.usize(1..=4),
-        // A range of more than 64 values takes another path through both engines.
-        range: rng.choice([None, None, Some((0, 1)), Some((0, 3)), Some((-2, 2)), Some((0, 70))]).flatten(),
+    let shape = |rng: &mut Rng, index| {
+        // Over 64 values take another path through the engines. One such range keeps a product small.
+        let wide = (index == 0).then_some((0, 70));
+        let range = rng.choice([None, None, Some((0, 1)), Some((0, 3)), Some((-2, 2)), wide]).flatten();
+        Shape { locations: rng.usize(1..=4), range }
     };
-    let automata = (0..rng.usize(1..=3)).map(|_| shape(&mut rng)).collect();
+    let automata = (0..rng.usize(1..=3)).map(|index| shape(&mut rng, index)).collect();
     let has_input = !deterministic && rng.u8(..4) == 0;
     Generator { rng, automata, deterministic, has_input }.model()
 }

@@ -1,8 +1,6 @@
 //! An explicit automaton as CIF, streamed: the events in use, and one automaton with a location for each state.
 
 use std::io::{self, Write};
-use std::sync::mpsc;
-use std::thread;
 
 use index_vec::{IndexVec, index_vec};
 
@@ -13,8 +11,6 @@ use crate::model::{Declaration, EventId, Kind, Model, Range, Type, VariableId};
 
 /// Text goes out in pieces of this many bytes.
 const PIECE: usize = 1 << 18;
-/// Fewer locations are written before a second thread would have started.
-const SECOND_THREAD_FROM: usize = 1 << 12;
 
 /// How an automaton is introduced.
 pub struct Heading {
@@ -71,31 +67,11 @@ impl AutomatonFile {
 
     pub fn write(&self, mut out: &mut dyn Write) -> io::Result<()> {
         cif::write_model(&self.declarations, &self.comment, &mut out)?;
-        if self.automaton.locations() < SECOND_THREAD_FROM
-            || thread::available_parallelism().is_ok_and(|n| n.get() == 1)
-        {
-            return self.render(|piece| out.write_all(piece.as_bytes()).map(|()| piece));
-        }
-        // One thread makes the text while this one has the system store it. Written pieces go back to be filled again.
-        thread::scope(|scope| {
-            let ((filled, to_write), (written, to_fill)) = (mpsc::sync_channel(2), mpsc::channel());
-            let exchange = move |piece| filled.send(piece).map(|()| to_fill.try_recv().unwrap_or_default());
-            thread::Builder::new().spawn_scoped(scope, || self.render(exchange))?;
-            to_write.into_iter().try_for_each(|piece: String| {
-                out.write_all(piece.as_bytes())?;
-                written.send(piece).ok();
-                Ok(())
-            })
-        })
-    }
-
-    /// Hands the text over in pieces, and takes a buffer for the next piece in return.
-    fn render<E>(&self, mut exchange: impl FnMut(String) -> Result<String, E>) -> Result<(), E> {
         let mut text = self.opening.clone();
         for location in 0..self.automaton.locations() {
             for state in self.automaton.states(location) {
                 if text.len() >= PIECE {
-                    text = exchange(text)?;
+                    out.write_all(text.as_bytes())?;
                     text.clear();
                 }
                 self.push_state(&mut text, state);
@@ -103,7 +79,8 @@ impl AutomatonFile {
             self.push_modes(&mut text, location);
             self.push_location(&mut text, location);
         }
-        exchange(text + &self.closing).map(drop)
+        text.push_str(&self.closing);
+        out.write_all(text.as_bytes())
     }
 
     fn push_state(&self, text: &mut String, values: impl Iterator<Item = i64>) {

@@ -98,7 +98,7 @@ impl Product {
             if known == max_states {
                 return Err(self.too_large(&format!("has more than {max_states} states")));
             }
-            if known % POLL_INTERVAL == 0 {
+            if known.is_multiple_of(POLL_INTERVAL) {
                 self.poll(budget)?;
             }
         }
