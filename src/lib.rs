@@ -1,5 +1,36 @@
 //! Multimodal nonblocking supervisory controller synthesis for CIF models.
+//!
+//! A *mode* is a set of states from which a machine must be able to finish without leaving it. Here, a jam can only be
+//! cleared with the cover open, so in the mode `closed` the supervisor must not risk one.
+//!
+//! ```
+//! use cifmodal::{Model, Options};
+//!
+//! let model = Model::parse("press.cif", "
+//!     @@mode(closed: Cover.shut)
+//!     plant Cover:
+//!       uncontrollable lift, lower;
+//!       location shut: initial; marked; edge lift goto raised;
+//!       location raised: edge lower goto shut;
+//!     end
+//!     plant Press:
+//!       controllable stamp, force, clear;
+//!       location ready: initial; marked; edge stamp; edge force goto jammed;
+//!       location jammed: edge clear when Cover.raised goto ready;
+//!     end
+//! ")?;
+//! let options = Options::default();
+//! assert!(!model.check(&options)?.holds());
+//!
+//! let synthesis = model.synthesize(&options)?;
+//! assert_eq!(synthesis.never_enabled(), ["Press.force", "Press.clear"]);
+//!
+//! let controlled = Model::parse("press.ctrlsys.cif", &synthesis.to_cif()?.expect("a supervisor"))?;
+//! assert!(controlled.check(&options)?.holds());
+//! # Ok::<(), cifmodal::Error>(())
+//! ```
 
+// Each module imports only from those before it. The blank lines keep them in that order.
 mod source;
 
 mod limits;
@@ -26,9 +57,13 @@ mod emit;
 
 mod pipeline;
 
+mod api;
+
 mod cli;
 
+pub use api::{Error, Model, Options, Synthesis, Verification};
 pub use cli::run_command_line;
+pub use pipeline::Engine;
 
 #[cfg(fuzzing)]
 pub mod fuzzing;

@@ -14,6 +14,16 @@ pub enum Limit {
     Abandoned,
 }
 
+impl Limit {
+    pub fn message(&self, budget: &Budget) -> String {
+        match self {
+            Limit::Size(message) => message.to_string(),
+            Limit::Memory => format!("the limit of {} MiB of memory was reached", budget.memory() >> 20),
+            Limit::Time | Limit::Abandoned => "the time limit was reached".into(),
+        }
+    }
+}
+
 /// The result of work that can run into a limit.
 pub type Limited<T> = Result<T, Limit>;
 
@@ -89,12 +99,19 @@ pub const STACK_BYTES: usize = 256 << 20;
 
 const ORDINARY_MEMORY: usize = if usize::BITS < 64 { 1 << 31 } else { (8_u64 << 30) as usize };
 
-/// What Linux lets this process have, less a margin. Other systems have none of these files.
+/// A number from a file that only Linux has.
+fn number_after(path: &str, key: &str) -> Option<usize> {
+    let text = std::fs::read_to_string(path).ok()?;
+    text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.parse().ok()
+}
+
+/// The most bytes that this process has held.
+pub fn peak_memory() -> Option<usize> {
+    number_after("/proc/self/status", "VmHWM:").map(|kibibytes| kibibytes << 10)
+}
+
+/// What this process may have, less a margin.
 fn free_memory() -> Option<usize> {
-    let number_after = |path: &str, key: &str| -> Option<usize> {
-        let text = std::fs::read_to_string(path).ok()?;
-        text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.parse().ok()
-    };
     let physical = number_after("/proc/meminfo", "MemAvailable:").map(|kibibytes| kibibytes.saturating_mul(1024));
     let container = number_after("/sys/fs/cgroup/memory.max", "");
     // These count stacks and the spare half of a vector too.

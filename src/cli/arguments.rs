@@ -5,22 +5,37 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use super::{check, product, synthesize};
+use super::{check, manual, product, synthesize};
 use crate::limits::Budget;
 use crate::pipeline::{Engine, Settings};
 
+const EXIT_STATUSES: &str = "\
+Exit status:
+  0  a supervisor was written, or all holds
+  1  the supervisor is empty, or a property is violated
+  2  bad input or usage, or CIF that is not supported
+  3  a limit on time, memory or size was reached";
+
 /// Synthesize and verify supervisory controllers for CIF models with modes.
 #[derive(Parser)]
-#[command(name = "cifmodal", version)]
+#[command(name = "cifmodal", version, args_override_self = true, after_help = EXIT_STATUSES)]
 pub struct Cli {
     #[command(subcommand)]
-    pub command: Command,
+    pub task: Task,
+}
+
+#[derive(Subcommand)]
+pub enum Task {
+    #[command(flatten)]
+    OnModel(Box<Command>),
+    #[command(flatten)]
+    Manual(manual::Request),
 }
 
 #[derive(Subcommand)]
 pub enum Command {
     /// Compute the maximally permissive supervisor of a model
-    Synthesize(synthesize::Arguments),
+    Synthesize(Box<synthesize::Arguments>),
     /// Write the synchronous product of a model as one automaton
     Product(product::Arguments),
     /// Verify a plant, alone or under a supervisor

@@ -11,7 +11,7 @@ use crate::limits::Budget;
 use crate::lower;
 use crate::model::Model;
 use crate::pipeline::Failure;
-use crate::source::{Diagnostic, Sources};
+use crate::source::{Diagnostic, Sources, Topic};
 
 /// More than this many messages at once hide each other.
 const MAX_MESSAGES: usize = 50;
@@ -19,12 +19,28 @@ const MAX_MESSAGES: usize = 50;
 #[derive(Default)]
 pub struct Console {
     pub sources: Sources,
+    pub verbosity: Verbosity,
+    /// The warnings that the user turned off.
+    pub muted: Vec<Topic>,
     deny_warnings: bool,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
+pub enum Verbosity {
+    /// Errors only
+    Error,
+    /// Warnings too
+    Warning,
+    /// The summary too
+    #[default]
+    Normal,
+    /// The time of each phase too
+    Debug,
 }
 
 impl Console {
     pub fn new(common: &Common) -> Self {
-        Self { sources: Sources::default(), deny_warnings: common.deny_warnings }
+        Self { deny_warnings: common.deny_warnings, ..Self::default() }
     }
 
     pub fn load(&mut self, path: &Path, budget: &Budget) -> Result<Model, Failure> {
@@ -37,7 +53,11 @@ impl Console {
 
     /// Shows warnings, and fails if the user denied them.
     pub fn warn(&self, warnings: &[Diagnostic]) -> Result<(), Failure> {
-        self.report(warnings);
+        let is_wanted = |warning: &&Diagnostic| warning.topic.is_none_or(|topic| !self.muted.contains(&topic));
+        let warnings: Vec<_> = warnings.iter().filter(is_wanted).cloned().collect();
+        if self.verbosity >= Verbosity::Warning || self.deny_warnings {
+            self.report(&warnings);
+        }
         if self.deny_warnings && !warnings.is_empty() {
             return Err(Diagnostic::error("stopped at a warning, as `--deny-warnings` asks").into());
         }

@@ -3,6 +3,8 @@
 mod arguments;
 mod check;
 mod console;
+mod escet;
+mod manual;
 mod modes;
 mod output;
 mod product;
@@ -14,7 +16,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use arguments::{Cli, Command};
+use arguments::{Cli, Command, Task};
 use console::Console;
 
 use crate::limits::Limit;
@@ -34,13 +36,16 @@ const LIMIT_REACHED: u8 = 3;
 /// Runs the `cifmodal` command with the arguments of this process.
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
-    let command = Cli::parse().command;
+    let command = match Cli::parse().task {
+        Task::OnModel(command) => command,
+        Task::Manual(request) => return ExitCode::from(manual::print(request)),
+    };
     let common = command.common().clone();
     let settings = common.settings();
     let budget = settings.budget.clone();
     let status = watch::run(&budget, move || {
         let mut console = Console::new(&common);
-        let outcome = match &command {
+        let outcome = match &*command {
             Command::Synthesize(arguments) => synthesize::run(arguments, &settings, &mut console),
             Command::Product(arguments) => product::run(arguments, &settings, &mut console),
             Command::Check(arguments) => check::run(arguments, &settings, &mut console),
@@ -62,13 +67,12 @@ pub fn run_command_line() -> ExitCode {
 }
 
 fn limit_reached(limit: &Limit, budget: &crate::limits::Budget) -> Diagnostic {
-    let spent = watch::spent(budget);
+    let (error, spent) = (Diagnostic::error(limit.message(budget)), watch::spent(budget));
     match limit {
-        Limit::Size(message) => Diagnostic::error(&**message),
-        Limit::Memory => Diagnostic::error(format!("the limit of {} MiB of memory was reached", budget.memory() >> 20))
-            .help(format!("{spent}\n`--max-memory` sets the limit; by default it follows the free memory")),
-        Limit::Time | Limit::Abandoned => {
-            Diagnostic::error("the time limit was reached").help(format!("{spent}\nraise `--timeout`, or leave it out"))
+        Limit::Size(_) => error,
+        Limit::Memory => {
+            error.help(format!("{spent}\n`--max-memory` sets the limit; by default it follows the free memory"))
         }
+        Limit::Time | Limit::Abandoned => error.help(format!("{spent}\nraise `--timeout`, or leave it out")),
     }
 }

@@ -2,15 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::builder::BoolishValueParser;
-use clap::{ArgAction, Args};
+use clap::Args;
 use serde::Serialize;
 
 use super::arguments::Common;
-use super::console::{Console, abridged, counted};
+use super::console::{Console, Verbosity, abridged, counted};
+use super::escet::{self, Statistic};
 use super::output::{self, Destination};
 use super::{Answer, watch};
-use crate::pipeline::{self, Engine, Failure, Settings, Style, Summary};
+use crate::limits;
+use crate::pipeline::{self, Failure, Settings, Style, Summary};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -25,14 +26,8 @@ pub struct Arguments {
     #[arg(long)]
     minimize: bool,
 
-    /// Count the reachable states only. cifmodal always does
-    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "on")]
-    #[arg(value_parser = BoolishValueParser::new(), action = ArgAction::Set)]
-    forward_reach: Option<bool>,
-
-    /// Statistics to print on standard error: `timing` gives the time of each phase
-    #[arg(long, value_name = "KINDS", value_delimiter = ',')]
-    stats: Vec<String>,
+    #[command(flatten)]
+    escet: escet::Options,
 }
 
 /// The fields of `--json`.
@@ -53,12 +48,17 @@ struct Report<'a> {
 }
 
 pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Console) -> Result<Answer, Failure> {
+    let escet = &arguments.escet;
+    let style = Style { minimize: arguments.minimize, ..escet.style(settings.engine)? };
+    (console.verbosity, console.muted) = (escet.output_mode, escet.muted());
+    if let Some(note) = escet.note().filter(|_| console.verbosity >= Verbosity::Warning) {
+        console.note(&note);
+    }
     let model = console.load(&arguments.common.model, &settings.budget)?;
-    let ending = if settings.engine == Engine::Explicit { "_sup.cif" } else { ".ctrlsys.cif" };
-    let path = arguments.output.clone().unwrap_or_else(|| output::beside(&arguments.common.model, ending));
-    let destination = Destination::new(path, &console.sources)?;
-    let synthesis =
-        pipeline::synthesize(&model, settings, &Style { minimize: arguments.minimize, ..Style::default() })?;
+    console.warn(&escet.lints().flat_map(|lint| lint.warnings(&model)).collect::<Vec<_>>())?;
+    let default_path = || output::beside(&arguments.common.model, &escet.ending(settings.engine));
+    let destination = Destination::new(arguments.output.clone().unwrap_or_else(default_path), &console.sources)?;
+    let synthesis = pipeline::synthesize(&model, settings, &style)?;
     console.warn(&synthesis.warnings)?;
 
     settings.budget.enter("writing");
@@ -68,15 +68,33 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
     let (summary, written) = (&synthesis.summary, synthesis.writer.is_some().then(|| destination.path()));
     if arguments.common.json {
         console.print_json(&report(summary, written))?;
-    } else {
+    } else if console.verbosity >= Verbosity::Normal {
         console.print(&describe(summary, written))?;
     }
-    if arguments.stats.iter().any(|kind| kind == "timing") {
+    print_statistics(arguments, summary, settings, console)?;
+    Ok(if written.is_some() { Answer::Positive } else { Answer::Negative })
+}
+
+fn print_statistics(
+    arguments: &Arguments,
+    summary: &Summary,
+    settings: &Settings,
+    console: &Console,
+) -> Result<(), Failure> {
+    if arguments.escet.wants(Statistic::CtrlSysStates) && !arguments.common.json {
+        // Scripts look for this line of ESCET's.
+        console.print(&format!("Controlled system: exactly {}.", counted(&summary.states, "state")))?;
+    }
+    if arguments.escet.wants(Statistic::Timing) {
         for (phase, time) in watch::timing(&settings.budget) {
             console.note(&format!("{phase:<12}{:>10.1} ms", time.as_secs_f64() * 1e3));
         }
     }
-    Ok(if written.is_some() { Answer::Positive } else { Answer::Negative })
+    if arguments.escet.wants(Statistic::MaxMemory) {
+        let peak = limits::peak_memory().map(|bytes| format!("{:.1} MiB", bytes as f64 / f64::from(1 << 20)));
+        console.note(&format!("Peak memory: {}", peak.as_deref().unwrap_or("not known on this system")));
+    }
+    Ok(())
 }
 
 fn report<'a>(summary: &'a Summary, written: Option<&Path>) -> Report<'a> {

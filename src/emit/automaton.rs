@@ -22,6 +22,7 @@ pub struct Heading {
     pub alphabet: Vec<EventId>,
     /// An automaton that runs beside the model shares its channels. One that replaces the model has plain events.
     pub keeps_channels: bool,
+    pub shows_states: bool,
 }
 
 /// One argument of `@state`.
@@ -36,6 +37,7 @@ enum Argument {
 pub struct AutomatonFile {
     automaton: Automaton,
     declarations: Model,
+    shows_states: bool,
     comment: String,
     opening: String,
     closing: String,
@@ -57,6 +59,7 @@ impl AutomatonFile {
             declarations: event_model(model, &heading.alphabet, heading.keeps_channels),
             opening: format!("{groups}{kind} automaton {name}:\n  {};\n", alphabet.trim_end()),
             closing: "end\n".repeat(heading.namespace.len() + 1),
+            shows_states: heading.shows_states,
             comment: heading.comment,
             arguments: model.variables.indices().map(|variable| argument(model, variable)).collect(),
             edges,
@@ -74,7 +77,9 @@ impl AutomatonFile {
                     out.write_all(text.as_bytes())?;
                     text.clear();
                 }
-                self.push_state(&mut text, state);
+                if self.shows_states {
+                    self.push_state(&mut text, state);
+                }
             }
             self.push_modes(&mut text, location);
             self.push_location(&mut text, location);

@@ -17,10 +17,11 @@ pub fn top_level_names(model: &Model) -> FxHashSet<&str> {
     model.declared_names().filter(|&(scope, _)| scope == ROOT).map(|(_, name)| name).collect()
 }
 
-/// `exprs` extends the model's expressions with those of the guards.
+/// `exprs` extends the model's expressions with those of the guards. The names are the automaton's, and what those of
+/// its shared parts start with.
 pub fn supervised_model(
     model: &Model,
-    name: &str,
+    (name, prefix): (&str, &str),
     exprs: &Exprs,
     guards: &[(EventId, ExprId)],
     initial: ExprId,
@@ -30,7 +31,7 @@ pub fn supervised_model(
 
     let (component, automaton) = (model.components.next_idx(), model.automata.next_idx());
     let roots: Vec<_> = guards.iter().map(|&(_, guard)| guard).chain([initial]).collect();
-    let copies = copy_with_sharing(&mut model, component, exprs, &roots);
+    let copies = copy_with_sharing(&mut model, (component, prefix), exprs, &roots);
     let edge = |&(event, guard): &(EventId, ExprId)| Edge {
         events: vec![(event, Communication::Synchronize)],
         guard: copies[&guard],
@@ -71,7 +72,7 @@ fn declaration(name: &str, scope: ComponentId) -> Declaration {
 /// Copies predicates into a model so that their text stays in proportion: large shared parts become algebraic variables.
 fn copy_with_sharing(
     model: &mut Model,
-    scope: ComponentId,
+    (scope, prefix): (ComponentId, &str),
     exprs: &Exprs,
     roots: &[ExprId],
 ) -> FxHashMap<ExprId, ExprId> {
@@ -96,7 +97,7 @@ fn copy_with_sharing(
             Expr::And(_) | Expr::Or(_)
                 if (uses[part.index()] - 1) * (own_tests - 1) >= MIN_SAVING || depth > MAX_DEPTH =>
             {
-                let name = format!("p{}", model.definitions.len() - first_definition + 1);
+                let name = format!("{prefix}{}", model.definitions.len() - first_definition + 1);
                 let shared =
                     Definition { declaration: declaration(&name, scope), constant: false, ty: Type::Bool, value: copy };
                 copy = model.exprs.add(Expr::Named(model.definitions.push(shared), copy));

@@ -8,7 +8,7 @@ use crate::model::{
     Automaton, AutomatonId, Communication, Declaration, Expr, ExprId, Form, Kind, Label, Model, Role, Type, Update,
     VariableId,
 };
-use crate::source::Span;
+use crate::source::{Diagnostic, Span, Topic};
 
 pub fn review(model: &Model, report: &mut Report) {
     initial_cycles(model, report);
@@ -107,26 +107,21 @@ fn idle_invariants(model: &Model, report: &mut Report) {
 }
 
 fn plants_reading_requirements(model: &Model, report: &mut Report) {
-    let owner = |variable: VariableId| match (&model.variables[variable].role, model.variables[variable].ty) {
-        (Role::Input, _) => None,
-        (_, Type::Location(automaton)) => Some(automaton),
-        _ => model.components[model.variables[variable].declaration.scope].automaton,
-    };
     let mut read = IndexVec::<ExprId, Option<AutomatonId>>::with_capacity(model.exprs.len());
     for expr in (0..model.exprs.len()).map(|index| &model.exprs[ExprId::new(index)]) {
         let mut requirement = None;
         if let Expr::Variable(variable, _) | Expr::At(variable, _) = *expr {
-            requirement = owner(variable).filter(|&automaton| model.automata[automaton].kind == Kind::Requirement);
+            requirement =
+                model.owner(variable).filter(|&automaton| model.automata[automaton].kind == Kind::Requirement);
         }
         expr.for_each_operand(|operand| requirement = requirement.or(read[operand]));
         read.push(requirement);
     }
     let mut check = |span: Span, expr: ExprId| {
         if let Some(requirement) = read[expr] {
-            report.warn(
-                span,
-                format!("a plant reads the state of requirement `{}` here", model.automaton_name(requirement)),
-            );
+            let message =
+                format!("a plant reads the state of requirement `{}` here", model.automaton_name(requirement));
+            report.add(Diagnostic::warning(message).at(span).about(Topic::PlantReadsRequirement));
         }
     };
     for invariant in model.invariants.iter().filter(|invariant| invariant.kind == Kind::Plant) {

@@ -53,6 +53,7 @@ pub(super) fn synthesize(job: &Job) -> Result<Synthesis, Failure> {
         namespace: style.namespace.clone(),
         alphabet: alphabet(system),
         keeps_channels: true,
+        shows_states: !style.omits_states,
     };
     synthesis.writer = Some(writer(model, automaton, heading));
     Ok(synthesis)
@@ -82,6 +83,7 @@ pub fn product(model: &Model, settings: &Settings) -> Result<Product, Failure> {
         namespace: Vec::new(),
         alphabet: alphabet(&system),
         keeps_channels: false,
+        shows_states: true,
     };
     let (states, transitions) = (automaton.locations(), automaton.edge_count());
     Ok(Product { states, transitions, warnings, writer: Some(writer(model, automaton, heading)) })

@@ -20,9 +20,16 @@ pub(super) fn synthesize(job: &Job) -> Result<Synthesis, Failure> {
     }
 
     job.settings.budget.enter("guards");
-    let guards = symbolic::guards(&mut problem.space, job.model, &supervised.states, &problem.initial)?;
+    let guards =
+        symbolic::guards(&mut problem.space, job.model, &supervised.states, &problem.initial, job.style.guard_form)?;
     synthesis.summary.never_enabled = job.event_names(&guards.never_enabled);
-    let mut controlled = emit::supervised_model(job.model, &job.name, &guards.exprs, &guards.events, guards.initial);
+    let mut controlled = emit::supervised_model(
+        job.model,
+        (&job.name, job.style.prefix.as_deref().unwrap_or("p")),
+        &guards.exprs,
+        &guards.events,
+        guards.initial,
+    );
     if !job.style.namespace.is_empty() {
         emit::cif::wrap_in_namespace(&mut controlled, &job.style.namespace)?;
     }
@@ -64,4 +71,47 @@ fn nondeterminism(model: &Model, system: &System, space: &mut Symbolic) -> Limit
         }
     }
     Ok(refusals)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::lower::load_text;
+    use crate::pipeline::{GuardForm, Settings, Style, check, synthesize};
+    use crate::source::Sources;
+
+    /// Two counters and a ring of locations, each spread over several digits in some cases, under a random invariant.
+    fn counters(random: &mut fastrand::Rng) -> String {
+        let (top, ring) = (random.choice([5, 70, 3000]).unwrap(), random.choice([3, 70]).unwrap());
+        let locations = (0..ring)
+            .map(|at| format!("location l{at}: initial {}; marked; edge turn goto l{};", at == 0, (at + 1) % ring));
+        let (modulus, rest, at) = (random.u32(2..5), random.u32(0..2), random.u32(1..ring));
+        format!(
+            "plant X: controllable up, leap; disc int[-2..{top}] x in {{0, 1, 2}}; location: initial; marked;
+               edge up do x := x + 1; edge leap do x := x + 2; end
+             plant Y: controllable up; disc int[0..3] y; location: initial; marked; edge up do y := (y + 1) mod 4; end
+             plant R: controllable turn; {} end
+             requirement (X.x + Y.y) mod {modulus} != {rest} or (R.l{at} and Y.y < 3);",
+            locations.collect::<String>()
+        )
+    }
+
+    #[test]
+    fn every_form_of_guard_gives_the_same_closed_loop() {
+        let load = |text: &str| load_text("m.cif", text, &mut Sources::default()).0.unwrap();
+        for seed in 0..24 {
+            let model = load(&counters(&mut fastrand::Rng::with_seed(seed)));
+            for guard_form in [GuardForm::Shortest, GuardForm::Conjunctive, GuardForm::Disjunctive, GuardForm::Paths] {
+                let synthesis =
+                    synthesize(&model, &Settings::default(), &Style { guard_form, ..Style::default() }).unwrap();
+                let mut text = Vec::new();
+                synthesis.writer.unwrap()(&mut text).unwrap();
+                // Without the invariant, the guards alone have to enforce it.
+                let mut written = load(std::str::from_utf8(&text).unwrap());
+                written.invariants.clear();
+                let verification = check(&model, Some(&written), true, &Settings::default()).unwrap();
+                assert!(verification.holds(), "seed {seed}, {guard_form:?}");
+                assert_eq!(verification.states, synthesis.summary.states, "seed {seed}, {guard_form:?}");
+            }
+        }
+    }
 }

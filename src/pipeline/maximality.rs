@@ -2,7 +2,7 @@
 
 use super::check::{Verdict, Violation};
 use super::narration::{Story, valuation};
-use super::{Failure, Settings, guarded};
+use super::{Failure, GuardForm, Settings, guarded};
 use crate::model::{AutomatonId, EventId, Expr, ExprId, Exprs, Kind, Model};
 use crate::space::Space;
 use crate::symbolic;
@@ -60,7 +60,8 @@ fn permitted(model: &Model, adopted: bool, system: &mut System, settings: &Setti
     let (open_loop, tested) = without_supervisors(model, adopted);
     let reference = System::new(&open_loop, &settings.objectives(model), Purpose::Synthesis)?;
     let (mut problem, supervised) = guarded::solve(&open_loop, &reference, settings)?;
-    let guards = symbolic::guards(&mut problem.space, &open_loop, &supervised.states, &problem.initial)?;
+    let guards =
+        symbolic::guards(&mut problem.space, &open_loop, &supervised.states, &problem.initial, GuardForm::Shortest)?;
 
     let exprs = &mut system.exprs;
     let mut withheld = Vec::new();

@@ -5,6 +5,7 @@ mod determinism;
 mod engine;
 mod explicit;
 mod guarded;
+mod lints;
 mod maximality;
 mod modes;
 mod narration;
@@ -14,9 +15,12 @@ mod warnings;
 pub use check::{Verdict, Verification, check};
 pub use engine::Engine;
 pub use explicit::product;
+pub use lints::Lint;
 pub use modes::census;
 pub use narration::{Story, Valuation};
 pub use synthesize::{Summary, Synthesis, synthesize};
+
+pub use crate::symbolic::GuardForm;
 
 use crate::limits::{Budget, Limit};
 use crate::model::{Kind, Model, Notion, Objective, ROOT};
@@ -61,6 +65,11 @@ pub struct Style {
     pub name: Option<String>,
     /// The groups to wrap all but the events in, outermost first.
     pub namespace: Vec<String>,
+    pub guard_form: GuardForm,
+    /// What the names of the shared parts of guards start with. By default `p`.
+    pub prefix: Option<String>,
+    /// Has the explicit engine leave out the `@state` annotations.
+    pub omits_states: bool,
     /// Has the explicit engine merge the states that have the same future, marking and modes.
     pub minimize: bool,
 }

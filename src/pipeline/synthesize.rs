@@ -16,8 +16,6 @@ use crate::system::{Purpose, System};
 /// What a user is told about a supervisor.
 #[derive(Clone, Debug, Default)]
 pub struct Summary {
-    /// The name of the supervisor automaton.
-    pub name: String,
     pub objectives: Vec<String>,
     /// The reachable states of the controlled system.
     pub states: BigUint,
@@ -31,7 +29,6 @@ pub struct Summary {
     pub dropped_initial_states: BigUint,
     /// The controllable events that are in use, but never enabled under the supervisor.
     pub never_enabled: Vec<String>,
-    pub rounds: usize,
 }
 
 /// Writes a supervisor as CIF.
@@ -56,7 +53,7 @@ pub(super) struct Job<'a> {
 
 pub fn synthesize(model: &Model, settings: &Settings, style: &Style) -> Result<Synthesis, Failure> {
     check_preconditions(model)?;
-    let name = supervisor_name(model, style)?;
+    let name = free_name(model, style.name.as_deref().unwrap_or("sup"));
     settings.budget.enter("preparing");
     let system = System::new(model, &settings.objectives(model), Purpose::Synthesis)?;
     let job = Job { model, system: &system, settings, style, name };
@@ -84,18 +81,6 @@ pub(super) fn check_preconditions(model: &Model) -> Result<(), Failure> {
     if errors.is_empty() { Ok(()) } else { Err(Failure::Invalid(errors)) }
 }
 
-fn supervisor_name(model: &Model, style: &Style) -> Result<String, Diagnostic> {
-    let taken = emit::top_level_names(model);
-    match &style.name {
-        Some(name) if taken.contains(name.as_str()) => {
-            Err(Diagnostic::error(format!("the supervisor cannot be named `{name}`: the model uses that name"))
-                .help("choose another name, or leave the choice to cifmodal"))
-        }
-        Some(name) => Ok(name.clone()),
-        None => Ok(free_name(model, "sup")),
-    }
-}
-
 /// The first of `stem`, `stem2`, `stem3`, … that the top level does not use.
 pub(super) fn free_name(model: &Model, stem: &str) -> String {
     let taken = emit::top_level_names(model);
@@ -109,15 +94,21 @@ impl Job<'_> {
         self.settings.budget.enter("counting");
         let dropped = problem.space.minus(&problem.initial, &supervised.states)?;
         let summary = Summary {
-            name: self.name.clone(),
             objectives: self.objectives(),
             states: problem.space.count(&supervised.states)?,
             initial_states: problem.space.count(&problem.initial)?,
             dropped_initial_states: problem.space.count(&dropped)?,
-            rounds: supervised.rounds,
             ..Summary::default()
         };
-        let mut warnings = warnings::slips(self.model, problem, &supervised.explored)?;
+        let mut warnings = Vec::new();
+        if let Some(wanted) = self.style.name.as_ref().filter(|&wanted| *wanted != self.name) {
+            warnings.push(Diagnostic::warning(format!(
+                "the supervisor is named `{}`, since `{wanted}` is taken",
+                self.name
+            )));
+        }
+        warnings.extend(warnings::model_warnings(self.model, problem)?);
+        warnings.extend(warnings::slips(self.model, problem, &supervised.explored)?);
         warnings.extend(warnings::blocking(self.model, problem, &supervised.states)?);
         Ok(Synthesis { summary, warnings, writer: None })
     }

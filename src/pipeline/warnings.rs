@@ -1,14 +1,40 @@
-//! Warnings about modes and objectives, from the states that a model can reach.
+//! The warnings that take sets of states to find.
 
 use super::narration::{selection_text, valuation};
 use crate::limits::Limited;
-use crate::model::{Model, Notion, Objective, ROOT};
-use crate::source::Diagnostic;
+use crate::model::{Exprs, Label, Model, Notion, Objective, ROOT};
+use crate::source::{Diagnostic, Topic};
 use crate::space::Space;
 use crate::synthesis::{Problem, Slip};
 
 /// Each takes a look at every component, and a few say enough.
 const MAX_SLIPS: usize = 20;
+
+/// What ESCET warns about too: no initial state, no marked state, and events that the model itself never enables.
+pub fn model_warnings<S: Space>(model: &Model, problem: &mut Problem<S>) -> Limited<Vec<Diagnostic>> {
+    let (system, mut warnings) = (problem.system, Vec::new());
+    if problem.space.is_empty(&problem.initial) {
+        let help =
+            "every automaton needs an `initial` location, and all `initial` predicates and plant invariants must hold";
+        warnings.push(Diagnostic::warning("the model has no initial state").help(help));
+    }
+    if problem.holds_nowhere(system.marked)? && system.tasks.iter().any(|task| task.objective.marking.is_none()) {
+        let help =
+            "every automaton needs a `marked` location, a requirement too, and all `marked` predicates must hold";
+        let culprit = system.markings.position(|&marking| marking == Exprs::FALSE).map(|id| &model.components[id]);
+        let warning = Diagnostic::warning("the model has no marked state").help(help);
+        warnings
+            .push(culprit.iter().fold(warning, |warning, c| warning.label(c.declaration.span, "this is never marked")));
+    }
+    for &(event, enabled) in &system.enablings {
+        if problem.holds_nowhere(enabled)? {
+            let message = format!("the model never enables `{}`, in any state", model.label_name(Label::Event(event)));
+            warnings
+                .push(Diagnostic::warning(message).at(model.events[event].declaration.span).about(Topic::IdleEvent));
+        }
+    }
+    Ok(warnings)
+}
 
 pub fn slips<S: Space>(model: &Model, problem: &mut Problem<S>, reachable: &S::Set) -> Limited<Vec<Diagnostic>> {
     let mut warnings = Vec::new();

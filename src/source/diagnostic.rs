@@ -15,11 +15,19 @@ pub struct Diagnostic {
     pub message: String,
     pub labels: Vec<(Span, String)>,
     pub help: Option<String>,
+    pub topic: Option<Topic>,
+}
+
+/// The warnings that can be turned off.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Topic {
+    IdleEvent,
+    PlantReadsRequirement,
 }
 
 impl Diagnostic {
     pub fn error(message: impl Into<String>) -> Self {
-        Self { severity: Severity::Error, message: message.into(), labels: Vec::new(), help: None }
+        Self { severity: Severity::Error, message: message.into(), labels: Vec::new(), help: None, topic: None }
     }
 
     pub fn warning(message: impl Into<String>) -> Self {
@@ -33,6 +41,10 @@ impl Diagnostic {
     pub fn label(mut self, span: Span, text: impl Into<String>) -> Self {
         self.labels.push((span, text.into()));
         self
+    }
+
+    pub fn about(self, topic: Topic) -> Self {
+        Self { topic: Some(topic), ..self }
     }
 
     pub fn help(mut self, help: impl Into<String>) -> Self {

@@ -10,7 +10,7 @@ use std::sync::OnceLock;
 use index_vec::IndexVec;
 
 pub use decode::read_text;
-pub use diagnostic::{Diagnostic, Severity};
+pub use diagnostic::{Diagnostic, Severity, Topic};
 
 index_vec::define_index_type! {
     /// A source file of a model.

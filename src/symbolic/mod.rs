@@ -13,7 +13,7 @@ use std::sync::OnceLock;
 use index_vec::{IndexVec, index_vec};
 use num_bigint::BigUint;
 
-pub use guards::guards;
+pub use guards::{GuardForm, guards};
 pub use race::solve;
 
 use crate::diagram::{Diagram, FALSE, Kernel, Node, Relation, Relations, Runner, Work};

@@ -27,7 +27,6 @@ pub struct Supervised<Set> {
     pub explored: Set,
     /// The reachable states under the supervisor. Empty if there is none.
     pub states: Set,
-    pub rounds: usize,
 }
 
 pub fn supervise<S: Space>(
@@ -72,5 +71,5 @@ pub fn supervise<S: Space>(
     }
 
     let states = if good == explored { good } else { problem.reachable(&good)? };
-    Ok(Supervised { explored, states, rounds: round })
+    Ok(Supervised { explored, states })
 }

@@ -2,7 +2,7 @@
 
 use super::{Problem, Selection};
 use crate::limits::Limited;
-use crate::model::{ComponentId, Exprs};
+use crate::model::{ComponentId, ExprId, Exprs};
 use crate::space::Direction::Backward;
 use crate::space::Space;
 
@@ -19,6 +19,12 @@ pub enum Slip {
 }
 
 impl<S: Space> Problem<'_, S> {
+    /// Whether a predicate is known to hold in no state at all, reachable or not.
+    pub fn holds_nowhere(&mut self, predicate: ExprId) -> Limited<bool> {
+        Ok(self.system.exprs.constant(predicate) == Some(0)
+            || (S::HOLDS_UNREACHABLE_STATES && !self.space.holds_somewhere(&self.universe, predicate)?))
+    }
+
     pub fn slip(&mut self, task: usize, reachable: &S::Set) -> Limited<Option<Slip>> {
         let objective = &self.system.tasks[task].objective;
         let targets = self.targets(task)?;
@@ -28,8 +34,7 @@ impl<S: Space> Problem<'_, S> {
         }
         let region = self.region(task, reachable)?;
         if self.space.is_empty(&region) {
-            let nowhere = self.system.exprs.constant(objective.within) == Some(0)
-                || (S::HOLDS_UNREACHABLE_STATES && !self.space.holds_somewhere(&self.universe, objective.within)?);
+            let nowhere = self.holds_nowhere(objective.within)?;
             return Ok(Some(if nowhere { Slip::NoState } else { Slip::NoReachableState }));
         }
         let targets = self.space.and(&region, &targets)?;

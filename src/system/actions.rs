@@ -94,6 +94,7 @@ impl Builder<'_> {
                 }
             }
         }
+        self.system.enablings.push((event, control.allowed));
         if self.model.events[event].controllable {
             self.system.controls.push(control);
         }
@@ -128,13 +129,16 @@ impl Builder<'_> {
         let (event, purpose) = (control.event, self.purpose);
         let controllable = self.model.events[event].controllable;
         let restricts = |kind| purpose.restricts(kind);
-        if !controllable {
-            self.add_hazards(event, participants, &|kind| kind == Kind::Plant)?;
-        } else if purpose == Purpose::Verification {
-            self.add_hazards(event, participants, &restricts)?;
-        }
         if controllable {
+            if purpose == Purpose::Verification {
+                self.add_hazards(event, participants, &restricts)?;
+            }
             self.extend_control(participants, receiver, control)?;
+        } else {
+            let is_plant = |kind| kind == Kind::Plant;
+            self.add_hazards(event, participants, &is_plant)?;
+            let enabled = self.enabled(participants, &is_plant);
+            control.allowed = self.system.exprs.or([control.allowed, enabled]);
         }
 
         let exprs = &mut self.system.exprs;

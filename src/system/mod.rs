@@ -56,6 +56,8 @@ pub struct System {
     pub marked: ExprId,
     /// The controllable events that are in use.
     pub controls: Vec<Control>,
+    /// The events that are in use, each with where the model enables it. Only plants have a say in an uncontrollable one.
+    pub enablings: Vec<(EventId, ExprId)>,
 }
 
 /// One way for a label to happen.
@@ -147,6 +149,7 @@ impl System {
             markings: IndexVec::new(),
             marked: Exprs::TRUE,
             controls: Vec::new(),
+            enablings: Vec::new(),
         };
         let barriers = index_vec::index_vec![Vec::new(); model.variables.len()];
         let mut builder = Builder { model, purpose, system, defined: definedness::Known::default(), barriers };

@@ -4,59 +4,85 @@ use rustc_hash::FxHashMap;
 
 use super::formula::{Formulas, Subject};
 use crate::diagram::{FALSE, Kernel, Level, Node, TRUE, Work, values};
-use crate::limits::Limited;
-use crate::model::{ExprId, Range};
+use crate::limits::{Limit, Limited};
+use crate::model::{ExprId, Range, VariableId};
 use crate::symbolic::Symbolic;
 
 /// Each pattern takes a few walks over the diagram that it has to avoid.
 const MAX_NODES: usize = 1_500;
 /// A longer list is not worth looking for.
 const MAX_TESTS: usize = 300;
+const MAX_INTERVALS: u64 = 1 << 17;
 
 /// The values that a pattern has at some levels, in order.
 type Cube = Vec<(Level, u64)>;
 
-/// A flat form of a guard that tells `holds` from `fails`, if one has no more tests than `nested`.
+/// A flat form of a guard that tells two sets apart, if one has no more tests than `nested`.
 pub fn flattened(
     space: &mut Symbolic,
     formulas: &mut Formulas,
-    (holds, fails): (Node, Node),
+    sides: (Node, Node),
     nested: ExprId,
 ) -> Limited<ExprId> {
     let (mut best, mut tests) = (nested, formulas.tests(nested));
-    if tests <= 3 {
-        return Ok(best);
-    }
-    for (covered, avoided, forbids) in [(fails, holds, true), (holds, fails, false)] {
-        let Some(cubes) = cover(space, covered, avoided, tests.min(MAX_TESTS))? else { continue };
-        let mut patterns = Vec::new();
-        for cube in cubes {
-            let mut literals = Vec::new();
-            for (level, mask) in cube {
-                let variable = space.layout.digit_at(level).variable;
-                let value = |offset| Range::only(space.system.ranges[variable].low + i64::from(offset));
-                let [yes, no] = [mask, space.kernel.all_values(level) & !mask]
-                    .map(|mask| values(mask).map(value).collect::<Vec<_>>());
-                let (yes, no) = if forbids { (no, yes) } else { (yes, no) };
-                literals.push(formulas.test(Subject::Variable(variable), &yes, &no)?);
-            }
-            patterns.push(if forbids { formulas.exprs.or(literals) } else { formulas.exprs.and(literals) });
-        }
-        patterns.sort_by_key(|&pattern| formulas.tests(pattern));
-        let flat = if forbids { formulas.exprs.and(patterns) } else { formulas.exprs.or(patterns) };
-        if formulas.tests(flat) <= tests {
+    for conjunctive in [true, false] {
+        if tests > 3
+            && let Some(flat) = normal_form(space, formulas, sides, conjunctive, Some(tests.min(MAX_TESTS)))?
+            && formulas.tests(flat) <= tests
+        {
             (best, tests) = (flat, formulas.tests(flat) - 1);
         }
     }
     Ok(best)
 }
 
-/// Patterns that together have all of `covered`, and each nothing of `avoided`, with at most `limit` levels in all.
-fn cover(space: &mut Symbolic, covered: Node, avoided: Node, limit: usize) -> Work<Option<Vec<Cube>>> {
-    let Symbolic { kernel, layout, .. } = space;
+/// A normal form that holds on one set and fails on the other. With a `limit` on its tests, there may be none.
+pub fn normal_form(
+    space: &mut Symbolic,
+    formulas: &mut Formulas,
+    (holds, fails): (Node, Node),
+    conjunctive: bool,
+    limit: Option<usize>,
+) -> Limited<Option<ExprId>> {
+    let (covered, avoided) = if conjunctive { (fails, holds) } else { (holds, fails) };
+    let Some(cubes) = cover(&mut space.kernel, covered, avoided, limit)? else { return Ok(None) };
+    let mut patterns = Vec::new();
+    for cube in cubes {
+        let variable = |&(level, _): &(Level, u64)| space.layout.digit_at(level).variable;
+        let mut literals = Vec::new();
+        for digits in cube.chunk_by(|a, b| variable(a) == variable(b)) {
+            let Some((inside, outside)) = intervals(space, variable(&digits[0]), digits) else {
+                let message = "a normal form would list too many values of one variable; use `-t normal`";
+                return limit.map(|_| None).ok_or(Limit::Size(message.into()));
+            };
+            let (yes, no) = if conjunctive { (outside, inside) } else { (inside, outside) };
+            literals.push(formulas.test(Subject::Variable(variable(&digits[0])), &yes, &no)?);
+        }
+        patterns.push(if conjunctive { formulas.exprs.or(literals) } else { formulas.exprs.and(literals) });
+    }
+    patterns.sort_by_cached_key(|&pattern| formulas.tests(pattern));
+    Ok(Some(if conjunctive { formulas.exprs.and(patterns) } else { formulas.exprs.or(patterns) }))
+}
+
+/// The values of a variable that some of its digits' masks select, and the others. `None` if those are too many.
+fn intervals(space: &Symbolic, variable: VariableId, masks: &[(Level, u64)]) -> Option<(Vec<Range>, Vec<Range>)> {
+    let (range, digit_at) = (space.system.ranges[variable], |level| space.layout.digit_at(level));
+    let stride = 1 << masks.last().map_or(0, |&(level, _)| digit_at(level).shift);
+    let offsets = (range.size() / stride <= MAX_INTERVALS).then(|| (0..range.size()).step_by(stride as usize))?;
+    let (mut inside, mut outside) = (Vec::new(), Vec::new());
+    for offset in offsets {
+        let selected = masks.iter().all(|&(level, mask)| mask >> digit_at(level).of(offset) & 1 != 0);
+        let low = range.low + offset as i64;
+        if selected { &mut inside } else { &mut outside }
+            .push(Range { low, high: range.high.min(low + stride as i64 - 1) });
+    }
+    Some((inside, outside))
+}
+
+/// Patterns that together have all of `covered`, and each nothing of `avoided`, with about `limit` levels in all.
+fn cover(kernel: &mut Kernel, covered: Node, avoided: Node, limit: Option<usize>) -> Work<Option<Vec<Cube>>> {
     let nodes = kernel.nodes(&[avoided]);
-    let is_wide = |&node: &Node| layout.digits_of(layout.digit_at(kernel.level(node)).variable).len() > 1;
-    if nodes.len() > MAX_NODES || nodes.iter().any(is_wide) {
+    if limit.is_some() && nodes.len() > MAX_NODES {
         return Ok(None);
     }
     let obstacle = Obstacle::new(kernel, &nodes);
@@ -65,7 +91,7 @@ fn cover(space: &mut Symbolic, covered: Node, avoided: Node, limit: usize) -> Wo
         let cube = obstacle.widest(|level| member[level as usize / 2]);
         size += cube.len();
         // Some will turn out to be redundant.
-        if size > limit + limit / 2 {
+        if limit.is_some_and(|limit| size > limit + limit / 2) {
             return Ok(None);
         }
         let diagram = cube.iter().rev().try_fold(TRUE, |below, &(level, mask)| kernel.select(level, mask, below))?;
@@ -74,7 +100,7 @@ fn cover(space: &mut Symbolic, covered: Node, avoided: Node, limit: usize) -> Wo
     }
 
     cubes.sort_by_key(|(cube, _)| cube.len());
-    for index in (0..cubes.len()).rev() {
+    for index in (0..cubes.len()).rev().take(MAX_TESTS * 2) {
         let mut own = kernel.and(covered, cubes[index].1)?;
         for (_, (_, other)) in cubes.iter().enumerate().filter(|&(other, _)| other != index) {
             own = kernel.minus(own, *other)?;

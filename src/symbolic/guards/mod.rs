@@ -13,7 +13,7 @@ mod separator;
 mod window;
 
 use super::{Steps, Symbolic};
-use crate::diagram::{Diagram, Node};
+use crate::diagram::{Diagram, FALSE, Node};
 use crate::limits::Limited;
 use crate::model::{EventId, ExprId, Exprs, Model};
 use crate::space::Direction;
@@ -21,8 +21,10 @@ use paths::Paths;
 use separator::Separator;
 use window::Windows;
 
-/// The operations for simplifying: so many in all, so many for each node of the supervisor, and so many for each event.
-const ALLOWANCE: (u64, u64, u64) = (200_000, 8, 1_000);
+/// The operations that simplifying may take: so many, and more for each node of the supervisor and for each event.
+const ALLOWANCE: u64 = 200_000;
+const ALLOWANCE_PER_NODE: u64 = 8;
+const ALLOWANCE_PER_EVENT: u64 = 1_000;
 /// Only the work on a guard with more tests than this is taken from the allowance. A shorter one was worth it.
 const LONG_GUARD: usize = 500;
 
@@ -36,27 +38,42 @@ pub struct Guards {
     pub initial: ExprId,
 }
 
-/// `states` are the reachable states under the supervisor, and `initial` the model's initial states.
-pub fn guards(space: &mut Symbolic, model: &Model, states: &Diagram, initial: &Diagram) -> Limited<Guards> {
-    guards_within(space, model, states, initial, ALLOWANCE)
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum GuardForm {
+    #[default]
+    Shortest,
+    /// Conjunctive normal form, however long.
+    Conjunctive,
+    /// Disjunctive normal form, however long.
+    Disjunctive,
+    /// What `Shortest` falls back on, which small models never need.
+    #[cfg(test)]
+    Paths,
 }
 
-fn guards_within(
+/// `states` are the reachable states under the supervisor, and `initial` the model's initial states.
+pub fn guards(
     space: &mut Symbolic,
     model: &Model,
     states: &Diagram,
     initial: &Diagram,
-    (fixed, per_node, per_event): (u64, u64, u64),
+    form: GuardForm,
 ) -> Limited<Guards> {
     let mut separator = Separator::new(model);
     let steps = Steps::new(space.relations.raw.clone());
     let backward = steps.directed(&mut space.kernel, Direction::Backward)?;
     let windows = Windows::new(space, states.node(), backward);
-    let mut allowance = fixed + per_node * windows.size();
+    let mut allowance = ALLOWANCE + ALLOWANCE_PER_NODE * windows.size();
+    let deadline = |space: &Symbolic, allowance: u64| match form {
+        GuardForm::Shortest => space.kernel.operations() + allowance + ALLOWANCE_PER_EVENT,
+        GuardForm::Conjunctive | GuardForm::Disjunctive => u64::MAX,
+        #[cfg(test)]
+        GuardForm::Paths => 0,
+    };
 
     let kept = space.kernel.and(initial.node(), states.node())?;
     let dropped = space.kernel.minus(initial.node(), kept)?;
-    let short = simplified(space, &mut separator, (kept, dropped), space.kernel.operations() + allowance)?;
+    let short = simplified(space, &mut separator, (kept, dropped), form, deadline(space, allowance))?;
     let initial = short.map_or_else(|| separator.exactly(space, kept), Ok)?;
 
     let (mut events, mut never_enabled, mut paths) = (Vec::new(), Vec::new(), Paths::new(states.node()));
@@ -65,9 +82,11 @@ fn guards_within(
         let (stays, leaves) = parts.outcomes(&mut space.kernel)?;
         never_enabled.extend((!stays).then_some(control.event));
         let guard = if stays && leaves {
-            let deadline = space.kernel.operations() + allowance + per_event;
-            let sides = windows.disjoint_sides(space, control, &parts, deadline)?;
-            let short = sides.map(|sides| simplified(space, &mut separator, sides, deadline)).transpose()?.flatten();
+            let deadline = deadline(space, allowance);
+            let short = match windows.disjoint_sides(space, control, &parts, deadline)? {
+                Some(sides) => simplified(space, &mut separator, sides, form, deadline)?,
+                None => None,
+            };
             if short.is_none_or(|guard| separator.formulas.tests(guard) > LONG_GUARD) {
                 allowance = deadline.saturating_sub(space.kernel.operations());
             }
@@ -83,13 +102,19 @@ fn guards_within(
     Ok(Guards { exprs: separator.formulas.exprs, events, never_enabled, initial })
 }
 
-/// The shortest form that tells two sets apart, unless the kernel's count of operations passes `deadline` first.
+/// A predicate that tells two sets apart, unless the kernel's count of operations passes `deadline` first.
 fn simplified(
     space: &mut Symbolic,
     separator: &mut Separator,
     sides: (Node, Node),
+    form: GuardForm,
     deadline: u64,
 ) -> Limited<Option<ExprId>> {
+    if sides.1 == FALSE {
+        return Ok(Some(Exprs::TRUE));
+    } else if matches!(form, GuardForm::Conjunctive | GuardForm::Disjunctive) {
+        return cover::normal_form(space, &mut separator.formulas, sides, form == GuardForm::Conjunctive, None);
+    }
     let nested = separator.separate(space, sides, deadline)?;
     nested.map(|nested| cover::flattened(space, &mut separator.formulas, sides, nested)).transpose()
 }
