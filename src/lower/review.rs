@@ -6,7 +6,6 @@ use index_vec::IndexVec;
 use super::Report;
 use crate::model::{
     Automaton, AutomatonId, Communication, Declaration, Expr, ExprId, Form, Kind, Label, Model, Role, Type, Update,
-    VariableId,
 };
 use crate::source::{Diagnostic, Span, Topic};
 
@@ -129,7 +128,7 @@ fn plants_reading_requirements(model: &Model, report: &mut Report) {
     }
     for (id, variable) in model.variables.iter_enumerated() {
         if let Role::Discrete { initial: Some(values) } = &variable.role
-            && owner(id).is_some_and(|automaton| model.automata[automaton].kind == Kind::Plant)
+            && model.owner(id).is_some_and(|automaton| model.automata[automaton].kind == Kind::Plant)
         {
             values.iter().for_each(|&value| check(variable.declaration.span, value));
         }
