@@ -67,6 +67,11 @@ impl Budget {
         Self { progress: Arc::default(), ..self.clone() }
     }
 
+    /// The same limit on memory, for work that may take this long from now.
+    pub fn ending_in(&self, time: Duration) -> Self {
+        Self { deadline: Instant::now().checked_add(time), ..self.unwatched() }
+    }
+
     pub fn deadline(&self) -> Option<Instant> {
         self.deadline
     }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use super::{check, manual, product, synthesize};
+use super::{check, explain, manual, product, synthesize};
 use crate::limits::Budget;
 use crate::pipeline::{Engine, Settings};
 
@@ -40,6 +40,8 @@ pub enum Command {
     Product(product::Arguments),
     /// Verify a plant, alone or under a supervisor
     Check(check::Arguments),
+    /// Say why a supervisor is empty, why an event is disabled, or what the modes changed
+    Explain(explain::Arguments),
     /// List the modes and objectives of a model, with their sizes
     Modes(Common),
 }
@@ -50,6 +52,7 @@ impl Command {
             Command::Synthesize(arguments) => &arguments.common,
             Command::Product(arguments) => &arguments.common,
             Command::Check(arguments) => &arguments.common,
+            Command::Explain(arguments) => &arguments.common,
             Command::Modes(common) => common,
         }
     }

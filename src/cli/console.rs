@@ -9,7 +9,7 @@ use super::arguments::Common;
 use super::watch;
 use crate::limits::Budget;
 use crate::lower;
-use crate::model::Model;
+use crate::model::{ExprId, Model};
 use crate::pipeline::Failure;
 use crate::source::{Diagnostic, Sources, Topic};
 
@@ -45,7 +45,24 @@ impl Console {
 
     pub fn load(&mut self, path: &Path, budget: &Budget) -> Result<Model, Failure> {
         budget.enter("reading");
-        match lower::load(path, &mut self.sources) {
+        let loaded = lower::load(path, &mut self.sources);
+        self.accept(loaded)
+    }
+
+    /// Loads a model, and a predicate over it from `--state`.
+    pub fn load_with_predicate(
+        &mut self,
+        path: &Path,
+        text: &str,
+        budget: &Budget,
+    ) -> Result<(Model, ExprId), Failure> {
+        budget.enter("reading");
+        let loaded = lower::load_with_predicate(path, ("--state", text), &mut self.sources);
+        self.accept(loaded)
+    }
+
+    fn accept<T>(&self, loaded: (Option<T>, Vec<Diagnostic>)) -> Result<T, Failure> {
+        match loaded {
             (Some(model), warnings) => self.warn(&warnings).map(|()| model),
             (None, diagnostics) => Err(Failure::Invalid(diagnostics)),
         }

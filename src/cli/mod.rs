@@ -4,8 +4,11 @@ mod arguments;
 mod check;
 mod console;
 mod escet;
+mod explain;
+mod explanation;
 mod manual;
 mod modes;
+mod names;
 mod output;
 mod product;
 mod story;
@@ -49,6 +52,7 @@ pub fn run_command_line() -> ExitCode {
             Command::Synthesize(arguments) => synthesize::run(arguments, &settings, &mut console),
             Command::Product(arguments) => product::run(arguments, &settings, &mut console),
             Command::Check(arguments) => check::run(arguments, &settings, &mut console),
+            Command::Explain(arguments) => explain::run(arguments, &settings, &mut console),
             Command::Modes(common) => modes::run(common, &settings, &mut console),
         };
         match outcome {

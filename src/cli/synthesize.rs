@@ -9,7 +9,7 @@ use super::arguments::Common;
 use super::console::{Console, Verbosity, abridged, counted};
 use super::escet::{self, Statistic};
 use super::output::{self, Destination};
-use super::{Answer, watch};
+use super::{Answer, explain, watch};
 use crate::limits;
 use crate::pipeline::{self, Failure, Settings, Style, Summary};
 
@@ -72,6 +72,9 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
         console.print(&describe(summary, written))?;
     }
     print_statistics(arguments, summary, settings, console)?;
+    if written.is_none() && console.verbosity >= Verbosity::Normal {
+        explain::briefly(&model, &arguments.common, settings, console)?;
+    }
     Ok(if written.is_some() { Answer::Positive } else { Answer::Negative })
 }
 

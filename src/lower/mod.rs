@@ -26,7 +26,7 @@ use std::path::Path;
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
-use crate::model::{EnumerationId, Model};
+use crate::model::{EnumerationId, ExprId, Model};
 use crate::source::{Diagnostic, Sources, Span, read_text};
 use crate::syntax;
 use annotation::Objectives;
@@ -38,23 +38,44 @@ use value::Machine;
 
 /// Reads a model with all that it imports. There is a model unless there is an error.
 pub fn load(path: &Path, sources: &mut Sources) -> (Option<Model>, Vec<Diagnostic>) {
+    without_predicate(load_asking(path, &[], sources))
+}
+
+/// Also lowers a predicate at the top level. It comes as the name that messages give it, and its text.
+pub fn load_with_predicate(path: &Path, (name, text): (&str, &str), sources: &mut Sources) -> Lowered {
+    let file = sources.add(name.into(), None, format!("initial {text};"));
+    match syntax::parse(file, sources.text(file)).as_ref().map(|tree| (&tree.items[..], tree.imports.is_empty())) {
+        Ok(([syntax::Item { kind: syntax::ItemKind::Initial(asked), .. }], true)) => load_asking(path, asked, sources),
+        Ok(_) => (None, vec![Diagnostic::error(format!("`{name}` takes a predicate, without a `;`"))]),
+        Err(error) => (None, vec![(**error).clone()]),
+    }
+}
+
+/// A model and the predicate that was asked for, unless there is an error.
+type Lowered = (Option<(Model, ExprId)>, Vec<Diagnostic>);
+
+fn without_predicate((lowered, diagnostics): Lowered) -> (Option<Model>, Vec<Diagnostic>) {
+    (lowered.map(|(model, _)| model), diagnostics)
+}
+
+fn load_asking(path: &Path, asked: &[syntax::Expr], sources: &mut Sources) -> Lowered {
     match read_text(path) {
-        Ok(text) => lower(Files::read(path, true, text, sources), sources),
+        Ok(text) => lower(Files::read(path, true, text, sources), asked, sources),
         Err(error) => (None, vec![Diagnostic::error(format!("cannot read {}: {error}", path.display()))]),
     }
 }
 
 /// Reads a model from its text, as if that were the file `name`.
 pub fn load_text(name: &str, text: &str, sources: &mut Sources) -> (Option<Model>, Vec<Diagnostic>) {
-    lower(Files::read(Path::new(name), false, text.to_owned(), sources), sources)
+    without_predicate(lower(Files::read(Path::new(name), false, text.to_owned(), sources), &[], sources))
 }
 
-fn lower((files, report): (Files, Report), sources: &Sources) -> (Option<Model>, Vec<Diagnostic>) {
+fn lower((files, report): (Files, Report), asked: &[syntax::Expr], sources: &Sources) -> Lowered {
     if report.has_errors() {
         return (None, report.finish(&files));
     }
     let mut lowering = Lowering::new(sources, report);
-    let model = lowering.run(&files.trees);
+    let model = lowering.run(&files.trees, asked);
     ((!lowering.report.has_errors()).then_some(model), lowering.report.finish(&files))
 }
 
@@ -103,27 +124,29 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn run(&mut self, files: &'a [syntax::File]) -> Model {
+    fn run(&mut self, files: &'a [syntax::File], asked: &[syntax::Expr]) -> (Model, ExprId) {
         let top = self.top_scope();
         for file in files {
             self.declare_items(top, &file.items);
         }
         self.build(top);
         if self.instances.exhausted() {
-            return Model::default();
+            return Default::default();
         }
         let lowered = self.lower_scopes(0, files);
         self.finish_objectives();
+        let asked = self.predicate(expression::Context::of(top), asked);
+        self.check_functions();
         if !self.report.has_errors() {
             review::review(&self.model, &mut self.report);
         }
         // An unused definition must be valid too, but what checking it adds is no part of the model.
         if self.unused_definitions(0).is_empty() {
-            return std::mem::take(&mut self.model);
+            return (std::mem::take(&mut self.model), asked);
         }
         let model = self.model.clone();
         self.check_unused_definitions(lowered);
-        model
+        (model, asked)
     }
 
     /// Lowers the scopes from `first` on, and gives the first that is left.

@@ -3,6 +3,7 @@
 mod check;
 mod determinism;
 mod engine;
+mod explain;
 mod explicit;
 mod guarded;
 mod lints;
@@ -14,6 +15,9 @@ mod warnings;
 
 pub use check::{Verdict, Verification, check};
 pub use engine::Engine;
+pub use explain::{
+    Changes, Disabling, Emptiness, Example, Explanation, Part, Reason, Where, briefly_why_empty, explain,
+};
 pub use explicit::product;
 pub use lints::Lint;
 pub use modes::census;

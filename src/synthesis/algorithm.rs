@@ -31,6 +31,15 @@ pub struct Supervised<Set> {
 
 pub fn supervise<S: Space>(
     problem: &mut Problem<S>,
+    observe: impl FnMut(Removal<S::Set>),
+) -> Limited<Supervised<S::Set>> {
+    supervise_for(problem, &Vec::from_iter(0..problem.system.tasks.len()), observe)
+}
+
+/// Enforces only the tasks with these indices.
+pub fn supervise_for<S: Space>(
+    problem: &mut Problem<S>,
+    modes: &[usize],
     mut observe: impl FnMut(Removal<S::Set>),
 ) -> Limited<Supervised<S::Set>> {
     // Unreachable states cannot change the result, and are often far more costly than the reachable ones.
@@ -43,7 +52,7 @@ pub fn supervise<S: Space>(
     observe(Removal { round: 0, cause: Cause::Exposed, states: &bad });
 
     // For each mode, the part of it that could finish when it was last searched.
-    let mut finishing = vec![None; problem.system.tasks.len()];
+    let mut finishing = vec![None; modes.len()];
     let mut round = 0;
     while round == 0 || !problem.space.is_empty(&bad) {
         // good = good \ back(good, bad, uncontrollable events)
@@ -59,7 +68,7 @@ pub fn supervise<S: Space>(
         round += 1;
         problem.space.budget().progress().round = round;
         bad = problem.space.empty();
-        for (mode, finishing) in finishing.iter_mut().enumerate() {
+        for (&mode, finishing) in modes.iter().zip(&mut finishing) {
             let region = problem.region(mode, &good)?;
             if finishing.as_ref() != Some(&region) {
                 let blocking = problem.failing(mode, &region)?;

@@ -32,7 +32,7 @@ impl<S: Space> Problem<'_, S> {
     }
 
     /// Takes the mode of a state that is still `uncovered`, and drops each value that `avoided` does not depend on.
-    fn cover(
+    pub(super) fn cover(
         &mut self,
         mut uncovered: S::Set,
         avoided: &S::Set,

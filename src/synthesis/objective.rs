@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 use crate::limits::Limited;
 use crate::model::ExprId;
 use crate::space::Direction::{Backward, Forward};
-use crate::space::Space;
-use crate::system::System;
+use crate::space::{Direction, Space};
+use crate::system::{ActionId, System};
 
 /// A system with the sets and steps that every analysis of it needs.
 pub struct Problem<'a, S: Space> {
@@ -64,20 +64,28 @@ impl<'a, S: Space> Problem<'a, S> {
         Ok(self.targets[&target].clone())
     }
 
-    /// The states of its region that fail a task. For a mode: `region \ back(region, Qm, all events)`.
-    pub fn failing(&mut self, task: usize, region: &S::Set) -> Limited<S::Set> {
+    /// The actions that may serve a task.
+    pub fn actions_for(&self, task: usize) -> Vec<ActionId> {
+        match &self.system.tasks[task].objective.events {
+            None => self.system.actions_where(|_| true),
+            Some(labels) => labels.iter().flat_map(|&label| self.system.actions_of(label)).collect(),
+        }
+    }
+
+    /// The states of `region` that `from` is connected to by a run that a task accepts.
+    pub fn along(&mut self, task: usize, direction: Direction, from: &S::Set, region: &S::Set) -> Limited<S::Set> {
         let objective = &self.system.tasks[task].objective;
         if (objective.events.is_some() || !objective.each.is_empty()) && !self.selected.contains_key(&task) {
-            let actions = match &objective.events {
-                None => self.system.actions_where(|_| true),
-                Some(labels) => labels.iter().flat_map(|&label| self.system.actions_of(label)).collect(),
-            };
-            self.selected.insert(task, self.space.steps(&actions, &objective.each)?);
+            self.selected.insert(task, self.space.steps(&self.actions_for(task), &objective.each)?);
         }
+        self.space.reach(direction, from, region, self.selected.get(&task).unwrap_or(&self.all), objective.steps)
+    }
+
+    /// The states of its region that fail a task. For a mode: `region \ back(region, Qm, all events)`.
+    pub fn failing(&mut self, task: usize, region: &S::Set) -> Limited<S::Set> {
         let targets = self.targets(task)?;
-        let steps = self.selected.get(&task).unwrap_or(&self.all);
-        let finishing = self.space.reach(Backward, &targets, region, steps, objective.steps)?;
+        let finishing = self.along(task, Backward, &targets, region)?;
         let stuck = self.space.minus(region, &finishing)?;
-        self.space.filter(&stuck, objective.from)
+        self.space.filter(&stuck, self.system.tasks[task].objective.from)
     }
 }

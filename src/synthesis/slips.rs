@@ -45,13 +45,19 @@ impl<S: Space> Problem<'_, S> {
             return Ok(None);
         }
 
-        let mut unmarked = Vec::new();
-        for component in objective.marking.clone().unwrap_or_else(|| self.system.markings.indices().collect()) {
-            let marked = self.space.holds_somewhere(&unserved, self.system.markings[component])?;
-            unmarked.extend((!marked).then_some(component));
-        }
+        let unmarked = self.never_marked(task, &unserved)?;
         let modes = (!objective.each.is_empty()).then(|| self.modes_meeting(&owing, &region, &objective.each));
         Ok(Some(Slip::NoTarget { unmarked, modes: modes.transpose()? }))
+    }
+
+    /// The components whose marking counts for a task, and holds in none of `states`.
+    pub fn never_marked(&mut self, task: usize, states: &S::Set) -> Limited<Vec<ComponentId>> {
+        let (marking, mut unmarked) = (self.system.tasks[task].objective.marking.clone(), Vec::new());
+        for component in marking.unwrap_or_else(|| self.system.markings.indices().collect()) {
+            let marked = self.space.holds_somewhere(states, self.system.markings[component])?;
+            unmarked.extend((!marked).then_some(component));
+        }
+        Ok(unmarked)
     }
 
     /// The states of `states` from which no marked state can be reached at all, given that all tasks hold on them.

@@ -45,6 +45,12 @@ impl<S: Space> Tracer<S> {
         Ok(Self { within: within.clone(), actions, steps, layers: vec![start], breadth_first: 1, spent: 0, turn: 0 })
     }
 
+    /// A search from the initial states, with all actions.
+    pub fn from_initial(problem: &mut Problem<S>, within: &S::Set) -> Limited<Self> {
+        let (initial, actions) = (problem.initial.clone(), problem.system.actions_where(|_| true));
+        Self::new(problem, &initial, within, actions)
+    }
+
     /// `None` if there is no run to `goal`, or only a very long one.
     pub fn to(&mut self, problem: &mut Problem<S>, goal: &S::Set) -> Limited<Option<Trace>> {
         let mut depth = 0;

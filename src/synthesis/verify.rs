@@ -101,10 +101,7 @@ impl<'p, 'a, S: Space> Verifier<'p, 'a, S> {
         }
         let tracer = match &mut self.tracer {
             Some(tracer) => tracer,
-            empty => {
-                let (initial, actions) = (self.problem.initial.clone(), self.problem.system.actions_where(|_| true));
-                empty.insert(Tracer::new(self.problem, &initial, &self.reachable, actions)?)
-            }
+            empty => empty.insert(Tracer::from_initial(self.problem, &self.reachable)?),
         };
         Ok(Some(Witness { trace: tracer.to(self.problem, states)?, next, modes: None }))
     }

@@ -4,7 +4,7 @@ use index_vec::{IndexVec, index_vec};
 use indexmap::IndexMap;
 
 use super::participants::{Participant, Placed, outside};
-use super::{Action, Builder, Control, Part, Purpose, Rule};
+use super::{Action, Builder, Control, Gate, Part, Purpose, Rule};
 use crate::limits::Limited;
 use crate::model::{
     AutomatonId, Channel, Communication, EventId, ExprId, Exprs, InvariantId, Kind, Label, Model, Role,
@@ -80,6 +80,7 @@ impl Builder<'_> {
             common.push(if monitors { participant.watching(&mut self.system.exprs) } else { participant });
         }
         common.extend(uses.invariants.iter().map(|&invariant| self.invariant_participant(invariant)));
+        self.system.gates.extend(common.iter().map(|&Participant { rule, allows, .. }| Gate { event, rule, allows }));
 
         let mut control = Control { event, allowed: Exprs::FALSE, overlaps: Vec::new() };
         match self.model.events[event].channel {

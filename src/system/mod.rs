@@ -49,6 +49,7 @@ pub struct System {
     /// Sorted by label. Only a channel has several.
     pub actions: IndexVec<ActionId, Action>,
     pub hazards: Vec<Hazard>,
+    pub gates: Vec<Gate>,
     pub tasks: Vec<Task>,
     /// The marked locations and marker predicates of each component by itself.
     pub markings: IndexVec<ComponentId, ExprId>,
@@ -98,6 +99,14 @@ pub struct Hazard {
     pub states: ExprId,
 }
 
+/// Where one automaton or invariant lets an event happen.
+#[derive(Clone, Debug)]
+pub struct Gate {
+    pub event: EventId,
+    pub rule: Rule,
+    pub allows: ExprId,
+}
+
 /// Something that can be broken. A supervisor's automaton or invariant is broken by cutting an uncontrollable step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Rule {
@@ -145,6 +154,7 @@ impl System {
             admitted: Exprs::TRUE,
             actions: IndexVec::new(),
             hazards: Vec::new(),
+            gates: Vec::new(),
             tasks: Vec::new(),
             markings: IndexVec::new(),
             marked: Exprs::TRUE,

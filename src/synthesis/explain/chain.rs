@@ -1,0 +1,108 @@
+//! The chain from a removed state to the root of its removal.
+
+use super::{DeadEnd, Explainer};
+use crate::limits::Limited;
+use crate::space::Direction::{Backward, Forward};
+use crate::space::{Space, State};
+use crate::synthesis::{Cause, Trace, Tracer};
+
+/// Each link starts where the one before ends.
+pub struct Chain {
+    pub start: State,
+    pub links: Vec<Link>,
+    pub ending: Ending,
+}
+
+pub struct Link {
+    /// The task that can only be finished through states that were removed before, of which the run meets one.
+    /// `None` for a run of uncontrollable steps.
+    pub task: Option<usize>,
+    pub trace: Trace,
+}
+
+pub enum Ending {
+    /// The hazard with this index.
+    Hazard(usize),
+    DeadEnd(DeadEnd),
+    /// The next run is too long to give.
+    Unknown,
+}
+
+impl Chain {
+    pub fn end(&self) -> &State {
+        self.links.last().map_or(&self.start, |link| link.trace.end())
+    }
+}
+
+impl<S: Space> Explainer<'_, '_, S> {
+    /// The chain of one of some removed states. It takes one that held out longest, since the others may have been lost
+    /// for a reason that a supervisor could avoid.
+    pub fn chain(&mut self, states: &S::Set) -> Limited<Option<Chain>> {
+        let last = self.last_batch(states)?;
+        let Some(start) = self.problem.space.pick(last.as_ref().map_or(states, |batch| &batch.states)) else {
+            return Ok(None);
+        };
+        let mut chain = Chain { start, links: Vec::new(), ending: Ending::Unknown };
+        loop {
+            let (system, state) = (self.problem.system, chain.end());
+            let here = self.problem.space.singleton(state)?;
+            let Some(batch) = self.last_batch(&here)? else {
+                let hazard = system.hazards.iter().position(|hazard| system.holds(hazard.states, state));
+                chain.ending = hazard.map_or(Ending::Unknown, Ending::Hazard);
+                break;
+            };
+            let (task, trace) = match batch.cause {
+                Cause::Exposed => (None, self.step_to_hazard(state, &here)?),
+                Cause::Uncontrollable => (None, self.forced_run(&here, batch.round)?),
+                Cause::Blocking(task) => {
+                    let (region, finishing) = self.finishing(task)?;
+                    let able = self.problem.space.and(&here, &finishing)?;
+                    if self.problem.space.is_empty(&able) {
+                        chain.ending = Ending::DeadEnd(self.dead_end(task, state, &region, &finishing)?);
+                        break;
+                    }
+                    (Some(task), self.spoilt_run(task, &here, &finishing, batch.round)?)
+                }
+            };
+            let Some(trace) = trace else { break };
+            match chain.links.last_mut() {
+                Some(link) if link.task.is_none() && task.is_none() => link.trace.steps.extend(trace.steps),
+                _ => chain.links.push(Link { task, trace }),
+            }
+        }
+        Ok(Some(chain))
+    }
+
+    /// The region of a task before anything is removed, and the part of it that can finish.
+    fn finishing(&mut self, task: usize) -> Limited<(S::Set, S::Set)> {
+        let region = self.problem.region(task, &self.supervised.explored)?;
+        let targets = self.problem.targets(task)?;
+        let finishing = self.problem.along(task, Backward, &targets, &region)?;
+        Ok((region, finishing))
+    }
+
+    fn step_to_hazard(&mut self, state: &State, here: &S::Set) -> Limited<Option<Trace>> {
+        let problem = &mut *self.problem;
+        let forbidden = problem.space.minus(&problem.universe, &problem.admitted)?;
+        let targets = problem.space.image(Forward, here, &forbidden, &problem.uncontrollable)?;
+        let Some(target) = problem.space.pick(&targets) else { return Ok(None) };
+        let label = self.label_between(state, &target, true);
+        Ok(label.map(|label| Trace { start: state.clone(), steps: vec![(label, target)], shortest: true }))
+    }
+
+    /// Uncontrollable steps to a state that was removed in its own right in this round.
+    fn forced_run(&mut self, here: &S::Set, round: usize) -> Limited<Option<Trace>> {
+        let doomed = self.removed(|batch| batch.round == round)?;
+        let bad = self.removed(|batch| batch.round == round && batch.cause != Cause::Uncontrollable)?;
+        let actions = self.problem.system.actions_where(|action| !action.controllable);
+        Tracer::new(self.problem, here, &doomed, actions)?.to(self.problem, &bad)
+    }
+
+    /// The start of a run that would finish a task, up to a state that was removed before this round.
+    fn spoilt_run(&mut self, task: usize, here: &S::Set, finishing: &S::Set, round: usize) -> Limited<Option<Trace>> {
+        let earlier = self.removed(|batch| batch.round < round)?;
+        let mode = self.problem.space.alike(here, finishing, &self.problem.system.tasks[task].objective.each)?;
+        let actions = self.problem.actions_for(task);
+        Tracer::new(self.problem, here, &mode, actions)?.to(self.problem, &earlier)
+    }
+}
