@@ -12,6 +12,7 @@ use crate::syntax;
 pub struct Files {
     /// A file comes after those that it imports, as far as cycles allow.
     pub trees: Vec<syntax::File>,
+    pub main: FileId,
     /// The import in the main file that led to each other file.
     imports: FxHashMap<FileId, Span>,
 }
@@ -28,6 +29,7 @@ impl Files {
         let (mut files, mut report) = (Self::default(), Report::default());
         let mut seen: FxHashSet<_> = main.canonicalize().into_iter().filter(|_| on_disk).collect();
         let file = sources.add(main.display().to_string(), on_disk.then(|| main.to_owned()), text);
+        files.main = file;
         let mut open: Vec<_> = parse(file, main, sources, &mut report).into_iter().collect();
         while let Some(importer) = open.last_mut() {
             let Some((written, span)) = importer.tree.imports.get(importer.done) else {

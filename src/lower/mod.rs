@@ -26,7 +26,7 @@ use std::path::Path;
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
-use crate::model::{EnumerationId, ExprId, Model};
+use crate::model::{EnumerationId, ExprId, Model, ROOT};
 use crate::source::{Diagnostic, Sources, Span, read_text};
 use crate::syntax;
 use annotation::Objectives;
@@ -75,7 +75,7 @@ fn lower((files, report): (Files, Report), asked: &[syntax::Expr], sources: &Sou
         return (None, report.finish(&files));
     }
     let mut lowering = Lowering::new(sources, report);
-    let model = lowering.run(&files.trees, asked);
+    let model = lowering.run(&files, asked);
     ((!lowering.report.has_errors()).then_some(model), lowering.report.finish(&files))
 }
 
@@ -124,8 +124,10 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn run(&mut self, files: &'a [syntax::File], asked: &[syntax::Expr]) -> (Model, ExprId) {
+    fn run(&mut self, files: &'a Files, asked: &[syntax::Expr]) -> (Model, ExprId) {
         let top = self.top_scope();
+        self.model.components[ROOT].declaration.span.file = files.main;
+        let files = &files.trees[..];
         for file in files {
             self.declare_items(top, &file.items);
         }
