@@ -98,7 +98,8 @@ impl Analysis for Check<'_> {
         }
 
         let is_supervisor = |rule: Rule| self.kind(rule) == Some(Kind::Supervisor);
-        let cut = findings.broken.iter().find(|&(&rule, _)| is_supervisor(rule));
+        let cuts = findings.broken.iter().filter(|&(&rule, _)| is_supervisor(rule));
+        let cut = cuts.min_by_key(|(_, witness)| witness.trace.as_ref().map_or(usize::MAX, |trace| trace.steps.len()));
         let mut verdicts = vec![Verdict {
             property: "controllability".into(),
             place: cut.map(|(&rule, _)| rule_title(model, rule).1),

@@ -30,13 +30,13 @@ pub(super) fn verdict(
     let violation = symbolic::solve(&system, &settings.budget, |space| {
         let mut problem = Problem::new(space, &system)?;
         let mut verifier = Verifier::new(&mut problem)?;
-        for &(event, withheld) in &permitted.withheld {
-            if let Some(witness) = verifier.occurs(withheld, Some(event))? {
-                let reason = |event: Option<&str>| {
-                    format!("{} is disabled, although it could be allowed", event.unwrap_or_default())
-                };
-                return Ok(Some(Violation::new(closed_loop, &witness, reason)));
-            }
+        if let Some(witness) =
+            verifier.nearest(permitted.withheld.iter().map(|&(event, states)| (Some(event), states)))?
+        {
+            let reason = |event: Option<&str>| {
+                format!("{} is disabled, although it could be allowed", event.unwrap_or_default())
+            };
+            return Ok(Some(Violation::new(closed_loop, &witness, reason)));
         }
         let Problem { space, universe, initial, admitted, .. } = &mut problem;
         let (kept, possible) = (space.and(initial, admitted)?, space.filter(universe, permitted.initial)?);

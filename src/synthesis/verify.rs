@@ -47,15 +47,16 @@ impl<'p, 'a, S: Space> Verifier<'p, 'a, S> {
         let system = self.problem.system;
         let mut broken = IndexMap::new();
         let exposed = self.problem.exposed(&self.reachable)?;
-        for hazard in &system.hazards {
-            if broken.contains_key(&hazard.rule) {
-                continue;
+        let mut hazards = IndexMap::<_, Vec<_>>::new();
+        system.hazards.iter().for_each(|hazard| hazards.entry(hazard.rule).or_default().push(hazard));
+        for (rule, hazards) in hazards {
+            let mut witness = self.nearest(hazards.iter().map(|hazard| (hazard.event, hazard.states)))?;
+            for hazard in hazards.iter().filter(|hazard| hazard.event.is_none()) {
+                if witness.is_none() && !self.problem.space.is_empty(&exposed) {
+                    witness = self.cut_before(hazard.states, &exposed)?;
+                }
             }
-            let mut witness = self.occurs(hazard.states, hazard.event)?;
-            if witness.is_none() && hazard.event.is_none() && !self.problem.space.is_empty(&exposed) {
-                witness = self.cut_before(hazard.states, &exposed)?;
-            }
-            broken.extend(witness.map(|witness| (hazard.rule, witness)));
+            broken.extend(witness.map(|witness| (rule, witness)));
         }
 
         let mut tasks = Vec::new();
@@ -71,10 +72,27 @@ impl<'p, 'a, S: Space> Verifier<'p, 'a, S> {
         Ok(Findings { states: self.problem.space.count(&self.reachable)?, broken, tasks })
     }
 
-    /// A run to a state in which a predicate holds, if there is one.
-    pub fn occurs(&mut self, predicate: ExprId, next: Option<EventId>) -> Limited<Option<Witness>> {
-        let states = self.problem.space.filter(&self.reachable, predicate)?;
-        self.witness(&states, next.map(Label::Event))
+    /// A run to the nearest state in which one of some predicates holds, with the event that belongs to that one.
+    pub fn nearest(&mut self, cases: impl IntoIterator<Item = (Option<EventId>, ExprId)>) -> Limited<Option<Witness>> {
+        let (space, mut found) = (&mut self.problem.space, Vec::new());
+        for (event, predicate) in cases {
+            let states = space.filter(&self.reachable, predicate)?;
+            found.extend((!space.is_empty(&states)).then(|| (event.map(Label::Event), states)));
+        }
+        let Some(((next, first), others)) = found.split_first() else { return Ok(None) };
+        let all = others.iter().try_fold(first.clone(), |all, (_, states)| space.or(&all, states))?;
+        let Some(mut witness) = self.witness(&all, *next)? else { return Ok(None) };
+        if let Some(trace) = &witness.trace {
+            let space = &mut self.problem.space;
+            let end = space.singleton(trace.end())?;
+            for (next, states) in &found {
+                if space.and(&end, states)? == end {
+                    witness.next = *next;
+                    break;
+                }
+            }
+        }
+        Ok(Some(witness))
     }
 
     /// A run to an uncontrollable step that is cut because a supervisor's invariant excludes the states `excluded`.
