@@ -1,12 +1,11 @@
 //! The explicit engine and `product`, as a user runs them.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs;
-use std::process::Command;
 
 use serde_json::Value;
 
 use crate::random_model::random_model;
+use crate::support::{self, Folder, assert_snapshot};
 
 const EXPLICIT: &[&str] = &["synthesize", "--engine", "explicit"];
 const MINIMIZE: &[&str] = &["synthesize", "--engine", "explicit", "--minimize"];
@@ -30,24 +29,10 @@ impl Run {
 }
 
 fn run(arguments: &[&str], model: &str) -> Run {
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("model.cif"), model).unwrap();
-    let mut command = Command::new(env!("CARGO_BIN_EXE_cifmodal"));
-    let output = command.args(arguments).args(["model.cif", "--json"]).current_dir(&folder).output().unwrap();
-    let mut names = fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
-    let file = names.find(|name| name != "model.cif");
-    Run {
-        status: output.status.code(),
-        json: serde_json::from_slice(&output.stdout).unwrap_or_default(),
-        errors: String::from_utf8(output.stderr).unwrap(),
-        file: file.map(|name| (name.clone(), fs::read_to_string(folder.path().join(name)).unwrap())),
-    }
-}
-
-fn assert_snapshot(name: &str, text: &str) {
-    insta::with_settings!({ snapshot_path => "../snapshots", prepend_module_to_snapshot => false }, {
-        insta::assert_snapshot!(name, text);
-    });
+    let folder = Folder::with(model);
+    let support::Run { status, json, errors, .. } = folder.run(&format!("{} model.cif --json", arguments.join(" ")));
+    let file = folder.names().into_iter().find(|name| name != "model.cif");
+    Run { status, json, errors, file: file.map(|name| (name.clone(), folder.read(&name))) }
 }
 
 /// A location of a written automaton.

@@ -1,4 +1,10 @@
 //! The integration tests, in one binary.
 
+mod check;
+mod command_line;
+mod examples;
 mod explicit;
+mod judge;
+mod properties;
 mod random_model;
+mod support;

@@ -1,0 +1,205 @@
+//! `check` and `modes` on small examples, and the warnings about slips.
+
+use crate::support::{Folder, Run, assert_snapshot};
+
+/// A machine that may only start while the buffer has room, and that may be scrapped for good.
+const LINE: &str = "plant Machine:
+  controllable start, scrap;
+  uncontrollable finish;
+  location idle: initial; marked; edge start goto busy; edge scrap goto scrapped;
+  location busy: edge finish goto idle;
+  location scrapped;
+end
+plant Buffer:
+  controllable take;
+  disc int[0..2] parts in {0, 1};
+  location: initial; marked;
+    edge Machine.finish do parts := parts + 1;
+    edge take when parts > 0 do parts := parts - 1;
+end
+requirement invariant calm: Buffer.take needs Machine.idle;
+";
+
+const BEST: &str = r#"import "model.cif";
+supervisor sup:
+  alphabet Machine.start, Machine.scrap, Buffer.take;
+  location: initial; marked;
+    edge Machine.start when Buffer.parts < 2;
+    edge Machine.scrap when false;
+    edge Buffer.take when Machine.idle;
+end
+"#;
+
+fn check(supervisor: &str, options: &str) -> Run {
+    let folder = Folder::with(LINE);
+    folder.write("sup.cif", supervisor);
+    folder.run(&format!("check model.cif --supervisor sup.cif {options}"))
+}
+
+/// The one violated property, its event and the events of its trace, on both engines.
+fn violation(supervisor: &str, options: &str) -> String {
+    let [symbolic, explicit] = ["symbolic", "explicit"].map(|engine| {
+        let run = check(supervisor, &format!("--json --engine {engine} {options}")).exits(1);
+        let violated = Vec::from_iter(run.verdicts().iter().filter(|verdict| verdict["result"] == "violated"));
+        let [verdict] = violated[..] else { panic!("{}", run.output) };
+        let steps = verdict["trace"]["steps"].as_array().unwrap().iter();
+        let events = Vec::from_iter(steps.map(|step| step["event"].as_str().unwrap()));
+        format!("{}: {events:?} {}", verdict["property"].as_str().unwrap(), verdict["event"].as_str().unwrap_or("-"))
+    });
+    assert_eq!(symbolic, explicit);
+    symbolic.replace('"', "")
+}
+
+#[test]
+fn the_best_supervisor_holds_and_is_maximal() {
+    assert_eq!(check(BEST, "--maximal --json").exits(0).count("states"), 5);
+}
+
+#[test]
+fn a_weakened_guard_is_rejected() {
+    let greedy = check(&BEST.replace("parts < 2", "parts < 3"), "").exits(1);
+    assert!(greedy.output.contains("violated  range of Buffer.parts"), "{}", greedy.output);
+    let impatient = BEST.replace("when Machine.idle", "when true");
+    assert_eq!(violation(&impatient, ""), "requirement invariant calm: [Machine.start] Buffer.take");
+    assert_eq!(violation(&BEST.replace("when false", "when true"), ""), "standard nonblocking: [Machine.scrap] -");
+}
+
+#[test]
+fn a_strengthened_guard_is_correct_but_not_maximal() {
+    let timid = BEST.replace("parts < 2", "parts < 1");
+    check(&timid, "").exits(0);
+    assert_eq!(violation(&timid, "--maximal"), "maximal permissiveness: [] Machine.start");
+}
+
+#[test]
+fn a_dropped_initial_state_is_correct_but_not_maximal() {
+    for dropping in ["initial Buffer.parts = 0;", "supervisor other: location: initial Buffer.parts = 0; marked; end"] {
+        let choosy = format!("{BEST}{dropping}");
+        check(&choosy, "").exits(0);
+        assert_eq!(violation(&choosy, "--maximal"), "maximal permissiveness: [] -");
+        assert_eq!(
+            check(&choosy, "--maximal --json").verdicts().last().unwrap()["trace"]["start"]["Buffer.parts"],
+            "1"
+        );
+    }
+}
+
+#[test]
+fn a_written_supervisor_is_judged_by_its_guards() {
+    let folder = Folder::with(LINE);
+    folder.run("synthesize model.cif -o out.cif").exits(0);
+    let written = folder.read("out.cif");
+    for (old, new, plain) in [("scrap when false", "scrap when true", 1), ("parts <= 1", "parts <= 0", 0)] {
+        assert!(written.contains(old), "{written}");
+        folder.write("out.cif", written.replace(old, new));
+        folder.run("check out.cif").exits(plain);
+        folder.run("check out.cif --maximal").exits(1);
+    }
+}
+
+#[test]
+fn no_supervisor_may_cut_an_uncontrollable_step() {
+    for cut in [
+        "supervisor picky: location: initial; marked; edge Machine.finish when Buffer.parts = 0; end",
+        "supervisor invariant Machine.finish needs Buffer.parts = 0;",
+        "supervisor invariant Buffer.parts < 2;",
+    ] {
+        let run = check(&format!("{BEST}{cut}"), "--json").exits(1);
+        let verdict = &run.verdicts()[0];
+        assert_eq!([&verdict["property"], &verdict["event"]], ["controllability", "Machine.finish"], "{cut}");
+        assert_eq!(verdict["trace"]["start"]["Buffer.parts"], "1", "{cut}");
+    }
+}
+
+#[test]
+fn a_step_that_the_plant_rules_out_is_not_cut() {
+    let folder = Folder::with(
+        "plant P: uncontrollable u; location a: initial; marked; edge u goto b; location b; end plant invariant P.a;
+         supervisor S: alphabet P.u; location: initial; marked; end",
+    );
+    assert_eq!(folder.run("check model.cif --json").exits(0).count("states"), 1);
+}
+
+#[test]
+fn the_run_to_a_violation_is_the_shortest_over_all_events() {
+    let folder = Folder::with(
+        "plant P: controllable late, early; location a: initial; marked; edge early goto b; location b: marked; edge late; end
+         requirement R: alphabet P.late, P.early; location: initial; marked; end",
+    );
+    assert_eq!(folder.run("check model.cif --json").exits(1).verdicts()[1]["event"], "P.early");
+}
+
+#[test]
+fn a_name_in_both_files_must_mean_the_same() {
+    let supervisor = |guard| format!("supervisor sup: location: initial; marked; edge Machine.start when {guard}; end");
+    let machine = "plant Machine: controllable start; location lost: initial; end\n";
+    let buffer = |variable| format!("{machine}plant Buffer: disc bool {variable}; location: initial; end\n");
+    let files = [
+        format!("group Machine: uncontrollable start; end\n{}", supervisor("true")),
+        format!("{machine}{}", supervisor("Machine.lost")),
+        buffer("parts") + &supervisor("Buffer.parts"),
+        buffer("full") + &supervisor("Buffer.full"),
+        "supervisor Machine: location: initial; marked; end".into(),
+        machine.into(),
+    ];
+    let errors = files.map(|file| check(&file, "").exits(2).errors);
+    let last = errors.iter().map(|text| &text[text.rfind('×').unwrap_or(0)..]);
+    assert_snapshot("check_mismatches", &last.collect::<String>());
+}
+
+#[test]
+fn verdicts_read_as_one_line_each_with_a_trace() {
+    let folder = Folder::with(format!("@@mode:each(Buffer.parts)\n{LINE}"));
+    assert_snapshot("check_text", &folder.run("check model.cif").transcript());
+    assert_snapshot("check_json", &check(&BEST.replace("when false", "when true"), "--json").transcript());
+}
+
+const LAMP: &str = "plant Lamp:
+  controllable toggle, crack;
+  location off: initial; marked; edge toggle goto on;
+  location on: edge toggle goto off; edge crack when off goto broken;
+  location broken: marked;
+end
+";
+
+#[test]
+fn each_slip_gets_its_warning() {
+    let slips = [
+        ("@@mode(never: Lamp.on) @@mode(never: Lamp.off)", "holds in no state"),
+        ("@@mode(faulty: Lamp.broken)", "no reachable state"),
+        ("@@mode(lit: Lamp.on)", "marking: \"*, -Lamp\""),
+        ("@@mode:each(Lamp)", "where Lamp.on"),
+        ("@@mode(healthy: true) @@mode(helthy: true)", "one typo away"),
+    ];
+    let mut shown = String::new();
+    for (declarations, warning) in slips {
+        let folder = Folder::with(format!("{declarations}\n{LAMP}"));
+        for command in ["synthesize", "check", "modes"] {
+            folder.run(&format!("{command} model.cif --deny-warnings")).exits(2).says(warning);
+        }
+        shown += &folder.run("modes model.cif").exits(0).errors;
+    }
+    assert_snapshot("slip_warnings", &shown);
+}
+
+#[test]
+fn blocking_outside_all_modes_gets_a_warning_and_a_cure() {
+    let folder = Folder::with(format!("@@mode(working: not Machine.scrapped)\n{LINE}"));
+    let lax = folder.run("synthesize model.cif --json").exits(0).says("no marked state can be reached");
+    assert_eq!(lax.says("Machine = scrapped").says("--standard").count("states"), 8);
+    assert_eq!(folder.run("synthesize model.cif --json --standard --deny-warnings").exits(0).count("states"), 5);
+}
+
+#[test]
+fn modes_lists_declarations_and_sizes() {
+    let declarations = "@@mode(roomy: Buffer.parts < 2)\n@@mode(roomy: not Machine.scrapped)\n\
+                        @@nonblocking(name: \"drain\", from: Machine.busy, goal: Buffer.parts = 0)";
+    let folder = Folder::with(format!("{declarations}\n{LINE}"));
+    for engine in ["symbolic", "explicit"] {
+        let run = folder.run(&format!("modes model.cif --json --engine {engine}")).exits(0);
+        assert_eq!([run.count("states"), run.count("outside_modes")], [8, 4]);
+        let roomy = run.json["objectives"].as_array().unwrap().iter().find(|entry| entry["name"] == "roomy").unwrap();
+        assert_eq!([&roomy["states"], &roomy["marked_states"]], ["4", "2"]);
+    }
+    assert_snapshot("modes_text", &folder.run("modes model.cif").transcript());
+}

@@ -1,0 +1,14 @@
+//! A brute-force judge that shares no code with cifmodal: random models that print themselves as CIF, and that
+//! interpret themselves state by state, straight from the definitions.
+
+mod expr;
+mod generate;
+mod model;
+mod objectives;
+mod print;
+mod steps;
+
+pub use expr::{Expr, Op, State};
+pub use generate::{generate, generate_predicate};
+pub use model::{Declaration, Fields, Model};
+pub use objectives::{Graph, Objective};

@@ -1,0 +1,106 @@
+//! Runs the `cifmodal` program in a folder of its own.
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::{Command, Output};
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+pub struct Folder(TempDir);
+
+impl Folder {
+    /// A folder that holds `model.cif`.
+    pub fn with(model: impl ToString) -> Self {
+        let folder = Folder(tempfile::tempdir().unwrap());
+        folder.write("model.cif", model);
+        folder
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, text: impl ToString) {
+        fs::write(self.path(name), text.to_string()).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+    }
+
+    /// The names of its files, in order.
+    pub fn names(&self) -> Vec<String> {
+        let entries = fs::read_dir(&self.0).unwrap();
+        let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
+    /// Spaces separate the arguments.
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_cifmodal"));
+        command.args(arguments.split_whitespace()).current_dir(&self.0);
+        command
+    }
+
+    pub fn run(&self, arguments: &str) -> Run {
+        self.command(arguments).output().unwrap().into()
+    }
+}
+
+#[derive(Debug)]
+pub struct Run {
+    pub status: Option<i32>,
+    pub output: String,
+    pub errors: String,
+    /// Null, unless the whole output is JSON.
+    pub json: Value,
+}
+
+impl From<Output> for Run {
+    fn from(output: Output) -> Self {
+        Run {
+            status: output.status.code(),
+            json: serde_json::from_slice(&output.stdout).unwrap_or_default(),
+            output: String::from_utf8(output.stdout).unwrap(),
+            errors: String::from_utf8(output.stderr).unwrap(),
+        }
+    }
+}
+
+impl Run {
+    #[track_caller]
+    pub fn exits(self, status: i32) -> Self {
+        assert_eq!(self.status, Some(status), "{}{}", self.output, self.errors);
+        self
+    }
+
+    /// Asserts that standard error has this text.
+    #[track_caller]
+    pub fn says(self, text: &str) -> Self {
+        assert!(self.errors.contains(text), "no `{text}` in:\n{}", self.errors);
+        self
+    }
+
+    #[track_caller]
+    pub fn count(&self, field: &str) -> usize {
+        self.json[field].as_str().unwrap_or_else(|| panic!("no {field}: {}", self.errors)).parse().unwrap()
+    }
+
+    #[track_caller]
+    pub fn verdicts(&self) -> &[Value] {
+        self.json["verdicts"].as_array().unwrap_or_else(|| panic!("no verdicts: {}", self.errors))
+    }
+
+    /// All that a user sees.
+    pub fn transcript(&self) -> String {
+        format!("{}{}[exit {}]\n", self.errors, self.output, self.status.unwrap())
+    }
+}
+
+pub fn assert_snapshot(name: &str, text: &str) {
+    insta::with_settings!({ snapshot_path => "../snapshots", prepend_module_to_snapshot => false }, {
+        insta::assert_snapshot!(name, text);
+    });
+}
