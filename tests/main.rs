@@ -3,6 +3,7 @@
 mod check;
 mod command_line;
 mod examples;
+mod explain;
 mod explicit;
 mod judge;
 mod properties;

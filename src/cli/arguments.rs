@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use super::{check, explain, manual, product, synthesize};
+use super::{check, explain, graph, manual, product, synthesize};
 use crate::limits::Budget;
 use crate::pipeline::{Engine, Settings};
 
@@ -42,6 +42,8 @@ pub enum Command {
     Check(check::Arguments),
     /// Say why a supervisor is empty, why an event is disabled, or what the modes changed
     Explain(explain::Arguments),
+    /// Draw the states of a small model as DOT, with those that synthesis removes
+    Graph(graph::Arguments),
     /// List the modes and objectives of a model, with their sizes
     Modes(Common),
 }
@@ -52,6 +54,7 @@ impl Command {
             Command::Synthesize(arguments) => &arguments.common,
             Command::Product(arguments) => &arguments.common,
             Command::Check(arguments) => &arguments.common,
+            Command::Graph(arguments) => &arguments.common,
             Command::Explain(arguments) => &arguments.common,
             Command::Modes(common) => common,
         }

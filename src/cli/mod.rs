@@ -6,11 +6,13 @@ mod console;
 mod escet;
 mod explain;
 mod explanation;
+mod graph;
 mod manual;
 mod modes;
 mod names;
 mod output;
 mod product;
+mod report;
 mod story;
 mod synthesize;
 mod watch;
@@ -52,6 +54,7 @@ pub fn run_command_line() -> ExitCode {
             Command::Synthesize(arguments) => synthesize::run(arguments, &settings, &mut console),
             Command::Product(arguments) => product::run(arguments, &settings, &mut console),
             Command::Check(arguments) => check::run(arguments, &settings, &mut console),
+            Command::Graph(arguments) => graph::run(arguments, &settings, &mut console),
             Command::Explain(arguments) => explain::run(arguments, &settings, &mut console),
             Command::Modes(common) => modes::run(common, &settings, &mut console),
         };

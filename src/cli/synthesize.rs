@@ -9,7 +9,7 @@ use super::arguments::Common;
 use super::console::{Console, Verbosity, abridged, counted};
 use super::escet::{self, Statistic};
 use super::output::{self, Destination};
-use super::{Answer, explain, watch};
+use super::{Answer, explain, report, watch};
 use crate::limits;
 use crate::pipeline::{self, Failure, Settings, Style, Summary};
 
@@ -25,6 +25,10 @@ pub struct Arguments {
     /// Write the smallest automaton with the same language, marking and modes (explicit engine)
     #[arg(long)]
     minimize: bool,
+
+    /// Also write one HTML page with the verdict, an explanation, a drawing and the guards
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
 
     #[command(flatten)]
     escet: escet::Options,
@@ -58,6 +62,7 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
     console.warn(&escet.lints().flat_map(|lint| lint.warnings(&model)).collect::<Vec<_>>())?;
     let default_path = || output::beside(&arguments.common.model, &escet.ending(settings.engine));
     let destination = Destination::new(arguments.output.clone().unwrap_or_else(default_path), &console.sources)?;
+    let page = arguments.report.as_ref().map(|path| report::destination(path, &destination, console)).transpose()?;
     let synthesis = pipeline::synthesize(&model, settings, &style)?;
     console.warn(&synthesis.warnings)?;
 
@@ -66,6 +71,11 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
         destination.write(writer)?;
     }
     let (summary, written) = (&synthesis.summary, synthesis.writer.is_some().then(|| destination.path()));
+    if let Some(page) = page {
+        let verdict = describe(summary, written);
+        let html = report::html((&arguments.common.model, &model), &synthesis, &verdict, settings, console)?;
+        page.write(|out| out.write_all(html.as_bytes()))?;
+    }
     if arguments.common.json {
         console.print_json(&report(summary, written))?;
     } else if console.verbosity >= Verbosity::Normal {

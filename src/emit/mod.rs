@@ -3,7 +3,8 @@
 mod automaton;
 pub mod cif;
 mod events;
+pub mod picture;
 mod supervised;
 
 pub use automaton::{AutomatonFile, Heading};
-pub use supervised::{supervised_model, top_level_names};
+pub use supervised::{listed_guards, supervised_model, top_level_names};

@@ -65,6 +65,17 @@ pub fn supervised_model(
     model
 }
 
+/// The predicates of the automaton that [`supervised_model`] added, as text, each with what it is for.
+pub fn listed_guards(model: &Model) -> Vec<(String, String)> {
+    let Some(supervisor) = model.automata.last() else { return Vec::new() };
+    let edges = supervisor.locations.iter().flat_map(|location| &location.edges);
+    let guards = edges.map(|edge| (model.absolute_name(&model.events[edge.events[0].0].declaration), edge.guard));
+    let initial = model.components[supervisor.component].initial.iter().map(|&initial| ("initial".into(), initial));
+    let shared = model.definitions.iter().filter(|part| part.declaration.scope == supervisor.component);
+    let shared = shared.map(|part| (model.absolute_name(&part.declaration), part.value));
+    guards.chain(initial).chain(shared).map(|(name, expr)| (name, super::cif::expr_text(model, expr))).collect()
+}
+
 fn declaration(name: &str, scope: ComponentId) -> Declaration {
     Declaration { name: name.into(), scope, ..Declaration::default() }
 }

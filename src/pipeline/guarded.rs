@@ -1,5 +1,7 @@
 //! Synthesis on the symbolic engine, where the supervisor is a guard for each controllable event.
 
+use std::sync::Arc;
+
 use super::synthesize::{Job, Synthesis};
 use super::{Failure, Settings};
 use crate::diagram::Diagram;
@@ -33,7 +35,8 @@ pub(super) fn synthesize(job: &Job) -> Result<Synthesis, Failure> {
     if !job.style.namespace.is_empty() {
         emit::cif::wrap_in_namespace(&mut controlled, &job.style.namespace)?;
     }
-    let header = job.header();
+    let (header, controlled) = (job.header(), Arc::new(controlled));
+    synthesis.controlled = Some(controlled.clone());
     synthesis.writer = Some(Box::new(move |mut out| emit::cif::write_model(&controlled, &header, &mut out)));
     Ok(synthesis)
 }

@@ -16,7 +16,7 @@ mod warnings;
 pub use check::{Verdict, Verification, check};
 pub use engine::Engine;
 pub use explain::{
-    Changes, Disabling, Emptiness, Example, Explanation, Part, Reason, Where, briefly_why_empty, explain,
+    Changes, Disabling, Emptiness, Example, Explanation, Part, Reason, Where, briefly_why_empty, draw, explain,
 };
 pub use explicit::product;
 pub use lints::Lint;

@@ -1,6 +1,7 @@
 //! Synthesis, as far as it is the same on both engines.
 
 use std::io;
+use std::sync::Arc;
 
 use num_bigint::BigUint;
 
@@ -39,6 +40,8 @@ pub struct Synthesis {
     pub warnings: Vec<Diagnostic>,
     /// `None` if the supervisor is empty.
     pub writer: Option<Writer>,
+    /// The controlled system, where the supervisor is a guard for each event.
+    pub controlled: Option<Arc<Model>>,
 }
 
 /// What an engine's side of synthesis is given.
@@ -110,7 +113,7 @@ impl Job<'_> {
         warnings.extend(warnings::model_warnings(self.model, problem)?);
         warnings.extend(warnings::slips(self.model, problem, &supervised.explored)?);
         warnings.extend(warnings::blocking(self.model, problem, &supervised.states)?);
-        Ok(Synthesis { summary, warnings, writer: None })
+        Ok(Synthesis { summary, warnings, writer: None, controlled: None })
     }
 
     fn objectives(&self) -> Vec<String> {

@@ -1,6 +1,7 @@
 //! Explanations of a synthesis, in the model's own names.
 
 mod changes;
+mod drawing;
 mod emptiness;
 mod event;
 mod reason;
@@ -8,6 +9,7 @@ mod reason;
 use serde::Serialize;
 
 pub use changes::Changes;
+pub use drawing::draw;
 pub use emptiness::{Emptiness, briefly_why_empty};
 pub use event::{Disabling, Where};
 pub use reason::{Example, Part, Reason};

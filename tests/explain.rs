@@ -1,0 +1,247 @@
+//! `explain`, `graph` and `--report`, as a user runs them.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::Path;
+use std::process::{Command, Output};
+
+use serde_json::Value;
+
+use crate::random_model::random_model;
+
+const ENGINES: [&str; 2] = ["symbolic", "explicit"];
+const DOOR: &str = include_str!("../cif-examples/door.cif");
+
+fn run_in(folder: &Path, arguments: &[&str], model: &str) -> Output {
+    fs::write(folder.join("model.cif"), model).unwrap();
+    Command::new(env!("CARGO_BIN_EXE_cifmodal")).args(arguments).arg("model.cif").current_dir(folder).output().unwrap()
+}
+
+fn run(arguments: &[&str], model: &str) -> Output {
+    run_in(tempfile::tempdir().unwrap().path(), arguments, model)
+}
+
+/// The exit status and all that was printed.
+fn transcript(arguments: &[&str], model: &str) -> String {
+    let Output { status, stdout, stderr } = run(arguments, model);
+    let printed = String::from_utf8([stdout, stderr].concat()).unwrap();
+    format!("$ {}\n{printed}[{}]\n\n", arguments.join(" "), status.code().unwrap())
+}
+
+fn json(arguments: &[&str], model: &str) -> Value {
+    serde_json::from_slice(&run(&[arguments, &["--json"]].concat(), model).stdout).unwrap_or_default()
+}
+
+fn list(value: &Value) -> &[Value] {
+    value.as_array().map_or(&[], Vec::as_slice)
+}
+
+fn assert_snapshot(name: &str, text: &str) {
+    insta::with_settings!({ snapshot_path => "../snapshots", prepend_module_to_snapshot => false }, {
+        insta::assert_snapshot!(name, text);
+    });
+}
+
+#[test]
+fn the_papers_examples_are_explained_and_drawn_alike_by_both_engines() {
+    for name in ["crossing", "dead_end", "disturbance", "recovery", "way_out"] {
+        let model =
+            fs::read_to_string(format!("{}/cif-examples/paper/{name}.cif", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        for command in ["explain", "graph"] {
+            assert_eq!(run(&[command], &model), run(&[command, "--engine", "explicit"], &model), "{name}");
+        }
+        assert_snapshot(
+            &format!("explain_{name}"),
+            &(transcript(&["explain"], &model) + &transcript(&["graph"], &model)),
+        );
+    }
+}
+
+#[test]
+fn questions_about_the_door() {
+    let questions: [&[&str]; 12] = [
+        &[],
+        &["--ignore-modes"],
+        &["--event", "Door.latch"],
+        &["--event", "Door.release"],
+        &["--event", "Door.latch", "--after", ""],
+        &["--event", "Door.open", "--after", "Door.close,Alarm.fire"],
+        &["--event", "Door.latch", "--state", "Door.shut and Alarm.ringing"],
+        &["--event", "latch"],
+        &["--event", "Door.open", "--after", "Door.close,Door.latch"],
+        &["--event", "Door.open", "--state", "Door.latched"],
+        &["--event", "Door.open", "--state", "Door.shutt"],
+        &["--event", "Door.open", "--state", "true; marked false"],
+    ];
+    let answers = questions.map(|question| transcript(&[&["explain"], question].concat(), DOOR));
+    assert_snapshot("explain_door", &(answers.concat() + &transcript(&["graph", "--max-nodes", "5"], DOOR)));
+}
+
+#[test]
+fn a_chain_passes_the_states_of_earlier_rounds() {
+    let model = "plant P:\n controllable go, on; uncontrollable slip, fall;\n location a: initial; edge go goto b;\n \
+        location b: edge on goto c; edge slip goto d;\n location c: marked;\n location d: edge fall goto a;\nend\n\
+        requirement invariant P.fall needs false;\nrequirement invariant P.on needs P.b;\n";
+    assert_snapshot("explain_rounds", &(transcript(&["explain"], model) + &transcript(&["synthesize"], model)));
+    assert_eq!(json(&["synthesize"], model)["result"], "empty");
+}
+
+/// A random model with only the objectives and requirements on these lines, and the automata that it drops.
+fn reduced(model: &str, kept: &[usize], standard: bool) -> (String, Vec<String>) {
+    let (mut lines, mut dropped, mut dropping) = (Vec::new(), Vec::new(), false);
+    for (line, number) in model.lines().zip(1..) {
+        let is_dropped = (line.starts_with("@@") || line.starts_with("requirement")) && !kept.contains(&number);
+        dropping &= line != "end";
+        if is_dropped && line.starts_with("requirement A") {
+            dropping = true;
+            dropped.push(line["requirement ".len()..line.len() - 1].to_owned());
+            lines.push(format!("{line} monitor;"));
+        } else if !(is_dropped || dropping && line == "  monitor;") {
+            lines.push(if dropping { line.replace("marked false", "marked true") } else { line.to_owned() });
+        }
+    }
+    // An objective that asks for nothing keeps the standard one off.
+    (format!("@@nonblocking(from: {standard})\n{}\n", lines.join("\n")), dropped)
+}
+
+/// The states of a drawing that a run can be in.
+struct Replay<'a> {
+    drawing: &'a Value,
+    /// Automata whose locations do not count.
+    ignored: &'a [String],
+    state: Value,
+    nodes: BTreeSet<usize>,
+}
+
+impl<'a> Replay<'a> {
+    fn start(drawing: &'a Value, ignored: &'a [String], state: &Value) -> Self {
+        let nodes = (0..list(&drawing["nodes"]).len()).filter(|&node| drawing["nodes"][node]["depth"] == 0).collect();
+        let mut replay = Self { drawing, ignored, state: state.clone(), nodes };
+        replay.narrow();
+        replay
+    }
+
+    fn narrow(&mut self) {
+        let values = self.state.as_object().unwrap().iter().filter(|(name, _)| !self.ignored.contains(name));
+        self.nodes
+            .retain(|&node| values.clone().all(|(name, value)| self.drawing["nodes"][node]["state"][name] == *value));
+        assert!(!self.nodes.is_empty(), "no such step to {}", self.state);
+    }
+
+    fn step(&mut self, event: &Value, changes: &Value, uncontrollable: bool) {
+        let end = |edge: &Value, end: &str| edge[end].as_u64().unwrap() as usize;
+        let edges = list(&self.drawing["edges"]).iter().filter(|edge| {
+            edge["event"] == *event
+                && self.nodes.contains(&end(edge, "source"))
+                && !(uncontrollable && edge["controllable"] == true)
+        });
+        self.nodes = edges.map(|edge| end(edge, "target")).collect();
+        self.state.as_object_mut().unwrap().extend(changes.as_object().unwrap().clone());
+        self.narrow();
+    }
+
+    fn note(&self) -> Option<&str> {
+        self.drawing["nodes"][*self.nodes.first().unwrap()]["removed"].as_str()
+    }
+
+    /// A chain keeps to removed states, and ends in one that was removed in its own right.
+    fn follow(&mut self, reason: &Value) {
+        for link in list(&reason["links"]) {
+            for step in list(&link["steps"]) {
+                assert!(self.note().is_some());
+                self.step(&step["event"], &step["changes"], link["objective"].is_null());
+            }
+        }
+        let note = self.note().unwrap();
+        assert!(note.contains("breaks") || note.contains("fails"), "{note}");
+        assert!(!reason["culprit"].is_null());
+    }
+}
+
+fn drawing(model: &str) -> Option<Value> {
+    Some(json(&["graph", "--engine", "explicit"], model)).filter(|drawing| !drawing.is_null())
+}
+
+/// Gives the size of the conflict.
+fn check_emptiness(model: &str, answer: &Value) -> usize {
+    let line = |part: &Value| part["place"].as_str().map(|place| place.split(':').nth(1).unwrap().parse().unwrap());
+    let parts: Vec<Option<usize>> = list(&answer["conflict"]).iter().map(line).collect();
+    let only =
+        |parts: &[_]| reduced(model, &parts.iter().copied().flatten().collect::<Vec<_>>(), parts.contains(&None));
+    let result = |parts: &[_]| json(&["graph", "--engine", "explicit", "--max-nodes", "20000"], &only(parts).0);
+    let is_empty =
+        |parts: &[_]| result(parts)["nodes"].as_array().unwrap().iter().all(|node| !node["removed"].is_null());
+    assert!(is_empty(&parts), "{model}");
+    for index in 0..parts.len() {
+        assert!(!is_empty(&[&parts[..index], &parts[index + 1..]].concat()), "{index} of {parts:?} in\n{model}");
+    }
+    let (core, dropped) = only(&parts);
+    if let Some(drawing) = drawing(&core).filter(|_| answer["initial_states"] != "0") {
+        Replay::start(&drawing, &dropped, &answer["reason"]["start"]).follow(&answer["reason"]);
+    }
+    parts.len()
+}
+
+/// Gives the number of examples.
+fn check_changes(model: &str, answer: &Value) -> usize {
+    let Some(drawing) = drawing(model) else { return 0 };
+    let kept = |node: &Value| drawing["nodes"][node.as_u64().unwrap() as usize]["removed"].is_null();
+    for edge in list(&drawing["edges"]).iter().filter(|edge| kept(&edge["source"]) && kept(&edge["target"])) {
+        assert!(!list(&answer["impossible"]).contains(&edge["event"]), "{model}");
+    }
+    if answer["dropped_initial_states"] != "0" {
+        Replay::start(&drawing, &[], &answer["dropped_reason"]["start"]).follow(&answer["dropped_reason"]);
+    }
+    for example in list(&answer["restricted"]) {
+        let mut replay = Replay::start(&drawing, &[], &example["trace"]["start"]);
+        for step in list(&example["trace"]["steps"]) {
+            replay.step(&step["event"], &step["changes"], false);
+            assert_eq!(replay.note(), None);
+        }
+        replay.step(&example["event"], &example["reason"]["start"], false);
+        replay.follow(&example["reason"]);
+    }
+    list(&answer["restricted"]).len()
+}
+
+#[test]
+fn conflicts_are_irreducible_and_traces_can_be_replayed() {
+    let (mut conflicts, mut joint_conflicts, mut examples) = (0, 0, 0);
+    for seed in 0..250 {
+        let model = random_model(seed, seed % 4 < 2);
+        for engine in ENGINES {
+            println!("seed {seed}, {engine}");
+            let answer = json(&["explain", "--engine", engine], &model);
+            if answer["question"] == "empty" {
+                conflicts += 1;
+                joint_conflicts += usize::from(check_emptiness(&model, &answer) > 1);
+            } else {
+                assert_eq!(answer["question"], "changes", "{model}");
+                examples += check_changes(&model, &answer);
+            }
+        }
+    }
+    assert!(conflicts > 50 && joint_conflicts > 5 && examples > 20, "{conflicts}, {joint_conflicts}, {examples}");
+}
+
+#[test]
+fn a_name_stays_text_in_the_report_and_the_drawing() {
+    let model = r#"plant P: controllable c; @mode("<b>&\"\\N") location a: initial; marked; edge c; end"#;
+    let folder = tempfile::tempdir().unwrap();
+    assert!(run_in(folder.path(), &["synthesize", "--report", "page.html"], model).status.success());
+    let page = fs::read_to_string(folder.path().join("page.html")).unwrap();
+    for text in [&page, &transcript(&["graph"], model)] {
+        assert!(text.contains("&lt;b&gt;&amp;") && !text.contains("<b>"), "{text}");
+    }
+    assert!(page.contains("<svg") && page.contains("<td>P.c</td>") && !page.contains("://"), "{page}");
+}
+
+#[test]
+fn the_report_replaces_neither_the_model_nor_the_supervisor() {
+    for name in ["model.cif", "./model.ctrlsys.cif"] {
+        let folder = tempfile::tempdir().unwrap();
+        assert_eq!(run_in(folder.path(), &["synthesize", "--report", name], DOOR).status.code(), Some(2));
+        assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+        assert_eq!(fs::read_to_string(folder.path().join("model.cif")).unwrap(), DOOR);
+    }
+}
