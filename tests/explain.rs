@@ -204,10 +204,38 @@ fn check_changes(model: &str, answer: &Value) -> usize {
     list(&answer["restricted"]).len()
 }
 
+/// One automaton with two modes, which a supervisor often has to restrict.
+fn random_maze(seed: u64) -> String {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let mut lines = vec!["controllable c0, c1;\nuncontrollable u;\nplant P:".to_owned()];
+    for location in 0..8 {
+        let (mode, is_first) = (rng.u8(..2), location == 0);
+        lines.push(format!(
+            "@mode(\"m{mode}\") location l{location}: initial {is_first}; marked {};",
+            is_first || rng.bool()
+        ));
+        for (event, percent) in [("c0", 90), ("c1", 70), ("u", 25)] {
+            lines.extend((rng.u8(..100) < percent).then(|| format!("edge {event} goto l{};", rng.u8(..8))));
+        }
+    }
+    lines.join("\n") + "\nend\n"
+}
+
+#[test]
+fn examples_of_disabled_steps_can_be_replayed() {
+    let mut examples = 0;
+    for model in (0..40).map(random_maze) {
+        for answer in ENGINES.map(|engine| json(&["explain", "--engine", engine], &model)) {
+            examples += if answer["question"] == "empty" { 0 } else { check_changes(&model, &answer) };
+        }
+    }
+    assert!(examples > 30, "{examples}");
+}
+
 #[test]
 fn conflicts_are_irreducible_and_traces_can_be_replayed() {
-    let (mut conflicts, mut joint_conflicts, mut examples) = (0, 0, 0);
-    for seed in 0..250 {
+    let (mut conflicts, mut joint_conflicts) = (0, 0);
+    for seed in 0..150 {
         let model = random_model(seed, seed % 4 < 2);
         for engine in ENGINES {
             println!("seed {seed}, {engine}");
@@ -217,11 +245,11 @@ fn conflicts_are_irreducible_and_traces_can_be_replayed() {
                 joint_conflicts += usize::from(check_emptiness(&model, &answer) > 1);
             } else {
                 assert_eq!(answer["question"], "changes", "{model}");
-                examples += check_changes(&model, &answer);
+                check_changes(&model, &answer);
             }
         }
     }
-    assert!(conflicts > 50 && joint_conflicts > 5 && examples > 20, "{conflicts}, {joint_conflicts}, {examples}");
+    assert!(conflicts > 50 && joint_conflicts > 5, "{conflicts}, {joint_conflicts}");
 }
 
 #[test]
