@@ -119,9 +119,10 @@ fn a_limit_stops_the_run_and_says_which() {
 #[cfg(unix)]
 #[test]
 fn an_interrupt_leaves_no_partial_file() {
-    let name = "long".repeat(50);
+    // Writing all of this would take long enough for the signal to arrive.
+    let name = "long".repeat(4000);
     let folder = Folder::with(format!(
-        "plant P: controllable c; disc int[0..999999] {name}; location: initial; marked; edge c do {name} := {name} + 1; end"
+        "plant P: controllable c; disc int[0..99999] {name}; location: initial; marked; edge c do {name} := {name} + 1; end"
     ));
     folder.write("out.cif", "older");
     let mut child = folder.command("synthesize model.cif --engine explicit -o out.cif").spawn().unwrap();

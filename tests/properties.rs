@@ -4,7 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::Value;
 
-use crate::judge::{Declaration, Expr, Fields, Graph, Model, Objective, Op, State, generate, generate_predicate};
+use crate::judge::{
+    Declaration, Expr, Fields, Form, Graph, Invariant, Model, Objective, Op, State, generate, generate_predicate,
+    is_controllable,
+};
 use crate::support::Folder;
 
 const ENGINES: [&str; 2] = ["symbolic", "explicit"];
@@ -128,6 +131,55 @@ fn verdicts_and_traces_agree_with_the_definitions() {
             }
         }
         !wrong.is_empty()
+    });
+}
+
+#[test]
+fn requirements_as_supervisors_are_controllable_unless_they_cut_an_uncontrollable_step() {
+    for_models(600_000, 50, |Trial { seed, model, folder }| {
+        let (mut model, predicate) = (model.clone(), generate_predicate(*seed, model));
+        let form = [Form::State, Form::Needs("u0"), Form::Disables("u1")][*seed as usize % 3];
+        model.invariants.push(Invariant { name: "extra".into(), requirement: true, form, predicate, inside: None });
+        let graph = Graph::for_synthesis(&model);
+        let steps = graph.steps.iter().flat_map(|(state, steps)| steps.iter().map(move |step| (state, step)));
+        let cut = Vec::from_iter(steps.filter(|(_, step)| !is_controllable(&step.label) && !graph.takes(step)));
+        // An overflow is no supervisor's doing.
+        if cut.iter().any(|(_, step)| !step.in_range) {
+            return false;
+        }
+        folder.write("model.cif", model.to_string().replace("requirement ", "supervisor "));
+        for engine in ENGINES {
+            let run = folder.run(&format!("check model.cif --json --engine {engine}"));
+            assert_eq!(run.count("states"), graph.steps.len(), "{engine}");
+            let verdict = &run.verdicts()[0];
+            assert_eq!(verdict["result"] == "holds", cut.is_empty(), "{engine}: {verdict}");
+            if let Some(nearest) = cut.iter().map(|&(state, _)| graph.distance[state]).min() {
+                let (end, length) = replay(&graph, &verdict["trace"]);
+                assert!(cut.iter().any(|&(state, step)| *state == end && verdict["event"] == step.label), "{verdict}");
+                assert_eq!(length, nearest, "{engine}: {verdict}");
+            }
+        }
+        !cut.is_empty()
+    });
+}
+
+#[test]
+fn a_further_restriction_is_found_exactly_if_it_takes_a_step_away() {
+    for_models(700_000, 40, |Trial { seed, model, folder }| {
+        let (graph, condition) = (Graph::for_synthesis(model), generate_predicate(*seed, model));
+        let kept = graph.supervised();
+        if kept.is_empty() {
+            return false;
+        }
+        let steps = kept.iter().filter(|state| !condition.holds(state)).flat_map(|&state| &graph.steps[state]);
+        let loses = steps
+            .filter(|step| is_controllable(&step.label))
+            .any(|step| graph.takes(step) && kept.contains(&step.target));
+        folder.run("synthesize model.cif -o out.cif").exits(0);
+        let restriction = format!("supervisor invariant {{c0, c1, c2, c_pass}} needs {condition};");
+        folder.write("out.cif", folder.read("out.cif") + &restriction);
+        folder.run("check model.cif --supervisor out.cif --maximal").exits(loses.into());
+        loses
     });
 }
 

@@ -10,5 +10,5 @@ mod steps;
 
 pub use expr::{Expr, Op, State};
 pub use generate::{generate, generate_predicate};
-pub use model::{Declaration, Fields, Model};
+pub use model::{Declaration, Fields, Form, Invariant, Model, is_controllable};
 pub use objectives::{Graph, Objective};

@@ -85,12 +85,17 @@ impl<'a> Graph<'a> {
     }
 
     pub fn takes(&self, step: &Step) -> bool {
-        step.breaks.is_empty() || self.watching && step.in_range
+        if self.watching { step.in_range } else { step.breaks.is_empty() && self.admits(&step.target) }
+    }
+
+    fn admits(&self, state: &State) -> bool {
+        self.watching || self.model.objections(true, None, state).is_empty()
     }
 
     fn new(model: &'a Model, watching: bool) -> Self {
         let mut graph = Graph { model, watching, steps: BTreeMap::new(), distance: BTreeMap::new() };
-        let mut queue: VecDeque<_> = model.initial_states().into_iter().map(|state| (state, 0)).collect();
+        let mut queue: VecDeque<_> =
+            model.initial_states().into_iter().filter(|state| graph.admits(state)).map(|state| (state, 0)).collect();
         while let Some((state, distance)) = queue.pop_front() {
             if !graph.steps.contains_key(&state) {
                 let steps = model.steps(&state);
@@ -132,7 +137,6 @@ impl<'a> Graph<'a> {
     /// The reachable states under the maximally permissive supervisor.
     pub fn supervised(&self) -> BTreeSet<&State> {
         let (mut good, objectives) = (self.states(), self.model.objectives());
-        good.retain(|state| self.model.objections(true, None, state).is_empty());
         let stays = |good: &BTreeSet<&State>, step: &Step| self.takes(step) && good.contains(&step.target);
         loop {
             let escapes =
