@@ -31,6 +31,8 @@ pub(super) struct Fan {
     pub sources: u64,
     /// It changes no value, here or below.
     pub only_reads: bool,
+    /// Here or below, it can move a value on from where it has just moved it to, as a counter does.
+    pub repeats: bool,
     /// Sorted. Those from the `n`th source start at `starts[n]`.
     arcs: Box<[Arc]>,
     starts: Box<[u32]>,
@@ -42,7 +44,12 @@ impl Fan {
         let start = |source| arcs.partition_point(|arc| u32::from(arc.from) < source) as u32;
         let starts = values(sources).map(start).chain([arcs.len() as u32]).collect();
         let only_reads = arcs.iter().all(|arc| arc.from == arc.to && fans[arc.rest as usize].only_reads);
-        Self { level, sources, only_reads, arcs, starts }
+        let moves = arcs.iter().filter(|arc| arc.from != arc.to);
+        let (left, entered) =
+            moves.fold((0_u64, 0), |(left, entered), arc| (left | 1 << arc.from, entered | 1 << arc.to));
+        let repeats =
+            left & entered != 0 || arcs.iter().any(|arc| arc.from == arc.to && fans[arc.rest as usize].repeats);
+        Self { level, sources, only_reads, repeats, arcs, starts }
     }
 
     #[inline]
@@ -68,6 +75,7 @@ pub struct Relations {
 #[derive(Clone, Copy)]
 pub(super) enum Use {
     Fire,
+    Repeat,
     Image,
     Saturate,
 }
@@ -82,7 +90,7 @@ impl Relations {
 
     #[inline]
     pub(super) fn tag(&self, purpose: Use, index: u32) -> u32 {
-        self.first_tag + 3 * index + purpose as u32
+        self.first_tag + 4 * index + purpose as u32
     }
 
     /// The first and last level that one of the relations reads or writes, if any.
@@ -164,7 +172,7 @@ impl Kernel {
         let tops: Vec<_> = moving.chunk_by(|a, b| a.level == b.level).map(merge).collect();
         let next_top = (0..=self.levels()).step_by(2).map(|level| tops.partition_point(|top| top.level < level) as u32);
         let next_top = next_top.collect();
-        let first_tag = self.cache.reserve_tags(3 * fans.len()).ok_or(Halt::Memory)?;
+        let first_tag = self.cache.reserve_tags(4 * fans.len()).ok_or(Halt::Memory)?;
         Ok(Relations { fans, roots, tops, next_top, first_tag })
     }
 }

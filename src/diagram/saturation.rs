@@ -72,12 +72,60 @@ impl Kernel {
                 }
                 (pending, unsaturated) = (pending & !bit, unsaturated & !bit);
                 for arc in if top.sources & bit == 0 { &[] } else { top.arcs_from(from) } {
-                    let grown = self.follow(relations, arc, self.stack[place], bounds, base)?;
+                    let grown = self.exhaust(relations, arc, bounds, base)?;
                     (present, pending, unsaturated) = (present | grown, pending | grown, unsaturated | grown);
                 }
             }
         }
         Ok(present)
+    }
+
+    /// Follows an arc within an open node: as often as it goes if it is a loop, and else once.
+    #[inline]
+    fn exhaust(&mut self, relations: &Relations, arc: &Arc, bounds: Row, base: usize) -> Work<u64> {
+        let set = self.stack[base + usize::from(arc.from)];
+        if arc.from != arc.to || !relations.fans[arc.rest as usize].repeats {
+            return self.follow(relations, arc, set, bounds, base);
+        }
+        let closed = self.repeat(relations, arc.rest, set, self.child(bounds, arc.to.into()))?;
+        self.stack[base + usize::from(arc.to)] = closed;
+        Ok(u64::from(closed != set) << arc.to)
+    }
+
+    /// The closure of `set ⊆ within` under one fan. The low digits of a counter go through the same values under each
+    /// value of the high ones, so with the cache it counts to `n` in about `log n` operations.
+    fn repeat(&mut self, relations: &Relations, id: FanId, set: Node, within: Node) -> Work<Node> {
+        if set == within {
+            return Ok(set);
+        }
+        let key = [set, within, relations.tag(Use::Repeat, id)];
+        if let Some(known) = self.cache.get(key) {
+            return Ok(known);
+        }
+        self.tick()?;
+        let fan = &relations.fans[id as usize];
+        let level = fan.level.min(self.level(set)).min(self.level(within));
+        let (row, bounds) = (self.row(set, level), self.row(within, level));
+        self.stack.push(set);
+        let (base, mut present) = (self.open(level), row.mask);
+        for value in values(row.mask) {
+            let (child, bound) = (self.child(row, value), self.child(bounds, value));
+            let closed = if fan.level == level { child } else { self.repeat(relations, id, child, bound)? };
+            self.stack[base + value as usize] = closed;
+        }
+        let mut pending = if fan.level == level { present & fan.sources } else { 0 };
+        while let Some(from) = values(pending).next() {
+            self.collect_garbage()?;
+            pending &= !(1 << from);
+            for arc in fan.arcs_from(from) {
+                let grown = self.exhaust(relations, arc, bounds, base)?;
+                (present, pending) = (present | grown, pending | grown & fan.sources);
+            }
+        }
+        let result = self.seal(level, present, base)?;
+        self.stack.pop();
+        self.cache.put([result, within, key[2]], result);
+        Ok(self.cache.put(key, result))
     }
 
     fn fire(&mut self, relations: &Relations, id: FanId, set: Node, within: Node) -> Work<Node> {

@@ -84,14 +84,14 @@ mod tests {
 
     /// Two counters and a ring of locations, each spread over several digits in some cases, under a random invariant.
     fn counters(random: &mut fastrand::Rng) -> String {
-        let (top, ring) = (random.choice([5, 70, 3000]).unwrap(), random.choice([3, 70]).unwrap());
+        let (top, ring) = (random.choice([5, 70, 2100]).unwrap(), random.choice([3, 70]).unwrap());
         let locations = (0..ring)
             .map(|at| format!("location l{at}: initial {}; marked; edge turn goto l{};", at == 0, (at + 1) % ring));
         let (modulus, rest, at) = (random.u32(2..5), random.u32(0..2), random.u32(1..ring));
         format!(
             "plant X: controllable up, leap; disc int[-2..{top}] x in {{0, 1, 2}}; location: initial; marked;
                edge up do x := x + 1; edge leap do x := x + 2; end
-             plant Y: controllable up; disc int[0..3] y; location: initial; marked; edge up do y := (y + 1) mod 4; end
+             plant Y: controllable up; disc int[0..{top}] y; location: initial; marked; edge up do y := (y + 1) mod 4; end
              plant R: controllable turn; {} end
              requirement (X.x + Y.y) mod {modulus} != {rest} or (R.l{at} and Y.y < 3);",
             locations.collect::<String>()

@@ -31,33 +31,46 @@ impl Digit {
 pub struct Layout {
     /// From the top down.
     pub digits: Vec<Digit>,
-    /// The digits of a variable are neighbours, the most significant first. A variable with one value has none.
-    places: IndexVec<VariableId, std::ops::Range<usize>>,
+    /// The most significant first. A variable with one value has none.
+    by_variable: IndexVec<VariableId, Vec<Digit>>,
+    /// For each digit, the first and last level of its block.
+    blocks: Vec<(Level, Level)>,
 }
 
 impl Layout {
-    pub fn new(ranges: &IndexVec<VariableId, Range>, order: &[VariableId]) -> Self {
-        let mut layout = Self { digits: Vec::new(), places: index_vec![0..0; ranges.len()] };
-        for &variable in order {
-            let (first, largest) = (layout.digits.len(), ranges[variable].size() - 1);
-            if largest == 0 {
-                continue;
+    /// The digits of the variables of one block alternate, by significance. Nearly all blocks have one variable.
+    pub fn new(ranges: &IndexVec<VariableId, Range>, blocks: &[Vec<VariableId>]) -> Self {
+        let mut layout =
+            Self { digits: Vec::new(), by_variable: index_vec![Vec::new(); ranges.len()], blocks: Vec::new() };
+        for block in blocks {
+            let mut digits = Vec::new();
+            for &variable in block {
+                let (largest, mut shift) = (ranges[variable].size() - 1, 0);
+                while largest >> shift >= u64::from(MAX_VALUES) {
+                    digits.push((variable, 1 << DIGIT_BITS, shift));
+                    shift += DIGIT_BITS;
+                }
+                digits.push((variable, (largest >> shift) as u32 + 1, shift));
             }
-            let mut top_shift = 0;
-            while largest >> top_shift >= u64::from(MAX_VALUES) {
-                top_shift += DIGIT_BITS;
+            digits.sort_by_key(|&(_, _, shift)| std::cmp::Reverse(shift));
+            let (first, end) = (layout.digits.len(), layout.digits.len() + digits.len());
+            for (variable, size, shift) in digits {
+                layout.blocks.push((2 * first as Level, 2 * (end - 1) as Level));
+                let digit = Digit { variable, level: 2 * layout.digits.len() as Level, size, shift };
+                layout.digits.push(digit);
+                layout.by_variable[variable].push(digit);
             }
-            for shift in (0..=top_shift).rev().step_by(DIGIT_BITS as usize) {
-                let size = if shift == top_shift { (largest >> shift) as u32 + 1 } else { 1 << DIGIT_BITS };
-                layout.digits.push(Digit { variable, level: 2 * layout.digits.len() as Level, size, shift });
-            }
-            layout.places[variable] = first..layout.digits.len();
         }
         layout
     }
 
     pub fn digits_of(&self, variable: VariableId) -> &[Digit] {
-        &self.digits[self.places[variable].clone()]
+        &self.by_variable[variable]
+    }
+
+    /// The first and last level of the block that a level is in.
+    pub fn block_at(&self, level: Level) -> (Level, Level) {
+        self.blocks[level as usize / 2]
     }
 
     pub fn digit_at(&self, level: Level) -> Digit {

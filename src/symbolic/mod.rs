@@ -55,13 +55,14 @@ impl Steps {
 }
 
 impl<'a> Symbolic<'a> {
-    fn new(system: &'a System, order: &[VariableId], budget: Budget, runner: Runner) -> Work<Self> {
+    fn new(system: &'a System, order: &[Vec<VariableId>], budget: Budget, runner: Runner) -> Work<Self> {
         let layout = Layout::new(&system.ranges, order);
         let mut kernel = Kernel::new(layout.digits.iter().map(|digit| digit.size), budget, runner);
         let mut memo = Memo::default();
         let mut encoder = Encoder { kernel: &mut kernel, layout: &layout, system, memo: &mut memo, stepped: &[] };
         let relations = system.actions.iter().map(|action| encoder.relation(action)).collect::<Work<_>>()?;
-        let mut conditions: Vec<_> = order.iter().map(|&variable| encoder.in_range(variable)).collect::<Work<_>>()?;
+        let mut conditions: Vec<_> =
+            order.iter().flatten().map(|&variable| encoder.in_range(variable)).collect::<Work<_>>()?;
         conditions.push(encoder.predicate(system.valid)?);
         let universe = kernel.and_all(conditions)?;
         let universe = kernel.keep(universe);

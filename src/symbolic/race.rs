@@ -16,6 +16,8 @@ use crate::system::System;
 /// Most models are done by then, and never need a second core.
 const HEAD_START: u64 = 120_000;
 const FIRST_ALLOWANCE: u64 = 400_000;
+/// What each edge and expression of a model takes under any order.
+const OPERATIONS_PER_ITEM: u64 = 4;
 /// The steps of ordering that take as long as one operation on diagrams.
 const STEPS_PER_OPERATION: u64 = 8;
 
@@ -26,7 +28,10 @@ pub fn solve<'a, T: Send>(
     job: impl Fn(Symbolic<'a>) -> Limited<T> + Sync,
 ) -> Limited<T> {
     budget.enter("ordering");
-    let course = Course { system, structure: Structure::new(system), race: Race::new(HEAD_START), job };
+    let moves = system.actions.iter().flat_map(|action| &action.parts).map(|part| part.moves.len());
+    let baseline = OPERATIONS_PER_ITEM * (moves.sum::<usize>() + system.exprs.len()) as u64;
+    let race = Race::new(baseline + HEAD_START);
+    let course = Course { system, structure: Structure::new(system), allowance: baseline + FIRST_ALLOWANCE, race, job };
     let (first, second) = thread::scope(|scope| {
         let challenge = || if course.race.is_contested() { course.challenge(budget) } else { Err(Limit::Abandoned) };
         let rival = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, challenge);
@@ -63,6 +68,8 @@ impl Drop for Release<'_> {
 struct Course<'a, Job> {
     system: &'a System,
     structure: Structure,
+    /// Of the first attempt in each lane.
+    allowance: u64,
     race: Arc<Race>,
     job: Job,
 }
@@ -78,7 +85,7 @@ impl<'a, T, Job: Fn(Symbolic<'a>) -> Limited<T>> Course<'a, Job> {
     }
 
     fn lead(&self, budget: &Budget) -> Limited<(u64, T)> {
-        match self.attempt(0, Strategy::numbered(0), (0, FIRST_ALLOWANCE), budget.clone()) {
+        match self.attempt(0, Strategy::numbered(0), (0, self.allowance), budget.clone()) {
             Err(Limit::Abandoned) => {
                 self.race.charge(0, 0)?;
                 budget.enter("ordering");
@@ -89,7 +96,7 @@ impl<'a, T, Job: Fn(Symbolic<'a>) -> Limited<T>> Course<'a, Job> {
     }
 
     fn challenge(&self, budget: &Budget) -> Limited<(u64, T)> {
-        let mut allowance = FIRST_ALLOWANCE;
+        let mut allowance = self.allowance;
         for number in 2.. {
             self.race.charge(1, 0)?;
             let for_ordering = (allowance / 16).min(1 << 20);

@@ -14,7 +14,8 @@ use index_vec::IndexVec;
 
 use crate::limits::Limited;
 use crate::model::{
-    AutomatonId, ComponentId, EventId, ExprId, Exprs, InvariantId, Kind, Label, Model, Objective, Range, VariableId,
+    AutomatonId, ComponentId, EventId, ExprId, Exprs, InvariantId, Kind, Label, Model, Objective, Range, Type,
+    VariableId,
 };
 use crate::source::Span;
 
@@ -39,6 +40,7 @@ impl Purpose {
 pub struct System {
     /// Extends the model's expressions, so their ids stay valid.
     pub exprs: Exprs,
+    pub types: IndexVec<VariableId, Type>,
     pub ranges: IndexVec<VariableId, Range>,
     /// The plant's state invariants. Other valuations are no states: they are not initial, and no step enters them.
     pub valid: ExprId,
@@ -148,6 +150,7 @@ impl System {
     pub fn new(model: &Model, objectives: &[Objective], purpose: Purpose) -> Limited<Self> {
         let system = System {
             exprs: model.exprs.clone(),
+            types: model.variables.iter().map(|variable| variable.ty).collect(),
             ranges: model.variables.iter().map(|variable| model.range(variable.ty)).collect(),
             valid: Exprs::TRUE,
             initial: Exprs::TRUE,

@@ -104,7 +104,7 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
-    /// Lists the intervals of `range`, whose values differ in `digits` only. False if there are too many.
+    /// Lists the intervals of `range`, whose values differ in `digits` only. False if that cannot be done.
     fn descend(&mut self, digits: &[Digit], range: Range, (holds, fails): Sides) -> bool {
         let top = self.kernel.level(holds).min(self.kernel.level(fails));
         if digits.last().is_none_or(|last| last.level < top) {
@@ -114,6 +114,10 @@ impl Walk<'_> {
             return self.intervals.len() <= self.limit;
         }
         let digit = digits[0];
+        if top < digit.level {
+            // It alternates with the digits of another variable.
+            return false;
+        }
         let rows = (self.kernel.row(holds, digit.level), self.kernel.row(fails, digit.level));
         crate::diagram::values(rows.0.mask | rows.1.mask).all(|value| {
             let low = range.low + (i64::from(value) << digit.shift);

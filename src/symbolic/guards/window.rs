@@ -69,8 +69,7 @@ impl<'a> Windows<'a> {
     fn parts_between(&self, space: &mut Symbolic, control: &Control, top: Level, bottom: Level) -> Work<Parts> {
         let allowed = space.encoder().predicate(control.allowed)?;
         let Symbolic { kernel, layout, system, .. } = space;
-        let variable_at = |level: Level| layout.digits_of(layout.digit_at(level).variable);
-        let (top, bottom) = (variable_at(top)[0].level, variable_at(bottom).last().map_or(bottom, |digit| digit.level));
+        let (top, bottom) = (layout.block_at(top).0, layout.block_at(bottom).1);
         let (actions, mut sides) = (system.actions_of(Label::Event(control.event)), Vec::new());
         for &states in &self.cuts[top as usize / 2] {
             let possible = kernel.and(states, allowed)?;

@@ -6,10 +6,15 @@ mod sifting;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use crate::model::{Expr, ExprId, Exprs, UnaryOp, VariableId};
+use crate::model::{Expr, ExprId, Exprs, Type, UnaryOp, VariableId};
 use crate::system::{Action, Part, System};
 use graph::{Hypergraph, Link};
 use sifting::Arrangement;
+
+/// An integer with more values than this is wide.
+const NARROW: u64 = 2048;
+/// Each variable of a block can double the width of a diagram, with a carry of its own.
+const MAX_BLOCK: usize = 5;
 
 /// What an order aims at, besides that each event spans few bits.
 #[derive(Clone, Copy, Debug)]
@@ -55,6 +60,7 @@ pub struct Structure {
     /// Those with more than one value.
     variables: Vec<VariableId>,
     bits: Vec<f64>,
+    wide: Vec<bool>,
     /// Each with how often it occurs.
     groups: IndexMap<Group, f64, FxBuildHasher>,
 }
@@ -80,7 +86,8 @@ impl Structure {
                 *groups.entry(group).or_default() += 1.0;
             }
         }
-        Self { variables, bits, groups }
+        let wide = variables.iter().map(|&v| matches!(system.types[v], Type::Int(range) if range.size() > NARROW));
+        Self { wide: wide.collect(), variables, bits, groups }
     }
 
     fn graph(&self, strategy: Strategy) -> Hypergraph {
@@ -108,8 +115,8 @@ impl Structure {
         Hypergraph::new(self.bits.clone(), links)
     }
 
-    /// The variables from the top down, and the steps spent. It starts anew until it has spent `steps`.
-    pub fn order(&self, strategy: Strategy, steps: u64) -> (Vec<VariableId>, u64) {
+    /// The blocks of variables from the top down, and the steps spent. It starts anew until it has spent `steps`.
+    pub fn order(&self, strategy: Strategy, steps: u64) -> (Vec<Vec<VariableId>>, u64) {
         let mut random = fastrand::Rng::with_seed(strategy.seed);
         let components = self.graph(strategy).components();
         let total: f64 = components.iter().map(|(_, graph)| graph.sweep_cost()).sum();
@@ -121,9 +128,26 @@ impl Structure {
                 let other = Arrangement::multilevel(&graph, &mut random, &mut spent);
                 best = if other.cost < best.cost { other } else { best };
             }
-            order.extend(best.order.iter().map(|&vertex| self.variables[members[vertex as usize] as usize]));
+            order.extend(best.order.iter().map(|&vertex| members[vertex as usize]));
         }
-        (order, spent as u64)
+        (self.blocks(&order), spent as u64)
+    }
+
+    /// Puts a few wide integers that are used together in one block. Apart, `x := y` takes a node for each value.
+    fn blocks(&self, order: &[u32]) -> Vec<Vec<VariableId>> {
+        let wide = |group: &Group| {
+            let members = group.touched.iter().copied().filter(|&member| self.wide[member as usize]).collect();
+            Link { members, weight: 1.0, sink: 0.0 }
+        };
+        let links = self.groups.keys().map(wide).filter(|link| link.members.len() > 1);
+        let mut blocks: Vec<_> = self.variables.iter().map(|&variable| vec![variable]).collect();
+        for (members, _) in Hypergraph::new(self.bits.clone(), links).components() {
+            for &member in members[1..].iter().filter(|_| members.len() <= MAX_BLOCK) {
+                let joining = std::mem::take(&mut blocks[member as usize]);
+                blocks[members[0] as usize].extend(joining);
+            }
+        }
+        order.iter().map(|&member| std::mem::take(&mut blocks[member as usize])).collect()
     }
 }
 
