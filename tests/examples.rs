@@ -19,6 +19,7 @@ fn each_example_gives_its_summary_and_a_supervisor_that_checks() {
     assert!(models.len() > 10);
     for path in models {
         let folder = Folder::with(fs::read_to_string(&path).unwrap());
+        folder.copy(path.parent().unwrap(), ".");
         let run = folder.run("synthesize model.cif");
         let shown = if run.status == Some(1) {
             "empty".into()

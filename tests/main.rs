@@ -6,6 +6,7 @@ mod examples;
 mod explain;
 mod explicit;
 mod judge;
+mod manual;
 mod properties;
 mod random_model;
 mod support;

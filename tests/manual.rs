@@ -2,43 +2,29 @@
 
 use std::fs;
 use std::path::Path;
-use std::process::Command;
 
-fn copy_folder(from: &Path, to: &Path) {
-    fs::create_dir_all(to).unwrap();
-    for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
-        if entry.path().is_dir() {
-            copy_folder(&entry.path(), &to.join(entry.file_name()));
-        } else {
-            fs::copy(entry.path(), to.join(entry.file_name())).unwrap();
-        }
-    }
-}
+use crate::support::Folder;
 
 /// What a terminal shows for a command: warnings come before the answer. `tail -n COUNT FILE` shows the end of a file.
-fn run(command: &str, folder: &Path) -> String {
-    match command.split_whitespace().collect::<Vec<_>>()[..] {
-        ["cifmodal", ref arguments @ ..] => {
-            let output = Command::new(env!("CARGO_BIN_EXE_cifmodal")).args(arguments).current_dir(folder).output().unwrap();
-            String::from_utf8([output.stderr, output.stdout].concat()).unwrap()
-        }
-        ["tail", "-n", count, file] => {
-            let text = fs::read_to_string(folder.join(file)).unwrap();
-            text.lines().skip(text.lines().count() - count.parse::<usize>().unwrap()).collect::<Vec<_>>().join("\n")
-        }
-        _ => panic!("cannot run `{command}`"),
+fn run(command: &str, folder: &Folder) -> String {
+    if let Some(arguments) = command.strip_prefix("cifmodal ") {
+        let run = folder.run(arguments);
+        return run.errors + &run.output;
     }
+    let (count, file) = command.strip_prefix("tail -n ").and_then(|rest| rest.split_once(' ')).expect(command);
+    let text = folder.read(file);
+    text.lines().skip(text.lines().count() - count.parse::<usize>().unwrap()).collect::<Vec<_>>().join("\n")
 }
 
 fn assert_console_blocks_are_true(page: &str) {
-    let (root, scratch) = (Path::new(env!("CARGO_MANIFEST_DIR")), tempfile::tempdir().unwrap());
-    copy_folder(&root.join("cif-examples"), &scratch.path().join("cif-examples"));
+    let (root, folder) = (Path::new(env!("CARGO_MANIFEST_DIR")), Folder::with(""));
+    folder.copy(&root.join("cif-examples"), "cif-examples");
     let text = fs::read_to_string(root.join(page)).unwrap();
     let blocks = text.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());
     let shown: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
     assert!(!shown.is_empty(), "{page} shows no command");
     for (command, expected) in shown.iter().map(|text| text.split_once('\n').unwrap_or((text, ""))) {
-        let actual = run(command, scratch.path());
+        let actual = run(command, &folder);
         assert!(actual.trim_end() == expected.trim_end(), "{page}: `{command}` prints\n{actual}\nand not\n{expected}");
     }
 }

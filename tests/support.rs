@@ -1,7 +1,7 @@
 //! Runs the `cifmodal` program in a folder of its own.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
 use serde_json::Value;
@@ -15,6 +15,19 @@ impl Folder {
         let folder = Folder(tempfile::tempdir().unwrap());
         folder.write("model.cif", model);
         folder
+    }
+
+    /// Copies in a whole folder, under `name`.
+    pub fn copy(&self, from: &Path, name: &str) {
+        fs::create_dir_all(self.path(name)).unwrap();
+        for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
+            let name = format!("{name}/{}", entry.file_name().display());
+            if entry.path().is_dir() {
+                self.copy(&entry.path(), &name);
+            } else {
+                fs::copy(entry.path(), self.path(&name)).unwrap();
+            }
+        }
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
