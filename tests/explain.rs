@@ -8,6 +8,7 @@ use std::process::{Command, Output};
 use serde_json::Value;
 
 use crate::random_model::random_model;
+use crate::support::assert_snapshot;
 
 const ENGINES: [&str; 2] = ["symbolic", "explicit"];
 const DOOR: &str = include_str!("../cif-examples/door.cif");
@@ -34,12 +35,6 @@ fn json(arguments: &[&str], model: &str) -> Value {
 
 fn list(value: &Value) -> &[Value] {
     value.as_array().map_or(&[], Vec::as_slice)
-}
-
-fn assert_snapshot(name: &str, text: &str) {
-    insta::with_settings!({ snapshot_path => "../snapshots", prepend_module_to_snapshot => false }, {
-        insta::assert_snapshot!(name, text);
-    });
 }
 
 #[test]

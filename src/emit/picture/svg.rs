@@ -54,7 +54,11 @@ impl Layout {
         let events = widest(drawing.edges.iter().map(|edge| edge.event.as_str()));
         let cell = (2.0 * half.0 + GAP.0 + events, 2.0 * half.1 + GAP.1);
         let rows: Vec<_> = drawing.nodes.chunk_by(|a, b| a.depth == b.depth).map(<[Node]>::len).collect();
-        let size = ((rows.iter().copied().max().unwrap_or(0) + 1) as f64 * cell.0, rows.len() as f64 * cell.1);
+        // Loops and long arrows swing out to the sides.
+        let depth = |node: usize| drawing.nodes[node].depth;
+        let swings = drawing.edges.iter().any(|it| it.source == it.target || depth(it.source) > depth(it.target) + 1);
+        let columns = rows.iter().copied().max().unwrap_or(0) + usize::from(swings);
+        let size = (columns as f64 * cell.0, rows.len() as f64 * cell.1);
         let centres = rows.iter().enumerate().flat_map(|(row, &count)| {
             let x = move |column| size.0 / 2.0 + (column as f64 - (count - 1) as f64 / 2.0) * cell.0;
             (0..count).map(move |column| (x(column), (row as f64 + 0.5) * cell.1))

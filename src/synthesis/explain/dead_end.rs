@@ -46,7 +46,8 @@ impl<S: Space> Explainer<'_, '_, S> {
 
         let unmarked = self.problem.never_marked(task, &trap)?;
         let wanted = unmarked.iter().map(|&component| system.markings[component]).chain([objective.goal]);
-        let stuck = self.frozen(system.exprs.support(wanted), state, &trap)?;
+        let wanted = system.exprs.support(wanted);
+        let stuck = self.frozen(wanted.clone(), state, &trap)?;
         let mut obstacles = self.disabled_for_good(stuck.clone(), state, &trap)?;
 
         // Many sets of values tell this state from those that finish. The later a variable comes, the likelier it stays.
@@ -59,7 +60,7 @@ impl<S: Space> Explainer<'_, '_, S> {
         let cube = self.problem.cover(here, finishing, &reads, 1)?.cubes.concat();
         let mut variables = system.exprs.support(cube.iter().map(|&(read, _)| read));
         if variables.is_empty() {
-            variables = stuck;
+            variables = wanted;
         }
         variables.extend(guarding.first().copied().filter(|read| read.len() <= 2).unwrap_or_default());
 
