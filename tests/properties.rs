@@ -44,9 +44,9 @@ fn for_models(first_seed: u64, count: usize, property: impl Fn(&Trial) -> bool) 
     let count = std::env::var("CIFMODAL_SEEDS").map_or(count, |count| count.parse().unwrap());
     // Most random models need no supervisor, or have none. One in 20 of those is enough.
     let is_worth_trying = |(seed, model): &(u64, Model)| {
-        let graph = Graph::for_synthesis(model);
-        graph.steps.len() < 1000
-            && (seed.is_multiple_of(20) || (2..graph.steps.len()).contains(&graph.supervised().len()))
+        let is_restricted = |graph: Graph| (2..graph.steps.len()).contains(&graph.supervised().len());
+        let size: usize = model.slots.iter().map(|slot| slot.ty.values().count()).product();
+        size < 2000 && (seed.is_multiple_of(20) || is_restricted(Graph::for_synthesis(model)))
     };
     let models = (first_seed..).map(|seed| (seed, generate(seed, Trial::is_deterministic(seed))));
     let trials = models.filter(is_worth_trying).take(count);
@@ -95,6 +95,11 @@ fn a_written_supervisor_is_correct_and_maximal() {
 fn verdicts_and_traces_agree_with_the_definitions() {
     for_models(200_000, 120, |Trial { model, folder, .. }| {
         let (graph, objectives, text) = (Graph::for_verification(model), model.objectives(), model.to_string());
+        // Whether a requirement also objects to an overflow is left open if a plant invariant might remove the step.
+        let has_barrier = model.invariants.iter().any(|own| !own.requirement && matches!(own.form, Form::State));
+        if has_barrier && graph.steps.values().flatten().any(|step| !step.in_range && step.breaks.len() > 1) {
+            return false;
+        }
         let states = graph.states();
         let mut wrong = BTreeMap::<String, BTreeSet<&State>>::new();
         for (state, steps) in &graph.steps {
