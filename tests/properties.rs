@@ -223,7 +223,8 @@ fn replay(graph: &Graph, trace: &Value) -> (State, usize) {
 /// In each state that a family asks something of, its predicate must say whether the state's mode fails.
 fn assert_failing_modes(graph: &Graph, family: &Objective, failing: &BTreeSet<&State>, verdict: &Value) {
     let Fields { each, from, within, .. } = &family.fields;
-    assert_eq!(verdict["modes"].is_null(), each.is_empty(), "{verdict}");
+    let has_several = BTreeSet::from_iter(graph.steps.keys().map(|state| family.mode(state))).len() > 1;
+    assert!(verdict["modes"].is_string() || !has_several, "{verdict}");
     let Some(predicate) = verdict["modes"].as_str().filter(|predicate| !predicate.contains('…')) else { return };
     if each.iter().all(|member| matches!(member, Expr::Slot(..))) {
         let modes: BTreeSet<_> = failing.iter().map(|state| family.mode(state)).collect();
