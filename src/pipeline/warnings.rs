@@ -52,12 +52,10 @@ pub fn slips<S: Space>(model: &Model, problem: &mut Problem<S>, reachable: &S::S
 fn describe(model: &Model, objective: &Objective, slip: Slip) -> Diagnostic {
     let title = objective.title();
     let warning = match slip {
-        Slip::NoState => Diagnostic::warning(format!("{title} holds in no state, so it asks for nothing"))
+        Slip::Empty => Diagnostic::warning(format!("{title} holds in no state, so it asks for nothing"))
             .help("all declarations of one mode must hold together; see whether two of them exclude each other"),
-        Slip::NoReachableState => {
-            Diagnostic::warning(format!("{title} has no reachable state, so it asks for nothing"))
-                .help("see whether the plant can enter it without breaking a requirement")
-        }
+        Slip::Unreachable => Diagnostic::warning(format!("{title} has no reachable state, so it asks for nothing"))
+            .help("see whether the plant can enter it without breaking a requirement"),
         Slip::NoTarget { unmarked, modes } => {
             let target = if objective.marking.as_ref().is_some_and(Vec::is_empty) { "goal" } else { "marked" };
             let which = modes.map(|modes| format!(" where {}", selection_text(model, &modes))).unwrap_or_default();

@@ -7,8 +7,8 @@ use crate::space::Direction::Backward;
 use crate::space::Space;
 
 pub enum Slip {
-    NoState,
-    NoReachableState,
+    Empty,
+    Unreachable,
     /// No reachable state of the task is a target.
     NoTarget {
         /// The components whose marking counts, and holds in none of those states.
@@ -35,7 +35,7 @@ impl<S: Space> Problem<'_, S> {
         let region = self.region(task, reachable)?;
         if self.space.is_empty(&region) {
             let nowhere = self.holds_nowhere(objective.within)?;
-            return Ok(Some(if nowhere { Slip::NoState } else { Slip::NoReachableState }));
+            return Ok(Some(if nowhere { Slip::Empty } else { Slip::Unreachable }));
         }
         let targets = self.space.and(&region, &targets)?;
         let served = self.space.alike(&targets, &region, &objective.each)?;
