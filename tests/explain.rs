@@ -2,35 +2,27 @@
 
 use std::collections::BTreeSet;
 use std::fs;
-use std::path::Path;
-use std::process::{Command, Output};
 
 use serde_json::Value;
 
 use crate::random_model::random_model;
-use crate::support::assert_snapshot;
+use crate::support::{Folder, Run, assert_snapshot};
 
 const ENGINES: [&str; 2] = ["symbolic", "explicit"];
 const DOOR: &str = include_str!("../cif-examples/door.cif");
 
-fn run_in(folder: &Path, arguments: &[&str], model: &str) -> Output {
-    fs::write(folder.join("model.cif"), model).unwrap();
-    Command::new(env!("CARGO_BIN_EXE_cifmodal")).args(arguments).arg("model.cif").current_dir(folder).output().unwrap()
-}
-
-fn run(arguments: &[&str], model: &str) -> Output {
-    run_in(tempfile::tempdir().unwrap().path(), arguments, model)
+fn run(arguments: &[&str], model: &str) -> Run {
+    Folder::with(model).command("").args(arguments).arg("model.cif").output().unwrap().into()
 }
 
 /// The exit status and all that was printed.
 fn transcript(arguments: &[&str], model: &str) -> String {
-    let Output { status, stdout, stderr } = run(arguments, model);
-    let printed = String::from_utf8([stdout, stderr].concat()).unwrap();
-    format!("$ {}\n{printed}[{}]\n\n", arguments.join(" "), status.code().unwrap())
+    let Run { status, output, errors, .. } = run(arguments, model);
+    format!("$ {}\n{output}{errors}[{}]\n\n", arguments.join(" "), status.unwrap())
 }
 
 fn json(arguments: &[&str], model: &str) -> Value {
-    serde_json::from_slice(&run(&[arguments, &["--json"]].concat(), model).stdout).unwrap_or_default()
+    run(&[arguments, &["--json"]].concat(), model).json
 }
 
 fn list(value: &Value) -> &[Value] {
@@ -250,9 +242,9 @@ fn conflicts_are_irreducible_and_traces_can_be_replayed() {
 #[test]
 fn a_name_stays_text_in_the_report_and_the_drawing() {
     let model = r#"plant P: controllable c; @mode("<b>&\"\\N") location a: initial; marked; edge c; end"#;
-    let folder = tempfile::tempdir().unwrap();
-    assert!(run_in(folder.path(), &["synthesize", "--report", "page.html"], model).status.success());
-    let page = fs::read_to_string(folder.path().join("page.html")).unwrap();
+    let folder = Folder::with(model);
+    folder.run("synthesize model.cif --report page.html").exits(0);
+    let page = folder.read("page.html");
     for text in [&page, &transcript(&["graph"], model)] {
         assert!(text.contains("&lt;b&gt;&amp;") && !text.contains("<b>"), "{text}");
     }
@@ -262,9 +254,9 @@ fn a_name_stays_text_in_the_report_and_the_drawing() {
 #[test]
 fn the_report_replaces_neither_the_model_nor_the_supervisor() {
     for name in ["model.cif", "./model.ctrlsys.cif"] {
-        let folder = tempfile::tempdir().unwrap();
-        assert_eq!(run_in(folder.path(), &["synthesize", "--report", name], DOOR).status.code(), Some(2));
-        assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
-        assert_eq!(fs::read_to_string(folder.path().join("model.cif")).unwrap(), DOOR);
+        let folder = Folder::with(DOOR);
+        folder.run(&format!("synthesize model.cif --report {name}")).exits(2);
+        assert_eq!(folder.names(), ["model.cif"]);
+        assert_eq!(folder.read("model.cif"), DOOR);
     }
 }

@@ -62,7 +62,7 @@ impl Folder {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct Run {
     pub status: Option<i32>,
     pub output: String,

@@ -7,8 +7,9 @@ use serde::Serialize;
 
 use super::Answer;
 use super::arguments::Common;
-use super::console::{Console, counted};
+use super::console::Console;
 use super::story::story_lines;
+use super::wording::counted;
 use crate::pipeline::{self, Failure, Settings, Story, Verdict, Verification};
 use crate::source::Sources;
 

@@ -109,18 +109,3 @@ impl Console {
         self.print(&text)
     }
 }
-
-/// A number with its digits in threes, and what it counts.
-pub fn counted(number: impl ToString, noun: &str) -> String {
-    let digits = number.to_string();
-    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
-    format!("{} {noun}{}", groups.join(","), if digits == "1" { "" } else { "s" })
-}
-
-/// The first few of a list.
-pub fn abridged(items: &[String], shown: usize) -> String {
-    match items.len().saturating_sub(shown) {
-        0 | 1 => items.join(", "),
-        hidden => format!("{} and {hidden} more", items[..shown].join(", ")),
-    }
-}

@@ -1,8 +1,7 @@
 //! Explanations as text that fits a screen. JSON has all that is left out here.
 
-use super::console::{abridged, counted};
-use super::names::factored;
 use super::story::valuation_text;
+use super::wording::{abridged, counted, factored};
 use crate::pipeline::{Changes, Disabling, Emptiness, Example, Explanation, Part, Reason};
 
 const WIDTH: usize = 120;

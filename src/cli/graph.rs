@@ -6,8 +6,9 @@ use clap::Args;
 
 use super::Answer;
 use super::arguments::Common;
-use super::console::{Console, counted};
+use super::console::Console;
 use super::output::Destination;
+use super::wording::counted;
 use crate::emit::picture::dot;
 use crate::limits::Limit;
 use crate::pipeline::{self, Failure, Settings};

@@ -9,13 +9,13 @@ mod explanation;
 mod graph;
 mod manual;
 mod modes;
-mod names;
 mod output;
 mod product;
 mod report;
 mod story;
 mod synthesize;
 mod watch;
+mod wording;
 
 use std::process::ExitCode;
 
@@ -24,7 +24,7 @@ use clap::Parser;
 use arguments::{Cli, Command, Task};
 use console::Console;
 
-use crate::limits::Limit;
+use crate::limits::{Budget, Limit};
 use crate::pipeline::Failure;
 use crate::source::Diagnostic;
 
@@ -73,7 +73,7 @@ pub fn run_command_line() -> ExitCode {
     ExitCode::from(status)
 }
 
-fn limit_reached(limit: &Limit, budget: &crate::limits::Budget) -> Diagnostic {
+fn limit_reached(limit: &Limit, budget: &Budget) -> Diagnostic {
     let (error, spent) = (Diagnostic::error(limit.message(budget)), watch::spent(budget));
     match limit {
         Limit::Size(_) => error,

@@ -4,7 +4,8 @@ use serde::Serialize;
 
 use super::Answer;
 use super::arguments::Common;
-use super::console::{Console, counted};
+use super::console::Console;
+use super::wording::counted;
 use crate::model::Notion;
 use crate::pipeline::{self, Failure, Settings};
 use crate::source::{Sources, Span};

@@ -7,8 +7,9 @@ use serde::Serialize;
 
 use super::Answer;
 use super::arguments::Common;
-use super::console::{Console, counted};
+use super::console::Console;
 use super::output::{self, Destination};
+use super::wording::counted;
 use crate::pipeline::{self, Failure, Settings};
 
 #[derive(Args)]

@@ -1,6 +1,6 @@
 //! Runs and states as lines of text.
 
-use super::console::abridged;
+use super::wording::abridged;
 use crate::pipeline::{Story, Valuation};
 
 /// The values of a start state that are shown. JSON has them all.

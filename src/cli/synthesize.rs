@@ -6,9 +6,10 @@ use clap::Args;
 use serde::Serialize;
 
 use super::arguments::Common;
-use super::console::{Console, Verbosity, abridged, counted};
+use super::console::{Console, Verbosity};
 use super::escet::{self, Statistic};
 use super::output::{self, Destination};
+use super::wording::{abridged, counted};
 use super::{Answer, explain, report, watch};
 use crate::limits;
 use crate::pipeline::{self, Failure, Settings, Style, Summary};

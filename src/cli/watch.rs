@@ -8,7 +8,8 @@ use std::time::{Duration, Instant};
 
 use indexmap::IndexMap;
 
-use super::console::{Console, counted};
+use super::console::Console;
+use super::wording::counted;
 use super::{LIMIT_REACHED, limit_reached, output};
 use crate::limits::{Budget, Limit, STACK_BYTES};
 

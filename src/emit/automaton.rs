@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use index_vec::{IndexVec, index_vec};
 
-use super::cif::{self, escape_identifier, escape_name, keyword, string_literal};
+use super::cif::{self, escape_identifier, escape_name, string_literal};
 use super::events::event_model;
 use crate::explicit::Automaton;
 use crate::model::{Declaration, EventId, Kind, Model, Range, Type, VariableId};
@@ -53,7 +53,7 @@ impl AutomatonFile {
         heading.alphabet.iter().zip(&events).for_each(|(&event, name)| edges[event] = format!("    edge {name}"));
         let groups: String =
             heading.namespace.iter().map(|group| format!("group {}:\n", escape_identifier(group))).collect();
-        let (kind, name) = (keyword(heading.kind), escape_identifier(&heading.name));
+        let (kind, name) = (heading.kind.keyword(), escape_identifier(&heading.name));
         let alphabet = format!("alphabet {}", events.join(", "));
         Self {
             declarations: event_model(model, &heading.alphabet, heading.keeps_channels),

@@ -69,7 +69,7 @@ pub fn supervised_model(
 pub fn listed_guards(model: &Model) -> Vec<(String, String)> {
     let Some(supervisor) = model.automata.last() else { return Vec::new() };
     let edges = supervisor.locations.iter().flat_map(|location| &location.edges);
-    let guards = edges.map(|edge| (model.absolute_name(&model.events[edge.events[0].0].declaration), edge.guard));
+    let guards = edges.map(|edge| (model.event_name(edge.events[0].0), edge.guard));
     let initial = model.components[supervisor.component].initial.iter().map(|&initial| ("initial".into(), initial));
     let shared = model.definitions.iter().filter(|part| part.declaration.scope == supervisor.component);
     let shared = shared.map(|part| (model.absolute_name(&part.declaration), part.value));

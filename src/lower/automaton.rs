@@ -7,7 +7,7 @@ use super::Lowering;
 use super::annotation::Subject;
 use super::expression::Context;
 use super::scope::ScopeId;
-use crate::model::{AutomatonId, Declaration, EventId, Exprs, Label, Location};
+use crate::model::{AutomatonId, Declaration, EventId, Exprs, Location};
 use crate::source::Span;
 use crate::syntax::{self, ItemKind, Name};
 
@@ -52,7 +52,7 @@ impl Lowering<'_> {
                 .error(span, format!("`{}` is not in the alphabet of this automaton", self.sources.snippet(span)));
         }
         for (&event, &span) in alphabet.iter().filter(|(event, _)| !synchronized.contains_key(*event)) {
-            let name = self.model.label_name(Label::Event(event));
+            let name = self.model.event_name(event);
             if monitors.contains_key(&event) {
                 self.report.warn(span, format!("`{name}` is monitored, but no edge of this automaton has it"));
             } else {

@@ -5,7 +5,7 @@ use index_vec::IndexVec;
 
 use super::Report;
 use crate::model::{
-    Automaton, AutomatonId, Communication, Declaration, Expr, ExprId, Form, Kind, Label, Model, Role, Type, Update,
+    Automaton, AutomatonId, Communication, Declaration, Expr, ExprId, Form, Kind, Model, Role, Type, Update,
 };
 use crate::source::{Diagnostic, Span, Topic};
 
@@ -96,7 +96,7 @@ fn idle_invariants(model: &Model, report: &mut Report) {
         if let Form::Needs(event) | Form::Disables(event) = invariant.form
             && !used.contains(event.index())
         {
-            let name = model.label_name(Label::Event(event));
+            let name = model.event_name(event);
             report.warn(
                 invariant.declaration.span,
                 format!("this invariant has no effect, since no automaton has event `{name}`"),

@@ -71,6 +71,16 @@ pub enum Kind {
     Supervisor,
 }
 
+impl Kind {
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Kind::Plant => "plant",
+            Kind::Requirement => "requirement",
+            Kind::Supervisor => "supervisor",
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Automaton {
     pub component: ComponentId,
@@ -262,8 +272,16 @@ impl Model {
         }
     }
 
+    pub fn component_name(&self, component: ComponentId) -> String {
+        self.absolute_name(&self.components[component].declaration)
+    }
+
     pub fn automaton_name(&self, automaton: AutomatonId) -> String {
-        self.absolute_name(&self.components[self.automata[automaton].component].declaration)
+        self.component_name(self.automata[automaton].component)
+    }
+
+    pub fn event_name(&self, event: EventId) -> String {
+        self.absolute_name(&self.events[event].declaration)
     }
 
     pub fn variable_name(&self, variable: VariableId) -> String {
@@ -272,7 +290,7 @@ impl Model {
 
     pub fn label_name(&self, label: Label) -> String {
         match label {
-            Label::Event(event) => self.absolute_name(&self.events[event].declaration),
+            Label::Event(event) => self.event_name(event),
             Label::Input(variable) => self.variable_name(variable),
         }
     }

@@ -22,6 +22,13 @@ pub enum Notion {
     Reachable,
 }
 
+impl Notion {
+    /// Whether declaring it switches ordinary nonblocking off.
+    pub fn replaces_standard(self) -> bool {
+        !matches!(self, Notion::Standard | Notion::Reachable)
+    }
+}
+
 /// From every reachable state that satisfies `from` and `within`, a target can be reached through states that satisfy
 /// `within`, keeping the values of `each`, by `events`, in at most `steps` steps.
 #[derive(Clone, Debug)]
@@ -59,12 +66,15 @@ impl Objective {
             steps: None,
         }
     }
-}
 
-impl Objective {
+    /// What messages call its target states.
+    pub fn target_word(&self) -> &'static str {
+        if self.marking.as_ref().is_some_and(Vec::is_empty) { "goal" } else { "marked" }
+    }
+
     /// What is wrong with a state that fails it.
     pub fn failure(&self) -> String {
-        let target = if self.marking.as_ref().is_some_and(Vec::is_empty) { "goal" } else { "marked" };
+        let target = self.target_word();
         let stays = self.within != Exprs::TRUE || !self.each.is_empty();
         let conditions = [
             stays.then(|| " without leaving the mode".to_owned()),

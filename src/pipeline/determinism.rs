@@ -68,17 +68,12 @@ fn nondeterministic_step(model: &Model, fork: &Fork) -> Diagnostic {
 
 /// An edge that takes part in a fork, of the automaton that owns a variable with two outcomes.
 fn forking_edge(model: &Model, fork: &Fork, variable: VariableId) -> Span {
-    let declaration = &model.variables[variable].declaration;
-    let owner = match model.variables[variable].ty {
-        Type::Location(automaton) => Some(automaton),
-        _ => model.components[declaration.scope].automaton,
-    };
     let takes_part = |edge: &&Edge| {
         edge.events.iter().any(|&(event, _)| Label::Event(event) == fork.label)
             && model.exprs.evaluate(edge.guard, &fork.source) != 0
     };
-    let edge = owner.map(|id| &model.automata[id]).and_then(|automaton| {
+    let edge = model.owner(variable).map(|id| &model.automata[id]).and_then(|automaton| {
         automaton.locations[fork.source[automaton.pointer] as usize].edges.iter().rfind(takes_part)
     });
-    edge.map_or(declaration.span, |edge| edge.span)
+    edge.map_or(model.variables[variable].declaration.span, |edge| edge.span)
 }

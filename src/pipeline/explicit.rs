@@ -99,7 +99,7 @@ fn failing_steps(model: &Model, system: &System, space: &mut Explicit) -> Limite
             _ => continue,
         };
         if !space.filter_value(&all, hazard.states, 1)?.is_clear() {
-            let name = model.label_name(Label::Event(event));
+            let name = model.event_name(event);
             let warning = Diagnostic::warning(format!("the product lacks the steps in which `{name}` {how}"));
             warnings.push(warning.at(span).help("`cifmodal check` shows a run that leads there"));
         }

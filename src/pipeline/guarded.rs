@@ -7,7 +7,7 @@ use super::{Failure, Settings};
 use crate::diagram::Diagram;
 use crate::emit;
 use crate::limits::Limited;
-use crate::model::{Label, Model};
+use crate::model::Model;
 use crate::source::Diagnostic;
 use crate::space::Space;
 use crate::symbolic::{self, Symbolic};
@@ -64,7 +64,7 @@ fn nondeterminism(model: &Model, system: &System, space: &mut Symbolic) -> Limit
     for control in &system.controls {
         for &(span, overlap) in &control.overlaps {
             if space.holds_somewhere(&universe, overlap)? {
-                let name = model.label_name(Label::Event(control.event));
+                let name = model.event_name(control.event);
                 let error = Diagnostic::error(format!("the controllable event `{name}` is nondeterministic"))
                     .label(span, "this edge can be enabled together with another one for that event")
                     .help("give the edges guards that exclude each other, or an event each");

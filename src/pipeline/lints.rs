@@ -2,7 +2,7 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use crate::model::{AutomatonId, EventId, Exprs, Label, Model};
+use crate::model::{AutomatonId, EventId, Exprs, Model};
 use crate::source::Diagnostic;
 
 #[derive(Clone, Copy, Debug)]
@@ -34,9 +34,7 @@ impl Lint {
                 .collect(),
             Lint::SingleUseControllable => (users(model).iter_enumerated())
                 .filter(|&(event, users)| model.events[event].controllable && users.len() == 1)
-                .map(|(event, users)| {
-                    about(users[0], &format!("is the only one with `{}`", model.label_name(Label::Event(event))))
-                })
+                .map(|(event, users)| about(users[0], &format!("is the only one with `{}`", model.event_name(event))))
                 .collect(),
         }
     }

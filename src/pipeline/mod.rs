@@ -81,7 +81,7 @@ pub struct Style {
 impl Settings {
     /// The objectives to enforce or verify.
     pub fn objectives(&self, model: &Model) -> Vec<Objective> {
-        let replaces_standard = |objective: &Objective| objective.notion != Notion::Reachable;
+        let replaces_standard = |objective: &Objective| objective.notion.replaces_standard();
         let mut objectives = model.objectives.clone();
         objectives.retain(|objective| !(self.ignore_modes && replaces_standard(objective)));
         if self.standard || !objectives.iter().any(replaces_standard) {

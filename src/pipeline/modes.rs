@@ -5,7 +5,7 @@ use num_bigint::BigUint;
 use super::engine::{Analysis, analyse};
 use super::{Failure, Settings, warnings};
 use crate::limits::Limited;
-use crate::model::{Model, Notion, Objective};
+use crate::model::{Model, Objective};
 use crate::source::Diagnostic;
 use crate::space::Space;
 use crate::synthesis::Problem;
@@ -48,7 +48,7 @@ impl Analysis for Count<'_> {
         for (index, task) in problem.system.tasks.iter().enumerate() {
             let (region, targets) = (problem.region(index, &reachable)?, problem.targets(index)?);
             let space = &mut problem.space;
-            if !matches!(task.objective.notion, Notion::Standard | Notion::Reachable) {
+            if task.objective.notion.replaces_standard() {
                 let owing = space.filter(&region, task.objective.from)?;
                 outside = space.minus(&outside, &owing)?;
             }

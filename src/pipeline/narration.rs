@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use serde::Serialize;
 
 use crate::emit::cif::expr_text;
-use crate::model::{Expr, ExprId, Kind, Model, Range, Type, VariableId};
+use crate::model::{Expr, ExprId, Model, Range, Type, VariableId};
 use crate::source::Span;
 use crate::space::State;
 use crate::synthesis::{Selection, Trace};
@@ -27,7 +27,7 @@ pub struct Step {
     pub changes: Valuation,
 }
 
-pub fn value_text(model: &Model, ty: Type, value: i64) -> String {
+fn value_text(model: &Model, ty: Type, value: i64) -> String {
     match ty {
         Type::Bool => (value != 0).to_string(),
         Type::Int(_) => value.to_string(),
@@ -53,16 +53,11 @@ pub fn story(model: &Model, trace: &Trace) -> Story {
 
 /// What messages call a rule, and where it stands.
 pub fn rule_title(model: &Model, rule: Rule) -> (String, Span) {
-    let kind = |kind| match kind {
-        Kind::Plant => "plant",
-        Kind::Requirement => "requirement",
-        Kind::Supervisor => "supervisor",
-    };
     match rule {
         Rule::Automaton(id) => {
             let automaton = &model.automata[id];
             let span = model.components[automaton.component].declaration.span;
-            (format!("{} {}", kind(automaton.kind), model.automaton_name(id)), span)
+            (format!("{} {}", automaton.kind.keyword(), model.automaton_name(id)), span)
         }
         Rule::Invariant(id) => {
             let invariant = &model.invariants[id];
@@ -70,10 +65,10 @@ pub fn rule_title(model: &Model, rule: Rule) -> (String, Span) {
                 _ if !invariant.declaration.name.is_empty() => {
                     format!(" {}", model.absolute_name(&invariant.declaration))
                 }
-                Some(event) => format!(" on {}", model.absolute_name(&model.events[event].declaration)),
+                Some(event) => format!(" on {}", model.event_name(event)),
                 None => String::new(),
             };
-            (format!("{} invariant{subject}", kind(invariant.kind)), invariant.declaration.span)
+            (format!("{} invariant{subject}", invariant.kind.keyword()), invariant.declaration.span)
         }
         Rule::Range(id) => (format!("range of {}", model.variable_name(id)), model.variables[id].declaration.span),
         Rule::Evaluation(span) => ("evaluation of an expression".into(), span),

@@ -8,7 +8,7 @@ use num_bigint::BigUint;
 use super::{Engine, Failure, Settings, Style, explicit, guarded, warnings};
 use crate::emit;
 use crate::limits::Limited;
-use crate::model::{EventId, Kind, Label, Model, Objective};
+use crate::model::{EventId, Kind, Model, Objective};
 use crate::source::{Diagnostic, Span};
 use crate::space::Space;
 use crate::synthesis::{Problem, Supervised};
@@ -121,7 +121,7 @@ impl Job<'_> {
     }
 
     pub fn event_names(&self, events: &[EventId]) -> Vec<String> {
-        events.iter().map(|&event| self.model.label_name(Label::Event(event))).collect()
+        events.iter().map(|&event| self.model.event_name(event)).collect()
     }
 
     /// The comment on top of the supervisor's file.

@@ -2,7 +2,7 @@
 
 use super::narration::{selection_text, valuation};
 use crate::limits::Limited;
-use crate::model::{Exprs, Label, Model, Notion, Objective, ROOT};
+use crate::model::{Exprs, Model, Notion, Objective, ROOT};
 use crate::source::{Diagnostic, Topic};
 use crate::space::Space;
 use crate::synthesis::{Problem, Slip};
@@ -28,7 +28,7 @@ pub fn model_warnings<S: Space>(model: &Model, problem: &mut Problem<S>) -> Limi
     }
     for &(event, enabled) in &system.enablings {
         if problem.holds_nowhere(enabled)? {
-            let message = format!("the model never enables `{}`, in any state", model.label_name(Label::Event(event)));
+            let message = format!("the model never enables `{}`, in any state", model.event_name(event));
             warnings
                 .push(Diagnostic::warning(message).at(model.events[event].declaration.span).about(Topic::IdleEvent));
         }
@@ -57,12 +57,11 @@ fn describe(model: &Model, objective: &Objective, slip: Slip) -> Diagnostic {
         Slip::Unreachable => Diagnostic::warning(format!("{title} has no reachable state, so it asks for nothing"))
             .help("see whether the plant can enter it without breaking a requirement"),
         Slip::NoTarget { unmarked, modes } => {
-            let target = if objective.marking.as_ref().is_some_and(Vec::is_empty) { "goal" } else { "marked" };
+            let target = objective.target_word();
             let which = modes.map(|modes| format!(" where {}", selection_text(model, &modes))).unwrap_or_default();
             let warning = Diagnostic::warning(format!("{title} has no reachable {target} state{which}"));
             let names = unmarked.iter().filter(|&&component| component != ROOT);
-            let names: Vec<_> =
-                names.map(|&component| model.absolute_name(&model.components[component].declaration)).collect();
+            let names: Vec<_> = names.map(|&component| model.component_name(component)).collect();
             let help = match &names[..] {
                 [] => "a supervisor has to avoid all of it; `@@nonblocking` can give it a `goal` or a `marking` of its own".into(),
                 _ => format!(

@@ -6,8 +6,8 @@ use index_vec::IndexVec;
 
 use super::printer::Printer;
 use crate::model::{
-    Annotation, Auxiliary, Channel, ComponentId, Definition, Enumeration, Event, Expr, ExprId, Form, Invariant, Kind,
-    Model, ROOT, Role, Variable,
+    Annotation, Auxiliary, Channel, ComponentId, Definition, Enumeration, Event, Expr, ExprId, Form, Invariant, Model,
+    ROOT, Role, Variable,
 };
 
 /// What is declared in one component.
@@ -95,7 +95,7 @@ impl<'m, 'o> Writer<'m, 'o> {
         self.printer.scope = id;
         self.annotations("@", &component.declaration.annotations)?;
         match component.automaton {
-            Some(automaton) => self.printer.put(keyword(model.automata[automaton].kind)).put(" automaton "),
+            Some(automaton) => self.printer.put(model.automata[automaton].kind.keyword()).put(" automaton "),
             None => self.printer.put("group "),
         };
         self.printer.identifier(&component.declaration.name);
@@ -201,7 +201,7 @@ impl<'m, 'o> Writer<'m, 'o> {
 
     pub fn invariant(&mut self, invariant: &'m Invariant) -> io::Result<()> {
         self.annotations(if invariant.location.is_some() { "@@" } else { "@" }, &invariant.declaration.annotations)?;
-        let printer = self.printer.put(keyword(invariant.kind)).put(" invariant ");
+        let printer = self.printer.put(invariant.kind.keyword()).put(" invariant ");
         if !invariant.declaration.name.is_empty() {
             printer.identifier(&invariant.declaration.name).put(": ");
         }
@@ -214,13 +214,5 @@ impl<'m, 'o> Writer<'m, 'o> {
             }
         };
         self.end(";")
-    }
-}
-
-pub fn keyword(kind: Kind) -> &'static str {
-    match kind {
-        Kind::Plant => "plant",
-        Kind::Requirement => "requirement",
-        Kind::Supervisor => "supervisor",
     }
 }

@@ -11,7 +11,6 @@ mod tests;
 
 use std::io;
 
-pub use component::keyword;
 pub use escape::{escape_identifier, escape_name, string_literal};
 pub use namespace::wrap_in_namespace;
 

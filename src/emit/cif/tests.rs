@@ -3,7 +3,7 @@
 use super::{expr_text, wrap_in_namespace, write_model};
 use crate::lower::tests::objectives::{MACHINES, summary};
 use crate::lower::tests::{assert_snapshot, definition, model, values};
-use crate::model::{Label, Model};
+use crate::model::Model;
 
 const EVERY_CONSTRUCT: &str = r#"
 @@doc("modèle \"x\"")
@@ -106,7 +106,7 @@ fn a_pattern_does_not_match_what_is_added_later() {
 #[test]
 fn a_namespace_wraps_all_but_the_events() {
     let model = reloaded(&wrapped(MACHINES, &["a", "b"]).unwrap());
-    assert_eq!(model.label_name(Label::Event(0.into())), "m1.go");
+    assert_eq!(model.event_name(0.into()), "m1.go");
     assert_snapshot("objectives_in_a_namespace", &summary(&model));
 
     assert_eq!(reloaded(&wrapped(EVERY_CONSTRUCT, &["to"]).unwrap()).automaton_name(0.into()), "to.m1");

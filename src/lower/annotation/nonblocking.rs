@@ -111,11 +111,7 @@ impl Lowering<'_> {
         let mut objective = Objective { marking: Some(Vec::new()), ..self.placed_objective(Notion::Reachable, syntax) };
         if component != ROOT {
             // The instances of a definition share the place.
-            objective.name = format!(
-                "{} in {}",
-                objective.name,
-                self.model.absolute_name(&self.model.components[component].declaration)
-            );
+            objective.name = format!("{} in {}", objective.name, self.model.component_name(component));
         }
         let argument = self.predicate_field(context, value, &mut objective.goal)?;
         self.model.objectives.push(objective);

@@ -1,7 +1,7 @@
 //! What valid CIF means in the flat model.
 
 use super::{PLANT, definition, model, values};
-use crate::model::{Communication, Expr, Exprs, Label, Role, Update};
+use crate::model::{Communication, Expr, Exprs, Role, Update};
 
 #[test]
 fn static_expressions() {
@@ -119,7 +119,7 @@ fn alphabets_locations_and_edges() {
            end"#,
     );
     let automaton = &model.automata[0];
-    let names: Vec<_> = automaton.alphabet.iter().map(|&event| model.label_name(Label::Event(event))).collect();
+    let names: Vec<_> = automaton.alphabet.iter().map(|&event| model.event_name(event)).collect();
     assert_eq!((names, &automaton.monitors), (vec!["b".to_owned(), "a".to_owned()], &automaton.alphabet));
     let [one, two] = &automaton.locations[..] else { panic!("not two locations") };
     assert_eq!([one.initial, one.marked, two.initial], [Exprs::TRUE, Exprs::FALSE, Exprs::FALSE]);

@@ -34,10 +34,7 @@ pub fn summary(model: &Model) -> String {
         for (field, predicate) in predicates.into_iter().filter(|field| field.1 != Exprs::TRUE) {
             text += &format!("; {field} {}", expr_text(model, predicate));
         }
-        let marking = objective
-            .marking
-            .as_ref()
-            .map(|all| all.iter().map(|&it| model.absolute_name(&model.components[it].declaration)).collect());
+        let marking = objective.marking.as_ref().map(|all| all.iter().map(|&it| model.component_name(it)).collect());
         let events = objective.events.as_ref().map(|all| all.iter().map(|&it| model.label_name(it)).collect());
         let each = (!objective.each.is_empty())
             .then(|| objective.each.iter().map(|&it| expr_text(model, it)).collect::<Vec<_>>());

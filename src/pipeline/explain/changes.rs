@@ -51,8 +51,7 @@ impl Analysis for Comparison<'_> {
         if explainer.is_empty() {
             return Ok(None);
         }
-        let is_standard =
-            |&task: &usize| matches!(system.tasks[task].objective.notion, Notion::Standard | Notion::Reachable);
+        let is_standard = |&task: &usize| !system.tasks[task].objective.notion.replaces_standard();
         let standard: Vec<_> = (0..system.tasks.len()).filter(is_standard).collect();
         let against_standard = standard.len() < system.tasks.len();
         let (before, allowed, starts) = if against_standard {

@@ -5,7 +5,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::Subject;
 use crate::emit::picture::{Arrow, Drawing, Node};
 use crate::limits::Limited;
-use crate::model::{Model, Notion, Type, VariableId};
+use crate::model::{Model, Type, VariableId};
 use crate::pipeline::engine::{Analysis, analyse};
 use crate::pipeline::narration::{equation, rule_title, valuation};
 use crate::pipeline::{Failure, Settings};
@@ -113,9 +113,8 @@ impl Survey<'_> {
     /// The names of the modes that a state lies in.
     fn modes(&self, system: &System, state: &State) -> Vec<String> {
         let objectives = system.tasks.iter().map(|task| &task.objective);
-        let modes = objectives.filter(|objective| {
-            !matches!(objective.notion, Notion::Standard | Notion::Reachable) && system.holds(objective.within, state)
-        });
+        let modes = objectives
+            .filter(|objective| objective.notion.replaces_standard() && system.holds(objective.within, state));
         let member = |&member| equation(&self.subject.model, member, system.exprs.evaluate(member, state));
         modes
             .map(|mode| match mode.each.iter().map(member).collect::<Vec<_>>().join(" and ") {

@@ -100,7 +100,7 @@ impl Subject<'_> {
             Ending::DeadEnd(dead_end) => self.end_in(dead_end, system, chain.end(), &mut reason),
             &Ending::Hazard(index) => {
                 let hazard = &system.hazards[index];
-                let event = hazard.event.map(|event| self.model.absolute_name(&self.model.events[event].declaration));
+                let event = hazard.event.map(|event| self.model.event_name(event));
                 reason.culprit = Some(self.rule(hazard.rule));
                 reason.problem = breach(hazard.rule, event.as_deref());
                 reason.values = self.values(chain.end(), &system.exprs.support([hazard.states]));
@@ -117,7 +117,7 @@ impl Subject<'_> {
         let member = |&member| equation(model, member, system.exprs.evaluate(member, state));
         reason.mode = objective.each.iter().map(member).collect();
         for &component in &dead_end.unmarked {
-            let name = model.absolute_name(&model.components[component].declaration);
+            let name = model.component_name(component);
             reason.never_marked.push(if component == ROOT { "the top level".into() } else { name });
         }
         for (label, obstacle) in &dead_end.obstacles {

@@ -1,6 +1,21 @@
-//! Lists of dotted names, shortened by what they have in common.
+//! Numbers and lists, as short text.
 
 use indexmap::IndexMap;
+
+/// A number with its digits in threes, and what it counts.
+pub fn counted(number: impl ToString, noun: &str) -> String {
+    let digits = number.to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    format!("{} {noun}{}", groups.join(","), if digits == "1" { "" } else { "s" })
+}
+
+/// The first few of a list.
+pub fn abridged(items: &[String], shown: usize) -> String {
+    match items.len().saturating_sub(shown) {
+        0 | 1 => items.join(", "),
+        hidden => format!("{} and {hidden} more", items[..shown].join(", ")),
+    }
+}
 
 /// Writes `a.x, a.y, b.x, b.y` as `{a, b}.{x, y}`. Each item has first parts of its own.
 pub fn factored(names: &[&str]) -> Vec<String> {
