@@ -50,6 +50,8 @@ impl Parser<'_> {
     fn advice(&self, at: usize, found: &str, expected: &str) -> Option<String> {
         let (before, rest) = self.text.split_at(at);
         let starts_line = before.trim_end_matches([' ', '\t']).ends_with('\n');
+        let last_word = before.trim_end().rsplit(|letter| !is_word_letter(letter)).next().unwrap_or_default();
+        let as_name = |word: &str| Some(format!("`{word}` is a keyword; as a name it is written `${word}`"));
         if self
             .text
             .lines()
@@ -57,12 +59,21 @@ impl Parser<'_> {
             .is_some_and(|line| line.starts_with("data_") && !line.contains(':'))
         {
             Some("this looks like a Crystallographic Information File, which only shares the extension".into())
-        } else if rest.starts_with("@@") {
+        } else if rest.starts_with("@@") && !expected.contains("`)`") {
             Some("`@@` annotations come first in a file, or before an edge or an invariant in a location".into())
         } else if expected.contains("`;`") && starts_line {
             Some("the line before may lack its `;`".into())
         } else if is_keyword(found) && (expected.contains("name") || expected.contains("expression")) {
-            Some(format!("`{found}` is a keyword; as a name it is written `${found}`"))
+            as_name(found)
+        } else if found == ":" && expected == "`(`" && is_keyword(last_word) {
+            as_name(last_word)
+        } else if found == ";" && expected == "a declaration" && before.trim_end().ends_with(')') {
+            Some("an annotation has no `;` after it".into())
+        } else if matches!(found, "&" | "|")
+            || found == "!" && expected.contains("expression")
+            || found == "=" && before.ends_with('=')
+        {
+            Some("CIF writes `and`, `or`, `not` and `=` for `&&`, `||`, `!` and `==`".into())
         } else if found.starts_with(|first: char| !first.is_ascii()) {
             Some("outside comments and strings, CIF takes only ASCII".into())
         } else {
@@ -71,8 +82,12 @@ impl Parser<'_> {
     }
 }
 
+fn is_word_letter(letter: char) -> bool {
+    letter.is_ascii_alphanumeric() || letter == '_'
+}
+
 fn first_token(text: &str) -> &str {
-    let word = text.find(|next: char| !next.is_ascii_alphanumeric() && next != '_').unwrap_or(text.len());
+    let word = text.find(|letter| !is_word_letter(letter)).unwrap_or(text.len());
     &text[..word.max(text.chars().next().map_or(0, char::len_utf8))]
 }
 

@@ -6,6 +6,7 @@ use indexmap::IndexMap;
 
 use crate::lower::expression::Context;
 use crate::lower::report::closest;
+use crate::lower::scope::Declared;
 use crate::lower::{Checked, Lowering};
 use crate::model::{Member, Model, Role};
 use crate::source::Diagnostic;
@@ -61,7 +62,20 @@ impl Lowering<'_> {
         expr: &syntax::Expr,
         universe: Universe,
     ) -> Checked<(String, Vec<Member>)> {
+        if let syntax::ExprKind::Name(name) = &expr.kind
+            && self.is_declared(context.scope, name.text.split('.').next().unwrap_or_default())
+            && let symbol = self.resolve(context.scope, name)?
+            && let Declared::Event(_) | Declared::Component(_) = self.symbols[symbol].declared
+        {
+            let help = format!("as a pattern it is written `\"{}\"`", name.text);
+            return Err(self.report.advise(name.span, "a pattern is a string", help));
+        }
         let text = self.string(context, expr)?;
+        // `"-*"` is a way to say nothing on purpose.
+        if text.trim().starts_with('-') && text.trim() != "-*" {
+            let warning = Diagnostic::warning("a pattern starts from nothing, so its first `-` removes nothing");
+            self.report.add(warning.at(expr.span).help(format!("for all but that, write `\"*, {}\"`", text.trim())));
+        }
         let candidates = self.objectives.candidates.entry(universe).or_insert_with(|| universe.candidates(&self.model));
         let mut chosen = BTreeSet::new();
         for part in text.split(',').map(str::trim) {

@@ -61,6 +61,13 @@ fn slips_are_errors() {
         ("@@non_blocking", "too close to `nonblocking`"),
         ("@@mode", "names with predicates"),
         ("@@mode(true)", "names with predicates"),
+        ("@@mode(normal: true)", "written `$normal`"),
+        ("@@mode(plant: true)", "written `$plant`"),
+        ("@@mode(m: !a)", "CIF writes `and`"),
+        ("@@mode(m: a && b)", "CIF writes `and`"),
+        ("@@mode(m: a == b)", "CIF writes `and`"),
+        ("@@mode(m: true);", "has no `;`"),
+        ("@@nonblocking(events: fault)", "written `\"fault\"`"),
         ("@@mode(m: 1)", "type `bool`"),
         ("@@mode:each(1.5)", "not `real`"),
         ("@@mode:each(\"*, -*\") input bool on;", "leaves nothing"),
@@ -81,6 +88,14 @@ fn slips_are_errors() {
     for (text, expected) in cases {
         let messages = errors(&format!("{text}\nuncontrollable fault;"));
         assert!(messages.contains(expected) && messages.contains("model.cif:1:"), "{text}\n{messages}");
+    }
+}
+
+#[test]
+fn a_pattern_that_starts_by_removing_gets_a_warning() {
+    for (pattern, warns) in [("-fault", true), ("*, -fault", false), ("-*", false)] {
+        let (_, messages) = outcome(&format!("@@nonblocking(events: \"{pattern}\") uncontrollable fault;"));
+        assert_eq!(messages.contains("removes nothing"), warns, "{pattern}\n{messages}");
     }
 }
 
