@@ -9,7 +9,7 @@ use super::Answer;
 use super::arguments::Common;
 use super::console::Console;
 use super::story::story_lines;
-use super::wording::counted;
+use super::wording::{counted, placed};
 use crate::pipeline::{self, Failure, Settings, Story, Verdict, Verification};
 use crate::source::Sources;
 
@@ -87,10 +87,13 @@ fn describe(verification: &Verification, sources: &Sources) -> String {
         verification.verdicts.iter().partition(|verdict| verdict.violation.is_none());
     let mut lines = Vec::new();
     for verdict in held.iter().chain(&violated) {
-        let place = verdict.place.map(|span| format!(" ({})", sources.place(span))).unwrap_or_default();
-        lines.push(format!("{:<9} {}{place}", result(verdict.violation.is_none()), verdict.property));
+        let title = placed(&verdict.property, verdict.place.map(|span| sources.place(span)).as_deref());
+        lines.push(format!("{:<9} {title}", result(verdict.violation.is_none())));
         let Some(violation) = &verdict.violation else { continue };
-        let mut details = Vec::from_iter(violation.modes.as_ref().map(|modes| format!("in the modes where {modes}")));
+        let mut details = Vec::from_iter(violation.modes.as_deref().map(|modes| match modes {
+            "true" => "in each of its modes".to_owned(),
+            _ => format!("in the modes where {modes}"),
+        }));
         details.extend(
             violation.story.as_ref().map_or_else(|| vec!["after a run that is too long to show".into()], story_lines),
         );

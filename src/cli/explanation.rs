@@ -1,8 +1,9 @@
 //! Explanations as text that fits a screen. JSON has all that is left out here.
 
 use super::story::valuation_text;
-use super::wording::{abridged, counted, factored};
+use super::wording::{abridged, counted, factored, placed};
 use crate::pipeline::{Changes, Disabling, Emptiness, Example, Explanation, Part, Reason};
+use crate::source::without_folders;
 
 const WIDTH: usize = 120;
 /// The most that is shown of a list of values or names.
@@ -37,9 +38,7 @@ pub fn short_text(reason: Option<&Reason>) -> String {
 
 /// A part with its place, without the folders.
 fn part_text(part: &Part) -> String {
-    let place = part.place.as_ref().and_then(|place| place.rsplit(std::path::is_separator).next());
-    let place = place.filter(|place| !part.name.contains(place));
-    place.map_or_else(|| part.name.clone(), |place| format!("{} ({place})", part.name))
+    placed(&part.name, part.place.as_deref().map(without_folders))
 }
 
 fn states(count: &str) -> String {

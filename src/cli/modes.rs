@@ -8,7 +8,7 @@ use super::console::Console;
 use super::wording::counted;
 use crate::model::Notion;
 use crate::pipeline::{self, Failure, Settings};
-use crate::source::{Sources, Span};
+use crate::source::{Sources, Span, without_folders};
 
 /// The characters of a declaration that are shown.
 const MAX_TEXT: usize = 100;
@@ -77,7 +77,8 @@ pub(super) fn run(common: &Common, settings: &Settings, console: &mut Console) -
         lines.push(format!("{}: {states}, {marked}", counts.objective.title()));
         for Declaration { place, text } in &entry.declarations {
             let cut = text.char_indices().nth(MAX_TEXT).map(|(end, _)| format!("{}…", &text[..end]));
-            lines.push(format!("  {place}  {}", cut.as_ref().unwrap_or(text)));
+            let place = if entry.name == without_folders(place) { String::new() } else { format!("{place}  ") };
+            lines.push(format!("  {place}{}", cut.as_ref().unwrap_or(text)));
         }
     }
     lines.push(format!(

@@ -13,7 +13,10 @@ use super::wording::counted;
 use crate::pipeline::{self, Failure, Settings};
 
 #[derive(Args)]
-#[command(mut_arg("engine", |arg| arg.hide(true)), mut_arg("standard", |arg| arg.hide(true)))]
+#[command(mut_arg("engine", |arg| {
+    arg.help("Changes nothing: a product is always built state by state").hide_possible_values(true).hide_default_value(true)
+}))]
+#[command(mut_arg("standard", |arg| arg.help("Changes nothing: a product keeps its blocking states")))]
 pub struct Arguments {
     #[command(flatten)]
     pub common: Common,

@@ -114,7 +114,7 @@ impl Product {
         let (states, transitions) = (self.states.len(), self.forward.transitions());
         let message = format!(
             "the product {how}: stopped at {states} states and {transitions} transitions. \
-             `--engine symbolic` does not list states one by one, and `--max-states` sets how many the explicit engine may"
+             `--max-states` and `--max-memory` set the limits, and the symbolic engine does not list states"
         );
         Limit::Size(message.into())
     }

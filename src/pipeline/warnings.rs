@@ -62,10 +62,11 @@ fn describe(model: &Model, objective: &Objective, slip: Slip) -> Diagnostic {
             let warning = Diagnostic::warning(format!("{title} has no reachable {target} state{which}"));
             let names = unmarked.iter().filter(|&&component| component != ROOT);
             let names: Vec<_> = names.map(|&component| model.component_name(component)).collect();
+            let field = if objective.each.is_empty() { "within" } else { "each" };
             let help = match &names[..] {
                 [] => "a supervisor has to avoid all of it; `@@nonblocking` can give it a `goal` or a `marking` of its own".into(),
                 _ => format!(
-                    "never marked in it: {}; leave that out with `@@nonblocking(within: …, marking: \"*, -{}\")`",
+                    "never marked in it: {}; leave that out with `@@nonblocking({field}: …, marking: \"*, -{}\")`",
                     names.join(", "),
                     names.join(", -")
                 ),

@@ -33,6 +33,11 @@ impl Span {
     }
 }
 
+/// A `FILE:LINE:COLUMN` that is the same wherever the command is run from.
+pub fn without_folders(place: &str) -> &str {
+    place.rsplit(std::path::is_separator).next().unwrap_or(place)
+}
+
 /// The files that were read.
 #[derive(Debug, Default)]
 pub struct Sources {

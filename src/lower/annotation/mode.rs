@@ -11,7 +11,7 @@ use crate::lower::scope::{Declared, SymbolId};
 use crate::lower::value::{Body, Fit, Operation, Term, Ty};
 use crate::lower::{Checked, Lowering, Reported};
 use crate::model::{Argument, AutomatonId, Expr, ExprId, Member, Notion, Objective};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Span, without_folders};
 use crate::syntax::{self, VariableKind};
 
 #[derive(Default)]
@@ -147,10 +147,8 @@ impl Lowering<'_> {
 
     /// An objective that is named after the place of its annotation.
     pub(super) fn placed_objective(&self, notion: Notion, syntax: &syntax::Annotation) -> Objective {
-        // Without the folder, the output is the same wherever the command is run from.
         let place = self.sources.place(syntax.span);
-        let name = place.rsplit(std::path::is_separator).next().unwrap_or(&place);
-        Objective { declarations: vec![syntax.span], ..Objective::new(name, notion) }
+        Objective { declarations: vec![syntax.span], ..Objective::new(without_folders(&place), notion) }
     }
 
     /// Adds what one argument names to the members of a family.
