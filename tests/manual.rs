@@ -38,3 +38,8 @@ fn the_readme_is_true() {
 fn the_tutorial_is_true() {
     assert_console_blocks_are_true("docs/tutorial.md");
 }
+
+#[test]
+fn the_page_on_explanations_is_true() {
+    assert_console_blocks_are_true("docs/explain.md");
+}
