@@ -253,7 +253,7 @@ fn long_and_shared_expressions_keep_their_meaning() {
 fn a_product_that_does_not_fit_stops_with_a_way_out() {
     let model =
         "plant P: controllable c; disc int[0..2000000000] x; location: initial; marked; edge c do x := x + 1; end";
-    for (limit, reason) in [(["--max-states", "100"], "101 states"), (["--max-memory", "4M"], "memory")] {
+    for (limit, reason) in [(["--max-states", "100"], "101 states"), (["--max-memory", "4M"], "fit in memory")] {
         let Run { status, errors, file, .. } = run(&[EXPLICIT, &limit].concat(), model);
         assert_eq!((status, file), (Some(3), None));
         assert!([reason, "symbolic", "max-states"].iter().all(|word| errors.contains(word)), "{errors}");
