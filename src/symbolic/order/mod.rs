@@ -187,3 +187,6 @@ fn state_predicates(system: &System) -> Vec<ExprId> {
     }
     found
 }
+
+#[cfg(test)]
+mod tests;
