@@ -3,7 +3,6 @@
 import hashlib
 import random
 import re
-from collections.abc import Iterator
 from pathlib import Path
 
 TOKEN = re.compile(r'//[^\n]*|/\*.*?\*/|"(?:\\.|[^"\\])*"|@@?[\w:]+|\$?\w+|\.\.|:=|<=>|=>|[<>!]=|\S', re.DOTALL)
@@ -17,24 +16,26 @@ KEYWORD = re.compile(
 )
 
 
-def declarations(tokens: Iterator[str]) -> list[list[str]]:
-    """Splits a group's tokens, up to its `end`. The bodies of inner groups are shuffled later, so stay flat here."""
+def declarations(tokens: list[str]) -> list[list[str]]:
+    """Splits the body of a group. An inner component stays one piece."""
     found: list[list[str]] = [[]]
+    head = previous = ""  # the first token of the statement or header under way, and the last token
     depth = brackets = 0
     for token in tokens:
-        current = found[-1]
-        after_header = current[-1:] == [":"] and depth == 0 and bool(OPENS_BODY.fullmatch(token))
-        depth += after_header + (token in ("group", "if", "switch")) - (token == "end")
+        if brackets == 0 and previous in ("", ";", ":", "end"):
+            depth += previous == ":" and head in ("plant", "requirement") and bool(OPENS_BODY.fullmatch(token))
+            head = token
+        depth += (token in ("group", "if", "switch")) - (token == "end")
         brackets += (token == "(") - (token == ")")
-        current.append(token)
-        closes_component = token == "end" and ("location" in current or current[0] == "group")
+        found[-1].append(previous := token)
+        closes_component = token == "end" and ("location" in found[-1] or found[-1][0] == "group")
         if depth == 0 and brackets == 0 and (token == ";" or closes_component):
             found.append([])
     return found[:-1]
 
 
 def shuffled(tokens: list[str], rng: random.Random) -> list[str]:
-    parts = declarations(iter(tokens))
+    parts = declarations(tokens)
     for part in parts:
         if part[0] == "group":
             body = part.index(":") + 1

@@ -2,9 +2,6 @@
 
 use super::{BOTTOM, Node, pages};
 
-/// Two nodes, and a number that says which operation it is and holds its other arguments.
-pub(super) type Key = [u32; 3];
-
 /// The operations on sets. Higher numbers belong to relations.
 #[derive(Clone, Copy)]
 pub(super) enum Operation {
@@ -19,26 +16,32 @@ pub(super) enum Operation {
     Clipped,
 }
 
-#[derive(Clone, Copy, Default)]
-#[repr(align(16))]
-struct Entry {
-    key: Key,
+pub(super) const FIRST_FREE_TAG: u32 = Operation::Clipped as u32 + BOTTOM;
+
+/// A key is some nodes, and last a tag: a number that says which operation it is and holds its other arguments.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Entry<const WORDS: usize> {
+    key: [u32; WORDS],
     result: Node,
 }
 
-pub(super) struct Cache {
-    entries: Vec<Entry>,
-    /// How far a hash is shifted to give a slot.
-    shift: u32,
-    misses_at_last_growth: u64,
-    next_tag: u32,
+impl<const WORDS: usize> Default for Entry<WORDS> {
+    fn default() -> Self {
+        Self { key: [0; WORDS], result: 0 }
+    }
 }
 
-impl Cache {
+pub(super) struct Cache<const WORDS: usize> {
+    entries: Vec<Entry<WORDS>>,
+    /// How far a hash is shifted to give a slot.
+    shift: u32,
+    writes_since_growth: usize,
+}
+
+impl<const WORDS: usize> Cache<WORDS> {
     pub fn new() -> Self {
         let bits = 12;
-        let next_tag = Operation::Clipped as u32 + BOTTOM;
-        Self { entries: vec![Entry::default(); 1 << bits], shift: 64 - bits, misses_at_last_growth: 0, next_tag }
+        Self { entries: vec![Entry::default(); 1 << bits], shift: 64 - bits, writes_since_growth: 0 }
     }
 
     pub fn bytes(&self) -> usize {
@@ -46,49 +49,44 @@ impl Cache {
     }
 
     #[inline]
-    fn slot(&self, [left, right, tag]: Key) -> usize {
-        let nodes = (u64::from(left) << 32 | u64::from(right)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        ((nodes.rotate_left(29) ^ u64::from(tag)).wrapping_mul(0xD6E8_FEB8_6659_FD93) >> self.shift) as usize
+    fn slot(&self, key: [u32; WORDS]) -> usize {
+        let pair = |words: &[u32]| words.iter().fold(0, |pair, &word| pair << 32 | u64::from(word));
+        let first = pair(&key[..2]).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        ((first.rotate_left(29) ^ pair(&key[2..])).wrapping_mul(0xD6E8_FEB8_6659_FD93) >> self.shift) as usize
     }
 
     #[inline]
-    pub fn get(&self, key: Key) -> Option<Node> {
+    pub fn get(&self, key: [u32; WORDS]) -> Option<Node> {
         let entry = &self.entries[self.slot(key)];
         (entry.key == key).then_some(entry.result)
     }
 
     #[inline]
-    pub fn put(&mut self, key: Key, result: Node) -> Node {
+    pub fn put(&mut self, key: [u32; WORDS], result: Node) -> Node {
         let slot = self.slot(key);
         self.entries[slot] = Entry { key, result };
+        self.writes_since_growth += 1;
         result
     }
 
-    /// Reserves numbers for the last word of keys.
-    pub fn reserve_tags(&mut self, count: usize) -> Option<u32> {
-        let first = self.next_tag;
-        self.next_tag = first.checked_add(count.try_into().ok()?)?;
-        Some(first)
-    }
-
-    /// Doubles once it has missed as often as it has slots: a run that is short pays for no large table.
-    pub fn adapt(&mut self, misses: u64, max_bytes: usize) {
-        if misses - self.misses_at_last_growth < self.entries.len() as u64 || self.bytes() * 2 > max_bytes {
+    /// Doubles once it has missed twice as often as it has slots: a run that is short pays for no large table.
+    pub fn adapt(&mut self, max_bytes: usize) {
+        if self.writes_since_growth < 2 * self.entries.len() || self.bytes() * 2 > max_bytes {
             return;
         }
-        self.misses_at_last_growth = misses;
         let Some(larger) = pages::blank(2 * self.entries.len()) else { return };
         self.shift -= 1;
         for entry in std::mem::replace(&mut self.entries, larger) {
-            if entry.key != Key::default() {
+            if entry != Entry::default() {
                 self.put(entry.key, entry.result);
             }
         }
+        self.writes_since_growth = 0;
     }
 
     pub fn retain(&mut self, alive: impl Fn(Node) -> bool) {
         for entry in &mut self.entries {
-            if !(alive(entry.key[0]) && alive(entry.key[1]) && alive(entry.result)) {
+            if !(entry.key[..WORDS - 1].iter().all(|&node| alive(node)) && alive(entry.result)) {
                 *entry = Entry::default();
             }
         }

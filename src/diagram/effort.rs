@@ -104,11 +104,13 @@ pub(super) struct Effort {
     budget: Budget,
     runner: Runner,
     operations: u64,
+    /// The count of operations beyond which they all fail.
+    ceiling: u64,
 }
 
 impl Effort {
     pub fn new(budget: Budget, runner: Runner) -> Self {
-        Self { budget, runner, operations: 0 }
+        Self { budget, runner, operations: 0, ceiling: u64::MAX }
     }
 }
 
@@ -125,21 +127,34 @@ impl Kernel {
     #[inline]
     pub fn tick(&mut self) -> Work<()> {
         self.effort.operations += 1;
-        if self.effort.operations.is_multiple_of(POLL_INTERVAL) { self.poll() } else { Ok(()) }
+        if self.effort.operations.is_multiple_of(POLL_INTERVAL) {
+            self.poll()?;
+        }
+        if self.effort.operations > self.effort.ceiling { Err(Halt::Outrun) } else { Ok(()) }
+    }
+
+    /// Makes every operation fail with [`Halt::Outrun`] once their count has passed `ceiling`.
+    pub fn give_up_at(&mut self, ceiling: u64) {
+        self.effort.ceiling = ceiling;
+        // An operation that gave up has left its children there.
+        self.stack.clear();
     }
 
     #[cold]
     fn poll(&mut self) -> Work<()> {
-        let Effort { budget, runner: Runner { race, lane, allowance }, operations } = &self.effort;
+        let Effort { budget, runner: Runner { race, lane, allowance }, operations, .. } = &self.effort;
         if !race.over.load(Relaxed) {
             race.charge(*lane, POLL_INTERVAL)?;
             if operations > allowance {
                 return Err(Halt::Outrun);
             }
         }
-        self.cache.adapt(*operations, MAX_CACHE_BYTES.min(budget.planned_memory() / 8));
+        let max_cache_bytes = MAX_CACHE_BYTES.min(budget.planned_memory() / 16);
+        self.cache.adapt(max_cache_bytes);
+        self.wide_cache.adapt(max_cache_bytes);
         // While the table doubles, the old and the new one are both there.
-        let own = self.store.bytes() + 2 * size_of_val(&self.store.table[..]) + self.cache.bytes();
+        let own =
+            self.store.bytes() + 2 * size_of_val(&self.store.table[..]) + self.cache.bytes() + self.wide_cache.bytes();
         race.bytes[*lane].store(own, Relaxed);
         // If the two do not fit together, the larger one gives way.
         let rival = Some(race.bytes[1 - lane].load(Relaxed)).filter(|&rival| rival <= own).unwrap_or(0);

@@ -68,6 +68,7 @@ impl Kernel {
         let kept = self.roots.iter().filter_map(|root| root.upgrade()).map(|root| *root);
         self.store.mark(kept.chain(self.stack.iter().copied()).collect());
         self.cache.retain(|node| self.store.is_marked(node));
+        self.wide_cache.retain(|node| self.store.is_marked(node));
         self.store.rebuild_table(self.store.table.len(), Store::is_marked)?;
         self.store.sweep();
         let Schedule { due_at_words, generous_words, .. } = self.garbage;

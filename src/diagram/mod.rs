@@ -48,7 +48,10 @@ pub struct Kernel {
     /// For each level, the mask of all its values.
     full: Vec<u64>,
     store: store::Store,
-    cache: cache::Cache,
+    cache: cache::Cache<3>,
+    /// For the one operation on three nodes.
+    wide_cache: cache::Cache<4>,
+    next_tag: u32,
     /// The children of the nodes under construction. Garbage collection keeps them.
     stack: Vec<Node>,
     roots: Vec<Weak<Node>>,
@@ -63,6 +66,8 @@ impl Kernel {
             full: sizes.into_iter().flat_map(|size| [u64::MAX >> (MAX_VALUES - size); 2]).collect(),
             store: store::Store::new(),
             cache: cache::Cache::new(),
+            wide_cache: cache::Cache::new(),
+            next_tag: cache::FIRST_FREE_TAG,
             stack: Vec::new(),
             roots: Vec::new(),
             garbage: garbage::Schedule::new(&budget),

@@ -172,7 +172,8 @@ impl Kernel {
         let tops: Vec<_> = moving.chunk_by(|a, b| a.level == b.level).map(merge).collect();
         let next_top = (0..=self.levels()).step_by(2).map(|level| tops.partition_point(|top| top.level < level) as u32);
         let next_top = next_top.collect();
-        let first_tag = self.cache.reserve_tags(4 * fans.len()).ok_or(Halt::Memory)?;
+        let first_tag = self.next_tag;
+        self.next_tag = u32::try_from(first_tag as usize + 4 * fans.len()).map_err(|_| Halt::Memory)?;
         Ok(Relations { fans, roots, tops, next_top, first_tag })
     }
 }

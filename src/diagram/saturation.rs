@@ -193,11 +193,53 @@ impl Kernel {
     #[inline]
     fn follow(&mut self, relations: &Relations, arc: &Arc, set: Node, bounds: Row, base: usize) -> Work<u64> {
         let (known, bound) = (self.stack[base + usize::from(arc.to)], self.child(bounds, arc.to.into()));
-        if known == bound || (known == set && relations.fans[arc.rest as usize].only_reads) {
-            return Ok(0);
+        let union = self.fire_into(relations, arc.rest, set, known, bound)?;
+        self.stack[base + usize::from(arc.to)] = union;
+        Ok(u64::from(union != known) << arc.to)
+    }
+
+    /// `known ⊆ within`, together with the image of `set` inside `within`.
+    #[inline]
+    fn fire_into(&mut self, relations: &Relations, id: FanId, set: Node, known: Node, within: Node) -> Work<Node> {
+        let fan = &relations.fans[id as usize];
+        if known == within || (known == set && fan.only_reads) {
+            Ok(known)
+        } else if known == FALSE || id == IDENTITY {
+            let image = self.fire(relations, id, set, within)?;
+            self.or(known, image)
+        } else {
+            self.merge(relations, id, set, known, within)
         }
-        let image = self.fire(relations, arc.rest, set, bound)?;
-        self.absorb(base, arc.to.into(), image)
+    }
+
+    /// Takes the image and the union in one walk. Most images add nothing, and then this makes no node.
+    fn merge(&mut self, relations: &Relations, id: FanId, set: Node, known: Node, within: Node) -> Work<Node> {
+        let key = [set, known, within, relations.tag(Use::Fire, id)];
+        if let Some(known) = self.wide_cache.get(key) {
+            return Ok(known);
+        }
+        self.tick()?;
+        let fan = &relations.fans[id as usize];
+        let level = fan.level.min(self.level(set)).min(self.level(known)).min(self.level(within));
+        let (row, old, bounds) = (self.row(set, level), self.row(known, level), self.row(within, level));
+        let base = self.open(level);
+        values(old.mask).for_each(|value| self.stack[base + value as usize] = self.child(old, value));
+        let mut grown = 0;
+        if fan.level == level {
+            grown = self.spread(relations, fan, row, bounds, base)?;
+        } else {
+            for value in values(row.mask & bounds.mask) {
+                let stay = Arc { from: value as u8, to: value as u8, rest: id };
+                grown |= self.follow(relations, &stay, self.child(row, value), bounds, base)?;
+            }
+        }
+        let result = if grown == 0 {
+            self.stack.truncate(base);
+            known
+        } else {
+            self.seal(level, old.mask | grown, base)?
+        };
+        Ok(self.wide_cache.put(key, result))
     }
 
     /// Starts an *open* node: a place on the stack for each value of the level.

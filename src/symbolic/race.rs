@@ -14,9 +14,9 @@ use crate::limits::{Budget, Limit, Limited, STACK_BYTES};
 use crate::system::System;
 
 /// Most models are done by then, and never need a second core.
-const HEAD_START: u64 = 120_000;
-const FIRST_ALLOWANCE: u64 = 400_000;
-/// What each edge and expression of a model takes under any order.
+const HEAD_START: u64 = 100_000;
+const FIRST_ALLOWANCE: u64 = 600_000;
+/// What each edge and expression of a model takes under any order, and each search of a mode for each variable.
 const OPERATIONS_PER_ITEM: u64 = 4;
 /// The steps of ordering that take as long as one operation on diagrams.
 const STEPS_PER_OPERATION: u64 = 8;
@@ -29,7 +29,8 @@ pub fn solve<'a, T: Send>(
 ) -> Limited<T> {
     budget.enter("ordering");
     let moves = system.actions.iter().flat_map(|action| &action.parts).map(|part| part.moves.len());
-    let baseline = OPERATIONS_PER_ITEM * (moves.sum::<usize>() + system.exprs.len()) as u64;
+    let baseline = OPERATIONS_PER_ITEM
+        * (moves.sum::<usize>() + system.exprs.len() + 2 * system.tasks.len() * system.ranges.len()) as u64;
     let race = Race::new(baseline + HEAD_START);
     let course = Course { system, structure: Structure::new(system), allowance: baseline + FIRST_ALLOWANCE, race, job };
     let (first, second) = thread::scope(|scope| {
@@ -85,11 +86,11 @@ impl<'a, T, Job: Fn(Symbolic<'a>) -> Limited<T>> Course<'a, Job> {
     }
 
     fn lead(&self, budget: &Budget) -> Limited<(u64, T)> {
-        match self.attempt(0, Strategy::numbered(0), (0, self.allowance), budget.clone()) {
+        match self.attempt(0, Strategy::numbered(0), (0, self.allowance + FIRST_ALLOWANCE), budget.clone()) {
             Err(Limit::Abandoned) => {
                 self.race.charge(0, 0)?;
                 budget.enter("ordering");
-                self.attempt(0, Strategy::numbered(1), (FIRST_ALLOWANCE / 8, u64::MAX), budget.clone())
+                self.attempt(0, Strategy::numbered(1), (FIRST_ALLOWANCE / 12, u64::MAX), budget.clone())
             }
             other => other,
         }
@@ -99,7 +100,7 @@ impl<'a, T, Job: Fn(Symbolic<'a>) -> Limited<T>> Course<'a, Job> {
         let mut allowance = self.allowance;
         for number in 2.. {
             self.race.charge(1, 0)?;
-            let for_ordering = (allowance / 16).min(1 << 20);
+            let for_ordering = (allowance / 32).min(1 << 20);
             match self.attempt(1, Strategy::numbered(number), (for_ordering, allowance), budget.unwatched()) {
                 Err(Limit::Abandoned) => allowance = allowance.saturating_mul(2),
                 other => return other,

@@ -63,7 +63,8 @@ impl<S: Space> Problem<'_, S> {
     /// The states of `states` from which no marked state can be reached at all, given that all tasks hold on them.
     pub fn blocking(&mut self, states: &S::Set) -> Limited<S::Set> {
         let mut assured = self.space.filter(states, self.system.marked)?;
-        for (index, task) in self.system.tasks.iter().enumerate() {
+        // A few modes save most of the search. Going through many costs more than the search.
+        for (index, task) in self.system.tasks.iter().enumerate().take(16) {
             if task.objective.marking.is_none() && task.objective.from == Exprs::TRUE && assured != *states {
                 let region = self.region(index, states)?;
                 assured = self.space.or(&assured, &region)?;

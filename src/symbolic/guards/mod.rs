@@ -13,8 +13,8 @@ mod separator;
 mod window;
 
 use super::{Steps, Symbolic};
-use crate::diagram::{Diagram, FALSE, Node};
-use crate::limits::Limited;
+use crate::diagram::{Diagram, FALSE, Node, Work};
+use crate::limits::{Limit, Limited};
 use crate::model::{EventId, ExprId, Exprs, Model};
 use crate::space::Direction;
 use paths::Paths;
@@ -25,8 +25,10 @@ use window::Windows;
 const ALLOWANCE: u64 = 200_000;
 const ALLOWANCE_PER_NODE: u64 = 8;
 const ALLOWANCE_PER_EVENT: u64 = 1_000;
-/// Only the work on a guard with more tests than this is taken from the allowance. A shorter one was worth it.
+const ALLOWANCE_TO_FLATTEN: u64 = 20_000;
+/// A guard with at most this many tests was worth its work, so that counts for `DISCOUNT` times less.
 const LONG_GUARD: usize = 500;
+const DISCOUNT: u64 = 10;
 
 pub struct Guards {
     /// Extends the model's expressions.
@@ -73,7 +75,8 @@ pub fn guards(
 
     let kept = space.kernel.and(initial.node(), states.node())?;
     let dropped = space.kernel.minus(initial.node(), kept)?;
-    let short = simplified(space, &mut separator, (kept, dropped), form, deadline(space, allowance))?;
+    let ceiling = deadline(space, allowance);
+    let short = simplified(space, &mut separator, form, ceiling, |_| Ok((kept, dropped)))?;
     let initial = short.map_or_else(|| separator.exactly(space, kept), Ok)?;
 
     let (mut events, mut never_enabled, mut paths) = (Vec::new(), Vec::new(), Paths::new(states.node()));
@@ -82,14 +85,12 @@ pub fn guards(
         let (stays, leaves) = parts.outcomes(&mut space.kernel)?;
         never_enabled.extend((!stays).then_some(control.event));
         let guard = if stays && leaves {
-            let deadline = deadline(space, allowance);
-            let short = match windows.disjoint_sides(space, control, &parts, deadline)? {
-                Some(sides) => simplified(space, &mut separator, sides, form, deadline)?,
-                None => None,
-            };
-            if short.is_none_or(|guard| separator.formulas.tests(guard) > LONG_GUARD) {
-                allowance = deadline.saturating_sub(space.kernel.operations());
-            }
+            let (start, deadline) = (space.kernel.operations(), deadline(space, allowance));
+            let sides = |space: &mut Symbolic| windows.disjoint_sides(space, control, &parts);
+            let short = simplified(space, &mut separator, form, deadline, sides)?;
+            let is_short = short.is_some_and(|guard| separator.formulas.tests(guard) <= LONG_GUARD);
+            let spent = (space.kernel.operations() - start) / if is_short { DISCOUNT } else { 1 };
+            allowance = (allowance + ALLOWANCE_PER_EVENT).saturating_sub(spent);
             short.map_or_else(|| paths.guard(space, &mut separator, &parts), Ok)?
         } else if leaves {
             Exprs::FALSE
@@ -106,15 +107,28 @@ pub fn guards(
 fn simplified(
     space: &mut Symbolic,
     separator: &mut Separator,
-    sides: (Node, Node),
     form: GuardForm,
     deadline: u64,
+    sides: impl FnOnce(&mut Symbolic) -> Work<(Node, Node)>,
 ) -> Limited<Option<ExprId>> {
-    if sides.1 == FALSE {
-        return Ok(Some(Exprs::TRUE));
-    } else if matches!(form, GuardForm::Conjunctive | GuardForm::Disjunctive) {
-        return cover::normal_form(space, &mut separator.formulas, sides, form == GuardForm::Conjunctive, None);
+    let mut best = None;
+    // Any one operation can blow up, such as the union of two small diagrams, so the kernel itself keeps the deadline.
+    space.kernel.give_up_at(deadline);
+    let attempt = || {
+        let sides = sides(space)?;
+        if sides.1 != FALSE && matches!(form, GuardForm::Conjunctive | GuardForm::Disjunctive) {
+            best = cover::normal_form(space, &mut separator.formulas, sides, form == GuardForm::Conjunctive, None)?;
+        } else {
+            let nested = *best.insert(separator.separate(space, sides)?);
+            space.kernel.give_up_at(deadline.min(space.kernel.operations() + ALLOWANCE_TO_FLATTEN));
+            best = Some(cover::flattened(space, &mut separator.formulas, sides, nested)?);
+        }
+        Ok(())
+    };
+    let outcome = attempt();
+    space.kernel.give_up_at(u64::MAX);
+    match outcome {
+        Ok(()) | Err(Limit::Abandoned) => Ok(best),
+        Err(limit) => Err(limit),
     }
-    let nested = separator.separate(space, sides, deadline)?;
-    nested.map(|nested| cover::flattened(space, &mut separator.formulas, sides, nested)).transpose()
 }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::formula::{Case, Formulas, Subject, in_order};
 use crate::diagram::{FALSE, Kernel, Node};
-use crate::limits::{Limit, Limited};
+use crate::limits::Limited;
 use crate::model::{ExprId, Exprs, Model, Range, Type};
 use crate::symbolic::Symbolic;
 use crate::symbolic::layout::Digit;
@@ -32,18 +32,15 @@ impl<'a> Separator<'a> {
         Self { model, formulas: Formulas::new(model), known: FxHashMap::default(), collections: 0 }
     }
 
-    /// The two sets are disjoint. Gives up when the kernel's count of operations passes `deadline`.
-    pub fn separate(&mut self, space: &mut Symbolic, sides: Sides, deadline: u64) -> Limited<Option<ExprId>> {
-        match self.recurse(space, sides, MAX_TRIES, deadline) {
-            Err(Limit::Abandoned) => Ok(None),
-            other => other.map(Some),
-        }
+    /// The two sets are disjoint.
+    pub fn separate(&mut self, space: &mut Symbolic, sides: Sides) -> Limited<ExprId> {
+        self.recurse(space, sides, MAX_TRIES)
     }
 
     /// A predicate for just this set.
     pub fn exactly(&mut self, space: &mut Symbolic, set: Node) -> Limited<ExprId> {
         let complement = space.kernel.not(set)?;
-        self.recurse(space, (set, complement), 0, u64::MAX)
+        self.recurse(space, (set, complement), 0)
     }
 
     /// The children of a node, each with a test that picks it, given that the state is in the node's set.
@@ -57,7 +54,7 @@ impl<'a> Separator<'a> {
         groups.iter().map(edge).collect()
     }
 
-    fn recurse(&mut self, space: &mut Symbolic, sides: Sides, tries: usize, deadline: u64) -> Limited<ExprId> {
+    fn recurse(&mut self, space: &mut Symbolic, sides: Sides, tries: usize) -> Limited<ExprId> {
         if sides.0 == FALSE || sides.1 == FALSE {
             return Ok(if sides.1 == FALSE { Exprs::TRUE } else { Exprs::FALSE });
         }
@@ -68,13 +65,10 @@ impl<'a> Separator<'a> {
             return Ok(known);
         }
         space.kernel.tick()?;
-        if space.kernel.operations() > deadline {
-            return Err(Limit::Abandoned);
-        }
         let (subject, intervals) = self.split(space, sides);
         let mut cases = Vec::new();
         for (values, sides) in group(&mut space.kernel, intervals, tries)? {
-            cases.push(Case { values, then: self.recurse(space, sides, tries, deadline)? });
+            cases.push(Case { values, then: self.recurse(space, sides, tries)? });
         }
         let formula = self.formulas.choice(subject, cases)?;
         self.known.insert(sides, formula);

@@ -83,29 +83,19 @@ impl<'a> Windows<'a> {
     }
 
     /// The two sets that a guard has to tell apart, through a window that widens until they are disjoint.
-    /// `None` if the kernel's count of operations passes `deadline` first.
-    pub fn disjoint_sides(
-        &self,
-        space: &mut Symbolic,
-        control: &Control,
-        narrowest: &Parts,
-        deadline: u64,
-    ) -> Work<Option<(Node, Node)>> {
+    pub fn disjoint_sides(&self, space: &mut Symbolic, control: &Control, narrowest: &Parts) -> Work<(Node, Node)> {
         let (mut wider, mut growth) = (None, 4);
         loop {
             let Parts { top, bottom, sides } = wider.as_ref().unwrap_or(narrowest);
             let (kernel, mut staying, mut leaving) = (&mut space.kernel, Vec::new(), Vec::new());
             for part in sides {
-                if kernel.operations() > deadline {
-                    return Ok(None);
-                }
                 let (stays, leaves) = kernel.divide_above(part.possible, part.entering, *bottom)?;
                 staying.push(stays);
                 leaving.push(leaves);
             }
             let (stays, leaves) = (kernel.or_all(staying)?, kernel.or_all(leaving)?);
             if !kernel.meets(stays, leaves)? {
-                return Ok(Some((stays, leaves)));
+                return Ok((stays, leaves));
             }
             let (top, bottom) = (top.saturating_sub(growth), (bottom + growth).min(kernel.levels() - 2));
             wider = Some(self.parts_between(space, control, top, bottom)?);
