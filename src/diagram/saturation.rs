@@ -11,7 +11,7 @@ impl Kernel {
     /// All that `from ∩ within` reaches inside `within`.
     pub fn saturate(&mut self, relations: &Relations, from: &Diagram, within: &Diagram) -> Work<Node> {
         let from = self.and(from.node(), within.node())?;
-        self.close(relations, from, within.node(), 0)
+        self.close(relations, from, FALSE, within.node(), 0)
     }
 
     /// The part of `within` that is one step from `from`, by any of the relations.
@@ -26,11 +26,11 @@ impl Kernel {
         relations.roots[index].map_or(Ok(FALSE), |root| self.fire(relations, root, from, within))
     }
 
-    /// Saturates `set ⊆ within` at `level`.
+    /// Saturates `set ⊆ within` at `level`. `done` is a part of it that is saturated already, and needs no work.
     #[inline]
-    fn close(&mut self, relations: &Relations, set: Node, within: Node, level: Level) -> Work<Node> {
+    fn close(&mut self, relations: &Relations, set: Node, mut done: Node, within: Node, level: Level) -> Work<Node> {
         let (top, top_level) = relations.top_from(level);
-        if set == FALSE || set == within || top_level == BOTTOM {
+        if set == done || set == within || top_level == BOTTOM {
             return Ok(set);
         }
         let tag = relations.tag(Use::Saturate, top);
@@ -39,15 +39,20 @@ impl Kernel {
         }
         self.tick()?;
         let level = top_level.min(self.level(set)).min(self.level(within));
-        let (row, bounds) = (self.row(set, level), self.row(within, level));
+        while self.level(done) < level {
+            done = self.children(done)[0];
+        }
+        let (row, done, bounds) = (self.row(set, level), self.row(done, level), self.row(within, level));
         self.stack.push(set);
-        let (base, mut present) = (self.open(level), row.mask);
+        let (base, mut present, mut grown) = (self.open(level), row.mask, 0);
         for value in values(row.mask) {
-            let closed = self.close(relations, self.child(row, value), self.child(bounds, value), level + 2)?;
-            self.stack[base + value as usize] = closed;
+            let (child, done) = (self.child(row, value), self.child(done, value));
+            self.stack[base + value as usize] =
+                self.close(relations, child, done, self.child(bounds, value), level + 2)?;
+            grown |= u64::from(child != done) << value;
         }
         if top_level == level {
-            present = self.settle(relations, &relations.tops[top as usize], present, base, bounds)?;
+            present |= self.settle(relations, &relations.tops[top as usize], grown, base, bounds)?;
         }
         let result = self.seal(level, present, base)?;
         self.stack.pop();
@@ -56,28 +61,31 @@ impl Kernel {
         Ok(self.cache.put([set, within, tag], result))
     }
 
-    /// Fires the relations of a top on an open node with saturated children, until nothing changes.
+    /// Fires the relations of a top on an open node with saturated children, starting from the values `fresh`, until
+    /// nothing changes. Gives the values that gained.
     ///
     /// An image is saturated only after it has joined what was known. Most images add nothing, and the closure of a
     /// small part of a set is often a far larger diagram than the set.
-    fn settle(&mut self, relations: &Relations, top: &Fan, mut present: u64, base: usize, bounds: Row) -> Work<u64> {
-        let (mut pending, mut unsaturated) = (present & top.sources, 0);
+    fn settle(&mut self, relations: &Relations, top: &Fan, fresh: u64, base: usize, bounds: Row) -> Work<u64> {
+        let (mut pending, mut gained) = (fresh & top.sources, 0);
+        // A second row has each child as it was when it was last saturated.
+        let width = self.stack.len() - base;
+        self.stack.extend_from_within(base..);
         while pending != 0 {
             self.collect_garbage()?;
             for from in values(pending) {
-                let (bit, place) = (1 << from, base + from as usize);
-                if unsaturated & bit != 0 {
-                    self.stack[place] =
-                        self.close(relations, self.stack[place], self.child(bounds, from), top.level + 2)?;
-                }
-                (pending, unsaturated) = (pending & !bit, unsaturated & !bit);
-                for arc in if top.sources & bit == 0 { &[] } else { top.arcs_from(from) } {
+                let place = base + from as usize;
+                let (set, done) = (self.stack[place], self.stack[place + width]);
+                let closed = self.close(relations, set, done, self.child(bounds, from), top.level + 2)?;
+                (self.stack[place], self.stack[place + width]) = (closed, closed);
+                pending &= !(1 << from);
+                for arc in if top.sources >> from & 1 == 0 { &[] } else { top.arcs_from(from) } {
                     let grown = self.exhaust(relations, arc, bounds, base)?;
-                    (present, pending, unsaturated) = (present | grown, pending | grown, unsaturated | grown);
+                    (pending, gained) = (pending | grown, gained | grown);
                 }
             }
         }
-        Ok(present)
+        Ok(gained)
     }
 
     /// Follows an arc within an open node: as often as it goes if it is a loop, and else once.

@@ -44,7 +44,7 @@ impl Strategy {
             (1.5, 8.0, 0.0, true),
         ];
         let (gravity, direction, discount, spares_hubs) = AIMS[number as usize % AIMS.len()];
-        Self { seed: number, gravity, direction, discount, spares_hubs }
+        Self { seed: number + 1, gravity, direction, discount, spares_hubs }
     }
 }
 
