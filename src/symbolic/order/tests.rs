@@ -34,14 +34,14 @@ fn declarations(names: &[usize]) -> Vec<String> {
 fn operations(declarations: &[String]) -> u64 {
     let model = load_text("m.cif", &declarations.join("\n"), &mut Sources::default()).0.unwrap();
     let system = System::new(&model, &[Objective::new("", Notion::Standard)], Purpose::Synthesis).unwrap();
-    let job = |space| {
+    solve(&system, &Budget::default(), |space| {
         let mut problem = Problem::new(space, &system)?;
         let supervised = supervise(&mut problem, |_| {})?;
         // One part goes round: it is in a buffer or in a machine, whatever the switches do.
         assert_eq!(problem.space.count(&supervised.states)?, (80_u64 << 40).into());
         Ok(problem.space.effort())
-    };
-    solve(&system, &Budget::default(), job).unwrap()
+    })
+    .unwrap()
 }
 
 #[test]
