@@ -53,7 +53,9 @@ impl Lowering<'_> {
         }
         for (&event, &span) in alphabet.iter().filter(|(event, _)| !synchronized.contains_key(*event)) {
             let name = self.model.event_name(event);
-            if monitors.contains_key(&event) {
+            if let Some(&on_edge) = uses.get(&event) {
+                self.conflicting_use(scope, span, SYNCHRONIZE, on_edge);
+            } else if monitors.contains_key(&event) {
                 self.report.warn(span, format!("`{name}` is monitored, but no edge of this automaton has it"));
             } else {
                 self.report.warn(

@@ -11,7 +11,7 @@ use super::scope::{Declared, ScopeId, Symbol, SymbolId};
 use super::value::{Fit, Operation, Term, Ty};
 use super::{Checked, Lowering, Reported};
 use crate::model::{Communication, Edge, Kind, Update, VariableId};
-use crate::source::Span;
+use crate::source::{Diagnostic, Span};
 use crate::syntax::{self, Addressable, Name, VariableKind};
 
 /// The variables that an edge assigns so far.
@@ -93,11 +93,14 @@ impl Lowering<'_> {
         }
     }
 
-    fn conflicting_use(&mut self, span: Span, usage: usize, (other, first): (usize, Span)) {
+    pub(super) fn conflicting_use(&mut self, scope: ScopeId, span: Span, usage: usize, (other, first): (usize, Span)) {
         // Parameters of an unused definition may look like one event and be two.
         if usage != other && (!self.report.errors_only || self.sources.snippet(span) == self.sources.snippet(first)) {
             let message = format!("one automaton cannot both {} and {} on one event", USES[other].1, USES[usage].1);
-            self.report.duplicate(span, first, message);
+            let error = Diagnostic::error(message).at(span).label(first, "the other one");
+            let component = self.scopes[scope].automaton.map(|automaton| self.model.automata[automaton].component);
+            let header = component.map(|component| self.model.components[component].declaration.span);
+            self.report.add(header.into_iter().fold(error, |error, header| error.label(header, "in this automaton")));
         }
     }
 
@@ -115,7 +118,7 @@ impl Lowering<'_> {
             syntax::Communication::Synchronize => SYNCHRONIZE,
         };
         self.check_allowed(name, event, usage);
-        self.conflicting_use(name.span, usage, *uses.entry(event.id).or_insert((usage, name.span)));
+        self.conflicting_use(scope, name.span, usage, *uses.entry(event.id).or_insert((usage, name.span)));
         let kind = self.scopes[scope].automaton.map(|automaton| self.model.automata[automaton].kind);
         if usage != SYNCHRONIZE && kind == Some(Kind::Requirement) {
             self.report.refuse(

@@ -1,8 +1,9 @@
 //! Finds, reads and parses a file and all that it imports, each once.
 
+use std::collections::VecDeque;
 use std::path::{Component, Path, PathBuf};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::{Checked, Report};
 use crate::source::{Diagnostic, FileId, Sources, Span, read_text};
@@ -13,7 +14,7 @@ pub struct Files {
     /// A file comes after those that it imports, as far as cycles allow.
     pub trees: Vec<syntax::File>,
     pub main: FileId,
-    /// The import in the main file that led to each other file.
+    /// For each other file, the import in the main file that leads there by the shortest way.
     imports: FxHashMap<FileId, Span>,
 }
 
@@ -27,9 +28,10 @@ struct Importer {
 impl Files {
     pub fn read(main: &Path, on_disk: bool, text: String, sources: &mut Sources) -> (Self, Report) {
         let (mut files, mut report) = (Self::default(), Report::default());
-        let mut seen: FxHashSet<_> = main.canonicalize().into_iter().filter(|_| on_disk).collect();
         let file = sources.add(main.display().to_string(), on_disk.then(|| main.to_owned()), text);
         files.main = file;
+        let mut seen = FxHashMap::from_iter(main.canonicalize().ok().filter(|_| on_disk).map(|path| (path, file)));
+        let mut links = FxHashMap::<_, Vec<_>>::default();
         let mut open: Vec<_> = parse(file, main, sources, &mut report).into_iter().collect();
         while let Some(importer) = open.last_mut() {
             let Some((written, span)) = importer.tree.imports.get(importer.done) else {
@@ -38,19 +40,32 @@ impl Files {
             };
             importer.done += 1;
             let Ok(path) = find(&importer.folder, written, *span, &mut report) else { continue };
-            if !seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())) {
-                continue;
-            }
-            match read_text(&path) {
-                Ok(text) => {
-                    let file = sources.add(path.display().to_string(), Some(path.clone()), text);
-                    files.imports.insert(file, files.import_of(span.file).unwrap_or(*span));
-                    open.extend(parse(file, &path, sources, &mut report));
+            let (span, identity) = (*span, path.canonicalize().unwrap_or_else(|_| path.clone()));
+            if !seen.contains_key(&identity) {
+                match read_text(&path) {
+                    Ok(text) => {
+                        let file = sources.add(path.display().to_string(), Some(path.clone()), text);
+                        seen.insert(identity.clone(), file);
+                        open.extend(parse(file, &path, sources, &mut report));
+                    }
+                    Err(error) => _ = report.error(span, format!("cannot import {}: {error}", path.display())),
                 }
-                Err(error) => _ = report.error(*span, format!("cannot import {}: {error}", path.display())),
+            }
+            links.entry(span.file).or_default().extend(seen.get(&identity).map(|&imported| (span, imported)));
+        }
+        files.trace_imports(links);
+        (files, report)
+    }
+
+    /// `links` has the imports of each file, with the files that they mean.
+    fn trace_imports(&mut self, mut links: FxHashMap<FileId, Vec<(Span, FileId)>>) {
+        let mut pending = VecDeque::from(links.remove(&self.main).unwrap_or_default());
+        while let Some((import, file)) = pending.pop_front() {
+            if file != self.main {
+                self.imports.entry(file).or_insert(import);
+                pending.extend(links.remove(&file).into_iter().flatten().map(|(_, imported)| (import, imported)));
             }
         }
-        (files, report)
     }
 
     pub fn import_of(&self, file: FileId) -> Option<Span> {

@@ -66,7 +66,8 @@ impl<'a> Parser<'a> {
             match (pair.as_rule(), group) {
                 (Rule::EOI, None) | (Rule::close, Some(_)) => return Ok(items),
                 (Rule::EOI, Some(name)) => {
-                    let error = invalid(format!("group `{}` has no `end`", name.text), self.token_span(self.next));
+                    let mut error = invalid(format!("group `{}` has no `end`", name.text), self.token_span(self.next));
+                    error.labels.extend(self.end_of_file(self.next));
                     return Err(Box::new(error.label(name.span, "it starts here")));
                 }
                 (Rule::close, None) => return Err(invalid("this `end` has nothing to close", span)),

@@ -37,6 +37,7 @@ impl Parser<'_> {
             Some(first) => format!("the character U+{:04X}", u32::from(first)),
         };
         let mut diagnostic = invalid(format!("expected {expected}, but found {shown}"), span);
+        diagnostic.labels.extend(self.end_of_file(at));
         diagnostic.help = self.advice(at, found, &expected);
         diagnostic
     }
@@ -45,6 +46,13 @@ impl Parser<'_> {
     pub(super) fn token_span(&self, at: usize) -> Span {
         let start = if at == self.text.len() { self.text.trim_ascii_end().len() } else { at };
         self.span_at(start, first_token(&self.text[at..]).len())
+    }
+
+    /// A label for the very end of the file, which ESCET names, if `at` is there and past the last line with a token.
+    pub(super) fn end_of_file(&self, at: usize) -> Option<(Span, String)> {
+        let is_on_later_line =
+            at == self.text.len() && self.text[self.text.trim_ascii_end().len()..].contains(['\n', '\r']);
+        is_on_later_line.then(|| (self.span_at(at, 0), "the file ends here".into()))
     }
 
     fn advice(&self, at: usize, found: &str, expected: &str) -> Option<String> {
@@ -61,7 +69,7 @@ impl Parser<'_> {
             Some("this looks like a Crystallographic Information File, which only shares the extension".into())
         } else if rest.starts_with("@@") && !expected.contains("`)`") {
             Some("`@@` annotations come first in a file, or before an edge or an invariant in a location".into())
-        } else if expected.contains("`;`") && starts_line {
+        } else if expected.contains("`;`") && starts_line && !found.is_empty() {
             Some("the line before may lack its `;`".into())
         } else if is_keyword(found) && (expected.contains("name") || expected.contains("expression")) {
             as_name(found)
@@ -130,6 +138,7 @@ fn describe(rule: Rule) -> Option<&'static str> {
         Rule::want_bracket => "`]`",
         Rule::want_brace => "`}`",
         Rule::want_dots => "`..`",
+        Rule::want_case => "`case`",
         Rule::want_else => "`else`",
         Rule::want_end => "`end`",
         Rule::any => "`any`, `{`",

@@ -20,6 +20,7 @@ fn syntax_errors() {
             "requirement low: x + ;",
             "alg bool a = p => q => r;",
             "alg int a = if p: 1 end;",
+            "alg int a = switch p: 1 end;",
             "controllable c;\n@@mode(m: true)",
             "import \"parts\\pump.cif\";",
             "const string s = \"open;",
@@ -139,6 +140,7 @@ fn each_kind_of_fault() {
         (on_edge("h!2"), "type `int[0..1]`"),
         (on_edge("h?, e"), "receive on all"),
         (on_edge("h?; edge h!1"), "both receive and send"),
+        (in_plant("controllable void k; alphabet k; location: edge k!;"), "both send and synchronize"),
     ];
     for (text, expected) in cases {
         let messages = errors(&format!("{PLANT}{text}"));

@@ -80,6 +80,16 @@ fn an_error_in_an_import_shows_both_files() {
 }
 
 #[test]
+fn an_error_in_an_import_shows_the_shortest_way_there() {
+    let (_, messages, _) = load_files(&[
+        ("main.cif", b"import \"detour.cif\";\nimport \"part.cif\";"),
+        ("detour.cif", b"import \"part.cif\", \"main.cif\";"),
+        ("part.cif", b"const int k = true;"),
+    ]);
+    assert!(messages.contains("main.cif:2:8") && !messages.contains("main.cif:1:"), "{messages}");
+}
+
+#[test]
 fn an_import_that_is_missing_or_a_folder_is_an_error() {
     let (_, messages, _) = load_files(&[("main.cif", b"import \"gone.cif\", \"parts\";"), ("parts/a.cif", b"")]);
     assert!(messages.contains("cannot find") && messages.contains("it is a folder"), "{messages}");
