@@ -48,11 +48,32 @@ pub trait Space {
         Ok(!self.is_empty(&states))
     }
 
+    /// [`Space::holds_somewhere`] for many predicates.
+    fn each_holds_somewhere(&mut self, set: &Self::Set, predicates: &[ExprId]) -> Limited<Vec<bool>> {
+        predicates.iter().map(|&predicate| self.holds_somewhere(set, predicate)).collect()
+    }
+
     /// The states of `set` in which an expression has this value.
     fn filter_value(&mut self, set: &Self::Set, expr: ExprId, value: i64) -> Limited<Self::Set>;
 
     /// The states of `within` in which `members` have the same values as in some state of `set`.
     fn alike(&mut self, set: &Self::Set, within: &Self::Set, members: &[ExprId]) -> Limited<Self::Set>;
+
+    /// For how many predicates [`Space::copies`] is cheaper than a set for each.
+    fn max_copies(&self) -> usize {
+        1
+    }
+
+    /// For each predicate, a copy of the states of `set` in which it holds. No step leads from one copy to another, and
+    /// a set of plain states counts as a part of each.
+    fn copies(&mut self, set: &Self::Set, predicates: &[ExprId]) -> Limited<Self::Set> {
+        self.filter(set, predicates[0])
+    }
+
+    /// The states that are in some copy.
+    fn originals(&mut self, copies: &Self::Set) -> Limited<Self::Set> {
+        Ok(copies.clone())
+    }
 
     fn and(&mut self, left: &Self::Set, right: &Self::Set) -> Limited<Self::Set>;
 

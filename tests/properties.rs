@@ -69,6 +69,19 @@ fn synthesis_keeps_the_states_that_the_definitions_keep() {
 }
 
 #[test]
+fn many_modes_at_once_keep_the_states_that_the_definitions_keep() {
+    for_models(900_000, 100, |trial| {
+        let predicates =
+            (0..2 + trial.seed % 9).map(|mode| (mode, generate_predicate(trial.seed + mode, &trial.model)));
+        let modes = Vec::from_iter(predicates.map(|(mode, holds)| Declaration::Mode(format!("m{mode}"), holds)));
+        let kept =
+            |modes: &[Declaration]| Graph::for_synthesis(&trial.model.declaring(modes.to_vec())).supervised().len();
+        assert_eq!(trial.states_with(modes.clone(), ""), kept(&modes));
+        kept(&modes) != kept(&modes[..1])
+    });
+}
+
+#[test]
 fn a_written_supervisor_is_correct_and_maximal() {
     for_models(100_000, 60, |Trial { seed, model, folder }| {
         let graph = Graph::for_synthesis(model);

@@ -23,6 +23,21 @@ impl Kernel {
         found
     }
 
+    /// For each digit, and past the last: what can be left of a set once all digits above have their values.
+    pub fn cuts(&self, set: Node) -> Vec<Vec<Node>> {
+        let mut cuts = vec![vec![set]];
+        for level in (0..self.levels()).step_by(2) {
+            let mut next = Vec::new();
+            for node in &cuts[cuts.len() - 1] {
+                next.extend(if self.level(*node) == level { self.children(*node) } else { std::slice::from_ref(node) });
+            }
+            next.sort_unstable();
+            next.dedup();
+            cuts.push(next);
+        }
+        cuts
+    }
+
     /// The number of members of a set.
     pub fn count(&self, set: Node) -> BigUint {
         let size = |level| self.all_values(level).count_ones();

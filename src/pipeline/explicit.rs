@@ -30,7 +30,7 @@ pub(super) fn synthesize(job: &Job) -> Result<Synthesis, Failure> {
         return Err(error.help("choose another namespace").into());
     }
     let mut problem = Problem::new(explore_deterministic(model, system, job.settings)?, system)?;
-    let supervised = supervise(&mut problem, |_| {})?;
+    let supervised = supervise(&mut problem)?;
     let mut synthesis = job.outcome(&mut problem, &supervised)?;
     synthesis.summary.explored = Some(problem.space.size());
     if problem.space.is_empty(&supervised.states) {

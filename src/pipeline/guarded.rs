@@ -52,7 +52,7 @@ pub(super) fn solve<'a>(
             return Ok(Err(Failure::Invalid(refusals)));
         }
         let mut problem = Problem::new(space, system)?;
-        let supervised = supervise(&mut problem, |_| {})?;
+        let supervised = supervise(&mut problem)?;
         Ok(Ok((problem, supervised)))
     })?
 }
@@ -96,6 +96,22 @@ mod tests {
              requirement (X.x + Y.y) mod {modulus} != {rest} or (R.l{at} and Y.y < 3);",
             locations.collect::<String>()
         )
+    }
+
+    #[test]
+    fn an_event_that_fails_in_every_state_is_disabled() {
+        for update in ["x := floor(sqrt(-1.0))", "x := 1 + 4 * (y mod 2)"] {
+            let text = format!(
+                "plant P: controllable e; disc int[2..4] x; disc int[0..3] y; location: initial; marked; edge e do {update}; end"
+            );
+            let model = load_text("m.cif", &text, &mut Sources::default()).0.unwrap();
+            let synthesis = synthesize(&model, &Settings::default(), &Style::default()).unwrap();
+            assert_eq!(synthesis.summary.never_enabled, ["P.e"], "{update}");
+            assert!(
+                check(&synthesis.controlled.unwrap(), None, true, &Settings::default()).unwrap().holds(),
+                "{update}"
+            );
+        }
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use super::narration::{selection_text, valuation};
 use crate::limits::Limited;
-use crate::model::{Exprs, Model, Notion, Objective, ROOT};
+use crate::model::{Exprs, Model, Objective, ROOT};
 use crate::source::{Diagnostic, Topic};
 use crate::space::Space;
 use crate::synthesis::{Problem, Slip};
@@ -41,9 +41,10 @@ pub fn slips<S: Space>(model: &Model, problem: &mut Problem<S>, reachable: &S::S
     if problem.space.is_empty(reachable) {
         return Ok(warnings);
     }
-    for (index, task) in problem.system.tasks.iter().enumerate() {
-        if task.objective.notion != Notion::Standard && warnings.len() < MAX_SLIPS {
-            warnings.extend(problem.slip(index, reachable)?.map(|slip| describe(model, &task.objective, slip)));
+    for task in problem.suspects(reachable)? {
+        if warnings.len() < MAX_SLIPS {
+            let objective = &problem.system.tasks[task].objective;
+            warnings.extend(problem.slip(task, reachable)?.map(|slip| describe(model, objective, slip)));
         }
     }
     Ok(warnings)

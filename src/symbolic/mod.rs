@@ -1,5 +1,6 @@
 //! The symbolic engine: sets of states as decision diagrams.
 
+mod copies;
 mod encoder;
 mod guards;
 mod layout;
@@ -31,6 +32,7 @@ pub struct Symbolic<'a> {
     memo: Memo,
     relations: IndexVec<ActionId, Relation>,
     universe: Diagram,
+    max_copies: usize,
 }
 
 /// Relations, and their two directions once they are needed.
@@ -66,7 +68,12 @@ impl<'a> Symbolic<'a> {
         conditions.push(encoder.predicate(system.valid)?);
         let universe = kernel.and_all(conditions)?;
         let universe = kernel.keep(universe);
-        Ok(Self { system, layout, kernel, memo, relations, universe })
+        Ok(Self { system, layout, kernel, memo, relations, universe, max_copies: 1 })
+    }
+
+    /// Lets it search modes together. That is mostly less work, but their diagrams can also multiply.
+    fn with_copies(self) -> Self {
+        Self { max_copies: copies::capacity(&self.kernel).max(1), ..self }
     }
 
     fn encoder(&mut self) -> Encoder<'_> {
@@ -134,6 +141,18 @@ impl Space for Symbolic<'_> {
         Ok(self.kernel.meets(set.node(), condition)?)
     }
 
+    fn each_holds_somewhere(&mut self, set: &Diagram, predicates: &[ExprId]) -> Limited<Vec<bool>> {
+        let (cuts, mut answers) = (self.kernel.cuts(set.node()), Vec::new());
+        for &predicate in predicates {
+            // Starting where the predicate does saves each one the way down to there.
+            let condition = self.encoder().predicate(predicate)?;
+            let parts = &cuts[self.kernel.level(condition).min(self.kernel.levels()) as usize / 2];
+            let meets = |found, &part| Work::Ok(found || self.kernel.meets(part, condition)?);
+            answers.push(parts.iter().try_fold(false, meets)?);
+        }
+        Ok(answers)
+    }
+
     fn alike(&mut self, set: &Diagram, within: &Diagram, members: &[ExprId]) -> Limited<Diagram> {
         let read = self.system.exprs.support(members.iter().copied());
         let written = self.layout.levels(read.iter().copied());
@@ -143,6 +162,26 @@ impl Space for Symbolic<'_> {
         let diagram = self.kernel.keep(diagram);
         let relations = self.kernel.relations(&[Relation { diagram, written }], false)?;
         let result = self.kernel.image(&relations, patterns, within.node());
+        self.finish(result)
+    }
+
+    fn max_copies(&self) -> usize {
+        self.max_copies
+    }
+
+    fn copies(&mut self, set: &Diagram, predicates: &[ExprId]) -> Limited<Diagram> {
+        if let [predicate] = *predicates {
+            return self.filter(set, predicate);
+        }
+        let mut encoder = self.encoder();
+        let predicates = predicates.iter().map(|&predicate| encoder.predicate(predicate)).collect::<Work<_>>()?;
+        let tagged = copies::tagged(&mut self.kernel, predicates)?;
+        let result = self.kernel.and(set.node(), tagged);
+        self.finish(result)
+    }
+
+    fn originals(&mut self, copies: &Diagram) -> Limited<Diagram> {
+        let result = copies::untagged(&mut self.kernel, copies.node());
         self.finish(result)
     }
 

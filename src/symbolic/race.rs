@@ -1,11 +1,11 @@
 //! Finds a variable order that suits a model, by trying several.
 //!
 //! No estimate tells reliably which order will be fast, and they differ by orders of magnitude. The first lane tries a
-//! quickly made order, and then stays with a carefully made one. If that takes long, a second lane tries others, each
-//! with twice the allowance of the one before.
+//! quickly made order, and then stays with a carefully made one. If that takes long, a second lane tries the first one
+//! upside down, and then others, each with twice the allowance of the one before.
 
 use std::sync::Arc;
-use std::thread;
+use std::{iter, thread};
 
 use super::Symbolic;
 use super::order::{Strategy, Structure};
@@ -32,7 +32,7 @@ pub fn solve<'a, T: Send>(
     let baseline = OPERATIONS_PER_ITEM
         * (moves.sum::<usize>() + system.exprs.len() + 2 * system.tasks.len() * system.ranges.len()) as u64;
     let race = Race::new(baseline + HEAD_START);
-    let course = Course { system, structure: Structure::new(system), allowance: baseline + FIRST_ALLOWANCE, race, job };
+    let course = Course { system, structure: Structure::new(system), baseline, race, job };
     let (first, second) = thread::scope(|scope| {
         let challenge = || if course.race.is_contested() { course.challenge(budget) } else { Err(Limit::Abandoned) };
         let rival = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, challenge);
@@ -69,43 +69,68 @@ impl Drop for Release<'_> {
 struct Course<'a, Job> {
     system: &'a System,
     structure: Structure,
-    /// Of the first attempt in each lane.
-    allowance: u64,
+    /// The operations that the job takes under any order.
+    baseline: u64,
     race: Arc<Race>,
     job: Job,
 }
 
+/// One try at the job.
+#[derive(Clone, Copy)]
+struct Attempt {
+    strategy: u64,
+    upside_down: bool,
+    /// In operations.
+    for_ordering: u64,
+    for_job: u64,
+}
+
+impl Attempt {
+    fn new(strategy: u64, for_ordering: u64, for_job: u64) -> Self {
+        Self { strategy, upside_down: false, for_ordering, for_job }
+    }
+}
+
 impl<'a, T, Job: Fn(Symbolic<'a>) -> Limited<T>> Course<'a, Job> {
-    /// Gives the lane's score with the result. The allowances are for ordering and for the job.
-    fn attempt(&self, lane: usize, strategy: Strategy, allowances: (u64, u64), budget: Budget) -> Limited<(u64, T)> {
-        let (order, steps) = self.structure.order(strategy, allowances.0 * STEPS_PER_OPERATION);
+    /// Gives the lane's score with the result.
+    fn run(&self, lane: usize, attempt: Attempt, budget: Budget) -> Limited<(u64, T)> {
+        budget.enter("ordering");
+        let strategy = Strategy::numbered(attempt.strategy);
+        let (mut order, steps) = self.structure.order(strategy, attempt.for_ordering * STEPS_PER_OPERATION);
+        if attempt.upside_down {
+            order.reverse();
+        }
         self.race.charge(lane, steps / STEPS_PER_OPERATION)?;
         budget.enter("encoding");
-        let result = (self.job)(Symbolic::new(self.system, &order, budget, self.race.runner(lane, allowances.1))?)?;
+        let space = Symbolic::new(self.system, &order, budget, self.race.runner(lane, attempt.for_job))?;
+        // Searching modes together can go badly, so every other attempt does without.
+        let result = (self.job)(if attempt.strategy.is_multiple_of(2) { space.with_copies() } else { space })?;
         Ok((self.race.finish(lane), result))
     }
 
-    fn lead(&self, budget: &Budget) -> Limited<(u64, T)> {
-        match self.attempt(0, Strategy::numbered(0), (0, self.allowance + FIRST_ALLOWANCE), budget.clone()) {
-            Err(Limit::Abandoned) => {
-                self.race.charge(0, 0)?;
-                budget.enter("ordering");
-                self.attempt(0, Strategy::numbered(1), (FIRST_ALLOWANCE / 12, u64::MAX), budget.clone())
-            }
-            other => other,
-        }
-    }
-
-    fn challenge(&self, budget: &Budget) -> Limited<(u64, T)> {
-        let mut allowance = self.allowance;
-        for number in 2.. {
-            self.race.charge(1, 0)?;
-            let for_ordering = (allowance / 32).min(1 << 20);
-            match self.attempt(1, Strategy::numbered(number), (for_ordering, allowance), budget.unwatched()) {
-                Err(Limit::Abandoned) => allowance = allowance.saturating_mul(2),
-                other => return other,
+    /// Goes through attempts until one is not abandoned, or the lane cannot win any more.
+    fn lane(&self, lane: usize, attempts: impl IntoIterator<Item = Attempt>, budget: &Budget) -> Limited<(u64, T)> {
+        for attempt in attempts {
+            self.race.charge(lane, 0)?;
+            match self.run(lane, attempt, budget.clone()) {
+                Err(Limit::Abandoned) => {}
+                outcome => return outcome,
             }
         }
         Err(Limit::Abandoned)
+    }
+
+    fn lead(&self, budget: &Budget) -> Limited<(u64, T)> {
+        let quick = Attempt::new(0, 0, self.baseline + 2 * FIRST_ALLOWANCE);
+        self.lane(0, [quick, Attempt::new(1, FIRST_ALLOWANCE / 12, u64::MAX)], budget)
+    }
+
+    fn challenge(&self, budget: &Budget) -> Limited<(u64, T)> {
+        // A line of machines looks the same from both ends, but takes linear work only if its parts flow upwards.
+        let mirror = Attempt { upside_down: true, ..Attempt::new(0, 0, self.baseline + HEAD_START) };
+        let allowances = iter::successors(Some(self.baseline + FIRST_ALLOWANCE), |before| before.checked_mul(2));
+        let others =
+            allowances.zip(2..).map(|(allowed, number)| Attempt::new(number, (allowed / 32).min(1 << 20), allowed));
+        self.lane(1, iter::once(mirror).chain(others), &budget.unwatched())
     }
 }

@@ -29,17 +29,22 @@ pub struct Supervised<Set> {
     pub states: Set,
 }
 
-pub fn supervise<S: Space>(
-    problem: &mut Problem<S>,
-    observe: impl FnMut(Removal<S::Set>),
-) -> Limited<Supervised<S::Set>> {
-    supervise_for(problem, &Vec::from_iter(0..problem.system.tasks.len()), observe)
+pub fn supervise<S: Space>(problem: &mut Problem<S>) -> Limited<Supervised<S::Set>> {
+    fixed_point(problem, &problem.bundles(), |_| {})
 }
 
-/// Enforces only the tasks with these indices.
+/// Enforces only the tasks with these indices, one by one, so that each removal has its cause.
 pub fn supervise_for<S: Space>(
     problem: &mut Problem<S>,
-    modes: &[usize],
+    tasks: &[usize],
+    observe: impl FnMut(Removal<S::Set>),
+) -> Limited<Supervised<S::Set>> {
+    fixed_point(problem, &Vec::from_iter(tasks.iter().map(|&task| vec![task])), observe)
+}
+
+fn fixed_point<S: Space>(
+    problem: &mut Problem<S>,
+    bundles: &[Vec<usize>],
     mut observe: impl FnMut(Removal<S::Set>),
 ) -> Limited<Supervised<S::Set>> {
     // Unreachable states cannot change the result, and are often far more costly than the reachable ones.
@@ -51,8 +56,8 @@ pub fn supervise_for<S: Space>(
     let mut bad = problem.exposed(&good)?;
     observe(Removal { round: 0, cause: Cause::Exposed, states: &bad });
 
-    // For each mode, the part of it that could finish when it was last searched.
-    let mut finishing = vec![None; modes.len()];
+    // For each bundle of modes, the part that could finish when it was last searched.
+    let mut finishing = vec![None; bundles.len()];
     let mut round = 0;
     while round == 0 || !problem.space.is_empty(&bad) {
         // good = good \ back(good, bad, uncontrollable events)
@@ -68,13 +73,14 @@ pub fn supervise_for<S: Space>(
         round += 1;
         problem.space.budget().progress().round = round;
         bad = problem.space.empty();
-        for (&mode, finishing) in modes.iter().zip(&mut finishing) {
-            let region = problem.region(mode, &good)?;
-            if finishing.as_ref() != Some(&region) {
-                let blocking = problem.failing(mode, &region)?;
-                observe(Removal { round, cause: Cause::Blocking(mode), states: &blocking });
+        for (modes, finishing) in bundles.iter().zip(&mut finishing) {
+            let regions = problem.regions(modes, &good)?;
+            if finishing.as_ref() != Some(&regions) {
+                let blocking = problem.failing(modes[0], &regions)?;
+                *finishing = Some(problem.space.minus(&regions, &blocking)?);
+                let blocking = if modes.len() > 1 { problem.space.originals(&blocking)? } else { blocking };
+                observe(Removal { round, cause: Cause::Blocking(modes[0]), states: &blocking });
                 bad = problem.space.or(&bad, &blocking)?;
-                *finishing = Some(problem.space.minus(&region, &blocking)?);
             }
         }
     }

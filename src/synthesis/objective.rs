@@ -1,12 +1,13 @@
 //! A system on an engine, and the one question behind all analyses: which states fail an objective?
 
+use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use crate::limits::Limited;
-use crate::model::ExprId;
+use crate::model::{ExprId, Objective};
 use crate::space::Direction::{Backward, Forward};
 use crate::space::{Direction, Space};
-use crate::system::{ActionId, System};
+use crate::system::{ActionId, System, Task};
 
 /// A system with the sets and steps that every analysis of it needs.
 pub struct Problem<'a, S: Space> {
@@ -53,6 +54,22 @@ impl<'a, S: Space> Problem<'a, S> {
     /// The part of `good` that a task must stay in: `good ∩ M`, for a mode.
     pub fn region(&mut self, task: usize, good: &S::Set) -> Limited<S::Set> {
         self.space.filter(good, self.system.tasks[task].objective.within)
+    }
+
+    /// The tasks, in bundles that one search can serve: those of a bundle differ only in what they must stay in.
+    pub fn bundles(&self) -> Vec<Vec<usize>> {
+        let mut alike = IndexMap::<_, Vec<_>>::new();
+        for (index, Task { objective, target }) in self.system.tasks.iter().enumerate() {
+            let Objective { from, each, events, steps, .. } = objective;
+            alike.entry((target, from, each, events, steps)).or_default().push(index);
+        }
+        alike.values().flat_map(|tasks| tasks.chunks(self.space.max_copies())).map(<[_]>::to_vec).collect()
+    }
+
+    /// A copy of its region for each task of a bundle.
+    pub fn regions(&mut self, bundle: &[usize], good: &S::Set) -> Limited<S::Set> {
+        let within: Vec<_> = bundle.iter().map(|&task| self.system.tasks[task].objective.within).collect();
+        self.space.copies(good, &within)
     }
 
     /// The states of the universe that are a target of a task.

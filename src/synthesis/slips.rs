@@ -1,8 +1,10 @@
 //! Modes and objectives that are valid, but probably not what was meant.
 
+use indexmap::IndexMap;
+
 use super::{Problem, Selection};
 use crate::limits::Limited;
-use crate::model::{ComponentId, ExprId, Exprs};
+use crate::model::{ComponentId, ExprId, Exprs, Notion};
 use crate::space::Direction::Backward;
 use crate::space::Space;
 
@@ -25,18 +27,32 @@ impl<S: Space> Problem<'_, S> {
             || (S::HOLDS_UNREACHABLE_STATES && !self.space.holds_somewhere(&self.universe, predicate)?))
     }
 
+    /// In order, the tasks that a quick look does not clear of slips.
+    pub fn suspects(&mut self, reachable: &S::Set) -> Limited<Vec<usize>> {
+        let (tasks, mut by_target, mut suspects) = (&self.system.tasks, IndexMap::<_, Vec<_>>::new(), Vec::new());
+        for (index, task) in tasks.iter().enumerate().filter(|(_, task)| task.objective.notion != Notion::Standard) {
+            by_target.entry(task.target).or_default().push(index);
+        }
+        for group in by_target.into_values() {
+            let targets = self.targets(group[0])?;
+            let targets = self.space.and(reachable, &targets)?;
+            let within: Vec<_> = group.iter().map(|&task| tasks[task].objective.within).collect();
+            for (task, has_target) in group.into_iter().zip(self.space.each_holds_somewhere(&targets, &within)?) {
+                suspects.extend((!has_target || !tasks[task].objective.each.is_empty()).then_some(task));
+            }
+        }
+        suspects.sort_unstable();
+        Ok(suspects)
+    }
+
     pub fn slip(&mut self, task: usize, reachable: &S::Set) -> Limited<Option<Slip>> {
         let objective = &self.system.tasks[task].objective;
-        let targets = self.targets(task)?;
-        let targets = self.space.and(reachable, &targets)?;
-        if objective.each.is_empty() && self.space.holds_somewhere(&targets, objective.within)? {
-            return Ok(None);
-        }
         let region = self.region(task, reachable)?;
         if self.space.is_empty(&region) {
             let nowhere = self.holds_nowhere(objective.within)?;
             return Ok(Some(if nowhere { Slip::Empty } else { Slip::Unreachable }));
         }
+        let targets = self.targets(task)?;
         let targets = self.space.and(&region, &targets)?;
         let served = self.space.alike(&targets, &region, &objective.each)?;
         let unserved = self.space.minus(&region, &served)?;
@@ -52,12 +68,15 @@ impl<S: Space> Problem<'_, S> {
 
     /// The components whose marking counts for a task, and holds in none of `states`.
     pub fn never_marked(&mut self, task: usize, states: &S::Set) -> Limited<Vec<ComponentId>> {
-        let (marking, mut unmarked) = (self.system.tasks[task].objective.marking.clone(), Vec::new());
-        for component in marking.unwrap_or_else(|| self.system.markings.indices().collect()) {
-            let marked = self.space.holds_somewhere(states, self.system.markings[component])?;
-            unmarked.extend((!marked).then_some(component));
-        }
-        Ok(unmarked)
+        let marking = self.system.tasks[task].objective.marking.clone();
+        let components = marking.unwrap_or_else(|| self.system.markings.indices().collect());
+        let markings: Vec<_> = components.iter().map(|&component| self.system.markings[component]).collect();
+        let marked = self.space.each_holds_somewhere(states, &markings)?;
+        Ok(components
+            .into_iter()
+            .zip(marked)
+            .filter_map(|(component, marked)| (!marked).then_some(component))
+            .collect())
     }
 
     /// The states of `states` from which no marked state can be reached at all, given that all tasks hold on them.

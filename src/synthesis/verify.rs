@@ -59,17 +59,32 @@ impl<'p, 'a, S: Space> Verifier<'p, 'a, S> {
             broken.extend(witness.map(|witness| (rule, witness)));
         }
 
-        let mut tasks = Vec::new();
-        for (index, task) in system.tasks.iter().enumerate() {
-            let region = self.problem.region(index, &self.reachable)?;
-            let failing = self.problem.failing(index, &region)?;
-            let mut witness = self.witness(&failing, None)?;
-            if let Some(witness) = witness.as_mut().filter(|_| !task.objective.each.is_empty()) {
-                witness.modes = Some(self.problem.modes_meeting(&failing, &region, &task.objective.each)?);
+        let mut tasks = vec![None; system.tasks.len()];
+        for bundle in self.problem.bundles() {
+            if bundle.len() == 1 || self.some_fails(&bundle)? {
+                for task in bundle {
+                    tasks[task] = self.failure(task)?;
+                }
             }
-            tasks.push(witness);
         }
         Ok(Findings { states: self.problem.space.count(&self.reachable)?, broken, tasks })
+    }
+
+    fn some_fails(&mut self, bundle: &[usize]) -> Limited<bool> {
+        let regions = self.problem.regions(bundle, &self.reachable)?;
+        let failing = self.problem.failing(bundle[0], &regions)?;
+        Ok(!self.problem.space.is_empty(&failing))
+    }
+
+    fn failure(&mut self, task: usize) -> Limited<Option<Witness>> {
+        let each = &self.problem.system.tasks[task].objective.each;
+        let region = self.problem.region(task, &self.reachable)?;
+        let failing = self.problem.failing(task, &region)?;
+        let mut witness = self.witness(&failing, None)?;
+        if let Some(witness) = witness.as_mut().filter(|_| !each.is_empty()) {
+            witness.modes = Some(self.problem.modes_meeting(&failing, &region, each)?);
+        }
+        Ok(witness)
     }
 
     /// A run to the nearest state in which one of some predicates holds, with the event that belongs to that one.

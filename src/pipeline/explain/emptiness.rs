@@ -165,7 +165,7 @@ impl Analysis for IsEmpty {
     type Output = bool;
 
     fn run<S: Space>(&self, problem: &mut Problem<S>) -> Limited<bool> {
-        let states = supervise(problem, |_| {})?.states;
+        let states = supervise(problem)?.states;
         Ok(problem.space.is_empty(&states))
     }
 }

@@ -12,6 +12,8 @@ use crate::symbolic::Symbolic;
 const MAX_NODES: usize = 1_500;
 /// A longer list is not worth looking for.
 const MAX_TESTS: usize = 300;
+/// A chain is flat already. Looking for a shorter one takes work that is quadratic in its tests.
+const LONG_CHAIN: usize = 30;
 const MAX_INTERVALS: u64 = 1 << 17;
 
 /// The values that a pattern has at some levels, in order.
@@ -25,6 +27,9 @@ pub fn flattened(
     nested: ExprId,
 ) -> Limited<ExprId> {
     let (mut best, mut tests) = (nested, formulas.tests(nested));
+    if tests > LONG_CHAIN && formulas.is_chain(nested) {
+        return Ok(nested);
+    }
     for conjunctive in [true, false] {
         if tests > 3
             && let Some(flat) = normal_form(space, formulas, sides, conjunctive, Some(tests.min(MAX_TESTS)))?

@@ -67,6 +67,13 @@ impl<'a> Formulas<'a> {
         operands - inner
     }
 
+    /// Whether a predicate has only `and`, or only `or`.
+    pub fn is_chain(&self, root: ExprId) -> bool {
+        let parts = self.exprs.subexpressions([root]);
+        !parts.iter().any(|&id| matches!(self.exprs[id], Expr::And(_)))
+            || !parts.iter().any(|&id| matches!(self.exprs[id], Expr::Or(_)))
+    }
+
     pub fn choice(&mut self, subject: Subject, mut cases: Vec<Case>) -> Limited<ExprId> {
         cases.sort_by_key(|case| case.then);
         let merge = |same: &[Case]| Case { values: values_of(same), then: same[0].then };

@@ -9,7 +9,7 @@ use crate::symbolic::Symbolic;
 use crate::system::Control;
 
 pub struct Windows<'a> {
-    /// For each digit, and past the last: what is left of the states once all digits above have their values.
+    /// Of the supervisor's states.
     cuts: Vec<Vec<Node>>,
     nodes: u64,
     backward: &'a Relations,
@@ -32,18 +32,10 @@ pub struct Part {
 
 impl<'a> Windows<'a> {
     pub fn new(space: &Symbolic, states: Node, backward: &'a Relations) -> Self {
-        let (kernel, mut cuts, mut nodes) = (&space.kernel, vec![vec![states]], 0);
-        for level in (0..kernel.levels()).step_by(2) {
-            let mut next = Vec::new();
-            for node in &cuts[cuts.len() - 1] {
-                let branches = kernel.level(*node) == level;
-                next.extend(if branches { kernel.children(*node) } else { std::slice::from_ref(node) });
-                nodes += u64::from(branches);
-            }
-            next.sort_unstable();
-            next.dedup();
-            cuts.push(next);
-        }
+        let cuts = space.kernel.cuts(states);
+        let branching =
+            |(cut, level): (&Vec<_>, _)| cut.iter().filter(|&&node| space.kernel.level(node) == level).count();
+        let nodes = cuts.iter().zip((0..).step_by(2)).map(branching).sum::<usize>() as u64;
         Self { cuts, nodes, backward }
     }
 
@@ -60,7 +52,8 @@ impl<'a> Windows<'a> {
         let (top, bottom) =
             ends.chain(read).fold((BOTTOM, 0), |(top, bottom), level| (top.min(level), bottom.max(level)));
         if top == BOTTOM {
-            let sides = vec![Part { states: TRUE, possible: allowed, entering: allowed }];
+            // It is the same in every state: it stays put, it never happens, or it runs into an error.
+            let sides = vec![Part { states: TRUE, possible: allowed, entering: self.entering(space, control, TRUE)? }];
             return Ok(Parts { top, bottom, sides });
         }
         self.parts_between(space, control, top, bottom)
@@ -68,18 +61,21 @@ impl<'a> Windows<'a> {
 
     fn parts_between(&self, space: &mut Symbolic, control: &Control, top: Level, bottom: Level) -> Work<Parts> {
         let allowed = space.encoder().predicate(control.allowed)?;
-        let Symbolic { kernel, layout, system, .. } = space;
-        let (top, bottom) = (layout.block_at(top).0, layout.block_at(bottom).1);
-        let (actions, mut sides) = (system.actions_of(Label::Event(control.event)), Vec::new());
+        let (top, bottom, mut sides) = (space.layout.block_at(top).0, space.layout.block_at(bottom).1, Vec::new());
         for &states in &self.cuts[top as usize / 2] {
-            let possible = kernel.and(states, allowed)?;
+            let possible = space.kernel.and(states, allowed)?;
             if possible != FALSE {
-                let sources = actions.iter().map(|action| kernel.image_by(self.backward, action.index(), states, TRUE));
-                let sources = sources.collect::<Work<_>>()?;
-                sides.push(Part { states, possible, entering: kernel.or_all(sources)? });
+                sides.push(Part { states, possible, entering: self.entering(space, control, states)? });
             }
         }
         Ok(Parts { top, bottom, sides })
+    }
+
+    fn entering(&self, space: &mut Symbolic, control: &Control, states: Node) -> Work<Node> {
+        let actions = space.system.actions_of(Label::Event(control.event));
+        let sources = actions.iter().map(|action| space.kernel.image_by(self.backward, action.index(), states, TRUE));
+        let sources = sources.collect::<Work<_>>()?;
+        space.kernel.or_all(sources)
     }
 
     /// The two sets that a guard has to tell apart, through a window that widens until they are disjoint.

@@ -1,5 +1,7 @@
 //! The order has to come from the structure of a model. Work is counted in operations, so nothing here is timed.
 
+use num_bigint::BigUint;
+
 use crate::limits::Budget;
 use crate::lower::load_text;
 use crate::model::{Notion, Objective};
@@ -31,17 +33,66 @@ fn declarations(names: &[usize]) -> Vec<String> {
     names.iter().enumerate().flat_map(station).collect()
 }
 
-fn operations(declarations: &[String]) -> u64 {
-    let model = load_text("m.cif", &declarations.join("\n"), &mut Sources::default()).0.unwrap();
-    let system = System::new(&model, &[Objective::new("", Notion::Standard)], Purpose::Synthesis).unwrap();
+/// The states of the supervisor, and the operations that it took under the order that won.
+fn synthesize(declarations: &[String]) -> (BigUint, u64) {
+    let mut model = load_text("m.cif", &declarations.join("\n"), &mut Sources::default()).0.unwrap();
+    model.objectives.push(Objective::new("", Notion::Standard));
+    let system = System::new(&model, &model.objectives, Purpose::Synthesis).unwrap();
     solve(&system, &Budget::default(), |space| {
         let mut problem = Problem::new(space, &system)?;
-        let supervised = supervise(&mut problem, |_| {})?;
-        // One part goes round: it is in a buffer or in a machine, whatever the switches do.
-        assert_eq!(problem.space.count(&supervised.states)?, (80_u64 << 40).into());
-        Ok(problem.space.effort())
+        let supervised = supervise(&mut problem)?;
+        Ok((problem.space.count(&supervised.states)?, problem.space.effort()))
     })
     .unwrap()
+}
+
+fn operations(ring: &[String]) -> u64 {
+    let (states, operations) = synthesize(ring);
+    // One part goes round: it is in a buffer or in a machine, whatever the switches do.
+    assert_eq!(states, (80_u64 << 40).into());
+    operations
+}
+
+#[test]
+fn a_mode_for_each_station_takes_linear_work() {
+    let station = |n: usize| {
+        format!(
+            "@mode(\"stuck{n}\") alg bool stuck{n} = F{n}.stuck;
+             plant F{n}: uncontrollable flip; location free: initial; marked; edge flip goto stuck;
+               location stuck: marked; edge flip goto free; end
+             plant V{n}: controllable open, shut; location closed: initial; marked; edge open goto opened;
+               location opened: edge shut when F{n}.free goto closed; end"
+        )
+    };
+    let [small, large] = [50, 200].map(|size| synthesize(&Vec::from_iter((0..size).map(station))));
+    // No valve may open, since it could then get stuck.
+    assert_eq!(large.0, BigUint::from(1_u8) << 200);
+    assert!(large.1 <= 6 * small.1, "{} operations, against {}", large.1, small.1);
+}
+
+#[test]
+fn a_line_takes_linear_work_whichever_way_it_is_declared() {
+    let station = |(own, next): (usize, usize)| {
+        format!(
+            "plant M{own}: controllable start; uncontrollable done, scrap; location idle: initial; marked; edge start goto busy;
+               location busy: edge done, scrap goto idle; end
+             requirement B{own}: location vacant: initial; marked; edge M{own}.done goto full;
+               location full: edge M{next}.start goto vacant; end"
+        )
+    };
+    let work = |size: usize, backwards: bool| {
+        let mut line = Vec::from_iter((0..size).zip(1..).map(station));
+        line.push(format!("plant M{size}: controllable start; location: initial; marked; edge start; end"));
+        if backwards {
+            line.reverse();
+        }
+        synthesize(&line).1
+    };
+    for backwards in [false, true] {
+        // A short line is done before the race would try another order.
+        let (short, long) = (work(300, backwards), work(900, backwards));
+        assert!(long <= 4 * short && long <= 100 * 900, "{long} operations, against {short}");
+    }
 }
 
 #[test]
