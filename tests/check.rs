@@ -203,3 +203,21 @@ fn modes_lists_declarations_and_sizes() {
     }
     assert_snapshot("modes_text", &folder.run("modes model.cif").transcript());
 }
+
+#[test]
+fn a_long_run_among_many_bystanders_is_still_a_shortest_one() {
+    let wheel = |n| {
+        format!(
+            "plant W{n}: controllable turn; disc int[0..7] at; location: initial; marked; edge turn do at := (at + 1) mod 8; end\n"
+        )
+    };
+    let model = String::from_iter((0..200).map(wheel))
+        + "plant Tank: uncontrollable drip, pour; disc int[0..200] level; location: initial; marked;
+             edge drip when level < 150 do level := level + 1; edge pour when level < 150 and W7.at = 2 do level := level + 2; end
+           requirement Tank.level < 140;";
+    let run = Folder::with(&model).run("check model.cif --json").exits(1);
+    let trace = &run.verdicts().iter().find(|verdict| verdict["result"] == "violated").unwrap()["trace"];
+    let events = Vec::from_iter(trace["steps"].as_array().unwrap().iter().map(|step| step["event"].as_str().unwrap()));
+    assert_eq!(events, [vec!["W7.turn"; 2], vec!["Tank.pour"; 70]].concat());
+    assert_eq!(trace["shortest"], true);
+}

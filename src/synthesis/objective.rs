@@ -89,19 +89,31 @@ impl<'a, S: Space> Problem<'a, S> {
         }
     }
 
-    /// The states of `region` that `from` is connected to by a run that a task accepts.
-    pub fn along(&mut self, task: usize, direction: Direction, from: &S::Set, region: &S::Set) -> Limited<S::Set> {
+    /// The states of `region` that `from` is connected to by at most `bound` steps that a task accepts.
+    pub fn along(
+        &mut self,
+        task: usize,
+        direction: Direction,
+        from: &S::Set,
+        region: &S::Set,
+        bound: Option<u32>,
+    ) -> Limited<S::Set> {
         let objective = &self.system.tasks[task].objective;
         if (objective.events.is_some() || !objective.each.is_empty()) && !self.selected.contains_key(&task) {
             self.selected.insert(task, self.space.steps(&self.actions_for(task), &objective.each)?);
         }
-        self.space.reach(direction, from, region, self.selected.get(&task).unwrap_or(&self.all), objective.steps)
+        self.space.reach(direction, from, region, self.selected.get(&task).unwrap_or(&self.all), bound)
     }
 
-    /// The states of its region that fail a task. For a mode: `region \ back(region, Qm, all events)`.
-    pub fn failing(&mut self, task: usize, region: &S::Set) -> Limited<S::Set> {
+    /// The states of its region that can finish a task. For a mode: `back(region, Qm, all events)`.
+    pub fn finishing(&mut self, task: usize, region: &S::Set) -> Limited<S::Set> {
         let targets = self.targets(task)?;
-        let finishing = self.along(task, Backward, &targets, region)?;
+        self.along(task, Backward, &targets, region, self.system.tasks[task].objective.steps)
+    }
+
+    /// The states of its region that fail a task.
+    pub fn failing(&mut self, task: usize, region: &S::Set) -> Limited<S::Set> {
+        let finishing = self.finishing(task, region)?;
         let stuck = self.space.minus(region, &finishing)?;
         self.space.filter(&stuck, self.system.tasks[task].objective.from)
     }

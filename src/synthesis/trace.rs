@@ -1,4 +1,10 @@
 //! Runs that lead to a set of states.
+//!
+//! Breadth-first layers from the start serve all questions, but on diagrams they soon grow large. From there on, a goal
+//! is approached backwards, which involves only the variables that matter to it. The last resort is to go on from the
+//! start by one action at a time, which no longer gives a shortest run.
+
+use std::ops::Range;
 
 use super::Problem;
 use crate::limits::Limited;
@@ -7,8 +13,10 @@ use crate::space::Direction::{Backward, Forward};
 use crate::space::{Space, State};
 use crate::system::ActionId;
 
-/// The engine's operations that a search for shortest runs may take.
-const AFFORDABLE: u64 = 4_000_000;
+/// The engine's operations that each of the three searches may take.
+const FOR_BREADTH_FIRST: u64 = 1_000_000;
+const FOR_APPROACHES: u64 = 6_000_000;
+const FOR_SINGLE_ACTIONS: u64 = 12_000_000;
 /// No one reads a longer run, and each of its steps costs a set.
 const MAX_LAYERS: usize = 20_000;
 
@@ -35,14 +43,26 @@ pub struct Tracer<S: Space> {
     layers: Vec<S::Set>,
     /// How many layers are breadth-first. Each later one takes a single action, which is far cheaper on diagrams.
     breadth_first: usize,
+    /// On the layers.
     spent: u64,
+    /// On approaches that were given up.
+    wasted: u64,
     turn: usize,
 }
 
 impl<S: Space> Tracer<S> {
     pub fn new(problem: &mut Problem<S>, from: &S::Set, within: &S::Set, actions: Vec<ActionId>) -> Limited<Self> {
         let (steps, start) = (problem.space.steps(&actions, &[])?, problem.space.and(from, within)?);
-        Ok(Self { within: within.clone(), actions, steps, layers: vec![start], breadth_first: 1, spent: 0, turn: 0 })
+        Ok(Self {
+            within: within.clone(),
+            actions,
+            steps,
+            layers: vec![start],
+            breadth_first: 1,
+            spent: 0,
+            wasted: 0,
+            turn: 0,
+        })
     }
 
     /// A search from the initial states, with all actions.
@@ -53,37 +73,82 @@ impl<S: Space> Tracer<S> {
 
     /// `None` if there is no run to `goal`, or only a very long one.
     pub fn to(&mut self, problem: &mut Problem<S>, goal: &S::Set) -> Limited<Option<Trace>> {
-        let mut depth = 0;
-        let mut state = loop {
-            if depth == self.layers.len() && !self.extend(&mut problem.space)? {
+        let (space, mut rest) = (&mut problem.space, Vec::new());
+        let met = loop {
+            let met = space.and(&self.layers[self.layers.len() - 1], rest.last().unwrap_or(goal))?;
+            if !space.is_empty(&met) {
+                break met;
+            }
+            if self.spent >= FOR_BREADTH_FIRST && self.wasted < FOR_APPROACHES {
+                let before = space.effort();
+                rest = self.approach(space, goal)?;
+                if !rest.is_empty() {
+                    continue;
+                }
+                // A goal that is out of reach is found out cheaply, but must not be tried again for each layer.
+                self.wasted += (space.effort() - before).max(FOR_APPROACHES / 8);
+            }
+            if !self.extend(space)? {
                 return Ok(None);
             }
-            let met = problem.space.and(&self.layers[depth], goal)?;
-            match problem.space.pick(&met) {
-                Some(state) => break state,
-                None => depth += 1,
-            }
         };
+        let Some(mut trace) = self.back_from(problem, &met)? else { return Ok(None) };
+        for nearer in rest.iter().rev().skip(1) {
+            let here = problem.space.singleton(trace.end())?;
+            let targets = problem.space.image(Forward, &here, nearer, &self.steps)?;
+            let Some(target) = problem.space.pick(&targets) else { return Ok(None) };
+            let Some(action) = problem.system.actions_between(&self.actions, trace.end(), &target).next() else {
+                return Ok(None);
+            };
+            trace.steps.push((action.label, target));
+        }
+        Ok(Some(trace))
+    }
 
+    /// Growing sets around a goal, each one step from the one before, of which the last meets the layers. None if that
+    /// takes too much.
+    fn approach(&self, space: &mut S, goal: &S::Set) -> Limited<Vec<S::Set>> {
+        let (mut sets, deadline) =
+            (vec![space.and(goal, &self.within)?], space.effort() + FOR_APPROACHES - self.wasted);
+        while space.effort() < deadline && sets.len() < MAX_LAYERS {
+            let known = &sets[sets.len() - 1];
+            let sources = space.image(Backward, known, &self.within, &self.steps)?;
+            let (met, wider) = (space.and(&sources, &self.layers[self.layers.len() - 1])?, space.or(known, &sources)?);
+            if wider == *known {
+                break;
+            }
+            sets.push(wider);
+            if !space.is_empty(&met) {
+                return Ok(sets);
+            }
+        }
+        Ok(Vec::new())
+    }
+
+    /// A run to one of some states of the last layer.
+    fn back_from(&self, problem: &mut Problem<S>, states: &S::Set) -> Limited<Option<Trace>> {
+        let (mut depth, states) = self.earliest(&mut problem.space, states, 0..self.layers.len() - 1)?;
+        let Some(mut state) = problem.space.pick(&states) else { return Ok(None) };
         let (shortest, mut steps) = (depth < self.breadth_first, Vec::new());
         while depth > 0 {
             let here = problem.space.singleton(&state)?;
             let sources = problem.space.image(Backward, &here, &self.layers[depth - 1], &self.steps)?;
             let earliest;
-            (depth, earliest) = self.earliest(&mut problem.space, &sources, depth - 1)?;
+            let first = if depth <= self.breadth_first { depth - 1 } else { 0 };
+            (depth, earliest) = self.earliest(&mut problem.space, &sources, first..depth - 1)?;
             let Some(source) = problem.space.pick(&earliest) else { return Ok(None) };
-            let connects = |&&action: &&ActionId| problem.system.connects(action, &source, &state);
-            let Some(&action) = self.actions.iter().find(connects) else { return Ok(None) };
-            steps.push((problem.system.actions[action].label, std::mem::replace(&mut state, source)));
+            let Some(action) = problem.system.actions_between(&self.actions, &source, &state).next() else {
+                return Ok(None);
+            };
+            steps.push((action.label, std::mem::replace(&mut state, source)));
         }
         steps.reverse();
         Ok(Some(Trace { start: state, steps, shortest }))
     }
 
-    /// The first layer that has some of `states`, which layer `last` has all of, and those that it has.
-    fn earliest(&self, space: &mut S, states: &S::Set, mut last: usize) -> Limited<(usize, S::Set)> {
-        let mut found = states.clone();
-        let mut first = if last < self.breadth_first { last } else { 0 };
+    /// The first layer that has some of `states`, and those that it has. The layer after `candidates` has them all.
+    fn earliest(&self, space: &mut S, states: &S::Set, candidates: Range<usize>) -> Limited<(usize, S::Set)> {
+        let (mut first, mut last, mut found) = (candidates.start, candidates.end, states.clone());
         while first < last {
             let middle = (first + last) / 2;
             let met = space.and(&self.layers[middle], states)?;
@@ -92,12 +157,12 @@ impl<S: Space> Tracer<S> {
         Ok((last, found))
     }
 
-    /// Adds a layer, if there is a state left to reach.
+    /// Adds a layer, if there is a state left to reach, and work left to spend.
     fn extend(&mut self, space: &mut S) -> Limited<bool> {
         let known = self.layers[self.layers.len() - 1].clone();
-        let affordable = self.spent < AFFORDABLE;
+        let affordable = self.spent < FOR_BREADTH_FIRST;
         let tries = if affordable { 1 } else { self.actions.len() };
-        for _ in 0..if self.layers.len() < MAX_LAYERS { tries } else { 0 } {
+        for _ in 0..if self.layers.len() < MAX_LAYERS && self.spent < FOR_SINGLE_ACTIONS { tries } else { 0 } {
             let before = space.effort();
             let image = if affordable {
                 space.image(Forward, &known, &self.within, &self.steps)?

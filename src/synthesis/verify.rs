@@ -122,8 +122,8 @@ impl<'p, 'a, S: Space> Verifier<'p, 'a, S> {
             let here = space.singleton(source)?;
             let targets = space.image(Forward, &here, &excluded, uncontrollable)?;
             let (target, actions) = (space.pick(&targets), system.actions_where(|action| !action.controllable));
-            let action = target.and_then(|target| actions.into_iter().find(|&a| system.connects(a, source, &target)));
-            witness.next = action.map(|action| system.actions[action].label);
+            witness.next = target
+                .and_then(|target| system.actions_between(&actions, source, &target).next().map(|action| action.label));
         }
         Ok(Some(witness))
     }

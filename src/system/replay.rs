@@ -1,6 +1,6 @@
 //! Single steps between given states.
 
-use super::{ActionId, Move, System};
+use super::{Action, ActionId, Move, System};
 use crate::model::{ExprId, Label, VariableId};
 
 type Valuation = index_vec::IndexSlice<VariableId, [i64]>;
@@ -10,13 +10,23 @@ impl System {
         self.exprs.evaluate(predicate, state) != 0
     }
 
-    /// Whether an action has a step from one valid state to another.
-    pub fn connects(&self, action: ActionId, source: &Valuation, target: &Valuation) -> bool {
-        let action = &self.actions[action];
-        let writes = action.writes();
-        if source.indices().any(|variable| source[variable] != target[variable] && !writes.contains(&variable)) {
-            return false;
-        }
+    /// Those of some actions that have a step from one valid state to another.
+    pub fn actions_between(
+        &self,
+        actions: &[ActionId],
+        source: &Valuation,
+        target: &Valuation,
+    ) -> impl Iterator<Item = &Action> {
+        let changed: Vec<_> = source.indices().filter(|&variable| source[variable] != target[variable]).collect();
+        let connects = move |action: &&Action| {
+            let writes = action.writes();
+            changed.iter().all(|variable| writes.contains(variable)) && self.gives(action, source, target)
+        };
+        actions.iter().map(|&action| &self.actions[action]).filter(connects)
+    }
+
+    /// Whether an action can give the variables that it writes their values of `target`.
+    fn gives(&self, action: &Action, source: &Valuation, target: &Valuation) -> bool {
         matches!(action.label, Label::Input(_))
             || self.holds(action.guard, source)
                 && action.parts.iter().all(|part| {

@@ -57,15 +57,15 @@ impl Survey<'_> {
         let Some(initial) = self.listed(&mut problem.space, problem.initial.clone())? else { return Ok(None) };
         let mut depths: IndexMap<_, _> = initial.into_iter().map(|state| (state, 0)).collect();
         let (mut edges, mut source) = (Vec::new(), 0);
+        let all = system.actions_where(|_| true);
         while let Some((state, depth)) = depths.get_index(source).map(|(state, &depth)| (state.clone(), depth)) {
             let here = problem.space.singleton(&state)?;
             let here = problem.space.and(&here, &problem.admitted)?;
             let next = problem.space.image(Forward, &here, &problem.universe, &problem.all)?;
             let Some(successors) = self.listed(&mut problem.space, next)? else { return Ok(None) };
             for successor in successors {
-                let actions =
-                    system.actions.iter_enumerated().filter(|&(id, _)| system.connects(id, &state, &successor));
-                let labels: IndexSet<_> = actions.map(|(_, action)| (action.label, action.controllable)).collect();
+                let actions = system.actions_between(&all, &state, &successor);
+                let labels: IndexSet<_> = actions.map(|action| (action.label, action.controllable)).collect();
                 let entry = depths.entry(successor);
                 let target = entry.index();
                 entry.or_insert(depth + 1);

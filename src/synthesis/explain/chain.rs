@@ -2,7 +2,7 @@
 
 use super::{DeadEnd, Explainer};
 use crate::limits::Limited;
-use crate::space::Direction::{Backward, Forward};
+use crate::space::Direction::Forward;
 use crate::space::{Space, State};
 use crate::synthesis::{Cause, Trace, Tracer};
 
@@ -75,10 +75,12 @@ impl<S: Space> Explainer<'_, '_, S> {
 
     /// The region of a task before anything is removed, and the part of it that can finish.
     fn finishing(&mut self, task: usize) -> Limited<(S::Set, S::Set)> {
-        let region = self.problem.region(task, &self.supervised.explored)?;
-        let targets = self.problem.targets(task)?;
-        let finishing = self.problem.along(task, Backward, &targets, &region)?;
-        Ok((region, finishing))
+        if !self.finishing.contains_key(&task) {
+            let region = self.problem.region(task, &self.supervised.explored)?;
+            let finishing = self.problem.finishing(task, &region)?;
+            self.finishing.insert(task, (region, finishing));
+        }
+        Ok(self.finishing[&task].clone())
     }
 
     fn step_to_hazard(&mut self, state: &State, here: &S::Set) -> Limited<Option<Trace>> {

@@ -42,7 +42,8 @@ impl<S: Space> Explainer<'_, '_, S> {
         let system = self.problem.system;
         let objective = &system.tasks[task].objective;
         let here = self.problem.space.singleton(state)?;
-        let trap = self.problem.along(task, Forward, &here, region)?;
+        // What never happens from here does not happen within a bound either, and takes no breadth-first search.
+        let trap = self.problem.along(task, Forward, &here, region, None)?;
 
         let unmarked = self.problem.never_marked(task, &trap)?;
         let wanted = unmarked.iter().map(|&component| system.markings[component]).chain([objective.goal]);

@@ -10,6 +10,8 @@ pub use conflict::irreducible;
 pub use dead_end::{DeadEnd, Obstacle};
 pub use events::Cut;
 
+use rustc_hash::FxHashMap;
+
 use super::{Cause, Problem, Removal, Supervised, Tracer, supervise_for};
 use crate::limits::Limited;
 use crate::model::{ExprId, Label};
@@ -32,6 +34,8 @@ pub struct Explainer<'p, 'a, S: Space> {
     reads: &'p [ExprId],
     /// Runs under the supervisor.
     tracer: Option<Tracer<S>>,
+    /// For each task so far, what [`Self::finishing`] gave.
+    finishing: FxHashMap<usize, (S::Set, S::Set)>,
 }
 
 impl<'p, 'a, S: Space> Explainer<'p, 'a, S> {
@@ -51,7 +55,7 @@ impl<'p, 'a, S: Space> Explainer<'p, 'a, S> {
                 batches.extend((states != none).then_some(Batch { states, ..*batch }));
             }
         }
-        Ok(Self { problem, supervised, batches, reads, tracer: None })
+        Ok(Self { problem, supervised, batches, reads, tracer: None, finishing: FxHashMap::default() })
     }
 
     pub fn is_empty(&self) -> bool {
@@ -80,7 +84,6 @@ impl<'p, 'a, S: Space> Explainer<'p, 'a, S> {
     fn label_between(&self, source: &State, target: &State, uncontrollable: bool) -> Option<Label> {
         let system = self.problem.system;
         let actions = system.actions_where(|action| !(uncontrollable && action.controllable));
-        let action = actions.into_iter().find(|&action| system.connects(action, source, target))?;
-        Some(system.actions[action].label)
+        system.actions_between(&actions, source, target).next().map(|action| action.label)
     }
 }
