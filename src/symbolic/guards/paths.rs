@@ -5,11 +5,12 @@
 
 use std::collections::BTreeSet;
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::separator::Separator;
 use super::window::Parts;
-use crate::diagram::{Level, Node};
+use crate::diagram::{Kernel, Level, Node};
 use crate::limits::Limited;
 use crate::model::{ExprId, Exprs};
 use crate::symbolic::Symbolic;
@@ -31,14 +32,18 @@ impl Paths {
 
     pub fn guard(&mut self, space: &mut Symbolic, separator: &mut Separator, parts: &Parts) -> Limited<ExprId> {
         self.descend(space, separator, parts.top)?;
-        let mut conditions = Vec::new();
+        let mut arrivals = IndexMap::<_, Vec<_>, FxBuildHasher>::default();
         for part in &parts.sides {
-            if !space.kernel.exceeds(part.possible, part.entering)? {
-                continue;
+            if space.kernel.exceeds(part.possible, part.entering)? {
+                let here = self.arrival(separator, part.states, parts.top);
+                arrivals.entry(without_given(&space.kernel, part.entering, part.possible)).or_default().push(here);
             }
-            let (here, stays) =
-                (self.arrival(separator, part.states, parts.top), separator.exactly(space, part.entering)?);
+        }
+        let mut conditions = Vec::new();
+        for (entering, ways) in arrivals {
+            let stays = separator.exactly(space, entering)?;
             let exprs = &mut separator.formulas.exprs;
+            let here = exprs.or(ways);
             let elsewhere = exprs.not(here);
             conditions.push(exprs.or([elsewhere, stays]));
         }
@@ -73,4 +78,15 @@ impl Paths {
         }
         Ok(())
     }
+}
+
+/// `set` without its first tests, as far as `given` leaves them one outcome. What remains is often a node of the states.
+fn without_given(kernel: &Kernel, mut set: Node, mut given: Node) -> Node {
+    while kernel.level(given) <= kernel.level(set)
+        && let &[rest] = kernel.children(given)
+    {
+        let level = kernel.level(given);
+        (set, given) = (kernel.child(kernel.row(set, level), kernel.row(given, level).mask.trailing_zeros()), rest);
+    }
+    set
 }
