@@ -1,6 +1,7 @@
 //! The controlled system as a model: the plants, the requirements turned into supervisors, and one automaton of guards.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use index_vec::{IndexVec, index_vec};
+use rustc_hash::FxHashSet;
 
 use crate::model::{
     Automaton, Communication, Component, ComponentId, Declaration, Definition, Edge, EventId, Expr, ExprId, Exprs,
@@ -34,7 +35,7 @@ pub fn supervised_model(
     let copies = copy_with_sharing(&mut model, (component, prefix), exprs, &roots);
     let edge = |&(event, guard): &(EventId, ExprId)| Edge {
         events: vec![(event, Communication::Synchronize)],
-        guard: copies[&guard],
+        guard: copies[guard],
         updates: Vec::new(),
         target: 0,
         ..Edge::default()
@@ -59,7 +60,7 @@ pub fn supervised_model(
     model.components.push(Component {
         declaration: declaration(name, ROOT),
         automaton: Some(automaton),
-        initial: Vec::from_iter((initial != Exprs::TRUE).then_some(copies[&initial])),
+        initial: Vec::from_iter((initial != Exprs::TRUE).then_some(copies[initial])),
         marked: Vec::new(),
     });
     model
@@ -86,18 +87,19 @@ fn copy_with_sharing(
     (scope, prefix): (ComponentId, &str),
     exprs: &Exprs,
     roots: &[ExprId],
-) -> FxHashMap<ExprId, ExprId> {
+) -> IndexVec<ExprId, ExprId> {
     let parts = exprs.subexpressions(roots.iter().copied());
     let mut uses = vec![0; exprs.len()];
     roots.iter().for_each(|root| uses[root.index()] += 1);
     parts.iter().for_each(|&part| exprs[part].for_each_operand(|operand| uses[operand.index()] += 1));
 
-    let mut copies = FxHashMap::default();
+    let mut copies = index_vec![Exprs::TRUE; exprs.len()];
+    model.exprs.reserve(parts.len());
     let (mut tests, mut depths) = (vec![1; exprs.len()], vec![0; exprs.len()]);
     let first_definition = model.definitions.len();
     for part in parts {
         let expr = &exprs[part];
-        let mut copy = model.exprs.add(expr.map_operands(|operand| copies[&operand]));
+        let mut copy = model.exprs.add(expr.map_operands(|operand| copies[operand]));
         let (mut own_tests, mut depth) = (0, 0);
         expr.for_each_operand(|operand| {
             let chained = std::mem::discriminant(expr) == std::mem::discriminant(&exprs[operand]);
@@ -118,7 +120,7 @@ fn copy_with_sharing(
             }
             _ => {}
         }
-        copies.insert(part, copy);
+        copies[part] = copy;
     }
     copies
 }

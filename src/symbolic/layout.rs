@@ -9,7 +9,7 @@ use crate::model::{Range, VariableId};
 const DIGIT_BITS: u32 = 4;
 
 /// Some bits of a variable's distance from the low end of its range.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Digit {
     pub variable: VariableId,
     pub level: Level,

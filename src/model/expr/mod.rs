@@ -159,6 +159,10 @@ impl Exprs {
         copies[&root]
     }
 
+    pub fn reserve(&mut self, more: usize) {
+        self.nodes.reserve(more);
+    }
+
     pub fn len(&self) -> usize {
         self.nodes.len()
     }

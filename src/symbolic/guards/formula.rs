@@ -1,5 +1,7 @@
 //! Writes a choice between the values of a variable the way a person would.
 
+use rustc_hash::FxHashMap;
+
 use crate::limits::{Limit, Limited};
 use crate::model::{BinaryOp, Expr, ExprId, Exprs, Model, Range, Type, VariableId};
 use crate::symbolic::layout::Digit;
@@ -7,7 +9,7 @@ use crate::symbolic::layout::Digit;
 /// How many operands of a long chain are looked at for one that all cases share.
 const MAX_FACTORS: usize = 24;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Subject {
     Variable(VariableId),
     Digit(Digit),
@@ -35,6 +37,8 @@ impl Connective {
 pub struct Formulas<'a> {
     model: &'a Model,
     pub exprs: Exprs,
+    /// By subject, the values of both sides, and where the second side starts. A few serve all nodes of a level.
+    known_tests: FxHashMap<(Subject, Vec<Range>, usize), ExprId>,
 }
 
 pub fn in_order<'a>(values: impl IntoIterator<Item = &'a Range>) -> Vec<Range> {
@@ -53,7 +57,7 @@ fn count(values: &[Range]) -> u64 {
 
 impl<'a> Formulas<'a> {
     pub fn new(model: &'a Model) -> Self {
-        Self { model, exprs: model.exprs.clone() }
+        Self { model, exprs: model.exprs.clone(), known_tests: FxHashMap::default() }
     }
 
     /// How many tests a predicate takes to write, with its shared parts written once.
@@ -148,6 +152,16 @@ impl<'a> Formulas<'a> {
         if no.is_empty() {
             return Ok(Exprs::TRUE);
         }
+        let key = (subject, [yes, no].concat(), yes.len());
+        if let Some(&known) = self.known_tests.get(&key) {
+            return Ok(known);
+        }
+        let test = self.new_test(subject, yes, no)?;
+        self.known_tests.insert(key, test);
+        Ok(test)
+    }
+
+    fn new_test(&mut self, subject: Subject, yes: &[Range], no: &[Range]) -> Limited<ExprId> {
         let (Subject::Variable(variable) | Subject::Digit(Digit { variable, .. })) = subject;
         let ty = self.model.variables[variable].ty;
         let read = self.exprs.add(Expr::Variable(variable, self.model.range(ty)));
