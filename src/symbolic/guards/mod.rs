@@ -26,9 +26,10 @@ const ALLOWANCE: u64 = 200_000;
 const ALLOWANCE_PER_NODE: u64 = 8;
 const ALLOWANCE_PER_EVENT: u64 = 1_000;
 const ALLOWANCE_TO_FLATTEN: u64 = 20_000;
-/// A guard with at most this many tests was worth its work, so that counts for `DISCOUNT` times less.
+/// A guard with at most this many tests was worth its work, so that counts for less, and a longer one's for more.
 const LONG_GUARD: usize = 500;
 const DISCOUNT: u64 = 10;
+const PENALTY: u64 = 2;
 
 pub struct Guards {
     /// Extends the model's expressions.
@@ -89,7 +90,8 @@ pub fn guards(
             let sides = |space: &mut Symbolic| windows.disjoint_sides(space, control, &parts);
             let short = simplified(space, &mut separator, form, deadline, sides)?;
             let is_short = short.is_some_and(|guard| separator.formulas.tests(guard) <= LONG_GUARD);
-            let spent = (space.kernel.operations() - start) / if is_short { DISCOUNT } else { 1 };
+            let work = space.kernel.operations() - start;
+            let spent = if is_short { work / DISCOUNT } else { work * PENALTY };
             allowance = (allowance + ALLOWANCE_PER_EVENT).saturating_sub(spent);
             short.map_or_else(|| paths.guard(space, &mut separator, &parts), Ok)?
         } else if leaves {

@@ -9,8 +9,8 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::separator::Separator;
-use super::window::Parts;
-use crate::diagram::{Kernel, Level, Node};
+use super::window::{Part, Parts};
+use crate::diagram::{FALSE, Kernel, Level, Node, TRUE};
 use crate::limits::Limited;
 use crate::model::{ExprId, Exprs};
 use crate::symbolic::Symbolic;
@@ -32,22 +32,31 @@ impl Paths {
 
     pub fn guard(&mut self, space: &mut Symbolic, separator: &mut Separator, parts: &Parts) -> Limited<ExprId> {
         self.descend(space, separator, parts.top)?;
-        let mut arrivals = IndexMap::<_, Vec<_>, FxBuildHasher>::default();
-        for part in &parts.sides {
-            if space.kernel.exceeds(part.possible, part.entering)? {
-                let here = self.arrival(separator, part.states, parts.top);
-                arrivals.entry(without_given(&space.kernel, part.entering, part.possible)).or_default().push(here);
-            }
+        let mut by_outcome = IndexMap::<_, Vec<_>, FxBuildHasher>::default();
+        for &Part { states, possible, entering } in &parts.sides {
+            let leaves = space.kernel.exceeds(possible, entering)?;
+            let outcome = if leaves { without_given(&space.kernel, entering, possible) } else { TRUE };
+            by_outcome.entry(outcome).or_default().push(states);
         }
-        let mut conditions = Vec::new();
-        for (entering, ways) in arrivals {
-            let stays = separator.exactly(space, entering)?;
+
+        // A conjunction need not list the parts that always allow the event, nor a disjunction those that never do.
+        let count = |outcome| by_outcome.get(&outcome).map_or(0, Vec::len);
+        let conjunctive = count(TRUE) >= count(FALSE);
+        by_outcome.shift_remove(if conjunctive { &TRUE } else { &FALSE });
+        let mut cases = Vec::new();
+        for (outcome, nodes) in by_outcome {
+            let ways: Vec<_> = nodes.into_iter().map(|node| self.arrival(separator, node, parts.top)).collect();
+            let stays = separator.exactly(space, outcome)?;
             let exprs = &mut separator.formulas.exprs;
             let here = exprs.or(ways);
-            let elsewhere = exprs.not(here);
-            conditions.push(exprs.or([elsewhere, stays]));
+            cases.push(if conjunctive {
+                let elsewhere = exprs.not(here);
+                exprs.or([elsewhere, stays])
+            } else {
+                exprs.and([here, stays])
+            });
         }
-        Ok(separator.formulas.exprs.and(conditions))
+        Ok(if conjunctive { separator.formulas.exprs.and(cases) } else { separator.formulas.exprs.or(cases) })
     }
 
     /// Where a state passes `level` on its way to `node`.
