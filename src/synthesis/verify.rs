@@ -48,10 +48,15 @@ impl<'p, 'a, S: Space> Verifier<'p, 'a, S> {
         let mut broken = IndexMap::new();
         let exposed = self.problem.exposed(&self.reachable)?;
         let mut hazards = IndexMap::<_, Vec<_>>::new();
-        system.hazards.iter().for_each(|hazard| hazards.entry(hazard.rule).or_default().push(hazard));
+        let predicates: Vec<_> = system.hazards.iter().map(|hazard| hazard.states).collect();
+        let are_met = self.problem.space.each_holds_somewhere(&self.reachable, &predicates)?;
+        for (hazard, is_met) in system.hazards.iter().zip(are_met) {
+            hazards.entry(hazard.rule).or_default().push((hazard, is_met));
+        }
         for (rule, hazards) in hazards {
-            let mut witness = self.nearest(hazards.iter().map(|hazard| (hazard.event, hazard.states)))?;
-            for hazard in hazards.iter().filter(|hazard| hazard.event.is_none()) {
+            let met = hazards.iter().filter(|(_, is_met)| *is_met);
+            let mut witness = self.nearest(met.map(|(hazard, _)| (hazard.event, hazard.states)))?;
+            for (hazard, _) in hazards.iter().filter(|(hazard, _)| hazard.event.is_none()) {
                 if witness.is_none() && !self.problem.space.is_empty(&exposed) {
                     witness = self.cut_before(hazard.states, &exposed)?;
                 }
