@@ -13,10 +13,9 @@ use crate::space::Direction::{Backward, Forward};
 use crate::space::{Space, State};
 use crate::system::ActionId;
 
-/// The engine's operations that each of the three searches may take.
-const FOR_BREADTH_FIRST: u64 = 1_000_000;
-const FOR_APPROACHES: u64 = 6_000_000;
-const FOR_SINGLE_ACTIONS: u64 = 12_000_000;
+/// The engine's operations for the breadth-first layers, and for each approach. After an approach fails, the next count.
+const ALLOWANCES: [u64; 2] = [1_000_000, 5_000_000];
+const FOR_SINGLE_ACTIONS: u64 = 30_000_000;
 /// No one reads a longer run, and each of its steps costs a set.
 const MAX_LAYERS: usize = 20_000;
 
@@ -45,8 +44,7 @@ pub struct Tracer<S: Space> {
     breadth_first: usize,
     /// On the layers.
     spent: u64,
-    /// On approaches that were given up.
-    wasted: u64,
+    failed_approaches: usize,
     turn: usize,
 }
 
@@ -60,7 +58,7 @@ impl<S: Space> Tracer<S> {
             layers: vec![start],
             breadth_first: 1,
             spent: 0,
-            wasted: 0,
+            failed_approaches: 0,
             turn: 0,
         })
     }
@@ -79,17 +77,13 @@ impl<S: Space> Tracer<S> {
             if !space.is_empty(&met) {
                 break met;
             }
-            if self.spent >= FOR_BREADTH_FIRST && self.wasted < FOR_APPROACHES {
-                let before = space.effort();
-                rest = self.approach(space, goal)?;
-                if !rest.is_empty() {
-                    continue;
+            match self.allowance() {
+                Some(allowance) if self.spent >= allowance => {
+                    rest = self.approach(space, goal, allowance)?;
+                    self.failed_approaches += usize::from(rest.is_empty());
                 }
-                // A goal that is out of reach is found out cheaply, but must not be tried again for each layer.
-                self.wasted += (space.effort() - before).max(FOR_APPROACHES / 8);
-            }
-            if !self.extend(space)? {
-                return Ok(None);
+                _ if self.extend(space)? => {}
+                _ => return Ok(None),
             }
         };
         let Some(mut trace) = self.back_from(problem, &met)? else { return Ok(None) };
@@ -105,11 +99,15 @@ impl<S: Space> Tracer<S> {
         Ok(Some(trace))
     }
 
+    /// `None` once only single actions are left.
+    fn allowance(&self) -> Option<u64> {
+        ALLOWANCES.get(self.failed_approaches).copied()
+    }
+
     /// Growing sets around a goal, each one step from the one before, of which the last meets the layers. None if that
     /// takes too much.
-    fn approach(&self, space: &mut S, goal: &S::Set) -> Limited<Vec<S::Set>> {
-        let (mut sets, deadline) =
-            (vec![space.and(goal, &self.within)?], space.effort() + FOR_APPROACHES - self.wasted);
+    fn approach(&self, space: &mut S, goal: &S::Set, allowance: u64) -> Limited<Vec<S::Set>> {
+        let (mut sets, deadline) = (vec![space.and(goal, &self.within)?], space.effort() + allowance);
         while space.effort() < deadline && sets.len() < MAX_LAYERS {
             let known = &sets[sets.len() - 1];
             let sources = space.image(Backward, known, &self.within, &self.steps)?;
@@ -160,7 +158,7 @@ impl<S: Space> Tracer<S> {
     /// Adds a layer, if there is a state left to reach, and work left to spend.
     fn extend(&mut self, space: &mut S) -> Limited<bool> {
         let known = self.layers[self.layers.len() - 1].clone();
-        let affordable = self.spent < FOR_BREADTH_FIRST;
+        let affordable = self.allowance().is_some();
         let tries = if affordable { 1 } else { self.actions.len() };
         for _ in 0..if self.layers.len() < MAX_LAYERS && self.spent < FOR_SINGLE_ACTIONS { tries } else { 0 } {
             let before = space.effort();
