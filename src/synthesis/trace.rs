@@ -91,10 +91,10 @@ impl<S: Space> Tracer<S> {
             let here = problem.space.singleton(trace.end())?;
             let targets = problem.space.image(Forward, &here, nearer, &self.steps)?;
             let Some(target) = problem.space.pick(&targets) else { return Ok(None) };
-            let Some(action) = problem.system.actions_between(&self.actions, trace.end(), &target).next() else {
+            let Some(label) = problem.system.label_between(&self.actions, trace.end(), &target) else {
                 return Ok(None);
             };
-            trace.steps.push((action.label, target));
+            trace.steps.push((label, target));
         }
         Ok(Some(trace))
     }
@@ -135,10 +135,10 @@ impl<S: Space> Tracer<S> {
             let first = if depth <= self.breadth_first { depth - 1 } else { 0 };
             (depth, earliest) = self.earliest(&mut problem.space, &sources, first..depth - 1)?;
             let Some(source) = problem.space.pick(&earliest) else { return Ok(None) };
-            let Some(action) = problem.system.actions_between(&self.actions, &source, &state).next() else {
+            let Some(label) = problem.system.label_between(&self.actions, &source, &state) else {
                 return Ok(None);
             };
-            steps.push((action.label, std::mem::replace(&mut state, source)));
+            steps.push((label, std::mem::replace(&mut state, source)));
         }
         steps.reverse();
         Ok(Some(Trace { start: state, steps, shortest }))

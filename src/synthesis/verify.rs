@@ -127,8 +127,7 @@ impl<'p, 'a, S: Space> Verifier<'p, 'a, S> {
             let here = space.singleton(source)?;
             let targets = space.image(Forward, &here, &excluded, uncontrollable)?;
             let (target, actions) = (space.pick(&targets), system.actions_where(|action| !action.controllable));
-            witness.next = target
-                .and_then(|target| system.actions_between(&actions, source, &target).next().map(|action| action.label));
+            witness.next = target.and_then(|target| system.label_between(&actions, source, &target));
         }
         Ok(Some(witness))
     }

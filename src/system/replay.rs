@@ -25,6 +25,11 @@ impl System {
         actions.iter().map(|&action| &self.actions[action]).filter(connects)
     }
 
+    /// The label of the first of some actions that has a step from one valid state to another.
+    pub fn label_between(&self, actions: &[ActionId], source: &Valuation, target: &Valuation) -> Option<Label> {
+        self.actions_between(actions, source, target).next().map(|action| action.label)
+    }
+
     /// Whether an action can give the variables that it writes their values of `target`.
     fn gives(&self, action: &Action, source: &Valuation, target: &Valuation) -> bool {
         matches!(action.label, Label::Input(_))

@@ -88,7 +88,8 @@ impl<S: Space> Explainer<'_, '_, S> {
         let forbidden = problem.space.minus(&problem.universe, &problem.admitted)?;
         let targets = problem.space.image(Forward, here, &forbidden, &problem.uncontrollable)?;
         let Some(target) = problem.space.pick(&targets) else { return Ok(None) };
-        let label = self.label_between(state, &target, true);
+        let actions = problem.system.actions_where(|action| !action.controllable);
+        let label = problem.system.label_between(&actions, state, &target);
         Ok(label.map(|label| Trace { start: state.clone(), steps: vec![(label, target)], shortest: true }))
     }
 

@@ -48,7 +48,7 @@ impl<S: Space> Explainer<'_, '_, S> {
         let chosen = label.map(|label| space.steps(&system.actions_of(label), &[])).transpose()?;
         let targets = space.image(Forward, &here, lost, chosen.as_ref().unwrap_or(&self.problem.all))?;
         let Some(chain) = self.chain(&targets)? else { return Ok(None) };
-        let label = label.or_else(|| self.label_between(&source, &chain.start, false));
+        let label = label.or_else(|| system.label_between(&system.actions_where(|_| true), &source, &chain.start));
         Ok(label.map(|label| Cut { run, label, chain }))
     }
 

@@ -14,8 +14,8 @@ use rustc_hash::FxHashMap;
 
 use super::{Cause, Problem, Removal, Supervised, Tracer, supervise_for};
 use crate::limits::Limited;
-use crate::model::{ExprId, Label};
-use crate::space::{Space, State};
+use crate::model::ExprId;
+use crate::space::Space;
 
 /// States that were removed together.
 pub struct Batch<Set> {
@@ -78,12 +78,5 @@ impl<'p, 'a, S: Space> Explainer<'p, 'a, S> {
         let (space, mut batches) = (&mut self.problem.space, self.batches.iter().filter(|batch| wanted(batch)));
         let none = space.empty();
         batches.try_fold(none, |removed, batch| space.or(&removed, &batch.states))
-    }
-
-    /// The label of some step between two states.
-    fn label_between(&self, source: &State, target: &State, uncontrollable: bool) -> Option<Label> {
-        let system = self.problem.system;
-        let actions = system.actions_where(|action| !(uncontrollable && action.controllable));
-        system.actions_between(&actions, source, target).next().map(|action| action.label)
     }
 }
