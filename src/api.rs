@@ -4,10 +4,11 @@ use std::path::Path;
 use std::time::Duration;
 use std::{fmt, io, thread};
 
-use crate::limits::{Budget, STACK_BYTES};
+use crate::limits::{Budget, Limited, STACK_BYTES};
+use crate::lower::{Loaded, Loader};
+use crate::model;
 use crate::pipeline::{self, Engine, Failure, Settings, Style};
 use crate::source::{Diagnostic, Sources};
-use crate::{lower, model};
 
 /// Why there is no answer. It displays as the command line would report it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -77,18 +78,19 @@ impl Model {
     /// Reads a model from a file.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
-        Self::read(|sources| lower::load(path, sources))
+        Self::read(|sources| Loader::default().load(&[path], sources))
     }
 
     /// Reads a model from its text, as if that were the file `name`.
     pub fn parse(name: &str, text: &str) -> Result<Self, Error> {
-        Self::read(|sources| lower::load_text(name, text, sources))
+        Self::read(|sources| Loader::default().load_text(name, text, sources))
     }
 
-    fn read(load: impl FnOnce(&mut Sources) -> (Option<model::Model>, Vec<Diagnostic>) + Send) -> Result<Self, Error> {
+    fn read(load: impl FnOnce(&mut Sources) -> Limited<Loaded> + Send) -> Result<Self, Error> {
         on_large_stack(|| {
             let mut sources = Sources::default();
-            let (flat, diagnostics) = load(&mut sources);
+            let (flat, diagnostics) =
+                load(&mut sources).map_err(|limit| Error::Limit(limit.message(&Budget::default())))?;
             let messages = rendered(&diagnostics, &sources);
             match flat {
                 Some(flat) => Ok(Self { flat, sources, warnings: messages }),

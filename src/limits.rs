@@ -1,5 +1,6 @@
 //! Bounds on time and memory, and word of how far a run has come.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -10,6 +11,7 @@ pub enum Limit {
     Memory,
     /// The model is too large in the way that the message says.
     Size(Box<str>),
+    Cancelled,
     /// An attempt was given up for another. The user never sees this.
     Abandoned,
 }
@@ -19,6 +21,7 @@ impl Limit {
         match self {
             Limit::Size(message) => message.to_string(),
             Limit::Memory => format!("the limit of {} MiB of memory was reached", budget.memory() >> 20),
+            Limit::Cancelled => "the work was cancelled".into(),
             Limit::Time | Limit::Abandoned => "the time limit was reached".into(),
         }
     }
@@ -37,11 +40,28 @@ pub struct Progress {
     pub size: Option<(usize, &'static str)>,
 }
 
+/// A flag that stops all work whose budget has a clone of it.
+#[derive(Clone, Debug, Default)]
+pub struct Cancellation(Arc<AtomicBool>);
+
+impl Cancellation {
+    /// Stops the work soon, from any thread.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`cancel`](Self::cancel) was called on this flag or on a clone.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
 /// What a run may spend. Clones share their progress, so another thread can watch it.
 #[derive(Clone, Debug, Default)]
 pub struct Budget {
     deadline: Option<Instant>,
     memory: Option<usize>,
+    cancellation: Cancellation,
     free_memory: OnceLock<usize>,
     progress: Arc<Mutex<Progress>>,
 }
@@ -50,6 +70,10 @@ impl Budget {
     pub fn new(timeout: Option<Duration>, memory: Option<usize>) -> Self {
         let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
         Self { deadline, memory, ..Self::default() }
+    }
+
+    pub fn cancelled_by(self, cancellation: &Cancellation) -> Self {
+        Self { cancellation: cancellation.clone(), ..self }
     }
 
     /// The bytes that an engine may hold: what was asked for, or else most of what is free.
@@ -72,6 +96,12 @@ impl Budget {
         Self { deadline: Instant::now().checked_add(time), ..self.unwatched() }
     }
 
+    /// The same limits, for a part of the work that may take at most this long from now.
+    pub fn at_most(&self, time: Duration) -> Self {
+        let deadline = self.deadline.into_iter().chain(Instant::now().checked_add(time)).min();
+        Self { deadline, ..self.clone() }
+    }
+
     pub fn deadline(&self) -> Option<Instant> {
         self.deadline
     }
@@ -79,8 +109,13 @@ impl Budget {
     /// Notes that an engine holds `count` of `unit` in `bytes`, and stops it if that or the time is over budget.
     pub fn poll(&self, count: usize, unit: &'static str, bytes: usize) -> Limited<()> {
         self.progress().size = Some((count, unit));
-        if bytes > self.memory() {
-            Err(Limit::Memory)
+        if bytes > self.memory() { Err(Limit::Memory) } else { self.check() }
+    }
+
+    /// Stops work that is cancelled or out of time. It costs one look at the clock.
+    pub fn check(&self) -> Limited<()> {
+        if self.cancellation.is_cancelled() {
+            Err(Limit::Cancelled)
         } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             Err(Limit::Time)
         } else {

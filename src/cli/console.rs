@@ -8,10 +8,10 @@ use serde::Serialize;
 use super::arguments::Common;
 use super::watch;
 use crate::limits::Budget;
-use crate::lower;
+use crate::lower::{Loaded, Loader};
 use crate::model::{ExprId, Model};
 use crate::pipeline::Failure;
-use crate::source::{Diagnostic, Sources, Topic};
+use crate::source::{Code, Diagnostic, Sources};
 
 /// More than this many messages at once hide each other.
 const MAX_MESSAGES: usize = 50;
@@ -21,7 +21,7 @@ pub struct Console {
     pub sources: Sources,
     pub verbosity: Verbosity,
     /// The warnings that the user turned off.
-    pub muted: Vec<Topic>,
+    pub muted: Vec<Code>,
     deny_warnings: bool,
 }
 
@@ -45,7 +45,7 @@ impl Console {
 
     pub fn load(&mut self, path: &Path, budget: &Budget) -> Result<Model, Failure> {
         budget.enter("reading");
-        let loaded = lower::load(path, &mut self.sources);
+        let loaded = self.loader(budget).load(&[path], &mut self.sources)?;
         self.accept(loaded)
     }
 
@@ -57,11 +57,15 @@ impl Console {
         budget: &Budget,
     ) -> Result<(Model, ExprId), Failure> {
         budget.enter("reading");
-        let loaded = lower::load_with_predicate(path, ("--state", text), &mut self.sources);
+        let loaded = self.loader(budget).load_with_predicate(&[path], ("--state", text), &mut self.sources)?;
         self.accept(loaded)
     }
 
-    fn accept<T>(&self, loaded: (Option<T>, Vec<Diagnostic>)) -> Result<T, Failure> {
+    fn loader(&self, budget: &Budget) -> Loader {
+        Loader { allowed: self.muted.clone(), budget: budget.clone(), ..Loader::default() }
+    }
+
+    fn accept<T>(&self, loaded: Loaded<T>) -> Result<T, Failure> {
         match loaded {
             (Some(model), warnings) => self.warn(&warnings).map(|()| model),
             (None, diagnostics) => Err(Failure::Invalid(diagnostics)),
@@ -70,13 +74,15 @@ impl Console {
 
     /// Shows warnings, and fails if the user denied them.
     pub fn warn(&self, warnings: &[Diagnostic]) -> Result<(), Failure> {
-        let is_wanted = |warning: &&Diagnostic| warning.topic.is_none_or(|topic| !self.muted.contains(&topic));
+        let is_wanted = |warning: &&Diagnostic| !self.muted.contains(&warning.code);
         let warnings: Vec<_> = warnings.iter().filter(is_wanted).cloned().collect();
         if self.verbosity >= Verbosity::Warning || self.deny_warnings {
             self.report(&warnings);
         }
         if self.deny_warnings && !warnings.is_empty() {
-            return Err(Diagnostic::error("stopped at a warning, as `--deny-warnings` asks").into());
+            return Err(Diagnostic::error("stopped at a warning, as `--deny-warnings` asks")
+                .code(Code::DeniedWarnings)
+                .into());
         }
         Ok(())
     }

@@ -5,7 +5,7 @@ use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, ValueEnum}
 
 use super::console::Verbosity;
 use crate::pipeline::{Engine, GuardForm, Lint, Style};
-use crate::source::{Diagnostic, Topic};
+use crate::source::{Code, Diagnostic};
 
 const HEADING: &str = "Options of ESCET's cifdatasynth and cifsupsynth";
 
@@ -118,9 +118,9 @@ impl Options {
         (!idle.is_empty()).then(|| format!("note: ignoring {}: {why}", idle.join(", ")))
     }
 
-    pub fn muted(&self) -> Vec<Topic> {
-        let topics = [(self.event_warn, Topic::IdleEvent), (self.plant_ref_req_warn, Topic::PlantReadsRequirement)];
-        topics.into_iter().filter(|&(wanted, _)| wanted == Some(false)).map(|(_, topic)| topic).collect()
+    pub fn muted(&self) -> Vec<Code> {
+        let codes = [(self.event_warn, Code::IdleEvent), (self.plant_ref_req_warn, Code::PlantReadsRequirement)];
+        codes.into_iter().filter(|&(wanted, _)| wanted == Some(false)).map(|(_, code)| code).collect()
     }
 
     pub fn lints(&self) -> impl Iterator<Item = Lint> {

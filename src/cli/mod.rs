@@ -26,7 +26,7 @@ use console::Console;
 
 use crate::limits::{Budget, Limit};
 use crate::pipeline::Failure;
-use crate::source::Diagnostic;
+use crate::source::{Code, Diagnostic};
 
 /// What a command that ran to its end found.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -74,9 +74,9 @@ pub fn run_command_line() -> ExitCode {
 }
 
 fn limit_reached(limit: &Limit, budget: &Budget) -> Diagnostic {
-    let (error, spent) = (Diagnostic::error(limit.message(budget)), watch::spent(budget));
+    let (error, spent) = (Diagnostic::error(limit.message(budget)).code(Code::Limit), watch::spent(budget));
     match limit {
-        Limit::Size(_) => error,
+        Limit::Size(_) | Limit::Cancelled => error,
         Limit::Memory => {
             error.help(format!("{spent}\n`--max-memory` sets the limit; by default it follows the free memory"))
         }

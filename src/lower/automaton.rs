@@ -8,7 +8,7 @@ use super::annotation::Subject;
 use super::expression::Context;
 use super::scope::ScopeId;
 use crate::model::{AutomatonId, Declaration, EventId, Exprs, Location};
-use crate::source::Span;
+use crate::source::{Code, Span};
 use crate::syntax::{self, ItemKind, Name};
 
 /// Events in the order in which they first occur, each with that place.
@@ -56,9 +56,14 @@ impl Lowering<'_> {
             if let Some(&on_edge) = uses.get(&event) {
                 self.conflicting_use(scope, span, SYNCHRONIZE, on_edge);
             } else if monitors.contains_key(&event) {
-                self.report.warn(span, format!("`{name}` is monitored, but no edge of this automaton has it"));
+                self.report.warn(
+                    Code::IdleMonitor,
+                    span,
+                    format!("`{name}` is monitored, but no edge of this automaton has it"),
+                );
             } else {
                 self.report.warn(
+                    Code::BlockedEvent,
                     span,
                     format!("`{name}` can never happen: it is in this alphabet, but no edge synchronizes on it"),
                 );
@@ -110,7 +115,11 @@ impl Lowering<'_> {
             let Ok(event) = self.resolve_event(scope, name) else { continue };
             self.check_allowed(name, &event, SYNCHRONIZE);
             if events.insert(event.id, name.span).is_some() {
-                self.report.warn(name.span, format!("this `{keyword}` declaration lists `{}` twice", name.text));
+                self.report.warn(
+                    Code::DuplicateEvent,
+                    name.span,
+                    format!("this `{keyword}` declaration lists `{}` twice", name.text),
+                );
             }
         }
         Some((events, names.is_empty()))

@@ -5,8 +5,9 @@ use std::path::{Component, Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use super::{Checked, Report};
-use crate::source::{Diagnostic, FileId, Sources, Span, read_text};
+use super::{Checked, Loader, Report};
+use crate::limits::Limited;
+use crate::source::{Buffers, Code, Diagnostic, FileId, Sources, Span, identity};
 use crate::syntax;
 
 #[derive(Default)]
@@ -26,35 +27,46 @@ struct Importer {
 }
 
 impl Files {
-    pub fn read(main: &Path, on_disk: bool, text: String, sources: &mut Sources) -> (Self, Report) {
-        let (mut files, mut report) = (Self::default(), Report::default());
+    pub fn read(
+        main: &Path,
+        on_disk: bool,
+        text: String,
+        loader: &Loader,
+        sources: &mut Sources,
+        report: &mut Report,
+    ) -> Limited<Self> {
+        let mut files = Self::default();
         let file = sources.add(main.display().to_string(), on_disk.then(|| main.to_owned()), text);
         files.main = file;
-        let mut seen = FxHashMap::from_iter(main.canonicalize().ok().filter(|_| on_disk).map(|path| (path, file)));
+        let mut seen = FxHashMap::from_iter(on_disk.then(|| (identity(main), file)));
         let mut links = FxHashMap::<_, Vec<_>>::default();
-        let mut open: Vec<_> = parse(file, main, sources, &mut report).into_iter().collect();
+        let mut open: Vec<_> = parse(file, main, sources, report).into_iter().collect();
         while let Some(importer) = open.last_mut() {
             let Some((written, span)) = importer.tree.imports.get(importer.done) else {
                 files.trees.extend(open.pop().map(|importer| importer.tree));
                 continue;
             };
             importer.done += 1;
-            let Ok(path) = find(&importer.folder, written, *span, &mut report) else { continue };
-            let (span, identity) = (*span, path.canonicalize().unwrap_or_else(|_| path.clone()));
+            loader.budget.check()?;
+            let Ok(path) = find(&loader.buffers, &importer.folder, written, *span, report) else { continue };
+            let (span, identity) = (*span, identity(&path));
             if !seen.contains_key(&identity) {
-                match read_text(&path) {
+                match loader.buffers.read(&path) {
                     Ok(text) => {
                         let file = sources.add(path.display().to_string(), Some(path.clone()), text);
                         seen.insert(identity.clone(), file);
-                        open.extend(parse(file, &path, sources, &mut report));
+                        open.extend(parse(file, &path, sources, report));
                     }
-                    Err(error) => _ = report.error(span, format!("cannot import {}: {error}", path.display())),
+                    Err(error) => {
+                        let error = Diagnostic::error(format!("cannot import {}: {error}", path.display()));
+                        report.add(error.code(Code::Unreadable).at(span));
+                    }
                 }
             }
             links.entry(span.file).or_default().extend(seen.get(&identity).map(|&imported| (span, imported)));
         }
         files.trace_imports(links);
-        (files, report)
+        Ok(files)
     }
 
     /// `links` has the imports of each file, with the files that they mean.
@@ -79,19 +91,23 @@ fn parse(file: FileId, path: &Path, sources: &Sources, report: &mut Report) -> O
 }
 
 /// The file that an import means. Models from Windows have backslashes, and may get the letter case wrong.
-fn find(folder: &Path, written: &str, span: Span, report: &mut Report) -> Checked<PathBuf> {
+fn find(buffers: &Buffers, folder: &Path, written: &str, span: Span, report: &mut Report) -> Checked<PathBuf> {
     let plain = folder.join(written.replace('\\', "/"));
     let tidy = without_detours(&plain);
-    if let Some(found) = [&tidy, &plain].into_iter().find(|path| path.exists()) {
+    if let Some(found) = [&tidy, &plain].into_iter().find(|path| buffers.exists(path)) {
         return Ok(found.clone());
     }
     match &ignoring_case(&tidy)[..] {
         [] => {
             let message = format!("cannot find the imported file {}", tidy.display());
-            Err(report.advise(span, message, "a path counts from the folder of the file that imports it"))
+            let error = Diagnostic::error(message).code(Code::Unreadable).at(span);
+            Err(report.add(error.help("a path counts from the folder of the file that imports it")))
         }
         [found] => {
-            let warning = Diagnostic::warning(format!("this import differs from {} in letter case", found.display()));
+            let warning = Diagnostic::warning(
+                Code::ImportCase,
+                format!("this import differs from {} in letter case", found.display()),
+            );
             report.add(warning.at(span).help("spell it as the file does, or ESCET finds it only on some systems"));
             Ok(found.clone())
         }

@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::scope::{Declared, ScopeId, Status, Symbol, SymbolId};
 use super::{Checked, Lowering, Reported};
+use crate::limits::Limited;
 use crate::model::{Automaton, Component, Enumeration, Event, EventId, Kind, Role, Type, Variable};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{self, ItemKind, MAX_NESTING, Name, ParameterKind, VariableKind};
@@ -190,15 +191,16 @@ impl<'a> Lowering<'a> {
         (first_symbol..self.symbols.len()).map(SymbolId::new).filter(|&symbol| unused(&self.symbols[symbol])).collect()
     }
 
-    pub(super) fn check_unused_definitions(&mut self, mut first_scope: usize) {
+    pub(super) fn check_unused_definitions(&mut self, mut first_scope: usize) -> Limited<()> {
         self.report.errors_only = true;
         let mut first_symbol = 0;
         while (first_symbol < self.symbols.len() || first_scope < self.scopes.len()) && !self.instances.exhausted() {
             let unused = self.unused_definitions(first_symbol);
             first_symbol = self.symbols.len();
             unused.into_iter().for_each(|definition| _ = self.specimen(definition));
-            first_scope = self.lower_scopes(first_scope, &[]);
+            first_scope = self.lower_scopes(first_scope, &[])?;
         }
+        Ok(())
     }
 
     fn collect_equations(&mut self, scope: ScopeId) {

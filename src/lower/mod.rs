@@ -12,6 +12,7 @@ mod expression;
 mod files;
 mod function;
 mod instance;
+mod loader;
 mod parameter;
 mod report;
 mod review;
@@ -21,13 +22,16 @@ pub mod tests;
 mod value;
 mod verbatim;
 
-use std::path::Path;
-
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
+#[cfg(any(test, fuzzing))]
+pub use loader::load_text;
+pub use loader::{Loaded, Loader};
+
+use crate::limits::{Budget, Limited};
 use crate::model::{EnumerationId, ExprId, Model, ROOT};
-use crate::source::{Diagnostic, Sources, Span, read_text};
+use crate::source::{Sources, Span};
 use crate::syntax;
 use annotation::Objectives;
 use files::Files;
@@ -36,54 +40,12 @@ use report::{Checked, Report, Reported};
 use scope::{Scope, ScopeId, Symbol, SymbolId};
 use value::Machine;
 
-/// Reads a model with all that it imports. There is a model unless there is an error.
-pub fn load(path: &Path, sources: &mut Sources) -> (Option<Model>, Vec<Diagnostic>) {
-    without_predicate(load_asking(path, &[], sources))
-}
-
-/// Also lowers a predicate at the top level. It comes as the name that messages give it, and its text.
-pub fn load_with_predicate(path: &Path, (name, text): (&str, &str), sources: &mut Sources) -> Lowered {
-    let file = sources.add(name.into(), None, format!("initial {text};"));
-    match syntax::parse(file, sources.text(file)).as_ref().map(|tree| (&tree.items[..], tree.imports.is_empty())) {
-        Ok(([syntax::Item { kind: syntax::ItemKind::Initial(asked), .. }], true)) => load_asking(path, asked, sources),
-        Ok(_) => (None, vec![Diagnostic::error(format!("`{name}` takes a predicate, without a `;`"))]),
-        Err(error) => (None, vec![(**error).clone()]),
-    }
-}
-
-/// A model and the predicate that was asked for, unless there is an error.
-type Lowered = (Option<(Model, ExprId)>, Vec<Diagnostic>);
-
-fn without_predicate((lowered, diagnostics): Lowered) -> (Option<Model>, Vec<Diagnostic>) {
-    (lowered.map(|(model, _)| model), diagnostics)
-}
-
-fn load_asking(path: &Path, asked: &[syntax::Expr], sources: &mut Sources) -> Lowered {
-    match read_text(path) {
-        Ok(text) => lower(Files::read(path, true, text, sources), asked, sources),
-        Err(error) => (None, vec![Diagnostic::error(format!("cannot read {}: {error}", path.display()))]),
-    }
-}
-
-/// Reads a model from its text, as if that were the file `name`.
-pub fn load_text(name: &str, text: &str, sources: &mut Sources) -> (Option<Model>, Vec<Diagnostic>) {
-    without_predicate(lower(Files::read(Path::new(name), false, text.to_owned(), sources), &[], sources))
-}
-
-fn lower((files, report): (Files, Report), asked: &[syntax::Expr], sources: &Sources) -> Lowered {
-    if report.has_errors() {
-        return (None, report.finish(&files));
-    }
-    let mut lowering = Lowering::new(sources, report);
-    let model = lowering.run(&files, asked);
-    ((!lowering.report.has_errors()).then_some(model), lowering.report.finish(&files))
-}
-
 /// How deep declarations and expressions may depend on ones that are still being lowered.
 const MAX_DEPTH: usize = 30_000;
 
 struct Lowering<'a> {
     sources: &'a Sources,
+    budget: &'a Budget,
     report: Report,
     model: Model,
     scopes: IndexVec<ScopeId, Scope<'a>>,
@@ -105,9 +67,10 @@ struct Lowering<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    fn new(sources: &'a Sources, report: Report) -> Self {
+    fn new(sources: &'a Sources, budget: &'a Budget, report: Report) -> Self {
         Self {
             sources,
+            budget,
             report,
             model: Model::default(),
             scopes: IndexVec::new(),
@@ -124,7 +87,7 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn run(&mut self, files: &'a Files, asked: &[syntax::Expr]) -> (Model, ExprId) {
+    fn run(&mut self, files: &'a Files, asked: &[syntax::Expr]) -> Limited<(Model, ExprId)> {
         let top = self.top_scope();
         self.model.components[ROOT].declaration.span.file = files.main;
         let files = &files.trees[..];
@@ -133,9 +96,9 @@ impl<'a> Lowering<'a> {
         }
         self.build(top);
         if self.instances.exhausted() {
-            return Default::default();
+            return Ok(Default::default());
         }
-        let lowered = self.lower_scopes(0, files);
+        let lowered = self.lower_scopes(0, files)?;
         self.finish_objectives();
         let asked = self.predicate(expression::Context::of(top), asked);
         self.check_functions();
@@ -144,17 +107,18 @@ impl<'a> Lowering<'a> {
         }
         // An unused definition must be valid too, but what checking it adds is no part of the model.
         if self.unused_definitions(0).is_empty() {
-            return (std::mem::take(&mut self.model), asked);
+            return Ok((std::mem::take(&mut self.model), asked));
         }
         let model = self.model.clone();
-        self.check_unused_definitions(lowered);
-        (model, asked)
+        self.check_unused_definitions(lowered)?;
+        Ok((model, asked))
     }
 
     /// Lowers the scopes from `first` on, and gives the first that is left.
-    fn lower_scopes(&mut self, first: usize, files: &'a [syntax::File]) -> usize {
+    fn lower_scopes(&mut self, first: usize, files: &'a [syntax::File]) -> Limited<usize> {
         let scopes: Vec<_> = (first..self.scopes.len()).map(ScopeId::new).collect();
         for &scope in &scopes {
+            self.budget.check()?;
             for index in 0..self.scopes[scope].members.len() {
                 self.settle(self.scopes[scope].members[index]);
             }
@@ -162,10 +126,11 @@ impl<'a> Lowering<'a> {
         self.check_functions();
         self.annotate_files(files);
         for &scope in &scopes {
+            self.budget.check()?;
             self.lower_body(scope);
         }
         self.check_functions();
-        first + scopes.len()
+        Ok(first + scopes.len())
     }
 
     fn nested<T>(&mut self, span: Span, lower: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {

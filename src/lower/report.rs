@@ -3,9 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::Files;
-use crate::source::{Diagnostic, Severity, Span};
+use crate::source::{Code, Diagnostic, Severity, Span};
 
-/// How many errors, refusals and warnings are shown, each.
+/// How many errors and refusals are shown, each.
 const MAX_SHOWN: usize = 25;
 
 /// An error has been reported, so what depends on its cause needs no error of its own.
@@ -21,7 +21,8 @@ pub struct Report {
     refusals: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
     /// The instances of a definition share their faults.
-    places: FxHashSet<(Option<Span>, bool)>,
+    places: FxHashSet<(Option<Span>, Option<Code>)>,
+    allowed: Vec<Code>,
     repeats: usize,
     refused: FxHashSet<Span>,
     /// Only errors count while unused definitions are checked.
@@ -29,6 +30,14 @@ pub struct Report {
 }
 
 impl Report {
+    pub fn allowing(allowed: &[Code]) -> Self {
+        Self { allowed: allowed.to_vec(), ..Self::default() }
+    }
+
+    pub fn allows(&self, code: Code) -> bool {
+        self.allowed.contains(&code)
+    }
+
     pub fn has_errors(&self) -> bool {
         !self.errors.is_empty() || !self.refusals.is_empty()
     }
@@ -40,7 +49,8 @@ impl Report {
 
     pub fn add(&mut self, diagnostic: Diagnostic) -> Reported {
         let is_error = diagnostic.severity == Severity::Error;
-        if (is_error || !self.errors_only) && self.places.insert((place(&diagnostic), is_error)) {
+        let is_wanted = is_error || !(self.errors_only || self.allows(diagnostic.code));
+        if is_wanted && self.places.insert((place(&diagnostic), (!is_error).then_some(diagnostic.code))) {
             if is_error { &mut self.errors } else { &mut self.warnings }.push(diagnostic);
         } else {
             self.repeats += usize::from(is_error);
@@ -57,41 +67,41 @@ impl Report {
     }
 
     pub fn duplicate(&mut self, span: Span, first: Span, message: impl Into<String>) -> Reported {
-        self.add(Diagnostic::error(message).at(span).label(first, "the other one"))
+        self.add(Diagnostic::error(message).code(Code::Duplicate).at(span).label(first, "the other one"))
     }
 
     pub fn refuse(&mut self, span: Span, construct: impl AsRef<str>, way_out: impl Into<String>) -> Reported {
         if !self.errors_only && self.refused.insert(span) {
             let message = format!("{} is not supported", construct.as_ref());
-            self.refusals.push(Diagnostic::error(message).at(span).help(way_out));
+            self.refusals.push(Diagnostic::error(message).code(Code::Unsupported).at(span).help(way_out));
         }
         Reported
     }
 
-    pub fn warn(&mut self, span: Span, message: impl Into<String>) {
-        self.add(Diagnostic::warning(message).at(span));
+    pub fn warn(&mut self, code: Code, span: Span, message: impl Into<String>) {
+        self.add(Diagnostic::warning(code, message).at(span));
     }
 
-    pub fn finish(self, files: &Files) -> Vec<Diagnostic> {
+    pub fn finish(mut self, files: &Files) -> Vec<Diagnostic> {
         let mut shown = Vec::new();
         let mut traced = FxHashSet::default();
-        for (mut list, what) in
-            [(self.errors, "errors"), (self.refusals, "unsupported constructs"), (self.warnings, "warnings")]
-        {
+        for (mut list, what) in [(self.errors, "errors"), (self.refusals, "unsupported constructs")] {
             list.sort_by_key(place);
             if list.len() > MAX_SHOWN {
                 let message = format!("more {what} are not shown: {}", list.len() - MAX_SHOWN);
                 list.truncate(MAX_SHOWN);
-                list.push(Diagnostic { severity: list[0].severity, ..Diagnostic::error(message) });
+                list.push(Diagnostic::error(message).code(list[0].code));
             }
             shown.append(&mut list);
         }
-        for error in shown.iter_mut().filter(|diagnostic| diagnostic.severity == Severity::Error) {
+        for error in shown.iter_mut() {
             let file = place(error).map(|span| span.file).filter(|&file| traced.insert(file));
             error
                 .labels
                 .extend(file.and_then(|file| files.import_of(file)).map(|span| (span, "by way of this import".into())));
         }
+        self.warnings.sort_by_key(place);
+        shown.append(&mut self.warnings);
         shown
     }
 }

@@ -7,7 +7,7 @@ use super::Report;
 use crate::model::{
     Automaton, AutomatonId, Communication, Declaration, Expr, ExprId, Form, Kind, Model, Role, Type, Update,
 };
-use crate::source::{Diagnostic, Span, Topic};
+use crate::source::{Code, Diagnostic, Span};
 
 pub fn review(model: &Model, report: &mut Report) {
     initial_cycles(model, report);
@@ -68,6 +68,7 @@ fn unreachable_locations(model: &Model, automaton: &Automaton, report: &mut Repo
     if pending.is_empty() {
         let declaration = &model.components[automaton.component].declaration;
         return report.warn(
+            Code::NoInitialLocation,
             declaration.span,
             format!("automaton `{}` has no initial location", model.absolute_name(declaration)),
         );
@@ -80,6 +81,7 @@ fn unreachable_locations(model: &Model, automaton: &Automaton, report: &mut Repo
     }
     for declaration in reached.zeroes().map(|location| &locations[location].declaration) {
         report.warn(
+            Code::UnreachableLocation,
             declaration.span,
             format!("no edge leads from an initial location to `{}`", model.absolute_name(declaration)),
         );
@@ -98,6 +100,7 @@ fn idle_invariants(model: &Model, report: &mut Report) {
         {
             let name = model.event_name(event);
             report.warn(
+                Code::IdleInvariant,
                 invariant.declaration.span,
                 format!("this invariant has no effect, since no automaton has event `{name}`"),
             );
@@ -120,7 +123,7 @@ fn plants_reading_requirements(model: &Model, report: &mut Report) {
         if let Some(requirement) = read[expr] {
             let message =
                 format!("a plant reads the state of requirement `{}` here", model.automaton_name(requirement));
-            report.add(Diagnostic::warning(message).at(span).about(Topic::PlantReadsRequirement));
+            report.add(Diagnostic::warning(Code::PlantReadsRequirement, message).at(span));
         }
     };
     for invariant in model.invariants.iter().filter(|invariant| invariant.kind == Kind::Plant) {

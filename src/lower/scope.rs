@@ -9,7 +9,7 @@ use super::report::closest;
 use super::value::Ty;
 use super::{Checked, Lowering, Reported};
 use crate::model::{AutomatonId, ComponentId, Declaration};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Code, Diagnostic, Span};
 use crate::syntax::{self, Annotation, Item, ItemKind, Name, ParameterKind, VariableKind};
 
 index_vec::define_index_type! { pub struct ScopeId = u32; DEFAULT = TOP; }
@@ -285,7 +285,9 @@ impl<'a> Lowering<'a> {
             return Ok(symbol);
         }
         let owner = self.scopes[scope].syntax.filter(|_| !outwards).map(|owner| format!(" in `{}`", owner.name.text));
-        let mut error = Diagnostic::error(format!("`{word}` is not declared{}", owner.unwrap_or_default())).at(span);
+        let mut error = Diagnostic::error(format!("`{word}` is not declared{}", owner.unwrap_or_default()))
+            .code(Code::UnknownName)
+            .at(span);
         if self.report.has_room() {
             let names = self
                 .searched(scope, outwards)

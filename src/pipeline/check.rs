@@ -9,7 +9,7 @@ use super::narration::{Story, rule_title, selection_text, story};
 use super::{Failure, Settings, maximality, warnings};
 use crate::limits::Limited;
 use crate::model::{Kind, Model, Role, Type};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Code, Diagnostic, Span};
 use crate::space::Space;
 use crate::synthesis::{Problem, Verifier, Witness};
 use crate::system::{Purpose, Rule, System};
@@ -74,7 +74,10 @@ pub fn check(
     if maximal && verification.holds() {
         verification.verdicts.push(maximality::verdict(model, supervisors.is_some(), &closed_loop, system, settings)?);
     } else if maximal {
-        let warning = Diagnostic::warning("maximality is not checked, since the supervisor is not correct");
+        let warning = Diagnostic::warning(
+            Code::MaximalityUnchecked,
+            "maximality is not checked, since the supervisor is not correct",
+        );
         verification.warnings.push(warning.help("mend the violations first"));
     }
     Ok(verification)
@@ -93,7 +96,10 @@ impl Analysis for Check<'_> {
         let findings = verifier.findings()?;
         let mut warnings = warnings::slips(model, verifier.problem, &verifier.reachable)?;
         if findings.states == BigUint::ZERO {
-            let warning = Diagnostic::warning("there is no initial state, so every property holds trivially");
+            let warning = Diagnostic::warning(
+                Code::NoInitialState,
+                "there is no initial state, so every property holds trivially",
+            );
             warnings.push(warning.help("look at the `initial` predicates and the state invariants"));
         }
 

@@ -3,7 +3,7 @@
 use super::{Failure, Settings};
 use crate::explicit::{self, Explicit, Fork};
 use crate::model::{Edge, Label, Model, Role, Type, VariableId};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Code, Diagnostic, Span};
 use crate::space::State;
 use crate::system::System;
 
@@ -62,6 +62,7 @@ fn nondeterministic_step(model: &Model, fork: &Fork) -> Diagnostic {
     };
     let text = format!("in a reachable state, it has two outcomes for `{}`", model.variable_name(variable));
     Diagnostic::error(format!("the explicit engine cannot follow the nondeterministic event `{name}`"))
+        .code(Code::Nondeterministic)
         .label(forking_edge(model, fork, variable), text)
         .help(help)
 }

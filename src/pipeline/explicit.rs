@@ -9,7 +9,7 @@ use crate::emit::{self, AutomatonFile, Heading};
 use crate::explicit::{Automaton, Explicit};
 use crate::limits::Limited;
 use crate::model::{EventId, Exprs, Kind, Label, Model};
-use crate::source::Diagnostic;
+use crate::source::{Code, Diagnostic};
 use crate::space::Space;
 use crate::synthesis::{Problem, supervise};
 use crate::system::{Purpose, Rule, System};
@@ -100,7 +100,8 @@ fn failing_steps(model: &Model, system: &System, space: &mut Explicit) -> Limite
         };
         if !space.filter_value(&all, hazard.states, 1)?.is_clear() {
             let name = model.event_name(event);
-            let warning = Diagnostic::warning(format!("the product lacks the steps in which `{name}` {how}"));
+            let warning =
+                Diagnostic::warning(Code::FailingStep, format!("the product lacks the steps in which `{name}` {how}"));
             warnings.push(warning.at(span).help("`cifmodal check` shows a run that leads there"));
         }
     }

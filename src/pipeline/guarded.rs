@@ -8,7 +8,7 @@ use crate::diagram::Diagram;
 use crate::emit;
 use crate::limits::Limited;
 use crate::model::Model;
-use crate::source::Diagnostic;
+use crate::source::{Code, Diagnostic};
 use crate::space::Space;
 use crate::symbolic::{self, Symbolic};
 use crate::synthesis::{Problem, Supervised, supervise};
@@ -66,6 +66,7 @@ fn nondeterminism(model: &Model, system: &System, space: &mut Symbolic) -> Limit
             if space.holds_somewhere(&universe, overlap)? {
                 let name = model.event_name(control.event);
                 let error = Diagnostic::error(format!("the controllable event `{name}` is nondeterministic"))
+                    .code(Code::Nondeterministic)
                     .label(span, "this edge can be enabled together with another one for that event")
                     .help("give the edges guards that exclude each other, or an event each");
                 refusals.push(error);

@@ -3,7 +3,7 @@
 use index_vec::{IndexVec, index_vec};
 
 use crate::model::{AutomatonId, EventId, Exprs, Model};
-use crate::source::Diagnostic;
+use crate::source::{Code, Diagnostic};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Lint {
@@ -15,26 +15,35 @@ pub enum Lint {
 
 impl Lint {
     pub fn warnings(self, model: &Model) -> Vec<Diagnostic> {
-        let about = |id: AutomatonId, what: &str| {
+        let about = |code: Code, id: AutomatonId, what: &str| {
             let span = model.components[model.automata[id].component].declaration.span;
-            Diagnostic::warning(format!("automaton `{}` {what}", model.automaton_name(id))).at(span)
+            Diagnostic::warning(code, format!("automaton `{}` {what}", model.automaton_name(id))).at(span)
         };
         match self {
             Lint::DisjointGroups => {
                 let what = "starts a group that shares no event with the automata before it";
-                group_leaders(model).into_iter().skip(1).map(|id| about(id, what)).collect()
+                group_leaders(model).into_iter().skip(1).map(|id| about(Code::DisjointGroups, id, what)).collect()
             }
             Lint::EmptyAlphabet => {
                 let silent = model.automata.indices().filter(|&id| model.automata[id].alphabet.is_empty());
-                silent.map(|id| about(id, "has an empty alphabet")).collect()
+                silent.map(|id| about(Code::EmptyAlphabet, id, "has an empty alphabet")).collect()
             }
             Lint::MarkedDeadlock => (model.automata.iter().flat_map(|automaton| &automaton.locations))
                 .filter(|location| location.marked != Exprs::FALSE && location.edges.is_empty())
-                .map(|location| Diagnostic::warning("this marked location has no edge").at(location.declaration.span))
+                .map(|location| {
+                    Diagnostic::warning(Code::MarkedDeadlock, "this marked location has no edge")
+                        .at(location.declaration.span)
+                })
                 .collect(),
             Lint::SingleUseControllable => (users(model).iter_enumerated())
                 .filter(|&(event, users)| model.events[event].controllable && users.len() == 1)
-                .map(|(event, users)| about(users[0], &format!("is the only one with `{}`", model.event_name(event))))
+                .map(|(event, users)| {
+                    about(
+                        Code::SingleUseControllable,
+                        users[0],
+                        &format!("is the only one with `{}`", model.event_name(event)),
+                    )
+                })
                 .collect(),
         }
     }

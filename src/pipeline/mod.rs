@@ -28,7 +28,7 @@ pub use crate::symbolic::GuardForm;
 
 use crate::limits::{Budget, Limit};
 use crate::model::{Kind, Model, Notion, Objective, ROOT};
-use crate::source::Diagnostic;
+use crate::source::{Code, Diagnostic};
 
 /// Why a job gave no answer.
 #[derive(Debug)]
@@ -96,5 +96,8 @@ fn require_plant(model: &Model) -> Result<(), Diagnostic> {
         return Ok(());
     }
     let help = "declare what is to be controlled, as in `plant Machine: … end`, or import the file that does";
-    Err(Diagnostic::error("the model has no plant automaton").at(model.components[ROOT].declaration.span).help(help))
+    Err(Diagnostic::error("the model has no plant automaton")
+        .code(Code::NoPlant)
+        .at(model.components[ROOT].declaration.span)
+        .help(help))
 }

@@ -9,7 +9,7 @@ use super::{Engine, Failure, Settings, Style, explicit, guarded, warnings};
 use crate::emit;
 use crate::limits::Limited;
 use crate::model::{EventId, Kind, Model, Objective};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Code, Diagnostic, Span};
 use crate::space::Space;
 use crate::synthesis::{Problem, Supervised};
 use crate::system::{Purpose, System};
@@ -105,10 +105,10 @@ impl Job<'_> {
         };
         let mut warnings = Vec::new();
         if let Some(wanted) = self.style.name.as_ref().filter(|&wanted| *wanted != self.name) {
-            warnings.push(Diagnostic::warning(format!(
-                "the supervisor is named `{}`, since `{wanted}` is taken",
-                self.name
-            )));
+            warnings.push(Diagnostic::warning(
+                Code::SupervisorRenamed,
+                format!("the supervisor is named `{}`, since `{wanted}` is taken", self.name),
+            ));
         }
         warnings.extend(warnings::model_warnings(self.model, problem)?);
         warnings.extend(warnings::slips(self.model, problem, &supervised.explored)?);

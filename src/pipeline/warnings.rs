@@ -3,7 +3,7 @@
 use super::narration::{selection_text, valuation};
 use crate::limits::Limited;
 use crate::model::{Exprs, Model, Objective, ROOT};
-use crate::source::{Diagnostic, Topic};
+use crate::source::{Code, Diagnostic};
 use crate::space::Space;
 use crate::synthesis::{Problem, Slip};
 
@@ -16,21 +16,20 @@ pub fn model_warnings<S: Space>(model: &Model, problem: &mut Problem<S>) -> Limi
     if problem.space.is_empty(&problem.initial) {
         let help =
             "every automaton needs an `initial` location, and all `initial` predicates and plant invariants must hold";
-        warnings.push(Diagnostic::warning("the model has no initial state").help(help));
+        warnings.push(Diagnostic::warning(Code::NoInitialState, "the model has no initial state").help(help));
     }
     if problem.holds_nowhere(system.marked)? && system.tasks.iter().any(|task| task.objective.marking.is_none()) {
         let help =
             "every automaton needs a `marked` location, a requirement too, and all `marked` predicates must hold";
         let culprit = system.markings.position(|&marking| marking == Exprs::FALSE).map(|id| &model.components[id]);
-        let warning = Diagnostic::warning("the model has no marked state").help(help);
+        let warning = Diagnostic::warning(Code::NoMarkedState, "the model has no marked state").help(help);
         warnings
             .push(culprit.iter().fold(warning, |warning, c| warning.label(c.declaration.span, "this is never marked")));
     }
     for &(event, enabled) in &system.enablings {
         if problem.holds_nowhere(enabled)? {
             let message = format!("the model never enables `{}`, in any state", model.event_name(event));
-            warnings
-                .push(Diagnostic::warning(message).at(model.events[event].declaration.span).about(Topic::IdleEvent));
+            warnings.push(Diagnostic::warning(Code::IdleEvent, message).at(model.events[event].declaration.span));
         }
     }
     Ok(warnings)
@@ -53,14 +52,19 @@ pub fn slips<S: Space>(model: &Model, problem: &mut Problem<S>, reachable: &S::S
 fn describe(model: &Model, objective: &Objective, slip: Slip) -> Diagnostic {
     let title = objective.title();
     let warning = match slip {
-        Slip::Empty => Diagnostic::warning(format!("{title} holds in no state, so it asks for nothing"))
-            .help("all declarations of one mode must hold together; see whether two of them exclude each other"),
-        Slip::Unreachable => Diagnostic::warning(format!("{title} has no reachable state, so it asks for nothing"))
-            .help("see whether the plant can enter it without breaking a requirement"),
+        Slip::Empty => {
+            Diagnostic::warning(Code::EmptyObjective, format!("{title} holds in no state, so it asks for nothing"))
+                .help("all declarations of one mode must hold together; see whether two of them exclude each other")
+        }
+        Slip::Unreachable => {
+            Diagnostic::warning(Code::EmptyObjective, format!("{title} has no reachable state, so it asks for nothing"))
+                .help("see whether the plant can enter it without breaking a requirement")
+        }
         Slip::NoTarget { unmarked, modes } => {
             let target = objective.target_word();
             let which = modes.map(|modes| format!(" where {}", selection_text(model, &modes))).unwrap_or_default();
-            let warning = Diagnostic::warning(format!("{title} has no reachable {target} state{which}"));
+            let warning =
+                Diagnostic::warning(Code::NoTarget, format!("{title} has no reachable {target} state{which}"));
             let names = unmarked.iter().filter(|&&component| component != ROOT);
             let names: Vec<_> = names.map(|&component| model.component_name(component)).collect();
             let field = if objective.each.is_empty() { "within" } else { "each" };
@@ -89,7 +93,7 @@ pub fn blocking<S: Space>(model: &Model, problem: &mut Problem<S>, states: &S::S
     let mut example: Vec<_> = differs.iter().take(8).map(|(name, value)| format!("{name} = {value}")).collect();
     example.extend((differs.len() > example.len()).then(|| "…".into()));
     let message = "the supervisor can reach a state from which no marked state can be reached";
-    Ok(Some(Diagnostic::warning(format!("{message}, such as: {}", example.join(", "))).help(
+    Ok(Some(Diagnostic::warning(Code::Blocking, format!("{message}, such as: {}", example.join(", "))).help(
         "states outside the modes owe nothing; to rule this out, add a bare `@@nonblocking` to the model, or use `--standard`",
     )))
 }

@@ -1,6 +1,6 @@
 //! Errors and warnings, as data.
 
-use super::Span;
+use super::{Code, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
@@ -12,26 +12,19 @@ pub enum Severity {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
     pub severity: Severity,
+    pub code: Code,
     pub message: String,
     pub labels: Vec<(Span, String)>,
     pub help: Option<String>,
-    pub topic: Option<Topic>,
-}
-
-/// The warnings that can be turned off.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Topic {
-    IdleEvent,
-    PlantReadsRequirement,
 }
 
 impl Diagnostic {
     pub fn error(message: impl Into<String>) -> Self {
-        Self { severity: Severity::Error, message: message.into(), labels: Vec::new(), help: None, topic: None }
+        Self { severity: Severity::Error, code: Code::Invalid, message: message.into(), labels: Vec::new(), help: None }
     }
 
-    pub fn warning(message: impl Into<String>) -> Self {
-        Self { severity: Severity::Warning, ..Self::error(message) }
+    pub fn warning(code: Code, message: impl Into<String>) -> Self {
+        Self { severity: Severity::Warning, code, ..Self::error(message) }
     }
 
     pub fn at(self, span: Span) -> Self {
@@ -43,8 +36,8 @@ impl Diagnostic {
         self
     }
 
-    pub fn about(self, topic: Topic) -> Self {
-        Self { topic: Some(topic), ..self }
+    pub fn code(self, code: Code) -> Self {
+        Self { code, ..self }
     }
 
     pub fn help(mut self, help: impl Into<String>) -> Self {

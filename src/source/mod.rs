@@ -1,5 +1,7 @@
 //! Source files, places in them, and messages about those places.
 
+mod buffers;
+mod code;
 mod decode;
 mod diagnostic;
 mod render;
@@ -9,8 +11,9 @@ use std::sync::OnceLock;
 
 use index_vec::IndexVec;
 
-pub use decode::read_text;
-pub use diagnostic::{Diagnostic, Severity, Topic};
+pub use buffers::{Buffers, identity};
+pub use code::Code;
+pub use diagnostic::{Diagnostic, Severity};
 
 index_vec::define_index_type! {
     /// A source file of a model.

@@ -3,10 +3,10 @@
 use pest::error::{Error, ErrorVariant, InputLocation};
 
 use super::{MAX_NESTING, Parser, Rule, is_keyword};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Code, Diagnostic, Span};
 
 pub fn invalid(message: impl AsRef<str>, span: Span) -> Box<Diagnostic> {
-    Box::new(Diagnostic::error(format!("syntax error: {}", message.as_ref())).at(span))
+    Box::new(Diagnostic::error(format!("syntax error: {}", message.as_ref())).code(Code::Syntax).at(span))
 }
 
 pub fn too_deep(span: Span) -> Box<Diagnostic> {

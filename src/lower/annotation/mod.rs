@@ -14,6 +14,7 @@ use super::scope::{Declared, ScopeId, Symbol, SymbolId, TOP};
 use super::value::{Body, Fit, Ty, Value};
 use super::{Checked, Lowering, Reported};
 use crate::model::{Annotation, Argument, ComponentId, DefinitionId, EnumerationId, EventId, ROOT, VariableId};
+use crate::source::{Code, Diagnostic};
 use crate::syntax::{self, ParameterKind, VariableKind};
 
 /// What an annotation is on.
@@ -135,13 +136,12 @@ impl<'a> Lowering<'a> {
             .into_iter()
             .find(is_near)
             .or(name.starts_with("mode:").then_some(FAMILY));
-        if let Some(meant) = meant {
+        if let Some(meant) = meant.filter(|_| !self.report.allows(Code::NearMissAnnotation)) {
             let message = format!("annotation `{}` is unknown, and too close to `{meant}` to be ignored", syntax.name);
-            return Err(self.report.advise(
-                syntax.span,
-                message,
-                format!("write `{meant}`, or rename it if it is meant for another tool"),
-            ));
+            let help =
+                format!("write `{meant}`; if it is meant for another tool, use `--allow {}`", Code::NearMissAnnotation);
+            let error = Diagnostic::error(message).code(Code::NearMissAnnotation).at(syntax.span).help(help);
+            return Err(self.report.add(error));
         }
         self.all(&syntax.arguments, |lowering, (_, value)| {
             if let syntax::ExprKind::Name(name) = &value.kind

@@ -11,7 +11,7 @@ use crate::lower::scope::{Declared, SymbolId};
 use crate::lower::value::{Body, Fit, Operation, Term, Ty};
 use crate::lower::{Checked, Lowering, Reported};
 use crate::model::{Argument, AutomatonId, Expr, ExprId, Member, Notion, Objective};
-use crate::source::{Diagnostic, Span, without_folders};
+use crate::source::{Code, Diagnostic, Span, without_folders};
 use crate::syntax::{self, VariableKind};
 
 #[derive(Default)]
@@ -247,7 +247,10 @@ impl Lowering<'_> {
                 if let Some((other, first)) =
                     earlier.iter().find(|(other, first)| *first != span && is_typo(name, other))
                 {
-                    let warning = Diagnostic::warning(format!("mode `{name}` is one typo away from mode `{other}`"));
+                    let warning = Diagnostic::warning(
+                        Code::NearMissMode,
+                        format!("mode `{name}` is one typo away from mode `{other}`"),
+                    );
                     self.report.add(
                         warning
                             .at(span)

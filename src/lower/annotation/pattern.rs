@@ -9,7 +9,7 @@ use crate::lower::report::closest;
 use crate::lower::scope::Declared;
 use crate::lower::{Checked, Lowering};
 use crate::model::{Member, Model, Role};
-use crate::source::Diagnostic;
+use crate::source::{Code, Diagnostic};
 use crate::syntax;
 
 /// What a pattern chooses from.
@@ -73,7 +73,10 @@ impl Lowering<'_> {
         let text = self.string(context, expr)?;
         // `"-*"` is a way to say nothing on purpose.
         if text.trim().starts_with('-') && text.trim() != "-*" {
-            let warning = Diagnostic::warning("a pattern starts from nothing, so its first `-` removes nothing");
+            let warning = Diagnostic::warning(
+                Code::PatternStart,
+                "a pattern starts from nothing, so its first `-` removes nothing",
+            );
             self.report.add(warning.at(expr.span).help(format!("for all but that, write `\"*, {}\"`", text.trim())));
         }
         let candidates = self.objectives.candidates.entry(universe).or_insert_with(|| universe.candidates(&self.model));

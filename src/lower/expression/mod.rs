@@ -10,7 +10,7 @@ use super::scope::{Declared, ScopeId, SymbolId};
 use super::value::{Body, Fit, Operation, Standard, Term, Ty, Value, format_suits};
 use super::{Checked, Lowering, Reported};
 use crate::model::{Expr, ExprId, Range};
-use crate::source::Span;
+use crate::source::{Code, Span};
 use crate::syntax::{self, ExprKind, Name, ParameterKind, VariableKind};
 
 /// Where an expression stands.
@@ -139,7 +139,7 @@ impl Lowering<'_> {
 
     pub(super) fn in_model(&mut self, term: &Term) -> ExprId {
         if let Body::Fails(reason, span) = term.body {
-            self.report.warn(span, format!("this has no value in any state: {reason}"));
+            self.report.warn(Code::NoValue, span, format!("this has no value in any state: {reason}"));
         }
         term.expr()
     }

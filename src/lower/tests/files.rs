@@ -3,7 +3,7 @@
 use std::fs;
 
 use super::{definition, rendered, values};
-use crate::lower::load;
+use crate::lower::Loader;
 use crate::model::{Model, ROOT};
 use crate::source::Sources;
 
@@ -16,7 +16,7 @@ fn load_files(files: &[(&str, &[u8])]) -> (Option<Model>, String, usize) {
         fs::write(path, bytes).unwrap();
     }
     let mut sources = Sources::default();
-    let (model, diagnostics) = load(&folder.path().join(files[0].0), &mut sources);
+    let (model, diagnostics) = Loader::default().load(&[folder.path().join(files[0].0)], &mut sources).unwrap();
     (model, rendered(&sources, &diagnostics), sources.paths().count())
 }
 

@@ -1,0 +1,41 @@
+//! The texts that an editor holds, which stand in for their files.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::decode::read_text;
+
+/// Gives the text of a file: from a buffer if it has one, and else from the disk.
+#[derive(Clone, Debug, Default)]
+pub struct Buffers(FxHashMap<PathBuf, Arc<str>>);
+
+impl Buffers {
+    pub fn insert(&mut self, path: &Path, text: Arc<str>) {
+        self.0.insert(identity(path), text);
+    }
+
+    pub fn remove(&mut self, path: &Path) {
+        self.0.remove(&identity(path));
+    }
+
+    fn get(&self, path: &Path) -> Option<&Arc<str>> {
+        if self.0.is_empty() { None } else { self.0.get(&identity(path)) }
+    }
+
+    pub fn exists(&self, path: &Path) -> bool {
+        path.exists() || self.get(path).is_some()
+    }
+
+    pub fn read(&self, path: &Path) -> io::Result<String> {
+        self.get(path).map_or_else(|| read_text(path), |text| Ok(text.to_string()))
+    }
+}
+
+/// One path for all ways to spell a file, even one that is not saved yet.
+pub fn identity(path: &Path) -> PathBuf {
+    let in_real_folder = || Some(Path::new(".").join(path.parent()?).canonicalize().ok()?.join(path.file_name()?));
+    path.canonicalize().ok().or_else(in_real_folder).unwrap_or_else(|| path.to_owned())
+}

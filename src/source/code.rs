@@ -1,0 +1,111 @@
+//! The stable name of each kind of error and warning. A name that was released stays.
+
+use std::fmt;
+
+/// Whether the user can let a message pass with `--allow`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Standing {
+    Firm,
+    Allowable,
+}
+
+macro_rules! codes {
+    ($($code:ident $name:literal $standing:ident $meaning:literal,)*) => {
+        /// What a diagnostic is about.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub enum Code {
+            $($code,)*
+        }
+
+        const TABLE: &[(Code, &str, Standing, &str)] = &[$((Code::$code, $name, Standing::$standing, $meaning),)*];
+    };
+}
+
+codes! {
+    // Errors in reading a model.
+    Invalid "invalid" Firm "the model or the request is wrong in a way that has no code of its own",
+    Unreadable "unreadable-file" Firm "a file cannot be found or read",
+    Syntax "syntax" Firm "the text is not CIF",
+    UnknownName "unknown-name" Firm "a name is not declared",
+    Duplicate "duplicate" Firm "something that must be unique is there twice",
+    Unsupported "unsupported" Firm "valid CIF outside the supported subset",
+    NearMissAnnotation "near-miss-annotation" Allowable "an annotation is one typo away from one of cifmodal's",
+
+    // Errors in running a command.
+    NoPlant "no-plant" Firm "the model has no plant automaton",
+    Nondeterministic "nondeterministic" Firm "an event has several outcomes where it may have only one",
+    Unwritable "unwritable-file" Firm "an output cannot be written",
+    DeniedWarnings "denied-warnings" Firm "there was a warning, and `--deny-warnings` was given",
+    Limit "limit" Firm "a limit on time, memory or size was reached",
+
+    // Warnings from reading a model.
+    ImportCase "import-case" Allowable "an import differs from its file in letter case",
+    NoValue "no-value" Allowable "an expression fails in every state",
+    DuplicateEvent "duplicate-event" Allowable "an event is listed twice",
+    IdleMonitor "idle-monitor" Allowable "an automaton monitors an event that none of its edges has",
+    BlockedEvent "blocked-event" Allowable "an alphabet has an event that no edge has, which blocks it for good",
+    NoInitialLocation "no-initial-location" Allowable "an automaton has no initial location",
+    UnreachableLocation "unreachable-location" Allowable "no edge leads from an initial location to a location",
+    IdleInvariant "idle-invariant" Allowable "an invariant restricts an event that no automaton has",
+    PlantReadsRequirement "plant-reads-requirement" Allowable "a plant reads the state of a requirement",
+    PatternStart "pattern-starts-with-minus" Allowable "a pattern starts by removing from nothing",
+    NearMissMode "near-miss-mode" Allowable "the names of two modes are one typo apart",
+
+    // Warnings that ESCET's event-based synthesis gives on request.
+    DisjointGroups "disjoint-groups" Allowable "a group of automata shares no event with the others",
+    EmptyAlphabet "empty-alphabet" Allowable "an automaton has an empty alphabet",
+    MarkedDeadlock "marked-deadlock" Allowable "a marked location has no edge",
+    SingleUseControllable "single-use-controllable" Allowable "only one automaton has a controllable event",
+
+    // Warnings from solving a model.
+    NoInitialState "no-initial-state" Allowable "the model has no initial state",
+    NoMarkedState "no-marked-state" Allowable "the model has no marked state",
+    IdleEvent "idle-event" Allowable "the model never enables an event, in any state",
+    EmptyObjective "empty-objective" Allowable "a mode or an objective applies to no reachable state",
+    NoTarget "no-target" Allowable "a mode or an objective has no reachable marked state or goal",
+    Blocking "blocking" Allowable "the supervisor meets its objectives, but is blocking in the ordinary sense",
+    SupervisorRenamed "supervisor-renamed" Allowable "the name that was asked for the supervisor is taken",
+    FailingStep "failing-step" Allowable "the product lacks steps that leave a range or fail to evaluate",
+    MaximalityUnchecked "maximality-unchecked" Allowable "a supervisor that is not correct is not checked for maximality",
+}
+
+impl Code {
+    pub fn all() -> impl Iterator<Item = Code> {
+        TABLE.iter().map(|row| row.0)
+    }
+
+    pub fn parse(name: &str) -> Option<Code> {
+        Self::all().find(|code| code.name() == name)
+    }
+
+    pub fn name(self) -> &'static str {
+        TABLE[self as usize].1
+    }
+
+    pub fn can_be_allowed(self) -> bool {
+        TABLE[self as usize].2 == Standing::Allowable
+    }
+
+    pub fn meaning(self) -> &'static str {
+        TABLE[self as usize].3
+    }
+}
+
+impl fmt::Display for Code {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(self.name())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Code;
+
+    #[test]
+    fn each_name_is_in_kebab_case_and_means_one_code() {
+        for code in Code::all() {
+            assert!(code.name().split('-').all(|word| word.bytes().all(|byte| byte.is_ascii_lowercase())), "{code}");
+            assert_eq!(Code::parse(code.name()), Some(code));
+        }
+    }
+}
