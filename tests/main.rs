@@ -5,6 +5,7 @@ mod command_line;
 mod examples;
 mod explain;
 mod explicit;
+mod files;
 mod judge;
 mod manual;
 mod properties;

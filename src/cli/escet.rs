@@ -5,7 +5,7 @@ use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, ValueEnum}
 
 use super::console::Verbosity;
 use crate::pipeline::{Engine, GuardForm, Lint, Style};
-use crate::source::{Code, Diagnostic};
+use crate::source::{Code, Diagnostic, quoted};
 
 const HEADING: &str = "Options of ESCET's cifdatasynth and cifsupsynth";
 
@@ -42,7 +42,7 @@ pub struct Options {
 
     /// Statistics to print: ctrl-sys-states, timing, max-memory
     #[arg(long, value_name = "KINDS", value_delimiter = ',', value_parser = statistic, allow_hyphen_values = true)]
-    stats: Vec<(Statistic, bool)>,
+    stats: Vec<Option<(Statistic, bool)>>,
 
     /// Count only reachable states. cifmodal always does
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "on")]
@@ -98,15 +98,19 @@ pub enum Statistic {
     BddGcCollect,
 }
 
-/// A kind, and whether it is added or removed.
-fn statistic(text: &str) -> Result<(Statistic, bool), &'static str> {
-    let kind = Statistic::from_str(text.trim().trim_start_matches(['+', '-']), true);
-    Ok((kind.or(Err("expected ctrl-sys-states, timing or max-memory"))?, !text.trim().starts_with('-')))
+/// A kind, and whether it is added or removed. ESCET skips an empty one, and takes any letter case and `_` for `-`.
+fn statistic(text: &str) -> Result<Option<(Statistic, bool)>, &'static str> {
+    let text = text.trim();
+    if text.is_empty() {
+        return Ok(None);
+    }
+    let kind = Statistic::from_str(&text.trim_start_matches(['+', '-']).replace('_', "-"), true);
+    Ok(Some((kind.or(Err("expected ctrl-sys-states, timing or max-memory"))?, !text.starts_with('-'))))
 }
 
 impl Options {
     pub fn wants(&self, statistic: Statistic) -> bool {
-        let asked = self.stats.iter().rfind(|(kind, _)| *kind == statistic).is_some_and(|&(_, added)| added);
+        let asked = self.stats.iter().flatten().rfind(|(kind, _)| *kind == statistic).is_some_and(|&(_, added)| added);
         asked || (statistic == Statistic::Timing && self.output_mode == Verbosity::Debug)
     }
 
@@ -173,7 +177,7 @@ fn identifier(text: &str) -> Result<String, Diagnostic> {
     if is_word && name.starts_with(|first: char| !first.is_ascii_digit()) {
         return Ok(name.into());
     }
-    Err(Diagnostic::error(format!("{text:?} is not a name in CIF"))
+    Err(Diagnostic::error(format!("{} is not a name in CIF", quoted(text)))
         .help("use letters, digits and `_`, and no digit first"))
 }
 

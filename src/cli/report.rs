@@ -1,6 +1,6 @@
 //! `cifmodal synthesize --report`.
 
-use std::path::{self, Path};
+use std::path::Path;
 
 use super::console::Console;
 use super::explanation::explanation_text;
@@ -14,15 +14,12 @@ use crate::source::Diagnostic;
 const MAX_NODES: usize = 40;
 
 pub(super) fn destination(path: &Path, supervisor: &Destination, console: &Console) -> Result<Destination, Diagnostic> {
-    let real = |path: &Path| {
-        let in_folder = || Some(path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
-        path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
-    };
-    if real(path) == real(supervisor.path()) {
+    let page = Destination::new(path.to_owned(), &console.sources)?;
+    if page.is_same_file(supervisor) {
         let error = Diagnostic::error(format!("cannot write both the supervisor and the report to {}", path.display()));
         return Err(error.help("name another file"));
     }
-    Destination::new(path.to_owned(), &console.sources)
+    Ok(page)
 }
 
 pub(super) fn html(

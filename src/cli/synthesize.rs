@@ -68,15 +68,14 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
     console.warn(&synthesis.warnings)?;
 
     settings.budget.enter("writing");
-    if let Some(writer) = &synthesis.writer {
-        destination.write(writer)?;
-    }
+    let mut staged = Vec::from_iter(synthesis.writer.as_ref().map(|writer| destination.stage(writer)).transpose()?);
     let (summary, written) = (&synthesis.summary, synthesis.writer.is_some().then(|| destination.path()));
-    if let Some(page) = page {
+    if let Some(page) = &page {
         let verdict = describe(summary, written);
         let html = report::html((&arguments.common.model, &model), &synthesis, &verdict, settings, console)?;
-        page.write(|out| out.write_all(html.as_bytes()))?;
+        staged.push(page.stage(move |out| out.write_all(html.as_bytes()))?);
     }
+    output::commit(staged)?;
     if arguments.common.json {
         console.print_json(&report(summary, written))?;
     } else if console.verbosity >= Verbosity::Normal {

@@ -1,4 +1,4 @@
-//! Runs a command on a thread of its own, while this one shows its progress and keeps the deadline.
+//! Runs a command on a thread of its own, while this one shows its progress and keeps the limits.
 
 use std::io::{self, IsTerminal, Write};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -13,18 +13,21 @@ use super::wording::counted;
 use super::{LIMIT_REACHED, limit_reached, output};
 use crate::limits::{Budget, Limit, STACK_BYTES};
 
+/// How often the limits are looked at. Only Linux tells the memory of a process cheaply.
+const GLANCE: Duration = Duration::from_millis(if cfg!(target_os = "linux") { 5 } else { 50 });
 const REFRESH: Duration = Duration::from_millis(200);
 /// Shorter runs show no progress.
 const PATIENCE: Duration = Duration::from_millis(500);
 
-/// Whether a progress line is on the terminal.
-static SHOWING: Mutex<bool> = Mutex::new(false);
+/// The width of the progress line on the terminal.
+static SHOWING: Mutex<usize> = Mutex::new(0);
 
 /// Removes the progress line, which stays away while the guard lives.
-pub fn clear_progress() -> MutexGuard<'static, bool> {
+pub fn clear_progress() -> MutexGuard<'static, usize> {
     let mut showing = SHOWING.lock().unwrap_or_else(PoisonError::into_inner);
-    if std::mem::take(&mut *showing) {
-        let _ = write!(io::stderr(), "\r\x1b[K");
+    if let width @ 1.. = std::mem::take(&mut *showing) {
+        // Spaces, since not every console on Windows takes escape sequences.
+        let _ = write!(io::stderr(), "\r{}\r", " ".repeat(width));
     }
     showing
 }
@@ -40,9 +43,9 @@ pub fn run(budget: &Budget, command: impl FnOnce() -> u8 + Send + 'static) -> u8
         }
     };
     let (start, on_terminal) = (Instant::now(), io::stderr().is_terminal());
+    let mut next_refresh = PATIENCE;
     loop {
-        let left = budget.deadline().map_or(REFRESH, |deadline| deadline.saturating_duration_since(Instant::now()));
-        match receiver.recv_timeout(left.min(REFRESH)) {
+        match receiver.recv_timeout(GLANCE) {
             Ok(status) => {
                 drop(clear_progress());
                 return status;
@@ -51,16 +54,18 @@ pub fn run(budget: &Budget, command: impl FnOnce() -> u8 + Send + 'static) -> u8
                 Err(panic) => std::panic::resume_unwind(panic),
                 Ok(_) => unreachable!("a worker that ends sends its status"),
             },
-            Err(RecvTimeoutError::Timeout) if left.is_zero() => {
-                Console::default().report(&[limit_reached(&Limit::Time, budget)]);
-                output::exit(LIMIT_REACHED)
-            }
-            Err(RecvTimeoutError::Timeout) if on_terminal && start.elapsed() >= PATIENCE => {
-                let line = format!("{}, {:.1} s", whereabouts(budget), start.elapsed().as_secs_f64());
-                let mut showing = clear_progress();
-                *showing = write!(io::stderr(), "{line}").is_ok();
-            }
             Err(RecvTimeoutError::Timeout) => {}
+        }
+        if let Some(limit) = budget.check().err().or_else(|| budget.is_process_too_large().then_some(Limit::Memory)) {
+            output::exit_unless_committed(LIMIT_REACHED, || {
+                Console::default().report(&[limit_reached(&limit, budget)])
+            });
+        }
+        if on_terminal && start.elapsed() >= next_refresh {
+            next_refresh = start.elapsed() + REFRESH;
+            let line = format!("{}, {:.1} s", whereabouts(budget), start.elapsed().as_secs_f64());
+            let mut showing = clear_progress();
+            *showing = write!(io::stderr(), "{line}").map_or(0, |()| line.len());
         }
     }
 }

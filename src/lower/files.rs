@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Checked, Loader, Report};
 use crate::limits::Limited;
-use crate::source::{Buffers, Code, Diagnostic, FileId, Sources, Span, identity};
+use crate::source::{Buffers, Code, Diagnostic, FileId, Sources, Span, identity, without_detours};
 use crate::syntax;
 
 #[derive(Default)]
@@ -116,19 +116,6 @@ fn find(buffers: &Buffers, folder: &Path, written: &str, span: Span, report: &mu
             Err(report.advise(span, message, "spell it with the letter case of the file that it means"))
         }
     }
-}
-
-/// Resolves `.` and `..` in the text of a path, as ESCET does.
-fn without_detours(path: &Path) -> PathBuf {
-    let mut tidy = PathBuf::new();
-    for part in path.components() {
-        match part {
-            Component::CurDir => {}
-            Component::ParentDir if tidy.file_name().is_some() => _ = tidy.pop(),
-            _ => tidy.push(part),
-        }
-    }
-    tidy
 }
 
 fn ignoring_case(path: &Path) -> Vec<PathBuf> {

@@ -7,7 +7,7 @@ use super::files::Files;
 use super::report::Report;
 use crate::limits::{Budget, Limited};
 use crate::model::{ExprId, Model};
-use crate::source::{Buffers, Code, Diagnostic, Sources};
+use crate::source::{Buffers, Code, Diagnostic, Sources, with_slashes};
 use crate::syntax;
 
 /// The result, unless there is an error, and all messages.
@@ -61,7 +61,7 @@ impl Loader {
         let [path] = paths else {
             return Ok((None, vec![Diagnostic::error("merging files is not supported").code(Code::Unsupported)]));
         };
-        let (path, mut report) = (path.as_ref(), Report::allowing(&self.allowed));
+        let (path, mut report) = (&with_slashes(path.as_ref()), Report::allowing(&self.allowed));
         match self.buffers.read(path) {
             Ok(text) => {
                 let files = Files::read(path, true, text, self, sources, &mut report)?;

@@ -1,7 +1,7 @@
 //! Modes and the other notions of nonblocking, all in one form.
 
 use super::{ComponentId, EventId, ExprId, Exprs, VariableId};
-use crate::source::Span;
+use crate::source::{Span, quoted};
 
 /// What a step is named after.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -93,6 +93,6 @@ impl Objective {
             Notion::Nonblocking => "objective",
             Notion::Reachable => "reachability requirement",
         };
-        format!("{notion} {:?}", self.name)
+        format!("{notion} {}", quoted(&self.name))
     }
 }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::decode::read_text;
+use super::path::identity;
 
 /// Gives the text of a file: from a buffer if it has one, and else from the disk.
 #[derive(Clone, Debug, Default)]
@@ -32,10 +33,4 @@ impl Buffers {
     pub fn read(&self, path: &Path) -> io::Result<String> {
         self.get(path).map_or_else(|| read_text(path), |text| Ok(text.to_string()))
     }
-}
-
-/// One path for all ways to spell a file, even one that is not saved yet.
-pub fn identity(path: &Path) -> PathBuf {
-    let in_real_folder = || Some(Path::new(".").join(path.parent()?).canonicalize().ok()?.join(path.file_name()?));
-    path.canonicalize().ok().or_else(in_real_folder).unwrap_or_else(|| path.to_owned())
 }

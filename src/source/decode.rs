@@ -6,12 +6,18 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::path::is_cifx;
+
 const MAX_FILE_MEGABYTES: u64 = 256;
 
 /// The text of a file in UTF-8, UTF-16 or Windows-1252, without its byte-order mark.
 pub fn read_text(path: &Path) -> io::Result<String> {
     if path.is_dir() {
         return Err(io::Error::other("it is a folder"));
+    }
+    if is_cifx(path) {
+        let problem = "`.cifx` is the XML form of CIF, which is not supported; have ESCET write a `.cif` file";
+        return Err(io::Error::other(problem));
     }
     let file = File::open(path)?;
     let limit = MAX_FILE_MEGABYTES << 20;

@@ -4,6 +4,7 @@ mod buffers;
 mod code;
 mod decode;
 mod diagnostic;
+mod path;
 mod render;
 
 use std::path::{Path, PathBuf};
@@ -11,9 +12,10 @@ use std::sync::OnceLock;
 
 use index_vec::IndexVec;
 
-pub use buffers::{Buffers, identity};
+pub use buffers::Buffers;
 pub use code::Code;
 pub use diagnostic::{Diagnostic, Severity};
+pub use path::{identity, is_cifx, with_slashes, without_detours};
 
 index_vec::define_index_type! {
     /// A source file of a model.
@@ -39,6 +41,18 @@ impl Span {
 /// A `FILE:LINE:COLUMN` that is the same wherever the command is run from.
 pub fn without_folders(place: &str) -> &str {
     place.rsplit(std::path::is_separator).next().unwrap_or(place)
+}
+
+/// A user's text between quotes, as CIF would write it. Only what could steer a terminal is spelt out.
+pub fn quoted(text: &str) -> String {
+    let mut quoted = String::from('"');
+    for character in text.chars() {
+        match character {
+            _ if matches!(character, '"' | '\\') || character.is_control() => quoted.extend(character.escape_debug()),
+            _ => quoted.push(character),
+        }
+    }
+    quoted + "\""
 }
 
 /// The files that were read.
@@ -84,6 +98,22 @@ impl Sources {
     pub fn place(&self, span: Span) -> String {
         let line = self.line_at(span);
         format!("{}:{}:{}", self.files[span.file].name, line.index + 1, line.before.chars().count() + 1)
+    }
+
+    /// The same with only the folders that tell its file from the others, so it is the same from wherever it is run.
+    pub fn short_place(&self, span: Span) -> String {
+        let file = &self.files[span.file];
+        let real = |file: &File| file.path.as_deref().map_or_else(|| PathBuf::from(&file.name), identity);
+        let base = |file: &File| Path::new(&file.name).file_name().unwrap_or_default().to_owned();
+        let namesakes: Vec<_> = self.files.iter().filter(|other| base(other) == base(file)).map(real).collect();
+        let mut folders = Vec::new();
+        if namesakes.len() > 1 {
+            let own = real(file);
+            let shared = |other: &PathBuf| own.iter().rev().zip(other.iter().rev()).take_while(|(a, b)| a == b).count();
+            let needed = namesakes.iter().filter(|&other| *other != own).map(shared).max().unwrap_or(0);
+            folders.extend(own.iter().rev().skip(1).take(needed).map(|folder| format!("{}/", folder.display())));
+        }
+        folders.into_iter().rev().collect::<String>() + without_folders(&self.place(span))
     }
 
     /// The line on which the span starts, split there.

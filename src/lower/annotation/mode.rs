@@ -11,7 +11,7 @@ use crate::lower::scope::{Declared, SymbolId};
 use crate::lower::value::{Body, Fit, Operation, Term, Ty};
 use crate::lower::{Checked, Lowering, Reported};
 use crate::model::{Argument, AutomatonId, Expr, ExprId, Member, Notion, Objective};
-use crate::source::{Code, Diagnostic, Span, without_folders};
+use crate::source::{Code, Diagnostic, Span};
 use crate::syntax::{self, VariableKind};
 
 #[derive(Default)]
@@ -147,8 +147,8 @@ impl Lowering<'_> {
 
     /// An objective that is named after the place of its annotation.
     pub(super) fn placed_objective(&self, notion: Notion, syntax: &syntax::Annotation) -> Objective {
-        let place = self.sources.place(syntax.span);
-        Objective { declarations: vec![syntax.span], ..Objective::new(without_folders(&place), notion) }
+        let place = self.sources.short_place(syntax.span);
+        Objective { declarations: vec![syntax.span], ..Objective::new(place, notion) }
     }
 
     /// Adds what one argument names to the members of a family.

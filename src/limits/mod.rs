@@ -1,8 +1,12 @@
 //! Bounds on time and memory, and word of how far a run has come.
 
+mod memory;
+
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
+
+pub use memory::peak_memory;
 
 /// Why a computation stopped without an answer.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,7 +24,7 @@ impl Limit {
     pub fn message(&self, budget: &Budget) -> String {
         match self {
             Limit::Size(message) => message.to_string(),
-            Limit::Memory => format!("the limit of {} MiB of memory was reached", budget.memory() >> 20),
+            Limit::Memory => format!("the limit of {} MiB of memory was reached", budget.memory_limit() >> 20),
             Limit::Cancelled => "the work was cancelled".into(),
             Limit::Time | Limit::Abandoned => "the time limit was reached".into(),
         }
@@ -62,7 +66,7 @@ pub struct Budget {
     deadline: Option<Instant>,
     memory: Option<usize>,
     cancellation: Cancellation,
-    free_memory: OnceLock<usize>,
+    free_memory: Arc<OnceLock<usize>>,
     progress: Arc<Mutex<Progress>>,
 }
 
@@ -76,9 +80,22 @@ impl Budget {
         Self { cancellation: cancellation.clone(), ..self }
     }
 
-    /// The bytes that an engine may hold: what was asked for, or else most of what is free.
+    /// What was asked for, or else most of what is free.
+    fn memory_limit(&self) -> usize {
+        let most_of_free = || memory::free_memory().map_or(ORDINARY_MEMORY, |bytes| bytes / 10 * 9);
+        self.memory.unwrap_or_else(|| *self.free_memory.get_or_init(most_of_free))
+    }
+
+    /// The bytes that an engine may hold. The rest is for the model and the program, so that an engine can give way
+    /// or say what it reached before the whole process is at its limit.
     pub fn memory(&self) -> usize {
-        self.memory.unwrap_or_else(|| *self.free_memory.get_or_init(|| free_memory().unwrap_or(ORDINARY_MEMORY)))
+        let limit = self.memory_limit();
+        limit - (limit / 8 + OWN_MEMORY).min(limit / 2)
+    }
+
+    /// Whether the whole process holds more than the limit. One that no program could start in bounds only the engine.
+    pub fn is_process_too_large(&self) -> bool {
+        memory::resident_memory().is_some_and(|held| held > 2 * OWN_MEMORY && held > self.memory_limit())
     }
 
     /// The bytes to size tables by. It does not depend on the machine, and so neither does the output.
@@ -139,23 +156,5 @@ pub const STACK_BYTES: usize = 256 << 20;
 
 const ORDINARY_MEMORY: usize = if usize::BITS < 64 { 1 << 31 } else { (8_u64 << 30) as usize };
 
-/// A number from a file that only Linux has.
-fn number_after(path: &str, key: &str) -> Option<usize> {
-    let text = std::fs::read_to_string(path).ok()?;
-    text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.parse().ok()
-}
-
-/// The most bytes that this process has held.
-pub fn peak_memory() -> Option<usize> {
-    number_after("/proc/self/status", "VmHWM:").map(|kibibytes| kibibytes << 10)
-}
-
-/// What this process may have, less a margin.
-fn free_memory() -> Option<usize> {
-    let physical = number_after("/proc/meminfo", "MemAvailable:").map(|kibibytes| kibibytes.saturating_mul(1024));
-    let container = number_after("/sys/fs/cgroup/memory.max", "");
-    // These count stacks and the spare half of a vector too.
-    let reserved = ["Max data size", "Max address space"].map(|key| number_after("/proc/self/limits", key));
-    let reserved = reserved.into_iter().flatten().map(|bytes| bytes.saturating_sub(2 * STACK_BYTES).max(bytes / 8) / 2);
-    physical.into_iter().chain(container).map(|bytes| bytes / 10 * 8).chain(reserved).min()
-}
+/// About what the program takes with a small model, beside its engine.
+const OWN_MEMORY: usize = 16 << 20;
