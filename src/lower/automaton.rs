@@ -21,7 +21,7 @@ pub const SYNCHRONIZE: usize = 2;
 
 impl Lowering<'_> {
     pub(super) fn lower_automaton(&mut self, scope: ScopeId, automaton: AutomatonId, syntax: &syntax::Component) {
-        let mut uses = EventUses::default();
+        let (mut uses, unresolved) = (EventUses::default(), self.unresolved_events);
         for (location, index) in syntax.locations.iter().zip(0..) {
             if location.name.is_none() && syntax.locations.len() > 1 {
                 self.report.advise(
@@ -47,11 +47,15 @@ impl Lowering<'_> {
             Some((monitors, false)) => monitors,
             None => &EventList::default(),
         };
-        for (_, &span) in synchronized.iter().chain(monitors).filter(|(event, _)| !alphabet.contains_key(*event)) {
+        // An edge or a part of the alphabet may be missing because of another error.
+        let is_whole = !self.report.has_gap_in(syntax.span) && self.unresolved_events == unresolved;
+        for (_, &span) in
+            synchronized.iter().chain(monitors).filter(|(event, _)| is_whole && !alphabet.contains_key(*event))
+        {
             self.report
                 .error(span, format!("`{}` is not in the alphabet of this automaton", self.sources.snippet(span)));
         }
-        for (&event, &span) in alphabet.iter().filter(|(event, _)| !synchronized.contains_key(*event)) {
+        for (&event, &span) in alphabet.iter().filter(|(event, _)| is_whole && !synchronized.contains_key(*event)) {
             let name = self.model.event_name(event);
             if let Some(&on_edge) = uses.get(&event) {
                 self.conflicting_use(scope, span, SYNCHRONIZE, on_edge);
@@ -87,10 +91,16 @@ impl Lowering<'_> {
             match &item.kind {
                 ItemKind::Initial(predicates) => initial.push(self.predicate(Context::of(scope), predicates)),
                 ItemKind::Marked(predicates) => marked.push(self.predicate(Context::of(scope), predicates)),
+                ItemKind::Urgent if urgent => {
+                    self.report.warn(Code::Superfluous, item.span, "this location is `urgent` already")
+                }
                 ItemKind::Urgent => urgent = true,
                 ItemKind::Edge(edge) => edges.push(self.edge(scope, index, item, edge, uses)),
                 _ => self.invariants(scope, Some(index), item),
             }
+        }
+        for edge in edges.iter().filter(|edge| urgent && edge.urgent) {
+            self.report.warn(Code::Superfluous, edge.span, "`now` adds nothing in an `urgent` location");
         }
         let [initial, marked] =
             [initial, marked].map(|all| if all.is_empty() { Exprs::FALSE } else { self.model.exprs.and(all) });
@@ -114,7 +124,7 @@ impl Lowering<'_> {
         for name in names {
             let Ok(event) = self.resolve_event(scope, name) else { continue };
             self.check_allowed(name, &event, SYNCHRONIZE);
-            if events.insert(event.id, name.span).is_some() {
+            if events.insert(event.id, name.span).is_some_and(|first| self.is_surely_same(first, name.span)) {
                 self.report.warn(
                     Code::DuplicateEvent,
                     name.span,

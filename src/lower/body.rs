@@ -1,11 +1,32 @@
 //! What a component says about its declarations: predicates and invariants.
 
+use rustc_hash::FxHashMap;
+
 use super::annotation::Subject;
 use super::expression::Context;
+use super::report::Stage;
 use super::scope::ScopeId;
+use super::value::Body;
 use super::{Checked, Lowering};
-use crate::model::{Declaration, Form, Invariant};
+use crate::model::{ComponentId, Declaration, EventId, ExprId, Form, Invariant};
+use crate::source::{Code, Diagnostic, Span};
 use crate::syntax::{self, InvariantForm, Item, ItemKind};
+
+/// What makes two invariants the same: the event with whether it `needs` the predicate, the predicate, and the location.
+type Likeness = (Option<(EventId, bool)>, ExprId, Option<(ComponentId, u32)>);
+
+/// Where an invariant stands.
+#[derive(Clone, Copy)]
+pub struct Origin {
+    /// Its event, or else all of it.
+    place: Span,
+    predicate: Span,
+    component: ComponentId,
+    /// The model has its predicate. Otherwise only the text tells what that is.
+    is_exact: bool,
+}
+
+pub type Seen = FxHashMap<Likeness, Origin>;
 
 impl<'a> Lowering<'a> {
     pub(super) fn lower_body(&mut self, scope: ScopeId) {
@@ -17,6 +38,7 @@ impl<'a> Lowering<'a> {
         let (context, component) = (Context::of(scope), self.scopes[scope].component);
         for item in self.scopes[scope].items.clone().into_iter().flatten() {
             match &item.kind {
+                _ if self.merge.has_had(component, item.span) => {}
                 ItemKind::Initial(predicates) | ItemKind::Marked(predicates) => {
                     let predicates: Vec<_> =
                         predicates.chunks(1).map(|predicate| self.predicate(context, predicate)).collect();
@@ -42,11 +64,20 @@ impl<'a> Lowering<'a> {
         let kind = self.kind(*kind, item.span, "an invariant", "invariant");
         let annotations = self.annotations(scope, &item.annotations, Subject::Other);
         for invariant in invariants {
-            let predicate = self.predicate(Context::of(scope), std::slice::from_ref(&invariant.predicate));
-            for form in self.forms(scope, invariant).unwrap_or_default() {
+            let term = self.condition(Context::of(scope), std::slice::from_ref(&invariant.predicate));
+            let predicate = term.as_ref().map(|term| self.in_model(term)).unwrap_or_default();
+            let is_exact = term.is_ok_and(|term| !matches!(term.body, Body::Opaque));
+            for (form, span) in self.forms(scope, invariant).unwrap_or_default() {
+                let component = self.scopes[scope].component;
+                let event = form.event().map(|event| (event, matches!(form, Form::Needs(_))));
+                let likeness = (event, predicate, location.map(|location| (component, location)));
+                self.warn_if_seen(
+                    likeness,
+                    Origin { place: span, predicate: invariant.predicate.span, component, is_exact },
+                );
                 let declaration = Declaration {
                     name: invariant.name.as_ref().map(|name| name.text.to_string()).unwrap_or_default(),
-                    scope: self.scopes[scope].component,
+                    scope: component,
                     span: invariant.span,
                     annotations: annotations.clone(),
                 };
@@ -55,12 +86,40 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn forms(&mut self, scope: ScopeId, invariant: &syntax::Invariant) -> Checked<Vec<Form>> {
+    fn forms(&mut self, scope: ScopeId, invariant: &syntax::Invariant) -> Checked<Vec<(Form, Span)>> {
         let (events, form): (_, fn(_) -> _) = match &invariant.form {
-            InvariantForm::State => return Ok(vec![Form::State]),
+            InvariantForm::State => return Ok(vec![(Form::State, invariant.span)]),
             InvariantForm::Needs(events) => (events, Form::Needs),
             InvariantForm::Disables(events) => (events, Form::Disables),
         };
-        self.all(events, |lowering, name| Ok(form(lowering.resolve_event(scope, name)?.id)))
+        self.all(events, |lowering, name| Ok((form(lowering.resolve_event(scope, name)?.id), name.span)))
+    }
+
+    /// A duplicate is often a pasted line in which a name was not changed.
+    fn warn_if_seen(&mut self, likeness: Likeness, origin: Origin) {
+        let Some(&first) = self.invariants.get(&likeness) else {
+            self.invariants.insert(likeness, origin);
+            return;
+        };
+        let same_text = |one, other| self.sources.snippet(one) == self.sources.snippet(other);
+        let reads_alike = first.component == origin.component
+            && same_text(first.place, origin.place)
+            && same_text(first.predicate, origin.predicate);
+        if !(reads_alike || first.is_exact && origin.is_exact && self.report.stage == Stage::Model) {
+            return;
+        }
+        let message = match likeness.0 {
+            Some((event, _)) => format!("duplicate invariant for event `{}`", self.model.event_name(event)),
+            None => "duplicate state invariant".into(),
+        };
+        let warning = Diagnostic::warning(Code::DuplicateInvariant, message).at(origin.place);
+        let instance = |component: ComponentId| self.model.components[component].declaration.span;
+        let warning = match first.place == origin.place {
+            true => warning
+                .label(instance(origin.component), "in this instance")
+                .label(instance(first.component), "and in this one"),
+            false => warning.label(first.place, "the other one"),
+        };
+        self.report.add(warning.help("if it was pasted, see whether a name in it should have been changed"));
     }
 }

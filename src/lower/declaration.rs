@@ -75,6 +75,9 @@ impl<'a> Lowering<'a> {
     fn work_out(&mut self, symbol: SymbolId) -> Checked<Meaning> {
         let Symbol { declared, scope, index, name, .. } = self.symbols[symbol];
         let context = Context::of(scope);
+        if self.original(symbol) != symbol {
+            return self.merged_meaning(symbol, self.original(symbol));
+        }
         Ok(match declared {
             Declared::Variable(kind, ty, variable) => Meaning::Value(match kind {
                 VariableKind::Constant | VariableKind::Algebraic => self.definition(symbol, kind, ty, variable)?,
@@ -220,6 +223,9 @@ impl<'a> Lowering<'a> {
         value: Defined,
     ) -> Term {
         let used = Term { ty: ty.clone(), dynamic: !constant, size: 1, ..value.term };
+        if self.clocks.contains_key(&symbol) {
+            return Term::unknown(ty, Body::Opaque);
+        }
         let Some(ty) = ty.flat() else {
             let head = Verbatim::default().text(if constant { "const " } else { "alg " }).then(ty_text);
             self.add_auxiliary(symbol, self.named(head, symbol).text(" = ").then(value.text).text(";"));
@@ -249,7 +255,9 @@ impl<'a> Lowering<'a> {
             ));
         }
         let locations = self.scopes[context.scope].syntax.map_or(&[][..], |syntax| &syntax.locations);
-        if values.is_empty() {
+        if self.report.may_have_lost(&name.text) {
+            return Err(Reported);
+        } else if values.is_empty() {
             return Err(self.report.advise(
                 name.span,
                 format!("`{}` has no value", name.text),

@@ -11,7 +11,7 @@ use super::scope::{Declared, ScopeId, Symbol, SymbolId};
 use super::value::{Fit, Operation, Term, Ty};
 use super::{Checked, Lowering, Reported};
 use crate::model::{Communication, Edge, Kind, Update, VariableId};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Code, Diagnostic, Span};
 use crate::syntax::{self, Addressable, Name, VariableKind};
 
 /// The variables that an edge assigns so far.
@@ -38,10 +38,20 @@ impl Lowering<'_> {
                 if syntax.tau.is_some() { "the event `tau`" } else { "an edge without an event, which means `tau`," };
             self.report.refuse(span, construct, "declare a controllable or an uncontrollable event for this edge");
         }
-        let mut received = None;
+        let (mut received, mut listed) = (None, FxHashMap::default());
         let events = self.all(&syntax.events, |lowering, (name, communication)| {
             let event = lowering.resolve_event(scope, name)?;
             let communication = lowering.communication(scope, name, &event, communication, uses)?;
+            // Sending twice can offer two values.
+            if syntax.events.len() > 1
+                && !matches!(communication, Communication::Send(_))
+                && let Some(first) = listed.insert(event.id, name.span)
+                && lowering.is_surely_same(first, name.span)
+            {
+                let warning =
+                    Diagnostic::warning(Code::DuplicateEvent, format!("this edge lists `{}` twice", name.text));
+                lowering.report.add(warning.at(name.span).label(first, "the other one"));
+            }
             if let (Communication::Receive, Some(ty)) = (communication, &event.data)
                 && !received.get_or_insert_with(|| ty.clone()).accepts(ty, Fit::Exact)
             {
@@ -78,6 +88,7 @@ impl Lowering<'_> {
         let symbol = self.look_up(scope, name, true)?;
         match self.symbols[symbol].declared {
             Declared::Location(location) => Ok(location),
+            _ if self.report.may_have_lost(&name.text) => Err(Reported),
             _ => self.fail(name.span, format!("`{}` is not a location of this automaton", name.text)),
         }
     }
@@ -94,8 +105,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn conflicting_use(&mut self, scope: ScopeId, span: Span, usage: usize, (other, first): (usize, Span)) {
-        // Parameters of an unused definition may look like one event and be two.
-        if usage != other && (!self.report.errors_only || self.sources.snippet(span) == self.sources.snippet(first)) {
+        if usage != other && self.is_surely_same(span, first) {
             let message = format!("one automaton cannot both {} and {} on one event", USES[other].1, USES[usage].1);
             let error = Diagnostic::error(message).at(span).label(first, "the other one");
             let component = self.scopes[scope].automaton.map(|automaton| self.model.automata[automaton].component);

@@ -3,79 +3,81 @@
 use std::collections::VecDeque;
 use std::path::{Component, Path, PathBuf};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Checked, Loader, Report};
-use crate::limits::Limited;
-use crate::source::{Buffers, Code, Diagnostic, FileId, Sources, Span, identity, without_detours};
+use super::report::{Checked, Report};
+use crate::limits::{Budget, Limited};
+use crate::source::{Buffers, Code, Diagnostic, FileId, Sources, Span, identity, with_slashes, without_detours};
 use crate::syntax;
+
+/// The main file of a model.
+#[derive(Clone, Copy)]
+pub enum Input<'a> {
+    File(&'a Path),
+    /// As if it were the file `name`.
+    Text {
+        name: &'a str,
+        text: &'a str,
+    },
+}
 
 #[derive(Default)]
 pub struct Files {
-    /// A file comes after those that it imports, as far as cycles allow.
-    pub trees: Vec<syntax::File>,
-    pub main: FileId,
-    /// For each other file, the import in the main file that leads there by the shortest way.
+    pub trees: FxHashMap<FileId, syntax::File>,
+    /// The main file of each model.
+    pub given: Vec<FileId>,
+    /// The imports of each file, with the files that they mean.
+    pub links: FxHashMap<FileId, Vec<(Span, FileId)>>,
+    /// For each other file, the import in a main file that leads there by the shortest way.
     imports: FxHashMap<FileId, Span>,
 }
 
-/// A file whose imports are being read.
-struct Importer {
-    tree: syntax::File,
-    folder: PathBuf,
-    done: usize,
+struct Reader<'a> {
+    buffers: &'a Buffers,
+    sources: &'a mut Sources,
+    report: &'a mut Report,
+    files: Files,
+    seen: FxHashMap<PathBuf, FileId>,
+    /// The files whose imports are being read, each with its folder and the number that is done.
+    open: Vec<(FileId, PathBuf, usize)>,
 }
 
 impl Files {
     pub fn read(
-        main: &Path,
-        on_disk: bool,
-        text: String,
-        loader: &Loader,
+        inputs: &[Input],
+        buffers: &Buffers,
+        budget: &Budget,
         sources: &mut Sources,
         report: &mut Report,
     ) -> Limited<Self> {
-        let mut files = Self::default();
-        let file = sources.add(main.display().to_string(), on_disk.then(|| main.to_owned()), text);
-        files.main = file;
-        let mut seen = FxHashMap::from_iter(on_disk.then(|| (identity(main), file)));
-        let mut links = FxHashMap::<_, Vec<_>>::default();
-        let mut open: Vec<_> = parse(file, main, sources, report).into_iter().collect();
-        while let Some(importer) = open.last_mut() {
-            let Some((written, span)) = importer.tree.imports.get(importer.done) else {
-                files.trees.extend(open.pop().map(|importer| importer.tree));
-                continue;
+        let mut reader =
+            Reader { buffers, sources, report, files: Self::default(), seen: FxHashMap::default(), open: Vec::new() };
+        for &input in inputs {
+            let file = match input {
+                Input::File(path) => reader.file(&with_slashes(path), None),
+                Input::Text { name, text } => Ok(reader.add(Path::new(name), false, text.to_owned())),
             };
-            importer.done += 1;
-            loader.budget.check()?;
-            let Ok(path) = find(&loader.buffers, &importer.folder, written, *span, report) else { continue };
-            let (span, identity) = (*span, identity(&path));
-            if !seen.contains_key(&identity) {
-                match loader.buffers.read(&path) {
-                    Ok(text) => {
-                        let file = sources.add(path.display().to_string(), Some(path.clone()), text);
-                        seen.insert(identity.clone(), file);
-                        open.extend(parse(file, &path, sources, report));
-                    }
-                    Err(error) => {
-                        let error = Diagnostic::error(format!("cannot import {}: {error}", path.display()));
-                        report.add(error.code(Code::Unreadable).at(span));
-                    }
-                }
+            let is_new = |file: &FileId| !reader.files.given.contains(file);
+            reader.files.given.extend(file.ok().filter(is_new));
+            while !reader.open.is_empty() {
+                budget.check()?;
+                reader.next_import();
             }
-            links.entry(span.file).or_default().extend(seen.get(&identity).map(|&imported| (span, imported)));
         }
-        files.trace_imports(links);
-        Ok(files)
+        reader.files.trace_imports();
+        Ok(reader.files)
     }
 
-    /// `links` has the imports of each file, with the files that they mean.
-    fn trace_imports(&mut self, mut links: FxHashMap<FileId, Vec<(Span, FileId)>>) {
-        let mut pending = VecDeque::from(links.remove(&self.main).unwrap_or_default());
+    fn links_of(&self, file: FileId) -> &[(Span, FileId)] {
+        self.links.get(&file).map_or(&[], Vec::as_slice)
+    }
+
+    fn trace_imports(&mut self) {
+        let mut pending: VecDeque<_> = self.given.iter().flat_map(|&main| self.links_of(main)).copied().collect();
         while let Some((import, file)) = pending.pop_front() {
-            if file != self.main {
-                self.imports.entry(file).or_insert(import);
-                pending.extend(links.remove(&file).into_iter().flatten().map(|(_, imported)| (import, imported)));
+            if !self.given.contains(&file) && !self.imports.contains_key(&file) {
+                self.imports.insert(file, import);
+                pending.extend(self.links_of(file).iter().map(|&(_, imported)| (import, imported)));
             }
         }
     }
@@ -83,11 +85,74 @@ impl Files {
     pub fn import_of(&self, file: FileId) -> Option<Span> {
         self.imports.get(&file).copied()
     }
+
+    /// The files of one model. Each comes after those that it imports, as far as cycles allow.
+    pub fn in_order(&self, main: FileId) -> Vec<&syntax::File> {
+        let (mut trees, mut seen) = (Vec::new(), FxHashSet::from_iter([main]));
+        let mut open = vec![(main, self.links_of(main).iter())];
+        while let Some((file, imports)) = open.last_mut() {
+            match imports.find(|&&(_, imported)| seen.insert(imported)) {
+                Some(&(_, imported)) => open.push((imported, self.links_of(imported).iter())),
+                None => {
+                    trees.push(&self.trees[&*file]);
+                    open.pop();
+                }
+            }
+        }
+        trees
+    }
 }
 
-fn parse(file: FileId, path: &Path, sources: &Sources, report: &mut Report) -> Option<Importer> {
-    let tree = syntax::parse(file, sources.text(file)).map_err(|error| report.add(*error)).ok()?;
-    Some(Importer { tree, folder: path.parent().unwrap_or(path).to_owned(), done: 0 })
+impl Reader<'_> {
+    fn add(&mut self, path: &Path, on_disk: bool, text: String) -> FileId {
+        let file = self.sources.add(path.display().to_string(), on_disk.then(|| path.to_owned()), text);
+        let tree = syntax::parse(file, self.sources.text(file));
+        self.report.add_syntax(&tree, self.sources.text(file));
+        self.files.trees.insert(file, tree);
+        self.open.push((file, path.parent().unwrap_or(path).to_owned(), 0));
+        file
+    }
+
+    /// Reads a file, unless it has been read.
+    fn file(&mut self, path: &Path, import: Option<Span>) -> Checked<FileId> {
+        let identity = identity(path);
+        if let Some(&file) = self.seen.get(&identity) {
+            return Ok(file);
+        }
+        let text = self.buffers.read(path).map_err(|problem| {
+            let verb = if import.is_some() { "import" } else { "read" };
+            let error =
+                Diagnostic::error(format!("cannot {verb} {}: {problem}", path.display())).code(Code::Unreadable);
+            self.report.add(import.into_iter().fold(error, Diagnostic::at))
+        })?;
+        let file = self.add(path, true, text);
+        self.seen.insert(identity, file);
+        Ok(file)
+    }
+
+    fn next_import(&mut self) {
+        let Some((importer, folder, done)) = self.open.last_mut() else { return };
+        let Some((written, span)) = self.files.trees[&*importer].imports.get(*done) else {
+            self.open.pop();
+            return;
+        };
+        *done += 1;
+        let (importer, span) = (*importer, *span);
+        let Ok(file) =
+            find(self.buffers, folder, written, span, self.report).and_then(|path| self.file(&path, Some(span)))
+        else {
+            self.report.may_lack_any_name = true;
+            return;
+        };
+        let links = self.files.links.entry(importer).or_default();
+        if file == importer {
+            self.report.warn(Code::NeedlessImport, span, "this file imports itself, which has no effect");
+        } else if let Some(&(first, _)) = links.iter().find(|link| link.1 == file) {
+            let warning = Diagnostic::warning(Code::NeedlessImport, "this duplicate import has no effect");
+            self.report.add(warning.at(span).label(first, "the other one"));
+        }
+        links.push((span, file));
+    }
 }
 
 /// The file that an import means. Models from Windows have backslashes, and may get the letter case wrong.

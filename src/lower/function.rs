@@ -10,7 +10,7 @@ use super::expression::Context;
 use super::scope::{Declared, ScopeId, Symbol, SymbolId};
 use super::value::{Body, Fit, Function, Statement, Target, Term, Ty, Value};
 use super::{Checked, Lowering, Reported};
-use crate::source::Span;
+use crate::source::{Code, Span};
 use crate::syntax::{self, Addressable};
 
 /// Where a statement stands.
@@ -51,6 +51,7 @@ impl<'a> Lowering<'a> {
             let outer_references = std::mem::take(&mut self.references);
             let inner = self.inner_scope(scope, None);
             self.scopes[inner].is_function = true;
+            self.note_body(text, inner);
             self.machine.functions[index] =
                 self.nested(text, |lowering| lowering.function(inner, function)).ok().map(Rc::new);
             let mut text = self.capture(text);
@@ -84,7 +85,10 @@ impl<'a> Lowering<'a> {
             let value = lowering.initial_value(context, variable, &ty)?;
             Ok(value.map(|value| (slot, ty, value, variable.name.span)))
         });
-        let statements = function.body.as_ref().ok_or(Reported)?;
+        let Some(statements) = &function.body else {
+            self.scopes[scope].members.iter().for_each(|&parameter| self.symbols[parameter].is_used = true);
+            return Err(Reported);
+        };
         let body = self.statements(Place { context, result: &result, in_loop: false }, statements)?;
         if !returns(&body) {
             return self
@@ -135,6 +139,9 @@ impl<'a> Lowering<'a> {
     }
 
     fn statements(&mut self, place: Place, statements: &[syntax::Statement]) -> Checked<Vec<Statement>> {
+        if let Some(next) = statements.iter().position(leaves).and_then(|last| statements.get(last + 1)) {
+            self.report.warn(Code::Superfluous, place_of(next), "this statement is never reached");
+        }
         self.all(statements, |lowering, statement| lowering.statement(place, statement))
     }
 
@@ -206,6 +213,29 @@ impl<'a> Lowering<'a> {
             terms.push(term);
             Ok((terms, part))
         })
+    }
+}
+
+/// Whether the statement after this one cannot follow it.
+fn leaves(statement: &syntax::Statement) -> bool {
+    match statement {
+        syntax::Statement::Assign(..) | syntax::Statement::While(..) => false,
+        syntax::Statement::If(branches) => branches
+            .guarded
+            .iter()
+            .map(|branch| &branch.1)
+            .chain([&branches.otherwise])
+            .all(|body| body.iter().any(leaves)),
+        _ => true,
+    }
+}
+
+fn place_of(statement: &syntax::Statement) -> Span {
+    match statement {
+        syntax::Statement::Assign(_, value) | syntax::Statement::Return(value) => value.span,
+        syntax::Statement::If(branches) => branches.guarded[0].0[0].span,
+        syntax::Statement::While(guards, _) => guards[0].span,
+        syntax::Statement::Break(span) | syntax::Statement::Continue(span) => *span,
     }
 }
 

@@ -36,17 +36,17 @@ impl<'a> Lowering<'a> {
     pub(super) fn build(&mut self, scope: ScopeId) {
         for index in 0..self.scopes[scope].members.len() {
             let symbol = self.scopes[scope].members[index];
+            if let Some(index) = self.merge.is_under_way.then(|| self.shared_index(symbol)).flatten() {
+                self.symbols[symbol].index = index;
+                continue;
+            }
             self.symbols[symbol].index = match self.symbols[symbol].declared {
                 Declared::Component(inner) => self.build_component(symbol, inner),
                 Declared::Instantiation(definition, arguments) => {
                     self.instantiate(symbol, definition, arguments).unwrap_or(0)
                 }
                 Declared::Event(_) => self.add_event(symbol).index(),
-                Declared::Variable(VariableKind::Discrete | VariableKind::Input, ..) => {
-                    let variable =
-                        Variable { declaration: self.declaration(symbol), ty: Type::Bool, role: Role::Input };
-                    self.model.variables.push(variable).index()
-                }
+                Declared::Variable(VariableKind::Discrete | VariableKind::Input, ..) => self.add_variable(symbol),
                 Declared::Enumeration(literals) => {
                     let literals = literals.iter().map(|(_, name)| name.text.to_string()).collect();
                     let enumeration =
@@ -59,14 +59,21 @@ impl<'a> Lowering<'a> {
         self.collect_equations(scope);
     }
 
+    pub(super) fn add_variable(&mut self, symbol: SymbolId) -> usize {
+        let variable = Variable { declaration: self.declaration(symbol), ty: Type::Bool, role: Role::Input };
+        self.model.variables.push(variable).index()
+    }
+
     pub(super) fn add_event(&mut self, symbol: SymbolId) -> EventId {
         self.model.events.push(Event { declaration: self.declaration(symbol), controllable: false, channel: None })
     }
 
     fn build_component(&mut self, symbol: SymbolId, scope: ScopeId) -> usize {
         let declaration = self.declaration(symbol);
-        let component = self.model.components.next_idx();
-        let automaton = self.scopes[scope].syntax.filter(|syntax| !syntax.locations.is_empty()).map(|syntax| {
+        let automaton = self.scopes[scope].syntax.filter(|syntax| !syntax.locations.is_empty());
+        let shared = self.shared_component(symbol, automaton.is_some());
+        let component = shared.unwrap_or_else(|| self.model.components.push(Component::default()));
+        let automaton = automaton.map(|syntax| {
             let ty = Type::Location(self.model.automata.next_idx());
             let pointer =
                 self.model.variables.push(Variable { declaration: declaration.clone(), ty, role: Role::Pointer });
@@ -81,7 +88,9 @@ impl<'a> Lowering<'a> {
                 monitors: Vec::new(),
             })
         });
-        self.model.components.push(Component { declaration, automaton, ..Default::default() });
+        if shared.is_none() || automaton.is_some() {
+            self.model.components[component] = Component { declaration, automaton, ..Default::default() };
+        }
         (self.scopes[scope].component, self.scopes[scope].automaton) = (component, automaton);
         self.instances.depth += 1;
         self.build(scope);
@@ -177,8 +186,15 @@ impl<'a> Lowering<'a> {
         if let Some(&specimen) = self.instances.specimens.get(&name.span) {
             return Ok(specimen);
         }
-        let symbol =
-            self.symbols.push(Symbol { name, scope, annotations: &[], declared, index: 0, status: Status::Pending });
+        let symbol = self.symbols.push(Symbol {
+            name,
+            scope,
+            annotations: &[],
+            declared,
+            index: 0,
+            status: Status::Pending,
+            is_used: true,
+        });
         self.symbols[symbol].index = self.expand(symbol, definition, &[])?;
         self.instances.specimens.insert(name.span, symbol);
         Ok(symbol)
@@ -191,9 +207,8 @@ impl<'a> Lowering<'a> {
         (first_symbol..self.symbols.len()).map(SymbolId::new).filter(|&symbol| unused(&self.symbols[symbol])).collect()
     }
 
-    pub(super) fn check_unused_definitions(&mut self, mut first_scope: usize) -> Limited<()> {
-        self.report.errors_only = true;
-        let mut first_symbol = 0;
+    pub(super) fn check_unused_definitions(&mut self) -> Limited<()> {
+        let (mut first_symbol, mut first_scope) = (0, self.scopes.len());
         while (first_symbol < self.symbols.len() || first_scope < self.scopes.len()) && !self.instances.exhausted() {
             let unused = self.unused_definitions(first_symbol);
             first_symbol = self.symbols.len();
@@ -217,11 +232,15 @@ impl<'a> Lowering<'a> {
                         .names
                         .get(&*name.text)
                         .map(|&symbol| (symbol, self.symbols[symbol].declared));
+                    if let Some((symbol, _)) = symbol {
+                        self.mention(name.span, symbol);
+                    }
                     match (symbol, derivative) {
                         (Some((symbol, Declared::Variable(VariableKind::Algebraic, ..))), false) => {
                             self.equations.entry(symbol).or_default().push((location, equation));
                         }
                         (Some((_, Declared::Variable(VariableKind::Continuous, ..))), true) => {}
+                        (None, _) if self.report.may_have_lost(&name.text) => {}
                         _ => {
                             let kind = if *derivative { "a continuous" } else { "an algebraic" };
                             self.report.error(

@@ -3,11 +3,12 @@
 use std::path::Path;
 
 use super::Lowering;
-use super::files::Files;
+use super::files::{Files, Input};
+use super::index::Index;
 use super::report::Report;
 use crate::limits::{Budget, Limited};
 use crate::model::{ExprId, Model};
-use crate::source::{Buffers, Code, Diagnostic, Sources, with_slashes};
+use crate::source::{Buffers, Code, Diagnostic, Sources};
 use crate::syntax;
 
 /// The result, unless there is an error, and all messages.
@@ -22,10 +23,23 @@ pub struct Loader {
     pub budget: Budget,
 }
 
+/// All that can be said of a file and its imports without solving anything, even if they have errors.
+pub struct Analysis {
+    pub sources: Sources,
+    pub files: Files,
+    /// Valid CIF outside the supported subset is not among them.
+    pub diagnostics: Vec<Diagnostic>,
+    /// The first thing that keeps it from being solved, although it is valid.
+    pub refusal: Option<Diagnostic>,
+    /// With an error or a refusal, only its names can be trusted.
+    pub model: Model,
+    pub index: Index,
+}
+
 impl Loader {
     /// Reads models with all that they import, and merges them.
     pub fn load(&self, paths: &[impl AsRef<Path>], sources: &mut Sources) -> Limited<Loaded> {
-        self.load_asking(paths, &[], sources).map(without_predicate)
+        self.lower(&on_disk(paths), &[], sources).map(without_predicate)
     }
 
     /// Also lowers a predicate at the top level. It comes as the name that messages give it, and its text.
@@ -36,58 +50,49 @@ impl Loader {
         sources: &mut Sources,
     ) -> Limited<Loaded<(Model, ExprId)>> {
         let file = sources.add(name.into(), None, format!("initial {text};"));
-        match syntax::parse(file, sources.text(file)).as_ref().map(|tree| (&tree.items[..], tree.imports.is_empty())) {
-            Ok(([syntax::Item { kind: syntax::ItemKind::Initial(asked), .. }], true)) => {
-                self.load_asking(paths, asked, sources)
+        let mut tree = syntax::parse(file, sources.text(file));
+        tree.errors.truncate(1);
+        match &tree.items[..] {
+            _ if !tree.errors.is_empty() => Ok((None, tree.errors)),
+            [syntax::Item { kind: syntax::ItemKind::Initial(asked), .. }] if tree.imports.is_empty() => {
+                self.lower(&on_disk(paths), asked, sources)
             }
-            Ok(_) => Ok((None, vec![Diagnostic::error(format!("`{name}` takes a predicate, without a `;`"))])),
-            Err(error) => Ok((None, vec![(**error).clone()])),
+            _ => Ok((None, vec![Diagnostic::error(format!("`{name}` takes a predicate, without a `;`"))])),
         }
     }
 
     /// Reads a model from its text, as if that were the file `name`.
     pub fn load_text(&self, name: &str, text: &str, sources: &mut Sources) -> Limited<Loaded> {
-        let mut report = Report::allowing(&self.allowed);
-        let files = Files::read(Path::new(name), false, text.to_owned(), self, sources, &mut report)?;
-        self.lower(&files, report, &[], sources).map(without_predicate)
+        self.lower(&[Input::Text { name, text }], &[], sources).map(without_predicate)
     }
 
-    fn load_asking(
-        &self,
-        paths: &[impl AsRef<Path>],
-        asked: &[syntax::Expr],
-        sources: &mut Sources,
-    ) -> Limited<Loaded<(Model, ExprId)>> {
-        let [path] = paths else {
-            return Ok((None, vec![Diagnostic::error("merging files is not supported").code(Code::Unsupported)]));
-        };
-        let (path, mut report) = (&with_slashes(path.as_ref()), Report::allowing(&self.allowed));
-        match self.buffers.read(path) {
-            Ok(text) => {
-                let files = Files::read(path, true, text, self, sources, &mut report)?;
-                self.lower(&files, report, asked, sources)
-            }
-            Err(error) => {
-                let error = Diagnostic::error(format!("cannot read {}: {error}", path.display()));
-                Ok((None, vec![error.code(Code::Unreadable)]))
-            }
-        }
+    pub fn analyze(&self, input: Input) -> Limited<Analysis> {
+        let (mut sources, mut report) = (Sources::default(), Report::allowing(&self.allowed));
+        report.is_lint = true;
+        let files = Files::read(&[input], &self.buffers, &self.budget, &mut sources, &mut report)?;
+        let mut lowering = Lowering::new(&sources, &self.budget, report);
+        let (model, _) = lowering.run(&files, &[])?;
+        let (index, refusal) = (lowering.finish_index(), lowering.report.first_refusal().cloned());
+        let diagnostics = lowering.report.finish(&files);
+        Ok(Analysis { sources, files, diagnostics, refusal, model, index })
     }
 
     fn lower(
         &self,
-        files: &Files,
-        report: Report,
+        inputs: &[Input],
         asked: &[syntax::Expr],
-        sources: &Sources,
+        sources: &mut Sources,
     ) -> Limited<Loaded<(Model, ExprId)>> {
-        if report.has_errors() {
-            return Ok((None, report.finish(files)));
-        }
+        let mut report = Report::allowing(&self.allowed);
+        let files = Files::read(inputs, &self.buffers, &self.budget, sources, &mut report)?;
         let mut lowering = Lowering::new(sources, &self.budget, report);
-        let model = lowering.run(files, asked)?;
-        Ok(((!lowering.report.has_errors()).then_some(model), lowering.report.finish(files)))
+        let model = lowering.run(&files, asked)?;
+        Ok(((!lowering.report.has_errors()).then_some(model), lowering.report.finish(&files)))
     }
+}
+
+fn on_disk(paths: &[impl AsRef<Path>]) -> Vec<Input<'_>> {
+    paths.iter().map(|path| Input::File(path.as_ref())).collect()
 }
 
 fn without_predicate((lowered, diagnostics): Loaded<(Model, ExprId)>) -> Loaded {

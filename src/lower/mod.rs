@@ -7,13 +7,19 @@ mod annotation;
 mod automaton;
 mod body;
 mod declaration;
+mod dropped;
 mod edge;
 mod expression;
 mod files;
 mod function;
+mod hint;
+mod index;
 mod instance;
 mod loader;
+mod lookup;
+mod merge;
 mod parameter;
+mod remarks;
 mod report;
 mod review;
 mod scope;
@@ -23,11 +29,13 @@ mod value;
 mod verbatim;
 
 use index_vec::IndexVec;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use files::Input;
+pub use index::{Entry, Mention};
 #[cfg(any(test, fuzzing))]
 pub use loader::load_text;
-pub use loader::{Loaded, Loader};
+pub use loader::{Analysis, Loaded, Loader};
 
 use crate::limits::{Budget, Limited};
 use crate::model::{EnumerationId, ExprId, Model, ROOT};
@@ -35,8 +43,10 @@ use crate::source::{Sources, Span};
 use crate::syntax;
 use annotation::Objectives;
 use files::Files;
+use index::Notes;
 use instance::Instances;
-use report::{Checked, Report, Reported};
+use merge::Merge;
+use report::{Checked, Report, Reported, Stage};
 use scope::{Scope, ScopeId, Symbol, SymbolId};
 use value::Machine;
 
@@ -63,7 +73,19 @@ struct Lowering<'a> {
     /// The declarations that are being lowered, outermost first.
     open: Vec<SymbolId>,
     depth: usize,
+    /// How often a name did not lead to an event.
+    unresolved_events: usize,
     objectives: Objectives,
+    merge: Merge<'a>,
+    notes: Notes,
+    /// The first of each set of equal invariants.
+    invariants: body::Seen,
+    /// The algebraic variables that read `time`, each with where.
+    clocks: FxHashMap<SymbolId, Span>,
+    /// The items that the model leaves out, and whose names are yet to be resolved.
+    dropped: Vec<(ScopeId, &'a syntax::Item)>,
+    /// Expressions are only checked, and not tabulated.
+    types_only: bool,
 }
 
 impl<'a> Lowering<'a> {
@@ -83,39 +105,67 @@ impl<'a> Lowering<'a> {
             references: Vec::new(),
             open: Vec::new(),
             depth: 0,
+            unresolved_events: 0,
             objectives: Objectives::default(),
+            merge: Merge::default(),
+            notes: Notes::default(),
+            invariants: body::Seen::default(),
+            clocks: FxHashMap::default(),
+            dropped: Vec::new(),
+            types_only: false,
         }
     }
 
     fn run(&mut self, files: &'a Files, asked: &[syntax::Expr]) -> Limited<(Model, ExprId)> {
-        let top = self.top_scope();
-        self.model.components[ROOT].declaration.span.file = files.main;
-        let files = &files.trees[..];
-        for file in files {
-            self.declare_items(top, &file.items);
-        }
-        self.build(top);
-        if self.instances.exhausted() {
+        let (tops, files) = self.build_models(files);
+        if tops.is_empty() || self.instances.exhausted() {
             return Ok(Default::default());
         }
-        let lowered = self.lower_scopes(0, files)?;
+        self.lower_scopes(0, &files)?;
         self.finish_objectives();
+        let instantiated = self.symbols.len();
+        let top = if asked.is_empty() { tops[0] } else { self.united(&tops) };
         let asked = self.predicate(expression::Context::of(top), asked);
         self.check_functions();
-        if !self.report.has_errors() {
+        self.warn_of_svg_input();
+        if !self.report.is_invalid() {
             review::review(&self.model, &mut self.report);
         }
-        // An unused definition must be valid too, but what checking it adds is no part of the model.
-        if self.unused_definitions(0).is_empty() {
-            return Ok((std::mem::take(&mut self.model), asked));
+        // What is no part of the model must be valid too, but what checking it adds stays out.
+        let has_rest = !self.dropped.is_empty() || !self.unused_definitions(0).is_empty();
+        let (model, automata) = (has_rest.then(|| self.model.clone()), self.model.automata.len());
+        self.report.stage = Stage::Specimens;
+        self.check_unused_definitions()?;
+        self.check_dropped();
+        if !self.report.is_invalid() {
+            review::review_locations(&self.model, automata, &mut self.report);
+            self.report.stage = Stage::Model;
+            self.remark_on_declarations(instantiated, automata == 0);
         }
-        let model = self.model.clone();
-        self.check_unused_definitions(lowered)?;
-        Ok((model, asked))
+        Ok((model.unwrap_or_else(|| std::mem::take(&mut self.model)), asked))
+    }
+
+    /// Gives the top scope of each model, and each file with the top scope of the first model that has it.
+    fn build_models(&mut self, files: &'a Files) -> (Vec<ScopeId>, Vec<(ScopeId, &'a syntax::File)>) {
+        let (mut tops, mut placed, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
+        self.model.components.push(Default::default());
+        self.model.components[ROOT].declaration.span.file = files.given.first().copied().unwrap_or_default();
+        self.merge.is_under_way = files.given.len() > 1;
+        for &main in &files.given {
+            let top = self.top_scope();
+            for file in files.in_order(main) {
+                self.declare_items(top, &file.items);
+                placed.extend(seen.insert(file.id).then_some((top, file)));
+            }
+            self.build(top);
+            tops.push(top);
+        }
+        self.finish_merge();
+        (tops, placed)
     }
 
     /// Lowers the scopes from `first` on, and gives the first that is left.
-    fn lower_scopes(&mut self, first: usize, files: &'a [syntax::File]) -> Limited<usize> {
+    fn lower_scopes(&mut self, first: usize, files: &[(ScopeId, &'a syntax::File)]) -> Limited<usize> {
         let scopes: Vec<_> = (first..self.scopes.len()).map(ScopeId::new).collect();
         for &scope in &scopes {
             self.budget.check()?;

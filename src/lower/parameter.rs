@@ -2,7 +2,7 @@
 
 use super::declaration::Meaning;
 use super::expression::Context;
-use super::scope::{Declared, ScopeId, Symbol, SymbolId, TOP};
+use super::scope::{Declared, ScopeId, Symbol, SymbolId};
 use super::value::{Body, Fit, Term, Ty};
 use super::{Checked, Lowering, Reported};
 use crate::model::EventId;
@@ -35,6 +35,10 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn resolve_event(&mut self, scope: ScopeId, name: &Name) -> Checked<EventUse> {
+        self.event_named(scope, name).inspect_err(|_| self.unresolved_events += 1)
+    }
+
+    fn event_named(&mut self, scope: ScopeId, name: &Name) -> Checked<EventUse> {
         let symbol = self.look_up(scope, name, true)?;
         if let Declared::Event(_) | Declared::Parameter(ParameterKind::Event(_), ..) = self.symbols[symbol].declared
             && let Meaning::Event(event) = self.meaning(symbol)?
@@ -95,7 +99,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn component_parameter(&mut self, symbol: SymbolId, ty: &Name, argument: Argument<'a>) -> Checked<SymbolId> {
-        let outer = self.scopes[self.symbols[symbol].scope].outer.unwrap_or(TOP);
+        let outer = self.scopes[self.symbols[symbol].scope].outer.unwrap_or_default();
         let definition = self.resolve(outer, ty)?;
         let Declared::Definition(expected, _) = self.symbols[definition].declared else {
             return self.misused(ty, definition, "a component definition");

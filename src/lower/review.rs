@@ -3,17 +3,53 @@
 use fixedbitset::FixedBitSet;
 use index_vec::IndexVec;
 
-use super::Report;
+use super::report::Report;
 use crate::model::{
-    Automaton, AutomatonId, Communication, Declaration, Expr, ExprId, Form, Kind, Model, Role, Type, Update,
+    Automaton, AutomatonId, Communication, Declaration, Expr, ExprId, Exprs, Form, Kind, Model, Role, Type, Update,
 };
 use crate::source::{Code, Diagnostic, Span};
 
 pub fn review(model: &Model, report: &mut Report) {
     initial_cycles(model, report);
-    model.automata.iter().for_each(|automaton| unreachable_locations(model, automaton, report));
-    idle_invariants(model, report);
-    plants_reading_requirements(model, report);
+    review_locations(model, 0, report);
+    // A file without automata is there to be imported, and a model that is refused is not for synthesis.
+    if !model.automata.is_empty() {
+        idle_invariants(model, report);
+    }
+    if !report.has_errors() {
+        plants_reading_requirements(model, report);
+    }
+    if report.is_lint && !report.has_errors() {
+        unmarked_automata(model, report);
+    }
+}
+
+/// For the automata from the `first` on.
+pub fn review_locations(model: &Model, first: usize, report: &mut Report) {
+    model.automata.raw[first..].iter().for_each(|automaton| unreachable_locations(model, automaton, report));
+}
+
+/// Solving finds these too. A model that marks nothing at all is not meant to be solved.
+fn unmarked_automata(model: &Model, report: &mut Report) {
+    let is_marked = |automaton: &Automaton| automaton.locations.iter().any(|location| location.marked != Exprs::FALSE);
+    let counts = |automaton: &&Automaton| {
+        let mut own = model.objectives.iter().filter(|objective| objective.notion.replaces_standard()).peekable();
+        own.peek().is_none()
+            || own.any(|objective| objective.marking.as_ref().is_none_or(|all| all.contains(&automaton.component)))
+    };
+    if !model.automata.iter().any(is_marked) {
+        return;
+    }
+    for automaton in model.automata.iter().filter(|automaton| !is_marked(automaton)).filter(counts) {
+        let declaration = &model.components[automaton.component].declaration;
+        let message =
+            format!("automaton `{}` has no marked location, so no state is marked", model.absolute_name(declaration));
+        let warning = Diagnostic::warning(Code::NoMarkedLocation, message).at(declaration.span);
+        let start = automaton.locations.iter().find(|location| location.initial != Exprs::FALSE);
+        let warning =
+            start.iter().fold(warning, |warning, start| warning.label(start.declaration.span, "it starts here"));
+        report.add(warning.help("mark a location in which it may come to rest, with `marked;`"));
+    }
 }
 
 /// The variable or location that an expression reads, with the expressions that say how it starts.

@@ -1,15 +1,14 @@
-//! Scopes, the names that they declare, and what a name refers to.
+//! Scopes, and the names that they declare.
 
 use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
 use super::declaration::Meaning;
-use super::report::closest;
 use super::value::Ty;
-use super::{Checked, Lowering, Reported};
+use super::{Checked, Lowering};
 use crate::model::{AutomatonId, ComponentId, Declaration};
-use crate::source::{Code, Diagnostic, Span};
+use crate::source::Span;
 use crate::syntax::{self, Annotation, Item, ItemKind, Name, ParameterKind, VariableKind};
 
 index_vec::define_index_type! { pub struct ScopeId = u32; DEFAULT = TOP; }
@@ -24,6 +23,8 @@ pub struct Scope<'a> {
     pub outer: Option<ScopeId>,
     /// Where a name that starts with a dot is looked up.
     pub root: ScopeId,
+    /// The same for a name that starts with `^`.
+    pub top: ScopeId,
     pub names: FxHashMap<&'a str, SymbolId>,
     pub members: Vec<SymbolId>,
     /// Several files can add to one group.
@@ -44,6 +45,7 @@ pub struct Symbol<'a> {
     /// Its index in the model, among things of its kind.
     pub index: usize,
     pub status: Status,
+    pub is_used: bool,
 }
 
 pub enum Status {
@@ -73,7 +75,7 @@ pub enum Declared<'a> {
 }
 
 impl Scope<'_> {
-    fn is_instance(&self) -> bool {
+    pub fn is_instance(&self) -> bool {
         self.syntax.is_some_and(|component| component.parameters.is_some())
     }
 }
@@ -102,13 +104,13 @@ impl Declared<'_> {
 
 impl<'a> Lowering<'a> {
     pub(super) fn top_scope(&mut self) -> ScopeId {
-        self.model.components.push(Default::default());
-        self.scopes.push(Scope::default())
+        let top = self.scopes.next_idx();
+        self.scopes.push(Scope { root: top, top, ..Scope::default() })
     }
 
     pub(super) fn inner_scope(&mut self, outer: ScopeId, syntax: Option<&'a syntax::Component>) -> ScopeId {
-        let Scope { root, component, .. } = self.scopes[outer];
-        let mut scope = Scope { outer: Some(outer), root, component, syntax, ..Scope::default() };
+        let Scope { root, top, component, .. } = self.scopes[outer];
+        let mut scope = Scope { outer: Some(outer), root, top, component, syntax, ..Scope::default() };
         if scope.is_instance() {
             scope.root = self.scopes.next_idx();
         }
@@ -122,8 +124,15 @@ impl<'a> Lowering<'a> {
         annotations: &'a [Annotation],
         declared: Declared<'a>,
     ) -> SymbolId {
-        let symbol =
-            self.symbols.push(Symbol { name, scope, annotations, declared, index: 0, status: Status::Pending });
+        let symbol = self.symbols.push(Symbol {
+            name,
+            scope,
+            annotations,
+            declared,
+            index: 0,
+            status: Status::Pending,
+            is_used: false,
+        });
         self.scopes[scope].members.push(symbol);
         match self.scopes[scope].names.entry(&name.text) {
             Entry::Vacant(entry) => _ = entry.insert(symbol),
@@ -136,6 +145,7 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn declare_body(&mut self, scope: ScopeId, component: &'a syntax::Component) {
+        self.note_body(component.span, scope);
         self.declare_items(scope, &component.items);
         for (index, location) in component.locations.iter().enumerate() {
             if let Some(name) = &location.name {
@@ -151,6 +161,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn declare_item(&mut self, scope: ScopeId, item: &'a Item) {
+        self.put_aside(scope, item);
         let mut declare = |name, declared| self.declare(scope, name, &item.annotations, declared);
         match &item.kind {
             ItemKind::Component(definition) if definition.parameters.is_some() => {
@@ -193,7 +204,10 @@ impl<'a> Lowering<'a> {
         };
         let inner =
             match self.scopes[scope].names.get(&*component.name.text).map(|&symbol| self.symbols[symbol].declared) {
-                Some(Declared::Component(earlier)) if self.scopes[earlier].syntax.is_some_and(merges) => earlier,
+                Some(Declared::Component(earlier)) if self.scopes[earlier].syntax.is_some_and(merges) => {
+                    self.mention(component.name.span, self.scopes[scope].names[&*component.name.text]);
+                    earlier
+                }
                 _ => {
                     let inner = self.inner_scope(scope, None);
                     self.declare(scope, &component.name, &[], Declared::Component(inner));
@@ -219,87 +233,5 @@ impl<'a> Lowering<'a> {
             span: name.span,
             annotations: Vec::new(),
         }
-    }
-
-    /// What a name refers to. A location or component parameter stands for its argument.
-    pub(super) fn resolve(&mut self, scope: ScopeId, name: &Name) -> Checked<SymbolId> {
-        let symbol = self.look_up(scope, name, true)?;
-        let symbol = self.argument_of(symbol)?;
-        if !matches!(self.symbols[symbol].declared, Declared::Local) {
-            self.references.push((name.span, symbol));
-        }
-        Ok(symbol)
-    }
-
-    pub(super) fn look_up(&mut self, scope: ScopeId, name: &Name, into_instances: bool) -> Checked<SymbolId> {
-        let (start, path) = match name.text.split_at(1) {
-            (".", path) => (Some(self.scopes[scope].root), path),
-            ("^", path) => (Some(TOP), path),
-            _ => (None, &*name.text),
-        };
-        let mut parts = path.split('.');
-        let mut part = parts.next().unwrap_or(path);
-        let mut symbol = self.find(start.unwrap_or(scope), start.is_none(), part, name.span)?;
-        for next in parts {
-            let inner = self.scope_of(symbol, part, name.span, into_instances)?;
-            (symbol, part) = (self.find(inner, false, next, name.span)?, next);
-            if matches!(self.symbols[symbol].declared, Declared::Parameter(..)) {
-                return self.fail(name.span, format!("parameter `{part}` can be used only inside its definition"));
-            }
-        }
-        Ok(symbol)
-    }
-
-    fn scope_of(&mut self, symbol: SymbolId, part: &str, span: Span, into_instances: bool) -> Checked<ScopeId> {
-        let symbol = if into_instances { self.argument_of(symbol)? } else { symbol };
-        match self.symbols[symbol].declared {
-            Declared::Component(inner) if into_instances || !self.scopes[inner].is_instance() => Ok(inner),
-            Declared::Instantiation(..) if into_instances => Err(Reported),
-            Declared::Component(_)
-            | Declared::Instantiation(..)
-            | Declared::Parameter(ParameterKind::Component(_), ..) => {
-                self.fail(span, format!("a definition inside instance `{part}` can be instantiated only there"))
-            }
-            Declared::Definition(..) => Err(self.report.advise(
-                span,
-                format!("`{part}` is a definition, so nothing in it has a value"),
-                "name an instance of it",
-            )),
-            other => self.fail(span, format!("`{part}` is {}, so it has no parts to name", other.noun())),
-        }
-    }
-
-    /// A scope, and those around it if the search goes outwards.
-    fn searched(&self, scope: ScopeId, outwards: bool) -> impl Iterator<Item = &Scope<'a>> {
-        std::iter::successors(Some(&self.scopes[scope]), move |scope| {
-            scope.outer.filter(|_| outwards).map(|outer| &self.scopes[outer])
-        })
-    }
-
-    pub(super) fn is_declared(&self, scope: ScopeId, word: &str) -> bool {
-        self.searched(scope, true).any(|scope| scope.names.contains_key(word))
-    }
-
-    fn find(&mut self, scope: ScopeId, outwards: bool, word: &str, span: Span) -> Checked<SymbolId> {
-        if let Some(&symbol) = self.searched(scope, outwards).find_map(|scope| scope.names.get(word)) {
-            return Ok(symbol);
-        }
-        let owner = self.scopes[scope].syntax.filter(|_| !outwards).map(|owner| format!(" in `{}`", owner.name.text));
-        let mut error = Diagnostic::error(format!("`{word}` is not declared{}", owner.unwrap_or_default()))
-            .code(Code::UnknownName)
-            .at(span);
-        if self.report.has_room() {
-            let names = self
-                .searched(scope, outwards)
-                .flat_map(|scope| &scope.members)
-                .map(|&member| &*self.symbols[member].name.text);
-            error.help = closest(word, names).map(|name| format!("did you mean `{name}`?"));
-        }
-        Err(self.report.add(error))
-    }
-
-    /// The error for a name that refers to the wrong kind of thing.
-    pub(super) fn misused<T>(&mut self, name: &Name, symbol: SymbolId, expected: &str) -> Checked<T> {
-        self.fail(name.span, format!("`{}` is {}, not {expected}", name.text, self.symbols[symbol].declared.noun()))
     }
 }

@@ -29,6 +29,7 @@ codes! {
     UnknownName "unknown-name" Firm "a name is not declared",
     Duplicate "duplicate" Firm "something that must be unique is there twice",
     Unsupported "unsupported" Firm "valid CIF outside the supported subset",
+    Unmergeable "unmergeable" Firm "two models that are merged declare one name in ways that do not go together",
     NearMissAnnotation "near-miss-annotation" Allowable "an annotation is one typo away from one of cifmodal's",
 
     // Errors in running a command.
@@ -40,6 +41,17 @@ codes! {
 
     // Warnings from reading a model.
     ImportCase "import-case" Allowable "an import differs from its file in letter case",
+    NeedlessImport "needless-import" Allowable "a file imports itself, or another file twice",
+    CarriageReturn "carriage-return" Allowable "a lone carriage return ends a comment, where ESCET reads on",
+    DroppedSvgInput "dropped-svgin" Allowable "the model has `svgin` declarations, which are dropped",
+    UnknownAnnotation "unknown-annotation" Allowable "neither cifmodal nor ESCET knows an annotation",
+    DuplicateInvariant "duplicate-invariant" Allowable "the same invariant is there twice",
+    Unused "unused" Allowable "nothing uses an event, a variable, a parameter or a value of `fmt`",
+    EventPrefix "event-prefix" Allowable "the `c_`, `u_` or `e_` of an event does not fit its declaration",
+    SingleValue "single-value" Allowable "the type of a variable, a channel or a function has only one value",
+    ConvolutedName "convoluted-name" Allowable "a dotted name refers to what its own scope declares",
+    Superfluous "superfluous" Allowable "an `else`, a `switch`, a statement, `urgent` or `now` has no effect",
+    NoMarkedLocation "no-marked-location" Allowable "an automaton has no marked location, although its marking counts",
     NoValue "no-value" Allowable "an expression fails in every state",
     DuplicateEvent "duplicate-event" Allowable "an event is listed twice",
     IdleMonitor "idle-monitor" Allowable "an automaton monitors an event that none of its edges has",

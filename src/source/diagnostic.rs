@@ -16,11 +16,20 @@ pub struct Diagnostic {
     pub message: String,
     pub labels: Vec<(Span, String)>,
     pub help: Option<String>,
+    /// The replacements that do what the help says.
+    pub fix: Vec<(Span, String)>,
 }
 
 impl Diagnostic {
     pub fn error(message: impl Into<String>) -> Self {
-        Self { severity: Severity::Error, code: Code::Invalid, message: message.into(), labels: Vec::new(), help: None }
+        Self {
+            severity: Severity::Error,
+            code: Code::Invalid,
+            message: message.into(),
+            labels: Vec::new(),
+            help: None,
+            fix: Vec::new(),
+        }
     }
 
     pub fn warning(code: Code, message: impl Into<String>) -> Self {
@@ -38,6 +47,11 @@ impl Diagnostic {
 
     pub fn code(self, code: Code) -> Self {
         Self { code, ..self }
+    }
+
+    pub fn fix(mut self, span: Span, text: impl Into<String>) -> Self {
+        self.fix.push((span, text.into()));
+        self
     }
 
     pub fn help(mut self, help: impl Into<String>) -> Self {

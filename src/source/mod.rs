@@ -6,6 +6,7 @@ mod decode;
 mod diagnostic;
 mod path;
 mod render;
+mod spelling;
 
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
@@ -16,6 +17,7 @@ pub use buffers::Buffers;
 pub use code::Code;
 pub use diagnostic::{Diagnostic, Severity};
 pub use path::{identity, is_cifx, with_slashes, without_detours};
+pub use spelling::closest;
 
 index_vec::define_index_type! {
     /// A source file of a model.
@@ -35,6 +37,10 @@ impl Span {
     /// From the start of this span to the end of a later one.
     pub fn to(self, last: Span) -> Span {
         Span { end: last.end, ..self }
+    }
+
+    pub fn covers(self, inner: Span) -> bool {
+        self.file == inner.file && self.start <= inner.start && inner.end <= self.end
     }
 }
 

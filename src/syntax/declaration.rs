@@ -5,13 +5,12 @@ use pest::iterators::Pair;
 use super::error::invalid;
 use super::{
     Addressable, Annotation, Branches, Build, Communication, Edge, Equation, EventType, Expr, ExprKind, Function,
-    Invariant, InvariantForm, Item, ItemKind, Kind, Locals, Name, Parsed, Parser, Parts, Rule, Statement, Type,
+    Invariant, InvariantForm, Io, Item, ItemKind, Kind, Locals, Name, Parsed, Parser, Parts, Rule, Statement, Type,
     TypeKind, Update, Variable, VariableKind,
 };
 
 impl<'a> Parser<'a> {
-    /// `None` for an I/O declaration.
-    pub(super) fn item(&mut self, annotations: Vec<Annotation>, pair: Pair<'a, Rule>) -> Parsed<Option<Item>> {
+    pub(super) fn item(&mut self, annotations: Vec<Annotation>, pair: Pair<'a, Rule>) -> Parsed<Item> {
         let (rule, span) = (pair.as_rule(), self.span(&pair));
         let mut parts = Parts::of(pair);
         let kind = match rule {
@@ -53,9 +52,22 @@ impl<'a> Parser<'a> {
                 arguments: self.expressions(Parts::of(parts.required()))?,
             },
             Rule::function => ItemKind::Function(Box::new(self.function(parts)?)),
-            _ => return Ok(None),
+            _ => ItemKind::Io(self.io(parts)),
         };
-        Ok(Some(Item { annotations, kind, span }))
+        Ok(Item { annotations, kind, span })
+    }
+
+    /// No model is refused for what is in these.
+    fn io(&mut self, parts: Parts<'a>) -> Io {
+        let (mut io, mut pending) = (Io::default(), Vec::from_iter(parts));
+        while let Some(part) = pending.pop() {
+            match part.as_rule() {
+                Rule::expression => io.values.extend(self.expression(part)),
+                Rule::name => io.names.push(self.name(part)),
+                _ => pending.extend(part.into_inner()),
+            }
+        }
+        io
     }
 
     pub(super) fn annotations(&mut self, parts: &mut Parts<'a>) -> Parsed<Vec<Annotation>> {

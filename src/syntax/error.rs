@@ -2,7 +2,7 @@
 
 use pest::error::{Error, ErrorVariant, InputLocation};
 
-use super::{MAX_NESTING, Parser, Rule, is_keyword};
+use super::{MAX_NESTING, Parser, Rule, is_word_letter};
 use crate::source::{Code, Diagnostic, Span};
 
 pub fn invalid(message: impl AsRef<str>, span: Span) -> Box<Diagnostic> {
@@ -15,9 +15,10 @@ pub fn too_deep(span: Span) -> Box<Diagnostic> {
 }
 
 impl Parser<'_> {
-    pub(super) fn syntax_error(&self, error: &Error<Rule>) -> Box<Diagnostic> {
+    pub(super) fn syntax_error(&mut self, error: &Error<Rule>) -> Box<Diagnostic> {
         let (InputLocation::Pos(offset) | InputLocation::Span((offset, _))) = error.location;
         let at = self.base + offset;
+        self.stuck = at;
         let rest = &self.text[at..];
         let found = first_token(rest);
         let span = self.token_span(at);
@@ -38,8 +39,7 @@ impl Parser<'_> {
         };
         let mut diagnostic = invalid(format!("expected {expected}, but found {shown}"), span);
         diagnostic.labels.extend(self.end_of_file(at));
-        diagnostic.help = self.advice(at, found, &expected);
-        diagnostic
+        Box::new(self.with_hint(*diagnostic, found, &expected))
     }
 
     /// The token at an offset. The end of the file shows after its last token.
@@ -54,47 +54,12 @@ impl Parser<'_> {
             at == self.text.len() && self.text[self.text.trim_ascii_end().len()..].contains(['\n', '\r']);
         is_on_later_line.then(|| (self.span_at(at, 0), "the file ends here".into()))
     }
-
-    fn advice(&self, at: usize, found: &str, expected: &str) -> Option<String> {
-        let (before, rest) = self.text.split_at(at);
-        let starts_line = before.trim_end_matches([' ', '\t']).ends_with('\n');
-        let last_word = before.trim_end().rsplit(|letter| !is_word_letter(letter)).next().unwrap_or_default();
-        let as_name = |word: &str| Some(format!("`{word}` is a keyword; as a name it is written `${word}`"));
-        if self
-            .text
-            .lines()
-            .find(|line| !line.starts_with('#') && !line.trim().is_empty())
-            .is_some_and(|line| line.starts_with("data_") && !line.contains(':'))
-        {
-            Some("this looks like a Crystallographic Information File, which only shares the extension".into())
-        } else if rest.starts_with("@@") && !expected.contains("`)`") {
-            Some("`@@` annotations come first in a file, or before an edge or an invariant in a location".into())
-        } else if expected.contains("`;`") && starts_line && !found.is_empty() {
-            Some("the line before may lack its `;`".into())
-        } else if is_keyword(found) && (expected.contains("name") || expected.contains("expression")) {
-            as_name(found)
-        } else if found == ":" && expected == "`(`" && is_keyword(last_word) {
-            as_name(last_word)
-        } else if found == ";" && expected == "a declaration" && before.trim_end().ends_with(')') {
-            Some("an annotation has no `;` after it".into())
-        } else if matches!(found, "&" | "|")
-            || found == "!" && expected.contains("expression")
-            || found == "=" && before.ends_with('=')
-        {
-            Some("CIF writes `and`, `or`, `not` and `=` for `&&`, `||`, `!` and `==`".into())
-        } else if found.starts_with(|first: char| !first.is_ascii()) {
-            Some("outside comments and strings, CIF takes only ASCII".into())
-        } else {
-            None
-        }
-    }
-}
-
-fn is_word_letter(letter: char) -> bool {
-    letter.is_ascii_alphanumeric() || letter == '_'
 }
 
 fn first_token(text: &str) -> &str {
+    if text.starts_with(":=") {
+        return ":=";
+    }
     let word = text.find(|letter| !is_word_letter(letter)).unwrap_or(text.len());
     &text[..word.max(text.chars().next().map_or(0, char::len_utf8))]
 }

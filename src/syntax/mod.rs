@@ -5,6 +5,11 @@ mod component;
 mod declaration;
 mod error;
 mod expression;
+mod hint;
+mod operator;
+mod recovery;
+mod skim;
+mod token;
 mod tree;
 
 use pest::Parser as _;
@@ -12,6 +17,9 @@ use pest::iterators::{Pair, Pairs};
 
 pub use comment::{blank_comments, string_length};
 use grammar::{Grammar, Rule};
+pub use operator::{Infix, Prefix};
+pub use skim::OPENING_KEYWORDS;
+pub use token::{Token, Tokens, is_word_letter};
 pub use tree::*;
 
 use crate::source::{Diagnostic, FileId, Span};
@@ -29,9 +37,24 @@ type Parsed<T> = Result<T, Box<Diagnostic>>;
 
 type Build<'a, T> = fn(&mut Parser<'a>, Pair<'a, Rule>) -> Parsed<T>;
 
-/// Parses a file, up to its first syntax error.
-pub fn parse(file: FileId, text: &str) -> Parsed<File> {
-    Parser { file, text: &blank_comments(text), base: 0, next: 0, depth: 0 }.file()
+/// Parses a file, as far as it can be understood.
+pub fn parse(id: FileId, text: &str) -> File {
+    let mut early_ends = Vec::new();
+    let blanked = comment::blank(text, |end| early_ends.push(end));
+    let read = |by_layout| {
+        let mut parser =
+            Parser { text: &blanked, by_layout, file: File { id, ..File::default() }, ..Parser::default() };
+        parser.read_file();
+        (parser.file, parser.lacks_end)
+    };
+    let (mut file, lacks_end) = read(false);
+    // Indentation may tell where the `end` is missing.
+    if let Some((other, _)) = lacks_end.then(|| read(true)).filter(|(other, _)| other.errors.len() <= file.errors.len())
+    {
+        file = other;
+    }
+    file.warnings = comment::ended_early(id, text, &early_ends);
+    file
 }
 
 /// Whether a name needs a `$`.
@@ -39,14 +62,29 @@ pub fn is_keyword(word: &str) -> bool {
     word.bytes().all(|byte| byte.is_ascii_lowercase()) && Grammar::parse(Rule::reserved, word).is_ok()
 }
 
+#[derive(Default)]
 struct Parser<'a> {
-    file: FileId,
+    file: File,
+    namespace: Option<Name>,
     text: &'a str,
     /// Where the current member starts. The offsets of pairs count from here.
     base: usize,
     /// Where the next member starts.
     next: usize,
     depth: usize,
+    /// Where the grammar got stuck in the current member, and in the one that failed before it.
+    stuck: usize,
+    stuck_before: usize,
+    /// The last member was not understood.
+    follows_error: bool,
+    /// The rest of the file was skipped, so nothing is missing at its end.
+    ran_off: bool,
+    /// An `end` may have been misread, so they need not match up.
+    is_unbalanced: bool,
+    /// A group was still open at the end of the file.
+    lacks_end: bool,
+    /// A group ends where its indentation does.
+    by_layout: bool,
 }
 
 /// The parts of a pair that are yet to be read.
@@ -103,13 +141,17 @@ impl<'a> Parser<'a> {
     }
 
     fn span_at(&self, start: usize, len: usize) -> Span {
-        Span { file: self.file, start: start as u32, end: (start + len) as u32 }
+        Span { file: self.file.id, start: start as u32, end: (start + len) as u32 }
     }
 
     fn name(&self, pair: Pair<Rule>) -> Name {
-        let text = pair.as_str();
+        self.name_at(self.base + pair.as_span().start(), pair.as_str())
+    }
+
+    fn name_at(&self, start: usize, text: &str) -> Name {
+        let span = self.span_at(start, text.len());
         let text = if text.contains('$') { text.replace('$', "").into() } else { text.into() };
-        Name { text, span: self.span(&pair) }
+        Name { text, span }
     }
 
     fn names(&self, parts: Parts) -> Vec<Name> {

@@ -1,13 +1,27 @@
 //! The syntax tree of one file.
 
-use crate::source::Span;
+use super::operator::{Infix, Prefix};
+use crate::source::{Diagnostic, FileId, Span};
 
 #[derive(Debug, Default)]
 pub struct File {
+    pub id: FileId,
     pub annotations: Vec<Annotation>,
     pub imports: Vec<(String, Span)>,
     /// A namespace shows here as groups around all the rest.
     pub items: Vec<Item>,
+    pub errors: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
+    pub gaps: Vec<Gap>,
+    /// What was not understood could declare any name at all.
+    pub is_cut_short: bool,
+}
+
+/// Text that a syntax error keeps from being understood. It is left out of the tree, or may be misread there.
+#[derive(Clone, Copy, Debug)]
+pub struct Gap {
+    pub span: Span,
+    pub may_declare: bool,
 }
 
 /// An identifier, or several joined by dots, perhaps after a `.` or a `^`. It has no `$`.
@@ -48,6 +62,7 @@ pub enum ItemKind {
     Monitor(Vec<Name>),
     Edge(Edge),
     Urgent,
+    Io(Io),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,6 +82,15 @@ pub struct Component {
     pub items: Vec<Item>,
     /// Only an automaton has these, and it has at least one.
     pub locations: Vec<Location>,
+    /// From its head to its `end`.
+    pub span: Span,
+}
+
+/// What an SVG or print declaration reads and names.
+#[derive(Debug, Default)]
+pub struct Io {
+    pub values: Vec<Expr>,
+    pub names: Vec<Name>,
 }
 
 #[derive(Debug)]
@@ -262,73 +286,6 @@ pub enum ExprKind {
     /// The function, then the arguments.
     Call(Vec<Expr>),
     Standard(Box<(Name, Vec<Expr>)>),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Prefix {
-    Not,
-    Minus,
-    Plus,
-    Sample,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Infix {
-    Implies,
-    Iff,
-    Or,
-    And,
-    Equal,
-    Unequal,
-    Less,
-    LessEqual,
-    Greater,
-    GreaterEqual,
-    In,
-    Subset,
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    IntegerDivide,
-    Modulo,
-}
-
-impl Infix {
-    /// Each operator in the order above, with its text and its precedence.
-    const TABLE: [(Infix, &str, u8); 18] = [
-        (Infix::Implies, "=>", 0),
-        (Infix::Iff, "<=>", 0),
-        (Infix::Or, "or", 1),
-        (Infix::And, "and", 2),
-        (Infix::Equal, "=", 3),
-        (Infix::Unequal, "!=", 3),
-        (Infix::Less, "<", 3),
-        (Infix::LessEqual, "<=", 3),
-        (Infix::Greater, ">", 3),
-        (Infix::GreaterEqual, ">=", 3),
-        (Infix::In, "in", 3),
-        (Infix::Subset, "sub", 3),
-        (Infix::Add, "+", 4),
-        (Infix::Subtract, "-", 4),
-        (Infix::Multiply, "*", 5),
-        (Infix::Divide, "/", 5),
-        (Infix::IntegerDivide, "div", 5),
-        (Infix::Modulo, "mod", 5),
-    ];
-
-    pub(super) fn parse(text: &str) -> Option<Self> {
-        Self::TABLE.iter().find(|entry| entry.1 == text).map(|entry| entry.0)
-    }
-
-    pub fn text(self) -> &'static str {
-        Self::TABLE[self as usize].1
-    }
-
-    /// Higher binds tighter. Operators of precedence 0 do not chain.
-    pub fn precedence(self) -> u8 {
-        Self::TABLE[self as usize].2
-    }
 }
 
 impl Item {

@@ -10,11 +10,11 @@ pub use mode::Objectives;
 
 use super::declaration::Meaning;
 use super::expression::Context;
-use super::scope::{Declared, ScopeId, Symbol, SymbolId, TOP};
+use super::scope::{Declared, ScopeId, Symbol, SymbolId};
 use super::value::{Body, Fit, Ty, Value};
 use super::{Checked, Lowering, Reported};
 use crate::model::{Annotation, Argument, ComponentId, DefinitionId, EnumerationId, EventId, ROOT, VariableId};
-use crate::source::{Code, Diagnostic};
+use crate::source::{Code, Diagnostic, Span};
 use crate::syntax::{self, ParameterKind, VariableKind};
 
 /// What an annotation is on.
@@ -31,12 +31,13 @@ pub enum Subject {
 const MODE: &str = "mode";
 const FAMILY: &str = "mode:each";
 const NONBLOCKING: &str = "nonblocking";
-const REACHABLE: &str = "requirement:reachable";
+pub const REACHABLE: &str = "requirement:reachable";
+const OF_ESCET: [&str; 2] = ["state", "controller:properties"];
 
 impl<'a> Lowering<'a> {
-    pub(super) fn annotate_files(&mut self, files: &[syntax::File]) {
-        for file in files {
-            let annotations = self.annotations(TOP, &file.annotations, Subject::File);
+    pub(super) fn annotate_files(&mut self, files: &[(ScopeId, &syntax::File)]) {
+        for &(top, file) in files {
+            let annotations = self.annotations(top, &file.annotations, Subject::File);
             self.model.components[ROOT].declaration.annotations.extend(annotations);
         }
     }
@@ -56,7 +57,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn annotate(&mut self, symbol: SymbolId) {
-        let Symbol { scope, annotations, declared, index, .. } = self.symbols[symbol];
+        let Symbol { scope, annotations, declared, .. } = self.symbols[symbol];
         let subject = match declared {
             // These resolve their names in a scope of their own, or have no one place in the model.
             Declared::Definition(..) | Declared::Function(..) | Declared::Invariant | Declared::Instantiation(..) => {
@@ -70,7 +71,12 @@ impl<'a> Lowering<'a> {
         let annotations = self.annotations(scope, annotations, subject);
         let Ok(meaning) = self.meaning(symbol) else { return };
         let is_flat = matches!(meaning, Meaning::Value(term) if term.ty.flat().is_some());
-        let model = &mut self.model;
+        let original = self.original(symbol);
+        if self.clocks.contains_key(&original) {
+            return;
+        }
+        let (model, Symbol { declared, index, .. }) = (&mut self.model, &self.symbols[original]);
+        let (declared, index) = (*declared, *index);
         let declaration = match declared {
             Declared::Component(inner) => &mut model.components[self.scopes[inner].component].declaration,
             Declared::Event(_) => &mut model.events[EventId::new(index)].declaration,
@@ -78,10 +84,11 @@ impl<'a> Lowering<'a> {
             Declared::Literal(enumeration, literal) => {
                 let enumeration = &mut model.enumerations[EnumerationId::new(self.symbols[enumeration].index)];
                 enumeration.literal_annotations.resize(enumeration.literals.len(), Vec::new());
-                enumeration.literal_annotations[literal as usize] = annotations;
+                enumeration.literal_annotations[literal as usize].extend(annotations);
                 return;
             }
             Declared::Variable(VariableKind::Continuous, ..)
+            | Declared::Location(_)
             | Declared::Parameter(ParameterKind::Algebraic(..), _, None) => return,
             Declared::Variable(VariableKind::Discrete | VariableKind::Input, ..) => {
                 &mut model.variables[VariableId::new(index)].declaration
@@ -115,6 +122,8 @@ impl<'a> Lowering<'a> {
                 ));
             }
         }
+        let unnamed = syntax.arguments.iter().filter(|argument| argument.0.is_none());
+        self.all(unnamed, |lowering, (_, value)| lowering.check_old_argument(context.scope, syntax, value))?;
         let values = match &*syntax.name {
             MODE => self.mode(context, syntax, subject)?,
             FAMILY => self.family(context, syntax, subject)?,
@@ -141,7 +150,13 @@ impl<'a> Lowering<'a> {
             let help =
                 format!("write `{meant}`; if it is meant for another tool, use `--allow {}`", Code::NearMissAnnotation);
             let error = Diagnostic::error(message).code(Code::NearMissAnnotation).at(syntax.span).help(help);
-            return Err(self.report.add(error));
+            let start = syntax.span.start + self.sources.snippet(syntax.span).find(&*syntax.name).unwrap_or(0) as u32;
+            let written = Span { start, end: start + syntax.name.len() as u32, ..syntax.span };
+            return Err(self.report.add(error.fix(written, meant)));
+        }
+        if meant.is_none() && !OF_ESCET.contains(&&*syntax.name) {
+            let message = format!("annotation `{}` is unknown, so it has no effect", syntax.name);
+            self.report.warn(Code::UnknownAnnotation, syntax.span, message);
         }
         self.all(&syntax.arguments, |lowering, (_, value)| {
             if let syntax::ExprKind::Name(name) = &value.kind
@@ -173,6 +188,7 @@ impl<'a> Lowering<'a> {
         if let syntax::ExprKind::Name(name) = &expr.kind
             && !name.text.contains(['.', '^'])
             && !self.is_declared(context.scope, &name.text)
+            && !self.report.may_have_lost(&name.text)
         {
             return Err(self.report.advise(
                 name.span,

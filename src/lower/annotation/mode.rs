@@ -5,7 +5,6 @@ use rustc_hash::FxHashMap;
 
 use super::Subject;
 use super::pattern::{Candidates, Universe};
-use crate::lower::declaration::Meaning;
 use crate::lower::expression::Context;
 use crate::lower::scope::{Declared, SymbolId};
 use crate::lower::value::{Body, Fit, Operation, Term, Ty};
@@ -45,7 +44,7 @@ impl Lowering<'_> {
     }
 
     fn variable_term(&mut self, variable: SymbolId) -> Checked<Term> {
-        if let Meaning::Value(term) = self.meaning(variable)? { Ok(term) } else { Err(Reported) }
+        self.value_of(variable)?.ok_or(Reported)
     }
 
     pub(super) fn mode(

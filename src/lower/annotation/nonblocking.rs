@@ -3,10 +3,10 @@
 use super::Subject;
 use super::pattern::Universe;
 use crate::lower::expression::Context;
-use crate::lower::report::closest;
 use crate::lower::value::{Fit, Ty};
 use crate::lower::{Checked, Lowering};
 use crate::model::{Argument, ExprId, Label, Member, Notion, Objective, ROOT};
+use crate::source::closest;
 use crate::syntax::{self, Name};
 
 const FIELDS: [&str; 8] = ["name", "from", "within", "goal", "marking", "each", "events", "steps"];

@@ -5,11 +5,10 @@ use std::collections::BTreeSet;
 use indexmap::IndexMap;
 
 use crate::lower::expression::Context;
-use crate::lower::report::closest;
 use crate::lower::scope::Declared;
 use crate::lower::{Checked, Lowering};
 use crate::model::{Member, Model, Role};
-use crate::source::{Code, Diagnostic};
+use crate::source::{Code, Diagnostic, closest};
 use crate::syntax;
 
 /// What a pattern chooses from.

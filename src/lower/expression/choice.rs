@@ -6,7 +6,7 @@ use super::Context;
 use crate::lower::scope::{Declared, ScopeId};
 use crate::lower::value::{Body, Fit, Operation, Term, Ty, Value};
 use crate::lower::{Checked, Lowering, Reported};
-use crate::source::Span;
+use crate::source::{Code, Span};
 use crate::syntax::{self, Branches, ExprKind};
 
 impl Lowering<'_> {
@@ -91,9 +91,16 @@ impl Lowering<'_> {
         }
         let values = (0..cases.len()).filter(is_value).map(|index| (index, cases[index].span));
         let ty = self.common_type(context, &mut operands, values)?;
+        let listed = keys.keys().filter(|key| subject.as_ref().is_none_or(|subject| subject.ty.admits(key))).count();
+        if cases.len() <= 2 {
+            self.report.warn(Code::Superfluous, span, "this `switch` has only one case");
+        } else if cases.len() % 2 == 1 && all_constant && count == Some(listed as u64) {
+            self.report.warn(Code::Superfluous, cases[cases.len() - 1].span, "no value is left for this `else`");
+        }
         if cases.len() % 2 == 0 {
-            let listed =
-                keys.keys().filter(|key| subject.as_ref().is_none_or(|subject| subject.ty.admits(key))).count();
+            if automaton.is_some() && self.report.has_gaps() {
+                return Err(Reported);
+            }
             if count != Some(listed as u64) {
                 return Err(self.report.advise(
                     span,
@@ -124,13 +131,17 @@ impl Lowering<'_> {
             && let Some(&symbol) = self.scopes[automaton].names.get(&*name.text)
             && let Declared::Location(location) = self.symbols[symbol].declared
         {
+            self.mention(name.span, symbol);
             return Ok((self.at(automaton, location), Some(Value::Finite(location.into()))));
+        }
+        if self.report.may_have_lost(self.sources.snippet(key.span)) {
+            return Err(Reported);
         }
         self.fail(key.span, "a case of a `switch` on an automaton must be the plain name of one of its locations")
     }
 
     /// How many values a type has, if a `switch` could list them all.
-    fn value_count(&self, ty: &Ty) -> Option<u64> {
+    pub(in crate::lower) fn value_count(&self, ty: &Ty) -> Option<u64> {
         let power = |base: u64, exponent: u64| base.checked_pow(exponent.try_into().ok()?);
         let part = |index: usize| self.value_count(&ty.parts()[index]);
         match ty {

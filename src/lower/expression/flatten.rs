@@ -27,7 +27,7 @@ impl Lowering<'_> {
     ) -> Checked<Term> {
         let mut term = Term::unknown(ty, Body::Opaque);
         term.dynamic = operands.iter().any(|operand| operand.dynamic);
-        if operands.iter().any(|operand| matches!(operand.body, Body::Opaque)) {
+        if operands.iter().any(|operand| matches!(operand.body, Body::Opaque)) || self.types_only && term.dynamic {
             return Ok(term);
         }
         if matches!(term.ty, Ty::Unknown) {

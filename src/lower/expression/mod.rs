@@ -1,5 +1,6 @@
 //! Checks expressions, and lowers them to terms.
 
+mod call;
 mod choice;
 mod flatten;
 mod operator;
@@ -7,7 +8,7 @@ mod types;
 
 use super::declaration::Meaning;
 use super::scope::{Declared, ScopeId, SymbolId};
-use super::value::{Body, Fit, Operation, Standard, Term, Ty, Value, format_suits};
+use super::value::{Body, Fit, Operation, Term, Ty, Value};
 use super::{Checked, Lowering, Reported};
 use crate::model::{Expr, ExprId, Range};
 use crate::source::{Code, Span};
@@ -52,11 +53,7 @@ impl Lowering<'_> {
             ExprKind::String(text) => Ok(self.known(Ty::String, Value::String((**text).into()))),
             ExprKind::Time if self.scopes[context.scope].is_function => self.fail(span, "a function cannot use `time`"),
             ExprKind::Time => {
-                self.report.refuse(
-                    span,
-                    "`time`",
-                    "model a timer as an automaton with an uncontrollable timeout event",
-                );
+                self.read_time(span);
                 Ok(Term::unknown(Ty::Real, Body::Opaque))
             }
             ExprKind::Received => self.received(context, span),
@@ -188,11 +185,17 @@ impl Lowering<'_> {
         }
         match self.symbols[symbol].declared {
             Declared::Location(location) => Ok(self.at(self.symbols[symbol].scope, location)),
-            _ => match self.meaning(symbol)? {
-                Meaning::Value(term) => Ok(term),
-                _ => self.misused(name, symbol, "a value"),
-            },
+            _ => self.value_of(symbol)?.map_or_else(|| self.misused(name, symbol, "a value"), Ok),
         }
+    }
+
+    /// Reads what a symbol declares, if that has a value.
+    pub(super) fn value_of(&mut self, symbol: SymbolId) -> Checked<Option<Term>> {
+        let Meaning::Value(term) = self.meaning(symbol)? else { return Ok(None) };
+        if let Some(&time) = self.clocks.get(&self.original(symbol)) {
+            self.read_time(time);
+        }
+        Ok(Some(term))
     }
 
     fn is_state(&self, symbol: SymbolId) -> bool {
@@ -254,52 +257,5 @@ impl Lowering<'_> {
         };
         let ty = self.well_formed(ty, span)?;
         self.apply(context, operation, terms, ty, span)
-    }
-
-    fn call(&mut self, context: Context, parts: &[syntax::Expr], span: Span) -> Checked<Term> {
-        let mut terms = self.terms(context, parts)?;
-        let Ty::Function(signature) = terms[0].ty.clone() else {
-            return self
-                .fail(parts[0].span, format!("this has type `{}`, so it cannot be called", self.shown(&terms[0].ty)));
-        };
-        if signature.len() != terms.len() {
-            return self.fail(
-                span,
-                format!("the function takes {} argument(s), but gets {}", signature.len() - 1, terms.len() - 1),
-            );
-        }
-        self.all(1..terms.len(), |lowering, index| {
-            lowering.fit(context, &mut terms[index], &signature[index], Fit::Within, parts[index].span)
-        })?;
-        Ok(Term { dynamic: true, ..self.apply(context, Operation::Call, terms, signature[0].clone(), span)? })
-    }
-
-    fn standard_call(
-        &mut self,
-        context: Context,
-        name: &Name,
-        arguments: &[syntax::Expr],
-        span: Span,
-    ) -> Checked<Term> {
-        let terms = self.terms(context, arguments)?;
-        let Some(function) = Standard::named(&name.text) else {
-            self.report.refuse(
-                span,
-                format!("the distribution `{}`", name.text),
-                "model chance by uncontrollable events",
-            );
-            return Ok(Term::unknown(Ty::Distribution([Ty::Unknown].into()), Body::Opaque));
-        };
-        if matches!(function, Standard::Format)
-            && !arguments.first().is_some_and(|pattern| matches!(pattern.kind, ExprKind::String(_)))
-        {
-            return self.fail(span, "the first argument of `fmt` must be a string literal");
-        }
-        let ty = function.result(&terms.iter().map(|term| &term.ty).collect::<Vec<_>>());
-        let ty = self.operation_type(ty, &name.text, &terms, span)?;
-        if matches!(function, Standard::Format) && !format_suits(&terms, &self.model) {
-            return self.fail(span, "this pattern is malformed, or does not suit its values");
-        }
-        self.apply(context, Operation::Standard(function), terms, ty, span)
     }
 }

@@ -38,6 +38,7 @@ impl Lowering<'_> {
         first: &syntax::Expr,
         rest: &[(Infix, syntax::Expr)],
     ) -> Checked<Term> {
+        self.check_location_test(context.scope, first, &rest[0])?;
         let mut left = self.term(context, first);
         if let (Ok(Term { ty: Ty::Bool, .. }), Infix::And | Infix::Or) = (&left, rest[0].0) {
             let mut operands =

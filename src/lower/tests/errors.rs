@@ -55,7 +55,7 @@ fn unsupported_constructs() {
             "automaton A: location: initial; end",
             "invariant true;",
             "plant P: location: initial; edge tau; edge when true; end",
-            "cont t der 1.0; alg real now_ = time;",
+            "cont t der 1.0; initial time > 1;",
             "input int count; input real speed; controllable string say;",
             "controllable void c; requirement R: location: initial; edge c!; end",
             "func int f(): \"java:A.f\"; alg int a = f();",

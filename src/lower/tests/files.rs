@@ -55,7 +55,8 @@ fn a_file_counts_once_whatever_its_path_and_groups_merge() {
         ("my parts/a.cif", br#"import "../main.cif"; namespace g.h; const int n = 2;"#),
     ]);
     let model = model.expect(&messages);
-    assert_eq!((values(&model, definition(&model, "g.k")), files, &*messages), (vec![3], 2, ""));
+    assert_eq!((values(&model, definition(&model, "g.k")), files), (vec![3], 2));
+    assert!(messages.matches("warning").count() == 1 && messages.contains("duplicate import"), "{messages}");
 }
 
 #[test]

@@ -4,8 +4,12 @@ mod errors;
 mod files;
 mod limits;
 mod meaning;
+mod merge;
 pub mod objectives;
+mod recovery;
+mod warnings;
 
+use super::{Analysis, Input, Loader};
 use crate::model::{ExprId, Model};
 use crate::source::{Diagnostic, Sources};
 
@@ -14,6 +18,17 @@ const PLANT: &str = "plant P: controllable c; disc int[0..3] x; location: initia
 
 fn rendered(sources: &Sources, diagnostics: &[Diagnostic]) -> String {
     diagnostics.iter().map(|diagnostic| sources.render(diagnostic, false)).collect()
+}
+
+fn analyzed(text: &str) -> Analysis {
+    Loader::default().analyze(Input::Text { name: "model.cif", text }).unwrap()
+}
+
+/// Each message as its line and its code.
+fn findings(text: &str) -> Vec<String> {
+    let Analysis { sources, diagnostics, .. } = analyzed(text);
+    let line = |diagnostic: &Diagnostic| sources.place(diagnostic.labels[0].0).split(':').nth(1).unwrap().to_owned();
+    diagnostics.iter().map(|diagnostic| format!("{} {}", line(diagnostic), diagnostic.code)).collect()
 }
 
 /// The model, if any, and all messages as the user sees them.

@@ -59,6 +59,19 @@ pub fn format_suits(arguments: &[Term], model: &Model) -> bool {
     format(pattern, &examples, terms, model) != Err(BAD_PATTERN)
 }
 
+/// Which of so many values a valid pattern does not use.
+pub fn unformatted(pattern: &str, values: usize) -> impl Iterator<Item = usize> {
+    let (mut used, mut rest, mut next) = (Vec::new(), pattern, 0..);
+    while let Some((_, after)) = rest.split_once('%')
+        && let Some(end) = after.find(|letter: char| letter.is_ascii_alphabetic() || letter == '%')
+    {
+        let specifier = Specifier::parse(&after[..end]).filter(|_| !after[end..].starts_with('%'));
+        used.extend(specifier.and_then(|specifier| specifier.index.or_else(|| next.next())));
+        rest = &after[end + 1..];
+    }
+    (0..values).filter(move |index| !used.contains(index))
+}
+
 pub fn format(pattern: &str, values: &[Value], terms: &[Term], model: &Model) -> Evaluated {
     let (mut output, mut rest, mut next) = (String::new(), pattern, 0..);
     while let Some((literal, after)) = rest.split_once('%') {

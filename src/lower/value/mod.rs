@@ -10,7 +10,7 @@ use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-pub use format::format_suits;
+pub use format::{format_suits, unformatted};
 pub use machine::{Function, Machine, Statement, Target};
 pub use operation::slice_bounds;
 pub use standard::Standard;
