@@ -30,6 +30,9 @@
 //! # Ok::<(), cifmodal::Error>(())
 //! ```
 
+// Without the command line, what only it asks for goes unused.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 // Each module imports only from those before it. The blank lines keep them in that order.
 mod source;
 
@@ -57,12 +60,20 @@ mod emit;
 
 mod pipeline;
 
+mod present;
+
 mod api;
 
+#[cfg(feature = "cli")]
 mod cli;
 
-pub use api::{Error, Model, Options, Synthesis, Verification};
+pub use api::{
+    Checks, Diagnostic, Error, Failure, Guard, Model, Options, Place, Run, Step, Synthesis, Verdict, Verification,
+    Violation,
+};
+#[cfg(feature = "cli")]
 pub use cli::run_command_line;
+pub use limits::Cancellation;
 pub use pipeline::Engine;
 
 #[cfg(fuzzing)]

@@ -16,6 +16,13 @@ pub enum Direction {
     Backward,
 }
 
+/// A backward search for `targets`, in at most `bound` steps.
+pub struct Search<'a, Set, Steps> {
+    pub targets: &'a Set,
+    pub steps: &'a Steps,
+    pub bound: Option<u32>,
+}
+
 /// The states and steps of one [`System`](crate::system::System).
 pub trait Space {
     /// Equal sets compare equal.
@@ -23,10 +30,10 @@ pub trait Space {
     /// Some of the steps, prepared for searches in either direction.
     type Steps;
 
-    /// Whether the universe has every valid state.
-    const HOLDS_UNREACHABLE_STATES: bool = false;
-
     fn budget(&self) -> &Budget;
+
+    /// Has later work go by another budget. An engine that reached a limit can go on after this.
+    fn set_budget(&mut self, budget: Budget);
 
     /// The operations spent so far, for an engine on which a breadth-first search can cost far more than `reach`.
     fn effort(&self) -> u64 {
@@ -59,27 +66,16 @@ pub trait Space {
     /// The states of `within` in which `members` have the same values as in some state of `set`.
     fn alike(&mut self, set: &Self::Set, within: &Self::Set, members: &[ExprId]) -> Limited<Self::Set>;
 
-    /// For how many predicates [`Space::copies`] is cheaper than a set for each.
-    fn max_copies(&self) -> usize {
-        1
-    }
-
-    /// For each predicate, a copy of the states of `set` in which it holds. No step leads from one copy to another, and
-    /// a set of plain states counts as a part of each.
-    fn copies(&mut self, set: &Self::Set, predicates: &[ExprId]) -> Limited<Self::Set> {
-        self.filter(set, predicates[0])
-    }
-
-    /// The states that are in some copy.
-    fn originals(&mut self, copies: &Self::Set) -> Limited<Self::Set> {
-        Ok(copies.clone())
-    }
-
     fn and(&mut self, left: &Self::Set, right: &Self::Set) -> Limited<Self::Set>;
 
     fn or(&mut self, left: &Self::Set, right: &Self::Set) -> Limited<Self::Set>;
 
     fn minus(&mut self, left: &Self::Set, right: &Self::Set) -> Limited<Self::Set>;
+
+    fn meets(&mut self, left: &Self::Set, right: &Self::Set) -> Limited<bool> {
+        let both = self.and(left, right)?;
+        Ok(!self.is_empty(&both))
+    }
 
     fn empty(&mut self) -> Self::Set;
 
@@ -106,6 +102,23 @@ pub trait Space {
         steps: &Self::Steps,
         bound: Option<u32>,
     ) -> Limited<Self::Set>;
+
+    /// The states of `set` that lie in one of `modes`, and cannot reach a target inside `set` and that mode.
+    fn stranded(
+        &mut self,
+        set: &Self::Set,
+        modes: &[ExprId],
+        search: Search<Self::Set, Self::Steps>,
+    ) -> Limited<Self::Set> {
+        let mut stranded = self.empty();
+        for &mode in modes {
+            let region = self.filter(set, mode)?;
+            let finishing = self.reach(Direction::Backward, search.targets, &region, search.steps, search.bound)?;
+            let stuck = self.minus(&region, &finishing)?;
+            stranded = self.or(&stranded, &stuck)?;
+        }
+        Ok(stranded)
+    }
 
     /// One state of a set, the same on every run.
     fn pick(&mut self, set: &Self::Set) -> Option<State>;

@@ -46,7 +46,7 @@ fn json_is_alone_on_standard_output() {
             1
         );
     }
-    assert_eq!(Folder::with("plant P:").run("synthesize model.cif --json").exits(2).output, "");
+    assert_eq!(Folder::with("plant P:").run("synthesize model.cif --json").exits(2).json["result"], "error");
 }
 
 #[test]

@@ -146,7 +146,7 @@ impl<'a> Replay<'a> {
 }
 
 fn drawing(model: &str) -> Option<Value> {
-    Some(json(&["graph", "--engine", "explicit"], model)).filter(|drawing| !drawing.is_null())
+    Some(json(&["graph", "--engine", "explicit"], model)).filter(|drawing| drawing["result"] != "error")
 }
 
 /// Gives the size of the conflict.

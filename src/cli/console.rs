@@ -1,28 +1,52 @@
 //! Standard output and standard error, and the files that messages point into.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, Write};
 use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use serde::Serialize;
+use serde_json::{Map, Value};
 
-use super::arguments::Common;
-use super::watch;
+use super::common::Common;
+use super::progress;
 use crate::limits::Budget;
 use crate::lower::{Loaded, Loader};
 use crate::model::{ExprId, Model};
 use crate::pipeline::Failure;
-use crate::source::{Code, Diagnostic, Sources};
-
-/// More than this many messages at once hide each other.
-const MAX_MESSAGES: usize = 50;
+use crate::present::Names;
+use crate::present::messages::{Message, digest};
+use crate::source::{Code, Diagnostic, Severity, Sources};
+use crate::system::{System, where_true};
 
 #[derive(Default)]
 pub struct Console {
     pub sources: Sources,
     pub verbosity: Verbosity,
     /// The warnings that the user turned off.
-    pub muted: Vec<Code>,
+    pub allowed: Vec<Code>,
+    pub json: bool,
     deny_warnings: bool,
+    record: Arc<Mutex<Record>>,
+}
+
+/// What a run has found so far, where the thread that keeps its limits can see it.
+#[derive(Default)]
+struct Record {
+    warnings: Vec<Message>,
+    /// The fields of the JSON that are known.
+    fields: Map<String, Value>,
+    /// The questions that are left.
+    unanswered: Vec<String>,
+    has_printed_json: bool,
+}
+
+/// What every command adds to its own fields.
+#[derive(Serialize)]
+struct Envelope<'a, T> {
+    #[serde(flatten)]
+    fields: T,
+    warnings: &'a [Message],
+    errors: &'a [Message],
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
@@ -40,29 +64,50 @@ pub enum Verbosity {
 
 impl Console {
     pub fn new(common: &Common) -> Self {
-        Self { deny_warnings: common.deny_warnings, ..Self::default() }
+        Self {
+            deny_warnings: common.deny_warnings,
+            allowed: common.allow.clone(),
+            json: common.json,
+            ..Self::default()
+        }
     }
 
-    pub fn load(&mut self, path: &Path, budget: &Budget) -> Result<Model, Failure> {
+    /// One for another thread, which can report the failure of this one's run.
+    pub fn twin(&self) -> Self {
+        Self { json: self.json, record: self.record.clone(), ..Self::default() }
+    }
+
+    fn record(&self) -> MutexGuard<'_, Record> {
+        self.record.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn names<'a>(&'a self, model: &'a Model, system: &'a System) -> Names<'a> {
+        Names { model, system, sources: &self.sources }
+    }
+
+    /// Several files are merged.
+    pub fn load(&mut self, paths: &[impl AsRef<Path>], budget: &Budget) -> Result<Arc<Model>, Failure> {
         budget.enter("reading");
-        let loaded = self.loader(budget).load(&[path], &mut self.sources)?;
-        self.accept(loaded)
+        let loaded = self.loader(budget).load(paths, &mut self.sources)?;
+        self.accept(loaded).map(Arc::new)
     }
 
-    /// Loads a model, and a predicate over it from `--state`.
+    /// Loads a model, and a predicate over it from `--state`, which is false where it cannot be evaluated.
     pub fn load_with_predicate(
         &mut self,
-        path: &Path,
+        paths: &[impl AsRef<Path>],
         text: &str,
         budget: &Budget,
-    ) -> Result<(Model, ExprId), Failure> {
+    ) -> Result<(Arc<Model>, ExprId), Failure> {
         budget.enter("reading");
-        let loaded = self.loader(budget).load_with_predicate(&[path], ("--state", text), &mut self.sources)?;
-        self.accept(loaded)
+        let loaded = self.loader(budget).load_with_predicate(paths, ("--state", text), &mut self.sources)?;
+        let (mut model, predicate) = self.accept(loaded)?;
+        let predicate = where_true(&mut model.exprs, predicate);
+        Ok((Arc::new(model), predicate))
     }
 
-    fn loader(&self, budget: &Budget) -> Loader {
-        Loader { allowed: self.muted.clone(), budget: budget.clone(), ..Loader::default() }
+    pub fn loader(&self, budget: &Budget) -> Loader {
+        Loader { allowed: self.allowed.clone(), budget: budget.clone(), ..Loader::default() }
     }
 
     fn accept<T>(&self, loaded: Loaded<T>) -> Result<T, Failure> {
@@ -74,44 +119,90 @@ impl Console {
 
     /// Shows warnings, and fails if the user denied them.
     pub fn warn(&self, warnings: &[Diagnostic]) -> Result<(), Failure> {
-        let is_wanted = |warning: &&Diagnostic| !self.muted.contains(&warning.code);
-        let warnings: Vec<_> = warnings.iter().filter(is_wanted).cloned().collect();
+        let warnings: Vec<_> =
+            warnings.iter().filter(|warning| !self.allowed.contains(&warning.code)).cloned().collect();
+        if self.json {
+            self.record().warnings.extend(warnings.iter().map(|warning| Message::new(warning, &self.sources)));
+        }
         if self.verbosity >= Verbosity::Warning || self.deny_warnings {
             self.report(&warnings);
         }
-        if self.deny_warnings && !warnings.is_empty() {
-            return Err(Diagnostic::error("stopped at a warning, as `--deny-warnings` asks")
+        match warnings.last().filter(|_| self.deny_warnings) {
+            None => Ok(()),
+            Some(last) => Err(Diagnostic::error("stopped at a warning, as `--deny-warnings` asks")
                 .code(Code::DeniedWarnings)
-                .into());
+                .help(format!("mend it, or let it pass with `--allow {}`", last.code))
+                .into()),
         }
-        Ok(())
     }
 
     pub fn report(&self, diagnostics: &[Diagnostic]) {
-        let colour = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
-        for diagnostic in diagnostics.iter().take(MAX_MESSAGES) {
-            self.note(self.sources.render(diagnostic, colour).trim_end());
+        let colour = anstream::AutoStream::choice(&io::stderr()) != anstream::ColorChoice::Never;
+        digest(diagnostics, &self.sources, colour).iter().for_each(|piece| self.note(piece));
+    }
+
+    /// Notes what a limit would leave standing, and what it would leave open.
+    pub fn hold(&self, fields: impl FnOnce() -> Value, unanswered: Vec<String>) {
+        let fields = if let Some(Value::Object(fields)) = self.json.then(fields) { fields } else { Map::new() };
+        let mut record = self.record();
+        (record.fields, record.unanswered) = (fields, unanswered);
+    }
+
+    /// Reports why a run ends without its answer.
+    pub fn fail(&self, diagnostics: &[Diagnostic]) {
+        self.report(diagnostics);
+        let mut record = self.record();
+        if !record.unanswered.is_empty() {
+            self.note(&format!("Not answered: {}", record.unanswered.join(", ")));
         }
-        if diagnostics.len() > MAX_MESSAGES {
-            self.note(&format!("… and {} more", diagnostics.len() - MAX_MESSAGES));
+        if self.json && !std::mem::replace(&mut record.has_printed_json, true) {
+            let messages = |severity| diagnostics.iter().filter(move |it| it.severity == severity);
+            record.warnings.extend(messages(Severity::Warning).map(|it| Message::new(it, &self.sources)));
+            let errors = Vec::from_iter(messages(Severity::Error).map(|it| Message::new(it, &self.sources)));
+            let mut fields = Map::from_iter([("result".to_owned(), "error".into())]);
+            fields.extend(std::mem::take(&mut record.fields).into_iter().filter(|(name, _)| name != "result"));
+            if !record.unanswered.is_empty() {
+                fields.insert("unanswered".into(), record.unanswered.clone().into());
+            }
+            // The error itself is on standard error already.
+            let _ = self.print_value(&Envelope { fields, warnings: &record.warnings, errors: &errors });
         }
     }
 
     /// A line on standard error. If that is closed, there is nowhere to say so.
     pub fn note(&self, text: &str) {
-        let _terminal = watch::clear_progress();
-        let _ = writeln!(io::stderr(), "{text}");
+        let _terminal = progress::clear();
+        let _ = writeln!(anstream::stderr(), "{text}");
     }
 
     /// Text on standard output, with a line end after it.
     pub fn print(&self, text: &str) -> Result<(), Failure> {
-        let _terminal = watch::clear_progress();
-        writeln!(io::stdout(), "{}", text.trim_end())
-            .map_err(|error| Diagnostic::error(format!("cannot write to standard output: {error}")).into())
+        let _terminal = progress::clear();
+        writeln!(io::stdout(), "{}", text.trim_end()).map_err(|error| {
+            Diagnostic::error(format!("cannot write to standard output: {error}")).code(Code::Unwritable).into()
+        })
     }
 
-    pub fn print_json(&self, value: &impl Serialize) -> Result<(), Failure> {
-        let text = serde_json::to_string_pretty(value).map_err(|error| Diagnostic::error(error.to_string()))?;
-        self.print(&text)
+    /// A part of an answer that is known before the rest. JSON has it at the end.
+    pub fn print_early(&self, text: impl FnOnce() -> String) -> Result<(), Failure> {
+        (!self.json).then(text).filter(|text| !text.is_empty()).map_or(Ok(()), |text| self.print(&text))
+    }
+
+    /// The answer, in the form that was asked for.
+    pub fn answer<T: Serialize>(
+        &self,
+        fields: impl FnOnce() -> T,
+        text: impl FnOnce() -> String,
+    ) -> Result<(), Failure> {
+        if !self.json {
+            return self.print_early(text);
+        }
+        let (fields, mut record) = (fields(), self.record());
+        record.has_printed_json = true;
+        self.print_value(&Envelope { fields, warnings: &record.warnings, errors: &[] })
+    }
+
+    fn print_value(&self, value: &impl Serialize) -> Result<(), Failure> {
+        self.print(&serde_json::to_string_pretty(value).map_err(|error| Diagnostic::error(error.to_string()))?)
     }
 }

@@ -4,14 +4,14 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::Answer;
-use super::arguments::Common;
+use super::common::Common;
 use super::console::Console;
 use super::output::Destination;
-use super::wording::counted;
+use super::status::Answer;
 use crate::emit::picture::dot;
 use crate::limits::Limit;
-use crate::pipeline::{self, Failure, Settings};
+use crate::pipeline::{Failure, Intent, Settings, Solved};
+use crate::present::wording::counted;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -28,20 +28,19 @@ pub struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Console) -> Result<Answer, Failure> {
-    let model = console.load(&arguments.common.model, &settings.budget)?;
+    let model = console.load(&arguments.common.models, &settings.budget)?;
     let destination = arguments.output.clone().map(|path| Destination::new(path, &console.sources)).transpose()?;
-    let Some(drawing) = pipeline::draw(&model, &console.sources, arguments.max_nodes, settings)? else {
+    let mut solved = Solved::new(&model, settings, Intent::Ask)?;
+    let Some(states) = solved.state_space(arguments.max_nodes)? else {
         let most = counted(arguments.max_nodes, "state");
         let message = format!("there is more to draw than {most}; raise `--max-nodes`, or use `cifmodal explain`");
         return Err(Limit::Size(message.into()).into());
     };
+    let drawing = console.names(&model, &solved.system).drawing(&states);
     if let Some(destination) = &destination {
         destination.write(|out| out.write_all(dot(&drawing).as_bytes()))?;
     }
-    match destination {
-        _ if arguments.common.json => console.print_json(&drawing)?,
-        Some(destination) => console.print(&format!("Wrote {}", destination.path().display()))?,
-        None => console.print(&dot(&drawing))?,
-    }
+    let text = || destination.as_ref().map_or_else(|| dot(&drawing), |it| format!("Wrote {}", it.path().display()));
+    console.answer(|| &drawing, text)?;
     Ok(Answer::Positive)
 }

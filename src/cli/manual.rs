@@ -1,11 +1,10 @@
 //! Shell completions and the man page, made from the definition of the command line.
 
-use clap::{CommandFactory, Subcommand};
+use clap::{Command, Subcommand};
 use clap_mangen::Man;
 
-use super::BAD_INPUT;
-use super::arguments::Cli;
 use super::console::Console;
+use super::status::BAD_INPUT;
 use crate::pipeline::Failure;
 
 #[derive(Subcommand)]
@@ -17,11 +16,11 @@ pub enum Request {
 }
 
 /// Gives the exit status.
-pub fn print(request: Request) -> u8 {
+pub fn print(request: Request, mut command: Command) -> u8 {
     let mut text = Vec::new();
     match request {
-        Request::Completions { shell } => clap_complete::generate(shell, &mut Cli::command(), "cifmodal", &mut text),
-        Request::Man => write_man_page(&mut text).expect("a vector takes all that is written to it"),
+        Request::Completions { shell } => clap_complete::generate(shell, &mut command, "cifmodal", &mut text),
+        Request::Man => write_man_page(command, &mut text).expect("a vector takes all that is written to it"),
     }
     let console = Console::default();
     match console.print(&String::from_utf8_lossy(&text)) {
@@ -34,8 +33,8 @@ pub fn print(request: Request) -> u8 {
 }
 
 /// One page for all commands, so that there is one file to install.
-fn write_man_page(page: &mut Vec<u8>) -> std::io::Result<()> {
-    let mut command = Cli::command().disable_help_subcommand(true);
+fn write_man_page(command: Command, page: &mut Vec<u8>) -> std::io::Result<()> {
+    let mut command = command.disable_help_subcommand(true);
     command.build();
     let whole = Man::new(command.clone());
     whole.render_title(page)?;

@@ -1,55 +1,41 @@
-//! The command line: arguments, summaries, JSON and exit statuses.
+//! The command line: arguments, files, the terminal and exit statuses.
 
 mod arguments;
 mod check;
+mod common;
 mod console;
 mod escet;
 mod explain;
-mod explanation;
 mod graph;
 mod manual;
 mod modes;
 mod output;
 mod product;
+mod progress;
 mod report;
-mod story;
+mod status;
 mod synthesize;
 mod watch;
-mod wording;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use arguments::{Cli, Command, Task};
 use console::Console;
+use status::{BAD_INPUT, LIMIT_REACHED};
 
-use crate::limits::{Budget, Limit};
 use crate::pipeline::Failure;
-use crate::source::{Code, Diagnostic};
-
-/// What a command that ran to its end found.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Answer {
-    Positive = 0,
-    Negative = 1,
-}
-
-const BAD_INPUT: u8 = 2;
-const LIMIT_REACHED: u8 = 3;
 
 /// Runs the `cifmodal` command with the arguments of this process.
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
     let command = match Cli::parse().task {
         Task::OnModel(command) => command,
-        Task::Manual(request) => return ExitCode::from(manual::print(request)),
+        Task::Manual(request) => return ExitCode::from(manual::print(request, Cli::command())),
     };
-    let common = command.common().clone();
-    let settings = common.settings();
-    let budget = settings.budget.clone();
-    let status = watch::run(&budget, move || {
-        let mut console = Console::new(&common);
+    let (settings, mut console) = (command.common().settings(), Console::new(command.common()));
+    let status = watch::run(&settings.budget.clone(), &console.twin(), move || {
         let outcome = match &*command {
             Command::Synthesize(arguments) => synthesize::run(arguments, &settings, &mut console),
             Command::Product(arguments) => product::run(arguments, &settings, &mut console),
@@ -61,25 +47,18 @@ pub fn run_command_line() -> ExitCode {
         match outcome {
             Ok(answer) => answer as u8,
             Err(Failure::Invalid(diagnostics)) => {
-                console.report(&diagnostics);
+                console.fail(&diagnostics);
                 BAD_INPUT
             }
             Err(Failure::Limit(limit)) => {
-                console.report(&[limit_reached(&limit, &settings.budget)]);
+                // The thread that keeps the limits may be about to say the same.
+                output::exit_unless_committed(LIMIT_REACHED, || {
+                    console.fail(&[progress::limit_reached(&limit, &settings.budget)])
+                });
+                console.fail(&[progress::limit_reached(&limit, &settings.budget)]);
                 LIMIT_REACHED
             }
         }
     });
     ExitCode::from(status)
-}
-
-fn limit_reached(limit: &Limit, budget: &Budget) -> Diagnostic {
-    let (error, spent) = (Diagnostic::error(limit.message(budget)).code(Code::Limit), watch::spent(budget));
-    match limit {
-        Limit::Size(_) | Limit::Cancelled => error,
-        Limit::Memory => {
-            error.help(format!("{spent}\n`--max-memory` sets the limit; by default it follows the free memory"))
-        }
-        Limit::Time | Limit::Abandoned => error.help(format!("{spent}\nraise `--timeout`, or leave it out")),
-    }
 }

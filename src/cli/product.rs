@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use clap::Args;
 use serde::Serialize;
 
-use super::Answer;
-use super::arguments::Common;
+use super::common::Common;
 use super::console::Console;
 use super::output::{self, Destination};
-use super::wording::counted;
+use super::status::Answer;
 use crate::pipeline::{self, Failure, Settings};
+use crate::present::wording::counted;
 
 #[derive(Args)]
 #[command(mut_arg("engine", |arg| {
@@ -36,26 +36,27 @@ struct Report {
 }
 
 pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Console) -> Result<Answer, Failure> {
-    let model = console.load(&arguments.common.model, &settings.budget)?;
-    let path = arguments.output.clone().unwrap_or_else(|| output::beside(&arguments.common.model, "_product.cif"));
+    let model = console.load(&arguments.common.models, &settings.budget)?;
+    let path = arguments.output.clone().unwrap_or_else(|| output::beside(arguments.common.model(), "_product.cif"));
     let destination = Destination::new(path, &console.sources)?;
     let product = pipeline::product(&model, settings)?;
-    console.warn(&product.warnings)?;
+    console.warn(&console.names(&model, &product.system).warnings(&product.concerns))?;
 
     settings.budget.enter("writing");
-    if let Some(writer) = &product.writer {
-        destination.write(writer)?;
+    if let Some(form) = &product.form {
+        destination.write(|out| form.write("The synchronous product, computed by cifmodal.", out))?;
     }
-    let output = product.writer.is_some().then(|| destination.path().display().to_string());
-    let (result, answer) = if output.is_some() { ("product", Answer::Positive) } else { ("empty", Answer::Negative) };
-    if arguments.common.json {
-        let (states, transitions) = (product.states.to_string(), product.transitions.to_string());
-        console.print_json(&Report { result, states, transitions, output })?;
-    } else if let Some(path) = output {
-        let (states, transitions) = (counted(product.states, "state"), counted(product.transitions, "transition"));
-        console.print(&format!("Product: {states} and {transitions}\nWrote {path}"))?;
-    } else {
-        console.print("The model has no initial state, so no file was written.")?;
-    }
-    Ok(answer)
+    let output = product.form.is_some().then(|| destination.path().display().to_string());
+    let fields = || Report {
+        result: if output.is_some() { "product" } else { "empty" },
+        states: product.states.to_string(),
+        transitions: product.transitions.to_string(),
+        output: output.clone(),
+    };
+    let (states, transitions) = (counted(product.states, "state"), counted(product.transitions, "transition"));
+    console.answer(fields, || match &output {
+        Some(path) => format!("Product: {states} and {transitions}\nWrote {path}"),
+        None => "The model has no initial state, so no file was written.".into(),
+    })?;
+    Ok(output.is_some().into())
 }

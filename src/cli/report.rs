@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
+use super::common::Common;
 use super::console::Console;
-use super::explanation::explanation_text;
 use super::output::Destination;
 use crate::emit::picture::Page;
-use crate::model::Model;
-use crate::pipeline::{self, Failure, Settings, Synthesis};
+use crate::pipeline::{Failure, Form, Solved, Supervisor};
+use crate::present::summary::Outcome;
+use crate::present::{explanation, summary};
 use crate::source::Diagnostic;
 
 /// The page's simple layout is hard to follow beyond this.
@@ -23,27 +24,36 @@ pub(super) fn destination(path: &Path, supervisor: &Destination, console: &Conso
 }
 
 pub(super) fn html(
-    (path, model): (&Path, &Model),
-    synthesis: &Synthesis,
-    verdict: &str,
-    settings: &Settings,
+    common: &Common,
+    solved: &mut Solved,
+    supervisor: &Supervisor,
+    outcome: Outcome,
     console: &Console,
 ) -> Result<String, Failure> {
-    let sources = &console.sources;
-    let explanation = match pipeline::explain(model, sources, None, settings) {
-        Err(Failure::Limit(_)) => "Explaining ran into a limit; `cifmodal explain` says which.".into(),
-        explanation => explanation_text(&explanation?),
+    let (model, system) = (solved.model.clone(), solved.system.clone());
+    let names = console.names(&model, &system);
+    let explanation = if solved.is_empty() {
+        explanation::emptiness(names, &solved.why_empty()?)
+    } else {
+        let mut changes = solved.changes()?;
+        solved.illustrate(&mut changes, None)?;
+        format!("{}\n{}", explanation::changes(names, &changes), explanation::examples(names, &changes))
     };
-    let drawing = pipeline::draw(model, sources, MAX_NODES, settings)?;
-    let warnings: Vec<_> = synthesis.warnings.iter().map(|warning| sources.render(warning, false)).collect();
+    let drawing = solved.state_space(MAX_NODES)?.map(|states| names.drawing(&states));
+    let warnings =
+        Vec::from_iter(names.warnings(&supervisor.concerns).iter().map(|it| console.sources.render(it, false)));
     let page = Page {
-        title: &format!("Synthesis of {}", path.file_name().unwrap_or_default().display()),
-        is_empty: synthesis.writer.is_none(),
-        verdict,
-        objectives: &synthesis.summary.objectives,
+        title: &format!("Synthesis of {}", common.model().file_name().unwrap_or_default().display()),
+        is_empty: solved.is_empty(),
+        verdict: &summary::text(names, &supervisor.summary, outcome),
+        objectives: &names.tasks(),
         warnings: &warnings,
         explanation: &explanation,
-        guards: synthesis.controlled.as_deref().map(crate::emit::listed_guards),
+        guards: if let Some(Form::Guards(model)) = &supervisor.form {
+            Some(crate::emit::listed_guards(model))
+        } else {
+            None
+        },
         drawing: drawing.as_ref(),
     };
     Ok(page.html())

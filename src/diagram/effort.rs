@@ -119,6 +119,11 @@ impl Kernel {
         &self.effort.budget
     }
 
+    pub fn set_budget(&mut self, budget: Budget) {
+        self.effort.budget = budget;
+        self.give_up_at(u64::MAX);
+    }
+
     pub fn operations(&self) -> u64 {
         self.effort.operations
     }

@@ -14,7 +14,6 @@ const PIECE: usize = 1 << 18;
 
 /// How an automaton is introduced.
 pub struct Heading {
-    pub comment: String,
     pub kind: Kind,
     pub name: String,
     /// The groups around it, outermost first.
@@ -38,7 +37,6 @@ pub struct AutomatonFile {
     automaton: Automaton,
     declarations: Model,
     shows_states: bool,
-    comment: String,
     opening: String,
     closing: String,
     arguments: IndexVec<VariableId, Argument>,
@@ -60,7 +58,6 @@ impl AutomatonFile {
             opening: format!("{groups}{kind} automaton {name}:\n  {};\n", alphabet.trim_end()),
             closing: "end\n".repeat(heading.namespace.len() + 1),
             shows_states: heading.shows_states,
-            comment: heading.comment,
             arguments: model.variables.indices().map(|variable| argument(model, variable)).collect(),
             edges,
             modes: automaton.mode_names().map(string_literal).collect(),
@@ -68,8 +65,8 @@ impl AutomatonFile {
         }
     }
 
-    pub fn write(&self, mut out: &mut dyn Write) -> io::Result<()> {
-        cif::write_model(&self.declarations, &self.comment, &mut out)?;
+    pub fn write(&self, comment: &str, mut out: &mut dyn Write) -> io::Result<()> {
+        cif::write_model(&self.declarations, comment, &mut out)?;
         let mut text = self.opening.clone();
         for location in 0..self.automaton.locations() {
             for state in self.automaton.states(location) {

@@ -1,12 +1,14 @@
 //! A part of the product as a deterministic automaton. It keeps the product's own rows, and copies no transition.
 
+use std::sync::Arc;
+
 use fixedbitset::FixedBitSet;
 
 use super::Explicit;
-use super::graph::Graph;
+use super::explore::Product;
 use super::layout::Layout;
 use super::minimize::Partition;
-use super::store::{Store, filled};
+use super::store::filled;
 use crate::limits::Limited;
 use crate::model::{EventId, Label, Notion};
 use crate::space::Space;
@@ -16,8 +18,7 @@ const OUTSIDE: u32 = u32::MAX;
 /// Locations are numbered from 0, the initial one. Each stands for one state, or for several equivalent ones.
 pub struct Automaton {
     layout: Layout,
-    states: Store,
-    forward: Graph,
+    product: Arc<Product>,
     /// The event of each action.
     events: Vec<EventId>,
     /// The location of each state.
@@ -29,10 +30,10 @@ pub struct Automaton {
     modes: Vec<(String, FixedBitSet)>,
 }
 
-impl Explicit<'_> {
+impl Explicit {
     /// The automaton on `set`, which is connected to the only initial state. The system has no input variable or fork.
-    pub fn into_automaton(mut self, set: &FixedBitSet, minimize: bool) -> Limited<Automaton> {
-        let system = self.program.system;
+    pub fn automaton(&mut self, set: &FixedBitSet, minimize: bool) -> Limited<Automaton> {
+        let system = self.program.system.clone();
         let objectives = || system.tasks.iter().map(|task| &task.objective);
         let event = |label| match label {
             Label::Event(event) => event,
@@ -63,8 +64,8 @@ impl Explicit<'_> {
         let location_of = |index: usize| members.get(index).map(|&state| locations[state as usize]);
         let starts = (0..=members.len()).filter(|&index| index == 0 || location_of(index) != location_of(index - 1));
         let starts = starts.map(|index| index as u32).collect();
-        let (layout, states, forward) = (self.program.layout, self.product.states, self.product.forward);
-        Ok(Automaton { layout, states, forward, events, locations, members, starts, marked, modes })
+        let (layout, product) = (Layout::new(&system.ranges), self.product.clone());
+        Ok(Automaton { layout, product, events, locations, members, starts, marked, modes })
     }
 }
 
@@ -77,7 +78,7 @@ impl Automaton {
     pub fn states(&self, location: usize) -> impl Iterator<Item = impl Iterator<Item = i64>> {
         let members = &self.members[self.starts[location] as usize..self.starts[location + 1] as usize];
         members.iter().map(|&state| {
-            let packed = self.states.get(state as usize);
+            let packed = self.product.states.get(state as usize);
             self.layout.fields.iter().map(|field| field.get(packed))
         })
     }
@@ -117,8 +118,8 @@ impl Automaton {
     /// Several senders or receivers of a channel may all make the same step, which counts once.
     fn steps(&self, state: usize) -> impl Iterator<Item = (EventId, usize)> {
         let mut previous = None;
-        self.forward.row(state).filter_map(move |(place, target)| {
-            let (event, location) = (self.events[self.forward.action(place)], self.locations[target]);
+        self.product.forward.row(state).filter_map(move |(place, target)| {
+            let (event, location) = (self.events[self.product.forward.action(place)], self.locations[target]);
             (location != OUTSIDE && previous.replace(event) != Some(event)).then_some((event, location as usize))
         })
     }

@@ -4,7 +4,7 @@
 //! operands that can hold. A costly part remembers its value, so that sharing never makes evaluation exponential.
 
 use std::cell::Cell;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::dispatch::Dispatch;
 use super::evaluate::{Node, Term, View};
@@ -23,24 +23,24 @@ const REMEMBER_ABOVE: usize = 32;
 struct Facts {
     cost: usize,
     /// A test that passes wherever the node is true, and one for wherever it is false.
-    implied: [Option<Rc<Test>>; 2],
+    implied: [Option<Arc<Test>>; 2],
     /// Whether the node is no more than that test.
     exact: bool,
 }
 
-pub struct Program<'a> {
-    pub system: &'a System,
+pub struct Program {
+    pub system: Arc<System>,
     pub layout: Layout,
-    nodes: Vec<Node<'a>>,
+    nodes: Vec<Node>,
     facts: Vec<Facts>,
     terms: Vec<Option<Term>>,
     views: Cell<u64>,
 }
 
-impl<'a> Program<'a> {
-    pub fn new(system: &'a System) -> Self {
+impl Program {
+    pub fn new(system: &Arc<System>) -> Self {
         Self {
-            system,
+            system: system.clone(),
             layout: Layout::new(&system.ranges),
             nodes: vec![Node::Constant(0)],
             facts: vec![Facts::default()],
@@ -50,7 +50,7 @@ impl<'a> Program<'a> {
     }
 
     #[inline]
-    pub fn view<'v>(&'v self, state: &'v [u64]) -> View<'v, 'a> {
+    pub fn view<'v>(&'v self, state: &'v [u64]) -> View<'v> {
         self.views.set(self.views.get() + 1);
         View { nodes: &self.nodes, state, stamp: self.views.get() }
     }
@@ -91,7 +91,7 @@ impl<'a> Program<'a> {
     }
 
     fn translate(&mut self, id: ExprId) -> Term {
-        let exprs = &self.system.exprs;
+        let exprs = &self.system.clone().exprs;
         let mut operands = Vec::new();
         exprs[id].for_each_operand(|operand| operands.push(self.term(operand)));
         let node = match (exprs.constant(id), &exprs[id]) {
@@ -120,7 +120,9 @@ impl<'a> Program<'a> {
                 let values = values.into_iter().chain([self.term(*otherwise)]).collect();
                 Node::If { dispatch: self.dispatch(&conditions), conditions: conditions.into(), values }
             }
-            (_, Expr::Lookup(table, _)) => Node::Lookup(&exprs.tables[*table], operands.as_slice().into()),
+            (_, Expr::Lookup(table, _)) => {
+                Node::Lookup(exprs.tables[*table].clone().into(), operands.as_slice().into())
+            }
         };
         self.add(node, &operands, Facts::default())
     }
@@ -128,7 +130,7 @@ impl<'a> Program<'a> {
     /// A comparison of a variable with a constant, as a test.
     fn comparison(&mut self, op: BinaryOp, left: ExprId, right: ExprId) -> Option<Term> {
         use BinaryOp::{Equal, Greater, GreaterEqual, Less, LessEqual, Unequal};
-        let exprs = &self.system.exprs;
+        let exprs = &self.system.clone().exprs;
         let (variable, constant, flipped) = match (&exprs[left], &exprs[right]) {
             (&Expr::Variable(variable, _), _) => (variable, exprs.constant(right)?, false),
             (_, &Expr::Variable(variable, _)) => (variable, exprs.constant(left)?, true),
@@ -153,12 +155,12 @@ impl<'a> Program<'a> {
         if test.intervals.is_empty() || complement.intervals.is_empty() {
             return if test.intervals.is_empty() { Term::FALSE } else { Term::TRUE };
         }
-        let test = Rc::new(test);
+        let test = Arc::new(test);
         let node = match test.domain.size() {
             ..=64 => Node::Among(field, test.values().map(|value| 1 << field.encode(value)).sum()),
             _ => Node::Within(field, test.clone()),
         };
-        self.add(node, &[], Facts { cost: 0, implied: [Some(test), Some(Rc::new(complement))], exact: true })
+        self.add(node, &[], Facts { cost: 0, implied: [Some(test), Some(Arc::new(complement))], exact: true })
     }
 
     fn any(&mut self, mut operands: Vec<Term>) -> Term {
@@ -183,8 +185,8 @@ impl<'a> Program<'a> {
         let if_true: Option<Vec<_>> = operands.iter().map(|&operand| self.implied(operand)).collect();
         let if_false = operands.iter().filter_map(|&operand| self.implied(!operand));
         let implied = [
-            if_true.and_then(|tests| Test::union(&tests)).map(Rc::new),
-            if_false.min_by(|a, b| a.share().total_cmp(&b.share())).cloned().map(Rc::new),
+            if_true.and_then(|tests| Test::union(&tests)).map(Arc::new),
+            if_false.min_by(|a, b| a.share().total_cmp(&b.share())).cloned().map(Arc::new),
         ];
         let node = Node::Any(operands.as_slice().into(), self.dispatch(&operands));
         self.add(node, &operands, Facts { implied, ..Facts::default() })
@@ -212,7 +214,7 @@ impl<'a> Program<'a> {
         (conditions.len() >= DISPATCH_FROM).then(|| Box::new(Dispatch::new(&self.layout, needs)))
     }
 
-    fn add(&mut self, node: Node<'a>, operands: &[Term], mut facts: Facts) -> Term {
+    fn add(&mut self, node: Node, operands: &[Term], mut facts: Facts) -> Term {
         facts.cost = 1 + operands.iter().map(|operand| self.facts[operand.node()].cost).sum::<usize>();
         let term = Term::of(self.nodes.len());
         self.nodes.push(node);

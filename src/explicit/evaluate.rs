@@ -1,7 +1,7 @@
 //! Compiled expressions, and their values in one packed state.
 
 use std::cell::Cell;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::dispatch::Dispatch;
 use super::layout::Field;
@@ -38,12 +38,12 @@ impl std::ops::Not for Term {
     }
 }
 
-pub enum Node<'a> {
+pub enum Node {
     Constant(i64),
     Read(Field),
     /// A test on a small variable, with a bit for each code.
     Among(Field, u64),
-    Within(Field, Rc<Test>),
+    Within(Field, Arc<Test>),
     Any(Box<[Term]>, Option<Box<Dispatch>>),
     /// There is one more value than there are conditions.
     If {
@@ -53,20 +53,20 @@ pub enum Node<'a> {
     },
     Unary(UnaryOp, Term),
     Binary(BinaryOp, Term, Term),
-    Lookup(&'a Table, Box<[Term]>),
+    Lookup(Box<Table>, Box<[Term]>),
     /// A term, with the stamp of the last view that asked for it and its value there.
     Remembered(Term, Cell<(u64, i64)>),
 }
 
 /// The terms of a program in one state.
-pub struct View<'v, 'a> {
-    pub nodes: &'v [Node<'a>],
+pub struct View<'v> {
+    pub nodes: &'v [Node],
     pub state: &'v [u64],
     /// No two views have the same.
     pub stamp: u64,
 }
 
-impl View<'_, '_> {
+impl View<'_> {
     #[inline]
     pub fn holds(&self, term: Term) -> bool {
         term == Term::TRUE || self.value(term) != 0

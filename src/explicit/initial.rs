@@ -10,6 +10,7 @@ use super::compile::Program;
 use super::values::Test;
 use crate::limits::{Budget, Limited};
 use crate::model::{BinaryOp, Expr, ExprId, Exprs, Range, VariableId};
+use crate::system::System;
 
 /// Predicates such as `x < y and y < x` would narrow a range one value at a time.
 const NARROWINGS_PER_VARIABLE: usize = 32;
@@ -32,7 +33,8 @@ pub fn for_each_initial(
     budget: &Budget,
     mut visit: impl FnMut(&[u64]) -> Limited<ControlFlow<()>>,
 ) -> Limited<()> {
-    let mut search = Search::new(program);
+    let system = program.system.clone();
+    let mut search = Search::new(program, &system);
     if !search.narrow() {
         return Ok(());
     }
@@ -89,8 +91,7 @@ fn conjuncts(exprs: &Exprs, mut pending: Vec<ExprId>) -> Vec<ExprId> {
 }
 
 impl<'a> Search<'a> {
-    fn new(program: &mut Program<'a>) -> Self {
-        let system = program.system;
+    fn new(program: &mut Program, system: &'a System) -> Self {
         let mut excluded: IndexVec<VariableId, _> = index_vec![Vec::new(); system.ranges.len()];
         let (mut constraints, mut readers) = (Vec::new(), index_vec![Vec::new(); system.ranges.len()]);
         for conjunct in conjuncts(&system.exprs, vec![system.initial, system.valid]) {

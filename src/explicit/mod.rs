@@ -15,6 +15,7 @@ mod successors;
 mod values;
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -29,9 +30,9 @@ use crate::space::State;
 use crate::system::System;
 
 /// The explored product of a system.
-pub struct Explicit<'a> {
-    program: Program<'a>,
-    product: Product,
+pub struct Explicit {
+    program: Program,
+    product: Arc<Product>,
     budget: Budget,
     verdicts: FxHashMap<ExprId, Verdicts>,
 }
@@ -43,16 +44,16 @@ pub struct Fork {
     pub targets: [State; 2],
 }
 
-impl<'a> Explicit<'a> {
+impl Explicit {
     /// Stops with [`Limit::Size`](crate::limits::Limit::Size) beyond `max_states` or the memory of the budget.
-    pub fn explore(system: &'a System, budget: &Budget, max_states: Option<usize>) -> Limited<Self> {
+    pub fn explore(system: &Arc<System>, budget: &Budget, max_states: Option<usize>) -> Limited<Self> {
         budget.enter("exploring");
         let mut program = Program::new(system);
         let product = Product::explore(&mut program, budget, max_states)?;
         let mut known = product.admitted.clone();
         known.insert_range(..);
         let verdicts = FxHashMap::from_iter([(system.admitted, Verdicts { known, holding: product.admitted.clone() })]);
-        Ok(Self { program, product, budget: budget.clone(), verdicts })
+        Ok(Self { program, product: Arc::new(product), budget: budget.clone(), verdicts })
     }
 
     /// The states and transitions that were explored.
@@ -78,7 +79,7 @@ impl<'a> Explicit<'a> {
 }
 
 /// Two initial states, if a system has that many. It explores nothing.
-pub fn two_initial_states(system: &System, budget: &Budget) -> Limited<Option<[State; 2]>> {
+pub fn two_initial_states(system: &Arc<System>, budget: &Budget) -> Limited<Option<[State; 2]>> {
     let (mut program, mut found) = (Program::new(system), Vec::new());
     initial::for_each_initial(&mut program, budget, |state| {
         found.push(state.to_vec());

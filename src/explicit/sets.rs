@@ -45,7 +45,7 @@ impl Steps {
     }
 }
 
-impl Explicit<'_> {
+impl Explicit {
     fn graph(&self, direction: Direction) -> &Graph {
         match direction {
             Direction::Forward => &self.product.forward,
@@ -80,12 +80,16 @@ impl Explicit<'_> {
     }
 }
 
-impl Space for Explicit<'_> {
+impl Space for Explicit {
     type Set = FixedBitSet;
     type Steps = Steps;
 
     fn budget(&self) -> &Budget {
         &self.budget
+    }
+
+    fn set_budget(&mut self, budget: Budget) {
+        self.budget = budget;
     }
 
     fn universe(&mut self) -> Limited<FixedBitSet> {

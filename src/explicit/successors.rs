@@ -95,7 +95,7 @@ impl Command {
 
 impl Commands {
     pub fn new(program: &mut Program) -> Self {
-        let system = program.system;
+        let system = program.system.clone();
         let (commands, needs): (Vec<_>, Vec<_>) =
             system.actions.iter().map(|action| Command::new(program, action)).unzip();
         Self { commands, dispatch: Dispatch::new(&program.layout, needs.iter()), valid: program.compile(system.valid) }

@@ -16,6 +16,8 @@ pub enum Limit {
     /// The model is too large in the way that the message says.
     Size(Box<str>),
     Cancelled,
+    /// Two parts of cifmodal disagree, so that it has no answer to trust.
+    Internal(&'static str),
     /// An attempt was given up for another. The user never sees this.
     Abandoned,
 }
@@ -24,6 +26,7 @@ impl Limit {
     pub fn message(&self, budget: &Budget) -> String {
         match self {
             Limit::Size(message) => message.to_string(),
+            Limit::Internal(message) => format!("internal error: {message}"),
             Limit::Memory => format!("the limit of {} MiB of memory was reached", budget.memory_limit() >> 20),
             Limit::Cancelled => "the work was cancelled".into(),
             Limit::Time | Limit::Abandoned => "the time limit was reached".into(),
@@ -106,11 +109,6 @@ impl Budget {
     /// The same limits, for work whose progress is not shown.
     pub fn unwatched(&self) -> Self {
         Self { progress: Arc::default(), ..self.clone() }
-    }
-
-    /// The same limit on memory, for work that may take this long from now.
-    pub fn ending_in(&self, time: Duration) -> Self {
-        Self { deadline: Instant::now().checked_add(time), ..self.unwatched() }
     }
 
     /// The same limits, for a part of the work that may take at most this long from now.

@@ -42,6 +42,7 @@ use crate::model::{EnumerationId, ExprId, Model, ROOT};
 use crate::source::{Sources, Span};
 use crate::syntax;
 use annotation::Objectives;
+pub use annotation::pattern::unmatched;
 use files::Files;
 use index::Notes;
 use instance::Instances;

@@ -1,28 +1,47 @@
 //! Runs the supervisors of one model against the plants of another.
 //!
-//! A name that both models have means the plant model's. The others are copied, as far as the supervisors use them.
+//! The supervisors run as their file writes them, with its own constants, algebraic variables and functions. Only
+//! events, inputs and plants are the other model's, by name.
 
-use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::likeness::Likeness;
 use super::{
     Automaton, AutomatonId, Channel, Communication, Component, Declaration, Edge, Enumeration, EnumerationId, Event,
-    EventId, Expr, ExprId, Exprs, Form, Invariant, Kind, Location, Model, ROOT, Role, Type, Update, Variable,
-    VariableId,
+    EventId, Expr, ExprId, Exprs, Form, Invariant, InvariantId, Kind, Location, Model, ROOT, Range, Role, Type, Update,
+    Variable, VariableId,
 };
 use crate::source::{Diagnostic, Span};
 
 type Outcome<T> = Result<T, Diagnostic>;
 
+/// How a supervisor's file compares with the model that it was adopted by.
+#[derive(Debug, Default)]
+pub struct Adopted {
+    /// The file's plants that the model defines differently, with that definition, or not at all.
+    pub other_plants: Vec<(AutomatonId, Option<AutomatonId>)>,
+    /// The model's requirements that the file itself has too, as requirements.
+    pub repeated_automata: Vec<AutomatonId>,
+    pub repeated_invariants: Vec<InvariantId>,
+}
+
 struct Adoption<'a> {
     model: &'a mut Model,
     file: &'a Model,
-    /// By absolute name: what the plant model has, and what has been copied.
+    /// The kinds of the file that restrict.
+    restricting: &'a [Kind],
+    /// What the model has, by absolute name.
     values: FxHashMap<String, (ExprId, Type)>,
-    automata: FxHashMap<String, AutomatonId>,
     events: FxHashMap<String, EventId>,
+    taken: FxHashSet<String>,
+    /// The file's automata that are the model's, and those that have been copied.
+    automata: BTreeMap<AutomatonId, AutomatonId>,
     first_copy: AutomatonId,
     /// Automata that have their place in the model, but no edges yet.
     pending: Vec<(AutomatonId, AutomatonId)>,
+    variables: FxHashMap<VariableId, ExprId>,
     copies: FxHashMap<ExprId, ExprId>,
     mapped_events: FxHashMap<EventId, EventId>,
 }
@@ -34,20 +53,21 @@ fn mismatch(name: &str, span: Span, how: &str) -> Diagnostic {
 }
 
 impl Model {
-    /// Adds the supervisor automata, the supervisor invariants and the `initial` predicates of `file`.
-    pub fn adopt_supervisors(&mut self, file: &Model) -> Outcome<()> {
-        let mut adoption = Adoption::new(self, file);
+    /// Adds the automata and invariants of `file` that have one of the `restricting` kinds, as supervisors, and its
+    /// `initial` predicates.
+    pub fn adopt_supervisors(&mut self, file: &Model, restricting: &[Kind]) -> Outcome<Adopted> {
         let supervisors: Vec<_> =
-            file.automata.indices().filter(|&id| file.automata[id].kind == Kind::Supervisor).collect();
-        let invariants: Vec<_> =
-            file.invariants.iter().filter(|invariant| invariant.kind == Kind::Supervisor).collect();
+            file.automata.indices().filter(|&id| restricting.contains(&file.automata[id].kind)).collect();
+        let invariants: Vec<_> = file.invariants.iter().filter(|it| restricting.contains(&it.kind)).collect();
         if supervisors.is_empty() && invariants.is_empty() {
             let error = Diagnostic::error("this file has no supervisor").at(file.components[ROOT].declaration.span);
             return Err(error.help("give an automaton or an invariant the kind `supervisor`"));
         }
+        let (shared, adopted) = self.compare(file);
+        let mut adoption = Adoption::new(self, file, restricting, shared);
         for id in supervisors {
-            let adopted = adoption.automaton(id);
-            if std::mem::replace(&mut adoption.model.automata[adopted].kind, Kind::Supervisor) == Kind::Plant {
+            let copy = adoption.automaton(id);
+            if std::mem::replace(&mut adoption.model.automata[copy].kind, Kind::Supervisor) == Kind::Plant {
                 let span = file.components[file.automata[id].component].declaration.span;
                 return Err(mismatch(&file.automaton_name(id), span, "is a supervisor here, but a plant in the model"));
             }
@@ -62,12 +82,45 @@ impl Model {
         while let Some((original, copy)) = adoption.pending.pop() {
             adoption.fill(original, copy)?;
         }
-        Ok(())
+        Ok(adopted)
+    }
+
+    /// The automata of `file` that share their state with one of this model: the plants, and those that are the same.
+    fn compare(&self, file: &Model) -> (BTreeMap<AutomatonId, AutomatonId>, Adopted) {
+        let by_name: FxHashMap<_, _> = self.automata.indices().map(|id| (self.automaton_name(id), id)).collect();
+        let namesake = |id| Some((id, *by_name.get(&file.automaton_name(id))?));
+        let mut shared: BTreeMap<_, _> = file.automata.indices().filter_map(namesake).collect();
+        let mut likeness = Likeness::new(self, file);
+        let same = likeness.same_automata(&shared);
+
+        let main = file.components[ROOT].declaration.span.file;
+        let is_own_requirement = |kind, it: &Declaration| kind == Kind::Requirement && it.span.file == main;
+        let mut adopted = Adopted::default();
+        for (id, automaton) in file.automata.iter_enumerated() {
+            if automaton.kind == Kind::Plant && !same.contains(&id) {
+                adopted.other_plants.push((id, shared.get(&id).copied()));
+            }
+            if same.contains(&id)
+                && is_own_requirement(automaton.kind, &file.components[automaton.component].declaration)
+            {
+                adopted.repeated_automata.push(shared[&id]);
+            }
+        }
+        let own = file.invariants.iter().filter(|it| is_own_requirement(it.kind, &it.declaration));
+        let repeated = self.invariants.indices().zip(likeness.repeated_invariants(own));
+        adopted.repeated_invariants = repeated.filter_map(|(id, is_repeated)| is_repeated.then_some(id)).collect();
+        shared.retain(|id, namesake| same.contains(id) || self.automata[*namesake].kind == Kind::Plant);
+        (shared, adopted)
     }
 }
 
 impl<'a> Adoption<'a> {
-    fn new(model: &'a mut Model, file: &'a Model) -> Self {
+    fn new(
+        model: &'a mut Model,
+        file: &'a Model,
+        restricting: &'a [Kind],
+        automata: BTreeMap<AutomatonId, AutomatonId>,
+    ) -> Self {
         let mut values = FxHashMap::default();
         for id in model.variables.indices() {
             values.insert(model.variable_name(id), (model.read(id), model.variables[id].ty));
@@ -82,14 +135,17 @@ impl<'a> Adoption<'a> {
                 values.insert(model.absolute_name(&location.declaration), (at, Type::Bool));
             }
         }
-        let automata = model.automata.indices().map(|id| (model.automaton_name(id), id)).collect();
+        let taken = model.automata.indices().map(|id| model.automaton_name(id)).collect();
         let events = model.events.iter_enumerated().map(|(id, e)| (model.absolute_name(&e.declaration), id)).collect();
-        let (pending, copies, mapped_events) = Default::default();
+        let (pending, variables, copies, mapped_events) = Default::default();
         Self {
             first_copy: model.automata.next_idx(),
             model,
             file,
+            restricting,
             values,
+            taken,
+            variables,
             automata,
             events,
             pending,
@@ -141,12 +197,14 @@ impl<'a> Adoption<'a> {
 
     fn automaton(&mut self, id: AutomatonId) -> AutomatonId {
         let original = &self.file.automata[id];
-        let declaration = self.declaration(&self.file.components[original.component].declaration);
-        if let Some(&known) = self.automata.get(&declaration.name) {
+        if let Some(&known) = self.automata.get(&id) {
             return known;
         }
+        let mut declaration = self.declaration(&self.file.components[original.component].declaration);
+        // It runs beside its namesake, and runs have to tell the two apart.
+        declaration.name.extend(self.taken.contains(&declaration.name).then_some('\''));
         let (component, copy) = (self.model.components.next_idx(), self.model.automata.next_idx());
-        self.automata.insert(declaration.name.clone(), copy);
+        self.automata.insert(id, copy);
         let pointer = Variable { declaration: declaration.clone(), ty: Type::Location(copy), role: Role::Pointer };
         let pointer = self.model.variables.push(pointer);
         let outline = |location: &Location| Location {
@@ -174,8 +232,9 @@ impl<'a> Adoption<'a> {
         self.model.components[self.model.automata[copy].component].initial = initial;
         self.model.automata[copy].alphabet =
             original.alphabet.iter().map(|&e| self.event(e)).collect::<Outcome<_>>()?;
-        self.model.automata[copy].monitors =
-            original.monitors.iter().map(|&e| self.event(e)).collect::<Outcome<_>>()?;
+        let only_watches = original.kind == Kind::Requirement && !self.restricting.contains(&original.kind);
+        let monitors = if only_watches { &original.alphabet } else { &original.monitors };
+        self.model.automata[copy].monitors = monitors.iter().map(|&e| self.event(e)).collect::<Outcome<_>>()?;
         for (index, location) in original.locations.iter().enumerate() {
             let (initial, edges) = (self.expr(location.initial)?, location.edges.iter().map(|edge| self.edge(edge)));
             let edges = edges.collect::<Outcome<_>>()?;
@@ -257,22 +316,40 @@ impl<'a> Adoption<'a> {
         if fits { Ok(Some(known)) } else { Err(mismatch(&name, declaration.span, "has another type in the model")) }
     }
 
+    /// A function is listed only for the values that its arguments have in the file.
+    fn check_arguments(&self, listed: &[Range], originals: &[ExprId], copies: &[ExprId]) -> Outcome<()> {
+        let mut arguments = listed.iter().zip(originals).zip(copies);
+        let wider = arguments.find(|&((range, _), &copy)| !range.covers(self.model.exprs.bounds(copy)));
+        let Some(((_, &original), _)) = wider else { return Ok(()) };
+        let read = self.file.exprs.support([original]);
+        let is_wider = |id: &&VariableId| {
+            let copy = self.variables.get(id).map(|&copy| self.model.exprs.bounds(copy));
+            copy.is_some_and(|copy| !self.file.range(self.file.variables[**id].ty).covers(copy))
+        };
+        let declaration = read.iter().find(is_wider).map(|&id| &self.file.variables[id].declaration);
+        let declaration = declaration.unwrap_or(&self.file.components[ROOT].declaration);
+        Err(mismatch(&self.file.absolute_name(declaration), declaration.span, "has a wider range in the model"))
+    }
+
     fn variable(&mut self, id: VariableId) -> Outcome<ExprId> {
-        let original = &self.file.variables[id];
-        if let Some(known) = self.known(&original.declaration, original.ty)? {
-            return Ok(known);
+        if let Some(&read) = self.variables.get(&id) {
+            return Ok(read);
         }
-        let (declaration, ty) = (self.declaration(&original.declaration), self.ty(original.ty));
-        if let Some(owner) = self.file.components[original.declaration.scope].automaton
-            && matches!(original.role, Role::Discrete { .. })
-            && self.automaton(owner) < self.first_copy
-        {
+        let original = &self.file.variables[id];
+        let (mut declaration, ty) = (self.declaration(&original.declaration), self.ty(original.ty));
+        let owner = self.file.owner(id).map(|owner| self.automaton(owner));
+        if let Some(owner) = owner.filter(|&owner| owner >= self.first_copy) {
+            declaration = Declaration { name: original.declaration.name.clone(), ..declaration };
+            declaration.scope = self.model.automata[owner].component;
+        } else if let Some(known) = self.known(&original.declaration, original.ty)? {
+            self.variables.insert(id, known);
+            return Ok(known);
+        } else if owner.is_some() {
             return Err(mismatch(&declaration.name, declaration.span, "is not a variable in the model"));
         }
-        let name = declaration.name.clone();
         let copy = self.model.variables.push(Variable { declaration, ty, role: original.role.clone() });
         let read = self.model.read(copy);
-        self.values.insert(name, (read, ty));
+        self.variables.insert(id, read);
         if let Role::Discrete { initial: Some(values) } = &original.role {
             let initial = Some(values.iter().map(|&value| self.expr(value)).collect::<Outcome<_>>()?);
             self.model.variables[copy].role = Role::Discrete { initial };
@@ -291,10 +368,7 @@ impl<'a> Adoption<'a> {
                 let (adopted, index) = self.location(owner, index)?;
                 self.model.exprs.add(Expr::At(self.model.automata[adopted].pointer, index))
             }
-            Expr::Named(definition, value) => {
-                let definition = &file.definitions[definition];
-                self.known(&definition.declaration, definition.ty)?.map_or_else(|| self.expr(value), Ok)?
-            }
+            Expr::Named(_, value) => self.expr(value)?,
             Expr::Literal(enumeration, index) => {
                 let enumeration = self.enumeration(enumeration);
                 self.model.exprs.add(Expr::Literal(enumeration, index))
@@ -302,7 +376,10 @@ impl<'a> Adoption<'a> {
             ref expr => {
                 let mut operands = Vec::new();
                 expr.for_each_operand(|operand| operands.push(operand));
-                operands.into_iter().try_for_each(|operand| self.expr(operand).map(drop))?;
+                let copies = operands.iter().map(|&operand| self.expr(operand)).collect::<Outcome<Vec<_>>>()?;
+                if let Expr::Lookup(table, _) = *expr {
+                    self.check_arguments(&file.exprs.tables[table].arguments, &operands, &copies)?;
+                }
                 self.model.exprs.add_foreign(&file.exprs, id, |operand| self.copies[&operand])
             }
         };

@@ -5,16 +5,20 @@
 
 mod adopt;
 mod expr;
+mod likeness;
 mod objective;
+mod pattern;
 mod verbatim;
 
 use index_vec::IndexVec;
 
+pub use adopt::Adopted;
 pub use expr::{BinaryOp, Expr, ExprId, Exprs, Range, Table, TableId, UnaryOp};
 pub use objective::{Label, Notion, Objective};
+pub use pattern::{Candidates, Universe, Unmatched};
 pub use verbatim::{Annotation, Argument, Auxiliary, Member, Piece, Verbatim};
 
-use crate::source::Span;
+use crate::source::{FileId, Span};
 
 index_vec::define_index_type! { pub struct ComponentId = u32; DEFAULT = ROOT; }
 index_vec::define_index_type! { pub struct AutomatonId = u32; }
@@ -224,6 +228,27 @@ impl Model {
         kinds.filter(|kind| **kind == from).for_each(|kind| *kind = to);
     }
 
+    /// The same model, as far as it can supervise another, once its files are numbered from `first`.
+    pub fn with_files_from(&self, first: FileId) -> Model {
+        let mut model = self.clone();
+        let shift = |span: &mut Span| span.file += first;
+        for location in model.automata.iter_mut().flat_map(|automaton| &mut automaton.locations) {
+            location
+                .edges
+                .iter_mut()
+                .map(|edge| &mut edge.span)
+                .chain([&mut location.declaration.span])
+                .for_each(shift);
+        }
+        (model.components.iter_mut().map(|it| &mut it.declaration))
+            .chain(model.variables.iter_mut().map(|it| &mut it.declaration))
+            .chain(model.events.iter_mut().map(|it| &mut it.declaration))
+            .chain(model.enumerations.iter_mut().map(|it| &mut it.declaration))
+            .chain(model.invariants.iter_mut().map(|it| &mut it.declaration))
+            .for_each(|declaration| shift(&mut declaration.span));
+        model
+    }
+
     /// The automaton that can change a variable.
     pub fn owner(&self, variable: VariableId) -> Option<AutomatonId> {
         match &self.variables[variable] {
@@ -286,6 +311,12 @@ impl Model {
 
     pub fn variable_name(&self, variable: VariableId) -> String {
         self.absolute_name(&self.variables[variable].declaration)
+    }
+
+    /// The location with this index, of the automaton that has this pointer.
+    pub fn location_name(&self, pointer: VariableId, index: u32) -> String {
+        let location = self.owner(pointer).map(|owner| &self.automata[owner].locations[index as usize]);
+        location.map(|location| self.absolute_name(&location.declaration)).unwrap_or_default()
     }
 
     pub fn label_name(&self, label: Label) -> String {

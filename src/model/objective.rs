@@ -1,13 +1,19 @@
 //! Modes and the other notions of nonblocking, all in one form.
 
 use super::{ComponentId, EventId, ExprId, Exprs, VariableId};
-use crate::source::{Span, quoted};
+use crate::source::Span;
 
 /// What a step is named after.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Label {
     Event(EventId),
     Input(VariableId),
+}
+
+impl Label {
+    pub fn event(self) -> Option<EventId> {
+        if let Label::Event(event) = self { Some(event) } else { None }
+    }
 }
 
 /// How an objective was declared.
@@ -67,32 +73,7 @@ impl Objective {
         }
     }
 
-    /// What messages call its target states.
-    pub fn target_word(&self) -> &'static str {
-        if self.marking.as_ref().is_some_and(Vec::is_empty) { "goal" } else { "marked" }
-    }
-
-    /// What is wrong with a state that fails it.
-    pub fn failure(&self) -> String {
-        let target = self.target_word();
-        let stays = self.within != Exprs::TRUE || !self.each.is_empty();
-        let conditions = [
-            stays.then(|| " without leaving the mode".to_owned()),
-            self.events.as_ref().map(|_| " by the chosen events".to_owned()),
-            self.steps.map(|steps| format!(" within {steps} step{}", if steps == 1 { "" } else { "s" })),
-        ];
-        format!("no {target} state can be reached{}", conditions.into_iter().flatten().collect::<String>())
-    }
-
-    /// How messages name it.
-    pub fn title(&self) -> String {
-        let notion = match self.notion {
-            Notion::Standard => return "standard nonblocking".into(),
-            Notion::Mode => "mode",
-            Notion::Family => "mode family",
-            Notion::Nonblocking => "objective",
-            Notion::Reachable => "reachability requirement",
-        };
-        format!("{notion} {}", quoted(&self.name))
+    pub fn standard() -> Self {
+        Self::new("standard", Notion::Standard)
     }
 }

@@ -1,20 +1,26 @@
-//! What one automaton over events cannot follow: input variables, several initial states and nondeterministic steps.
+//! The choices that a written supervisor cannot make.
+//!
+//! One automaton over events cannot follow input variables, several initial states or nondeterministic steps.
 
-use super::{Failure, Settings};
+use std::sync::Arc;
+
+use super::settings::{Failure, Settings};
 use crate::explicit::{self, Explicit, Fork};
+use crate::limits::Limited;
 use crate::model::{Edge, Label, Model, Role, Type, VariableId};
 use crate::source::{Code, Diagnostic, Span};
-use crate::space::State;
+use crate::space::{Space, State};
+use crate::symbolic::Symbolic;
 use crate::system::System;
 
 const OTHER_ENGINE: &str = "`cifmodal synthesize --engine symbolic` writes guards, which see the whole state";
 
 /// The product of a system whose state follows from the events so far.
-pub(super) fn explore_deterministic<'a>(
+pub(super) fn explore_deterministic(
     model: &Model,
-    system: &'a System,
+    system: &Arc<System>,
     settings: &Settings,
-) -> Result<Explicit<'a>, Failure> {
+) -> Result<Explicit, Failure> {
     if let Some(input) = model.variables.position(|variable| matches!(variable.role, Role::Input)) {
         let name = model.variable_name(input);
         let error = Diagnostic::error(format!("the explicit engine cannot follow the input variable `{name}`"));
@@ -77,4 +83,24 @@ fn forking_edge(model: &Model, fork: &Fork, variable: VariableId) -> Span {
         automaton.locations[fork.source[automaton.pointer] as usize].edges.iter().rfind(takes_part)
     });
     edge.map_or(model.variables[variable].declaration.span, |edge| edge.span)
+}
+
+/// A guard cannot choose between two edges of one event, so a controllable event may not have two at once.
+pub(super) fn nondeterminism(model: &Model, system: &System, space: &mut Symbolic) -> Limited<Vec<Diagnostic>> {
+    let universe = space.universe()?;
+    let mut refusals = Vec::new();
+    for control in &system.controls {
+        for &(span, overlap) in &control.overlaps {
+            if space.holds_somewhere(&universe, overlap)? {
+                let name = model.event_name(control.event);
+                let error = Diagnostic::error(format!("the controllable event `{name}` is nondeterministic"))
+                    .code(Code::Nondeterministic)
+                    .label(span, "this edge can be enabled together with another one for that event")
+                    .help("give the edges guards that exclude each other, or an event each");
+                refusals.push(error);
+                break;
+            }
+        }
+    }
+    Ok(refusals)
 }

@@ -2,8 +2,8 @@
 
 use index_vec::{IndexVec, index_vec};
 
+use super::concerns::Concern;
 use crate::model::{AutomatonId, EventId, Exprs, Model};
-use crate::source::{Code, Diagnostic};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Lint {
@@ -14,36 +14,20 @@ pub enum Lint {
 }
 
 impl Lint {
-    pub fn warnings(self, model: &Model) -> Vec<Diagnostic> {
-        let about = |code: Code, id: AutomatonId, what: &str| {
-            let span = model.components[model.automata[id].component].declaration.span;
-            Diagnostic::warning(code, format!("automaton `{}` {what}", model.automaton_name(id))).at(span)
-        };
+    pub fn concerns(self, model: &Model) -> Vec<Concern> {
         match self {
-            Lint::DisjointGroups => {
-                let what = "starts a group that shares no event with the automata before it";
-                group_leaders(model).into_iter().skip(1).map(|id| about(Code::DisjointGroups, id, what)).collect()
-            }
+            Lint::DisjointGroups => group_leaders(model).into_iter().skip(1).map(Concern::DisjointGroup).collect(),
             Lint::EmptyAlphabet => {
                 let silent = model.automata.indices().filter(|&id| model.automata[id].alphabet.is_empty());
-                silent.map(|id| about(Code::EmptyAlphabet, id, "has an empty alphabet")).collect()
+                silent.map(Concern::EmptyAlphabet).collect()
             }
             Lint::MarkedDeadlock => (model.automata.iter().flat_map(|automaton| &automaton.locations))
                 .filter(|location| location.marked != Exprs::FALSE && location.edges.is_empty())
-                .map(|location| {
-                    Diagnostic::warning(Code::MarkedDeadlock, "this marked location has no edge")
-                        .at(location.declaration.span)
-                })
+                .map(|location| Concern::MarkedDeadlock(location.declaration.span))
                 .collect(),
             Lint::SingleUseControllable => (users(model).iter_enumerated())
                 .filter(|&(event, users)| model.events[event].controllable && users.len() == 1)
-                .map(|(event, users)| {
-                    about(
-                        Code::SingleUseControllable,
-                        users[0],
-                        &format!("is the only one with `{}`", model.event_name(event)),
-                    )
-                })
+                .map(|(event, users)| Concern::SingleUse(event, users[0]))
                 .collect(),
         }
     }

@@ -1,111 +1,114 @@
 //! Whether correct supervisors allow all that they could: they are held against a fresh synthesis.
 
-use super::check::{Verdict, Violation};
-use super::narration::{Story, valuation};
-use super::{Failure, GuardForm, Settings, guarded};
-use crate::model::{AutomatonId, EventId, Expr, ExprId, Exprs, Kind, Model};
+use std::sync::Arc;
+
+use super::closed_loop::{ClosedLoop, Verify};
+use super::engine::{Job, OnEngine};
+use super::settings::Failure;
+use super::solved::{Intent, Solved};
+use super::verdict::{Flaw, Property, Run, Verdict, Violation};
+use crate::limits::Limited;
+use crate::model::{EventId, ExprId, Exprs, Kind, Label, Model};
 use crate::space::Space;
-use crate::symbolic;
-use crate::synthesis::{Problem, Verifier};
-use crate::system::{Purpose, System};
+use crate::symbolic::{self, GuardForm, Symbolic};
+use crate::synthesis::{Case, Next, Problem, Solution, Trace, Verifier};
+use crate::system::{Rule, System, guard_automaton, open_loop, rules_of_kind};
 
 /// What the maximally permissive supervisor allows, as predicates of the closed loop's system.
 struct Permitted {
     initial: ExprId,
     /// Where it lets an event happen and the closed loop does not.
     withheld: Vec<(EventId, ExprId)>,
-    /// The variables that are not the supervisors' own.
+    /// The variables that are not the tested supervisors' own.
     shared: Vec<ExprId>,
 }
 
-/// `closed_loop` extends `model`, with supervisors from another file if `adopted`. `system` is built from it.
-pub(super) fn verdict(
-    model: &Model,
-    adopted: bool,
-    closed_loop: &Model,
-    mut system: System,
-    settings: &Settings,
-) -> Result<Verdict, Failure> {
-    let permitted = permitted(model, adopted, &mut system, settings)?;
-    let violation = symbolic::solve(&system, &settings.budget, |space| {
-        let mut problem = Problem::new(space, &system)?;
-        let mut verifier = Verifier::new(&mut problem)?;
-        if let Some(witness) =
-            verifier.nearest(permitted.withheld.iter().map(|&(event, states)| (Some(event), states)))?
-        {
-            let reason = |event: Option<&str>| {
-                format!("{} is disabled, although it could be allowed", event.unwrap_or_default())
-            };
-            return Ok(Some(Violation::new(closed_loop, &witness, reason)));
-        }
-        let Problem { space, universe, initial, admitted, .. } = &mut problem;
-        let (kept, possible) = (space.and(initial, admitted)?, space.filter(universe, permitted.initial)?);
-        let covered = space.alike(&kept, &possible, &permitted.shared)?;
-        let missing = space.minus(&possible, &covered)?;
-        Ok(space.pick(&missing).map(|state| {
-            let start = valuation(closed_loop, &state, |variable| variable < model.variables.next_idx());
-            let story = Some(Story { start, steps: Vec::new(), shortest: true });
-            Violation {
-                reason: "this initial state is dropped, although it could be kept".into(),
-                event: None,
-                modes: None,
-                story,
+impl ClosedLoop {
+    /// The supervisors under test, and those that are taken as given.
+    ///
+    /// What synthesis writes has no requirements left: they became supervisors, beside one automaton of guards. Only
+    /// that one is under test then, and the others stand for the requirements that they were.
+    pub fn under_test(&self) -> Property {
+        let mut supervisors = rules_of_kind(&self.model, Kind::Supervisor);
+        let is_written = self.alone.is_none() && rules_of_kind(&self.model, Kind::Requirement).is_empty();
+        match guard_automaton(&self.model).filter(|_| is_written).map(Rule::Automaton) {
+            Some(guards) => {
+                supervisors.retain(|&rule| rule != guards);
+                Property::Maximality { tested: vec![guards], given: supervisors }
             }
-        }))
-    })?;
-    Ok(Verdict { property: "maximal permissiveness".into(), place: None, violation })
+            None => Property::Maximality { tested: supervisors, given: Vec::new() },
+        }
+    }
+
+    /// It takes decision diagrams, whatever the engine.
+    pub fn maximality(&mut self) -> Result<Verdict, Failure> {
+        let (property, model) = (self.under_test(), self.alone.as_ref().unwrap_or(&self.model));
+        let tested = match &property {
+            Property::Maximality { tested, given } if !given.is_empty() => tested.clone(),
+            _ => rules_of_kind(model, Kind::Supervisor),
+        };
+        let (reference, objectives) = (Arc::new(open_loop(model, &tested)), self.settings.objectives(model));
+        let mut system = System::clone(&self.system);
+        let solved = Solved::with_objectives(&reference, &objectives, &self.settings.symbolic(), Intent::Write)?;
+        let OnEngine::Symbolic(solution) = solved.solution else { unreachable!("it was asked for") };
+        let permitted = permitted(solution, &reference, &tested, &mut system)?;
+
+        let system = Arc::new(system);
+        let violation = match &mut self.verified {
+            OnEngine::Symbolic(verified) => {
+                verified.verifier.problem.space.switch_to(&system)?;
+                withholding(&mut verified.verifier, &permitted)?
+            }
+            OnEngine::Explicit(_) => symbolic::solve(&system, &self.settings.budget, |space| {
+                withholding(&mut Verify.run(Problem::new(space, &system)?)?.verifier, &permitted)
+            })?,
+        };
+        Ok(Verdict { property, violation })
+    }
 }
 
-fn permitted(model: &Model, adopted: bool, system: &mut System, settings: &Settings) -> Result<Permitted, Failure> {
-    let (open_loop, tested) = without_supervisors(model, adopted);
-    let reference = System::new(&open_loop, &settings.objectives(model), Purpose::Synthesis)?;
-    let (mut problem, supervised) = guarded::solve(&open_loop, &reference, settings)?;
-    let guards =
-        symbolic::guards(&mut problem.space, &open_loop, &supervised.states, &problem.initial, GuardForm::Shortest)?;
-
-    let exprs = &mut system.exprs;
+fn permitted(
+    mut solution: Solution<Symbolic>,
+    model: &Model,
+    tested: &[Rule],
+    system: &mut System,
+) -> Limited<Permitted> {
+    let Problem { space, initial, system: reference, .. } = &mut solution.problem;
+    let guards = symbolic::guards(space, model, &solution.states, initial, GuardForm::Shortest)?;
     let mut withheld = Vec::new();
     for (control, &(event, guard)) in reference.controls.iter().zip(&guards.events) {
-        let actual = system.controls.binary_search_by_key(&event, |control| control.event);
-        let disabled = actual.map_or(Exprs::TRUE, |index| exprs.not(system.controls[index].allowed));
+        let (actual, exprs) = (system.control(event).map_or(Exprs::FALSE, |it| it.allowed), &mut system.exprs);
         let conditions =
-            [exprs.import(&reference.exprs, control.allowed), exprs.import(&guards.exprs, guard), disabled];
+            [exprs.import(&reference.exprs, control.allowed), exprs.import(&guards.exprs, guard), exprs.not(actual)];
         withheld.push((event, exprs.and(conditions)));
     }
+    let exprs = &mut system.exprs;
     let conditions = [exprs.import(&reference.exprs, reference.initial), exprs.import(&guards.exprs, guards.initial)];
-    let is_own = |variable| tested.iter().any(|&automaton| model.owner(variable) == Some(automaton));
-    let shared = model.variables.indices().filter(|&variable| !is_own(variable));
-    let shared = shared.map(|variable| exprs.add(Expr::Variable(variable, system.ranges[variable]))).collect();
+    let is_own = |variable| model.owner(variable).is_some_and(|owner| tested.contains(&Rule::Automaton(owner)));
+    let shared = model.variables.indices().filter(|&variable| !is_own(variable)).map(|it| system.reads[it]).collect();
     Ok(Permitted { initial: exprs.and(conditions), withheld, shared })
 }
 
-/// The model with the supervisors under test made idle, and those.
-///
-/// What synthesis writes has no requirements left: they became supervisors, beside one automaton of guards. Only that
-/// one is under test then, and the others stand for the requirements that they were.
-fn without_supervisors(model: &Model, adopted: bool) -> (Model, Vec<AutomatonId>) {
-    let mut tested: Vec<_> =
-        model.automata.indices().filter(|&id| model.automata[id].kind == Kind::Supervisor).collect();
-    let mut kinds =
-        model.automata.iter().map(|a| a.kind).chain(model.invariants.iter().map(|invariant| invariant.kind));
-    let synthesized = !adopted && kinds.all(|kind| kind != Kind::Requirement);
-    let guards = tested.iter().rfind(|&&id| synthesized && model.automata[id].locations.len() == 1).copied();
-
-    let mut open_loop = model.clone();
-    if let Some(guards) = guards {
-        tested = vec![guards];
-        open_loop.change_kind(Kind::Supervisor, Kind::Requirement);
-    }
-    open_loop.invariants.retain(|invariant| invariant.kind != Kind::Supervisor);
-    for &id in &tested {
-        let automaton = &mut open_loop.automata[id];
-        (automaton.alphabet, automaton.monitors) = Default::default();
-        for (index, location) in automaton.locations.iter_mut().enumerate() {
-            (location.initial, location.marked) = (if index == 0 { Exprs::TRUE } else { Exprs::FALSE }, Exprs::TRUE);
-            location.edges.clear();
+fn withholding<S: Space>(verifier: &mut Verifier<S>, permitted: &Permitted) -> Limited<Option<Violation>> {
+    let (space, mut cases) = (&mut verifier.problem.space, Vec::new());
+    let predicates: Vec<_> = permitted.withheld.iter().map(|&(_, states)| states).collect();
+    for (&(event, states), is_met) in
+        permitted.withheld.iter().zip(space.each_holds_somewhere(&verifier.reachable, &predicates)?)
+    {
+        if is_met {
+            cases.push(Case {
+                states: space.filter(&verifier.reachable, states)?,
+                next: Next::Step(Label::Event(event)),
+            });
         }
-        let component = &mut open_loop.components[automaton.component];
-        (component.initial, component.marked) = Default::default();
     }
-    (open_loop, tested)
+    if !cases.is_empty() {
+        let witness = verifier.witness(&Vec::from_iter(&cases), true)?;
+        return Ok(Some(Violation::new(Flaw::Withholds(witness.next), Run::new(witness.trace, true))));
+    }
+    let Problem { space, universe, initial, admitted, .. } = &mut verifier.problem;
+    let (kept, possible) = (space.and(initial, admitted)?, space.filter(universe, permitted.initial)?);
+    let covered = space.alike(&kept, &possible, &permitted.shared)?;
+    let missing = space.minus(&possible, &covered)?;
+    Ok(space.pick(&missing).map(|start| Violation::new(Flaw::DropsStart, Run::Found(Trace::at(start)))))
 }

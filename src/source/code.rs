@@ -38,6 +38,7 @@ codes! {
     Unwritable "unwritable-file" Firm "an output cannot be written",
     DeniedWarnings "denied-warnings" Firm "there was a warning, and `--deny-warnings` was given",
     Limit "limit" Firm "a limit on time, memory or size was reached",
+    Internal "internal" Firm "two parts of cifmodal disagree, which is a fault in cifmodal",
 
     // Warnings from reading a model.
     ImportCase "import-case" Allowable "an import differs from its file in letter case",
@@ -79,6 +80,9 @@ codes! {
     SupervisorRenamed "supervisor-renamed" Allowable "the name that was asked for the supervisor is taken",
     FailingStep "failing-step" Allowable "the product lacks steps that leave a range or fail to evaluate",
     MaximalityUnchecked "maximality-unchecked" Allowable "a supervisor that is not correct is not checked for maximality",
+    FailingPredicate "failing-predicate" Allowable "a marker, initial or mode predicate fails to evaluate, and counts as false",
+    OtherPlant "other-plant" Allowable "a supervisor's file has a plant that the model defines differently, or not at all",
+    UnenforcedRequirements "unenforced-requirements" Allowable "violated requirements stand in the supervisor's own file",
 }
 
 impl Code {

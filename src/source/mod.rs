@@ -45,7 +45,7 @@ impl Span {
 }
 
 /// A `FILE:LINE:COLUMN` that is the same wherever the command is run from.
-pub fn without_folders(place: &str) -> &str {
+fn without_folders(place: &str) -> &str {
     place.rsplit(std::path::is_separator).next().unwrap_or(place)
 }
 
@@ -62,12 +62,12 @@ pub fn quoted(text: &str) -> String {
 }
 
 /// The files that were read.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Sources {
     files: IndexVec<FileId, File>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct File {
     name: String,
     path: Option<PathBuf>,
@@ -102,8 +102,8 @@ impl Sources {
 
     /// The start of the span, as `FILE:LINE:COLUMN`.
     pub fn place(&self, span: Span) -> String {
-        let line = self.line_at(span);
-        format!("{}:{}:{}", self.files[span.file].name, line.index + 1, line.before.chars().count() + 1)
+        let (line, column) = self.line_and_column(span);
+        format!("{}:{line}:{column}", self.name(span.file))
     }
 
     /// The same with only the folders that tell its file from the others, so it is the same from wherever it is run.
@@ -120,6 +120,23 @@ impl Sources {
             folders.extend(own.iter().rev().skip(1).take(needed).map(|folder| format!("{}/", folder.display())));
         }
         folders.into_iter().rev().collect::<String>() + without_folders(&self.place(span))
+    }
+
+    /// Both count from 1.
+    pub fn line_and_column(&self, span: Span) -> (usize, usize) {
+        let line = self.line_at(span);
+        (line.index + 1, line.before.chars().count() + 1)
+    }
+
+    pub fn name(&self, file: FileId) -> &str {
+        &self.files[file].name
+    }
+
+    /// Adds the files of others, and gives the id that their first one gets.
+    pub fn append(&mut self, others: &Sources) -> FileId {
+        let first = self.files.next_idx();
+        self.files.extend(others.files.iter().cloned());
+        first
     }
 
     /// The line on which the span starts, split there.

@@ -9,7 +9,7 @@ mod race;
 mod transitions;
 mod word;
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use index_vec::{IndexVec, index_vec};
 use num_bigint::BigUint;
@@ -20,13 +20,13 @@ pub use race::solve;
 use crate::diagram::{Diagram, FALSE, Kernel, Node, Relation, Relations, Runner, Work};
 use crate::limits::{Budget, Limited};
 use crate::model::{ExprId, VariableId};
-use crate::space::{Direction, Space, State};
+use crate::space::{Direction, Search, Space, State};
 use crate::system::{ActionId, System};
 use encoder::{Encoder, Memo, Moment};
 use layout::Layout;
 
-pub struct Symbolic<'a> {
-    system: &'a System,
+pub struct Symbolic {
+    system: Arc<System>,
     layout: Layout,
     kernel: Kernel,
     memo: Memo,
@@ -56,8 +56,8 @@ impl Steps {
     }
 }
 
-impl<'a> Symbolic<'a> {
-    fn new(system: &'a System, order: &[Vec<VariableId>], budget: Budget, runner: Runner) -> Work<Self> {
+impl Symbolic {
+    fn new(system: &Arc<System>, order: &[Vec<VariableId>], budget: Budget, runner: Runner) -> Work<Self> {
         let layout = Layout::new(&system.ranges, order);
         let mut kernel = Kernel::new(layout.digits.iter().map(|digit| digit.size), budget, runner);
         let mut memo = Memo::default();
@@ -68,12 +68,24 @@ impl<'a> Symbolic<'a> {
         conditions.push(encoder.predicate(system.valid)?);
         let universe = kernel.and_all(conditions)?;
         let universe = kernel.keep(universe);
-        Ok(Self { system, layout, kernel, memo, relations, universe, max_copies: 1 })
+        Ok(Self { system: system.clone(), layout, kernel, memo, relations, universe, max_copies: 1 })
     }
 
     /// Lets it search modes together. That is mostly less work, but their diagrams can also multiply.
     fn with_copies(self) -> Self {
         Self { max_copies: copies::capacity(&self.kernel).max(1), ..self }
+    }
+
+    /// Goes on with another system, and keeps its sets and steps. That has the same variables and valid states, and
+    /// its expressions extend those of the present one.
+    pub fn switch_to(&mut self, system: &Arc<System>) -> Limited<()> {
+        let before = std::mem::replace(&mut self.system, system.clone());
+        let relation = |(id, action): (ActionId, _)| match before.actions.get(id) == Some(action) {
+            true => Ok(self.relations[id].clone()),
+            false => self.encoder().relation(action),
+        };
+        self.relations = system.actions.iter_enumerated().map(relation).collect::<Work<_>>()?;
+        Ok(())
     }
 
     fn encoder(&mut self) -> Encoder<'_> {
@@ -87,6 +99,19 @@ impl<'a> Symbolic<'a> {
         let result = self.kernel.keep(result?);
         self.kernel.collect_garbage()?;
         Ok(result)
+    }
+
+    /// For each predicate, a copy of the states of `set` in which it holds. No step leads from one copy to another, and
+    /// a set of plain states counts as a part of each.
+    fn copies(&mut self, set: &Diagram, predicates: &[ExprId]) -> Limited<Diagram> {
+        if let [predicate] = *predicates {
+            return self.filter(set, predicate);
+        }
+        let mut encoder = self.encoder();
+        let predicates = predicates.iter().map(|&predicate| encoder.predicate(predicate)).collect::<Work<_>>()?;
+        let tagged = copies::tagged(&mut self.kernel, predicates)?;
+        let result = self.kernel.and(set.node(), tagged);
+        self.finish(result)
     }
 
     fn bounded_reach(
@@ -109,11 +134,9 @@ impl<'a> Symbolic<'a> {
     }
 }
 
-impl Space for Symbolic<'_> {
+impl Space for Symbolic {
     type Set = Diagram;
     type Steps = Steps;
-
-    const HOLDS_UNREACHABLE_STATES: bool = true;
 
     fn effort(&self) -> u64 {
         self.kernel.operations()
@@ -121,6 +144,10 @@ impl Space for Symbolic<'_> {
 
     fn budget(&self) -> &Budget {
         self.kernel.budget()
+    }
+
+    fn set_budget(&mut self, budget: Budget) {
+        self.kernel.set_budget(budget);
     }
 
     fn universe(&mut self) -> Limited<Diagram> {
@@ -165,24 +192,23 @@ impl Space for Symbolic<'_> {
         self.finish(result)
     }
 
-    fn max_copies(&self) -> usize {
-        self.max_copies
-    }
-
-    fn copies(&mut self, set: &Diagram, predicates: &[ExprId]) -> Limited<Diagram> {
-        if let [predicate] = *predicates {
-            return self.filter(set, predicate);
+    fn stranded(&mut self, set: &Diagram, modes: &[ExprId], search: Search<Diagram, Steps>) -> Limited<Diagram> {
+        let mut stranded = self.empty();
+        for modes in modes.chunks(self.max_copies) {
+            let regions = self.copies(set, modes)?;
+            let finishing = self.reach(Direction::Backward, search.targets, &regions, search.steps, search.bound)?;
+            let mut stuck = self.minus(&regions, &finishing)?;
+            if modes.len() > 1 {
+                let originals = copies::untagged(&mut self.kernel, stuck.node());
+                stuck = self.finish(originals)?;
+            }
+            stranded = self.or(&stranded, &stuck)?;
         }
-        let mut encoder = self.encoder();
-        let predicates = predicates.iter().map(|&predicate| encoder.predicate(predicate)).collect::<Work<_>>()?;
-        let tagged = copies::tagged(&mut self.kernel, predicates)?;
-        let result = self.kernel.and(set.node(), tagged);
-        self.finish(result)
+        Ok(stranded)
     }
 
-    fn originals(&mut self, copies: &Diagram) -> Limited<Diagram> {
-        let result = copies::untagged(&mut self.kernel, copies.node());
-        self.finish(result)
+    fn meets(&mut self, left: &Diagram, right: &Diagram) -> Limited<bool> {
+        Ok(self.kernel.meets(left.node(), right.node())?)
     }
 
     fn and(&mut self, left: &Diagram, right: &Diagram) -> Limited<Diagram> {

@@ -22,10 +22,10 @@ const OPERATIONS_PER_ITEM: u64 = 4;
 const STEPS_PER_OPERATION: u64 = 8;
 
 /// Runs `job` on the order that needs the fewest operations. What it returns may go on using its engine.
-pub fn solve<'a, T: Send>(
-    system: &'a System,
+pub fn solve<T: Send>(
+    system: &Arc<System>,
     budget: &Budget,
-    job: impl Fn(Symbolic<'a>) -> Limited<T> + Sync,
+    job: impl Fn(Symbolic) -> Limited<T> + Sync,
 ) -> Limited<T> {
     budget.enter("ordering");
     let moves = system.actions.iter().flat_map(|action| &action.parts).map(|part| part.moves.len());
@@ -67,7 +67,7 @@ impl Drop for Release<'_> {
 }
 
 struct Course<'a, Job> {
-    system: &'a System,
+    system: &'a Arc<System>,
     structure: Structure,
     /// The operations that the job takes under any order.
     baseline: u64,
@@ -91,7 +91,7 @@ impl Attempt {
     }
 }
 
-impl<'a, T, Job: Fn(Symbolic<'a>) -> Limited<T>> Course<'a, Job> {
+impl<T, Job: Fn(Symbolic) -> Limited<T>> Course<'_, Job> {
     /// Gives the lane's score with the result.
     fn run(&self, lane: usize, attempt: Attempt, budget: Budget) -> Limited<(u64, T)> {
         budget.enter("ordering");

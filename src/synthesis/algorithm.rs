@@ -1,90 +1,83 @@
 //! The paper's Algorithm 3: the maximally permissive, controllable, multimodal nonblocking supervisor.
 
-use super::Problem;
+use super::bundle::Modes;
+use super::objective::Problem;
 use crate::limits::Limited;
 use crate::space::Space;
 
-/// Why states are removed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Cause {
-    /// One uncontrollable step takes them to a hazard.
-    Exposed,
-    /// They fail the task with this index.
-    Blocking(usize),
-    /// Uncontrollable steps take them to the other states of this round, which the set includes.
-    Uncontrollable,
-}
+/// The rounds that are kept for an explanation that may never be asked for. The models in `benchmarks/` take under ten.
+const KEPT_ROUNDS: usize = 32;
 
-/// What an observer is told. Round 0 deals with requirements and ranges.
-pub struct Removal<'a, Set> {
-    pub round: usize,
-    pub cause: Cause,
-    pub states: &'a Set,
+/// What one round removed. Round 0 deals with requirements and ranges.
+pub struct Round<Set> {
+    /// The states that fail a task or, in round 0, that one uncontrollable step takes to a hazard.
+    pub bad: Set,
+    /// Those, and the states that uncontrollable steps take to them.
+    pub doomed: Set,
 }
 
 pub struct Supervised<Set> {
-    /// The states that the plant can reach without meeting a hazard.
-    pub explored: Set,
     /// The reachable states under the supervisor. Empty if there is none.
     pub states: Set,
+    /// How the other explored states were removed, unless that was not kept.
+    pub rounds: Option<Vec<Round<Set>>>,
 }
 
-pub fn supervise<S: Space>(problem: &mut Problem<S>) -> Limited<Supervised<S::Set>> {
-    fixed_point(problem, &problem.bundles(), |_| {})
+/// The supervisor for the tasks with these indices.
+pub fn supervise<S: Space>(problem: &mut Problem<S>, tasks: &[usize]) -> Limited<Supervised<S::Set>> {
+    supervise_keeping(problem, tasks, KEPT_ROUNDS)
 }
 
-/// Enforces only the tasks with these indices, one by one, so that each removal has its cause.
-pub fn supervise_for<S: Space>(
+/// Gives the rounds too, if there are at most `kept`.
+pub fn supervise_keeping<S: Space>(
     problem: &mut Problem<S>,
     tasks: &[usize],
-    observe: impl FnMut(Removal<S::Set>),
-) -> Limited<Supervised<S::Set>> {
-    fixed_point(problem, &Vec::from_iter(tasks.iter().map(|&task| vec![task])), observe)
-}
-
-fn fixed_point<S: Space>(
-    problem: &mut Problem<S>,
-    bundles: &[Vec<usize>],
-    mut observe: impl FnMut(Removal<S::Set>),
+    kept: usize,
 ) -> Limited<Supervised<S::Set>> {
     // Unreachable states cannot change the result, and are often far more costly than the reachable ones.
-    problem.space.budget().enter("exploring");
-    let explored = problem.reachable(&problem.admitted.clone())?;
-
+    let explored = problem.explored()?;
     problem.space.budget().enter("fixed point");
-    let mut good = explored.clone();
-    let mut bad = problem.exposed(&good)?;
-    observe(Removal { round: 0, cause: Cause::Exposed, states: &bad });
+    let exposed = problem.exposed(&explored)?;
+    let mut rounds = Some(Vec::new());
+    let good = fixed_point(problem, tasks, explored.clone(), exposed, |round| {
+        rounds.take_if(|rounds| rounds.len() == kept);
+        rounds
+            .iter_mut()
+            .for_each(|rounds| rounds.push(Round { bad: round.bad.clone(), doomed: round.doomed.clone() }));
+    })?;
+    let states = if good == explored { good } else { problem.reachable(&good)? };
+    Ok(Supervised { states, rounds })
+}
 
-    // For each bundle of modes, the part that could finish when it was last searched.
-    let mut finishing = vec![None; bundles.len()];
-    let mut round = 0;
-    while round == 0 || !problem.space.is_empty(&bad) {
+/// The reachable states under a supervisor that has `states`, once it also has to meet these tasks.
+pub fn tighten<S: Space>(problem: &mut Problem<S>, tasks: &[usize], states: &S::Set) -> Limited<S::Set> {
+    let none = problem.space.empty();
+    let good = fixed_point(problem, tasks, states.clone(), none, |_| {})?;
+    if good == *states { Ok(good) } else { problem.reachable(&good) }
+}
+
+/// The greatest part of `good` that avoids `bad` and meets the tasks. It stops early once no initial state is left.
+pub fn fixed_point<S: Space>(
+    problem: &mut Problem<S>,
+    tasks: &[usize],
+    mut good: S::Set,
+    mut bad: S::Set,
+    mut observe: impl FnMut(Round<&S::Set>),
+) -> Limited<S::Set> {
+    let mut modes = Modes::new(problem, tasks);
+    loop {
         // good = good \ back(good, bad, uncontrollable events)
         let doomed = problem.doomed(&good, &bad)?;
-        observe(Removal { round, cause: Cause::Uncontrollable, states: &doomed });
         good = problem.space.minus(&good, &doomed)?;
-        let starts = problem.space.and(&problem.initial, &good)?;
-        if problem.space.is_empty(&starts) {
-            break;
+        observe(Round { bad: &bad, doomed: &doomed });
+        if !problem.has_initial_state(&good)? {
+            return Ok(good);
         }
 
         // bad = the union over the modes M of (good ∩ M) \ back(good ∩ M, Qm, all events)
-        round += 1;
-        problem.space.budget().progress().round = round;
-        bad = problem.space.empty();
-        for (modes, finishing) in bundles.iter().zip(&mut finishing) {
-            let regions = problem.regions(modes, &good)?;
-            if finishing.as_ref() != Some(&regions) {
-                let blocking = problem.failing(modes[0], &regions)?;
-                *finishing = Some(problem.space.minus(&regions, &blocking)?);
-                let blocking = if modes.len() > 1 { problem.space.originals(&blocking)? } else { blocking };
-                observe(Removal { round, cause: Cause::Blocking(modes[0]), states: &blocking });
-                bad = problem.space.or(&bad, &blocking)?;
-            }
+        bad = modes.blocking(problem, &good)?;
+        if problem.space.is_empty(&bad) {
+            return Ok(good);
         }
     }
-
-    let states = if good == explored { good } else { problem.reachable(&good)? };
-    Ok(Supervised { explored, states })
 }

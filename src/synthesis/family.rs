@@ -1,6 +1,6 @@
 //! Says which modes of a family something is true of, without enumerating them.
 
-use super::Problem;
+use super::objective::Problem;
 use crate::limits::Limited;
 use crate::model::ExprId;
 use crate::space::Space;
@@ -18,7 +18,13 @@ pub struct Selection {
     pub complete: bool,
 }
 
-impl<S: Space> Problem<'_, S> {
+impl Selection {
+    pub fn is_all(&self) -> bool {
+        !self.negated && self.cubes.iter().any(Vec::is_empty)
+    }
+}
+
+impl<S: Space> Problem<S> {
     /// The modes that have a state in `chosen`. Modes without a state in `among` may go either way.
     pub fn modes_meeting(&mut self, chosen: &S::Set, among: &S::Set, members: &[ExprId]) -> Limited<Selection> {
         let inside = self.space.alike(chosen, among, members)?;
@@ -40,7 +46,8 @@ impl<S: Space> Problem<'_, S> {
         limit: usize,
     ) -> Limited<Selection> {
         let mut cubes = Vec::new();
-        while let Some(state) = self.space.pick(&uncovered).filter(|_| cubes.len() < limit) {
+        while cubes.len() < limit {
+            let Some(state) = self.least(&uncovered, if limit > 1 { members } else { &[] }, None)? else { break };
             let values: Vec<_> =
                 members.iter().map(|&member| (member, self.system.exprs.evaluate(member, &state))).collect();
             // `later[i]` is the part of `avoided` that agrees with the values from `i` on.

@@ -1,38 +1,88 @@
 //! A system on an engine, and the one question behind all analyses: which states fail an objective?
 
-use indexmap::IndexMap;
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use crate::limits::Limited;
-use crate::model::{ExprId, Objective};
+use crate::model::ExprId;
 use crate::space::Direction::{Backward, Forward};
-use crate::space::{Direction, Space};
+use crate::space::{Direction, Search, Space};
 use crate::system::{ActionId, System, Task};
 
 /// A system with the sets and steps that every analysis of it needs.
-pub struct Problem<'a, S: Space> {
+pub struct Problem<S: Space> {
     pub space: S,
-    pub system: &'a System,
+    pub system: Arc<System>,
     pub universe: S::Set,
     pub initial: S::Set,
     pub admitted: S::Set,
     pub all: S::Steps,
     pub uncontrollable: S::Steps,
-    /// The steps of those tasks that may not use them all.
-    selected: FxHashMap<usize, S::Steps>,
+    /// The system's tasks, and then those that questions have added.
+    duties: Vec<Duty<S>>,
     /// Modes all have the same target.
     targets: FxHashMap<ExprId, S::Set>,
+    explored: Option<S::Set>,
 }
 
-impl<'a, S: Space> Problem<'a, S> {
-    pub fn new(mut space: S, system: &'a System) -> Limited<Self> {
+/// A task on an engine.
+struct Duty<S: Space> {
+    task: Task,
+    /// The modes of its family that count, unless all do.
+    scope: Option<S::Set>,
+    /// Its steps, once they are needed, unless it may use them all.
+    steps: Option<S::Steps>,
+}
+
+impl<S: Space> Problem<S> {
+    pub fn new(mut space: S, system: &Arc<System>) -> Limited<Self> {
         let universe = space.universe()?;
         let initial = space.filter(&universe, system.initial)?;
         let admitted = space.filter(&universe, system.admitted)?;
         let all = space.steps(&system.actions_where(|_| true), &[])?;
         let uncontrollable = space.steps(&system.actions_where(|action| !action.controllable), &[])?;
-        let (selected, targets) = Default::default();
-        Ok(Self { space, system, universe, initial, admitted, all, uncontrollable, selected, targets })
+        let duties = system.tasks.iter().map(|task| Duty { task: task.clone(), scope: None, steps: None }).collect();
+        let (system, targets) = (system.clone(), FxHashMap::default());
+        Ok(Self { space, system, universe, initial, admitted, all, uncontrollable, duties, targets, explored: None })
+    }
+
+    /// The indices of the system's own tasks.
+    pub fn declared(&self) -> Vec<usize> {
+        (0..self.system.tasks.len()).collect()
+    }
+
+    pub fn task(&self, task: usize) -> &Task {
+        &self.duties[task].task
+    }
+
+    /// Adds a task over the system's expressions, which asks nothing of the states outside `scope`. Gives its index.
+    pub fn add_task(&mut self, task: Task, scope: Option<S::Set>) -> usize {
+        self.duties.push(Duty { task, scope, steps: None });
+        self.duties.len() - 1
+    }
+
+    /// Has a family ask nothing of the states outside `scope`, which must be a union of its modes.
+    pub fn set_scope(&mut self, task: usize, scope: S::Set) {
+        self.duties[task].scope = Some(scope);
+    }
+
+    pub fn is_scoped(&self, task: usize) -> bool {
+        self.duties[task].scope.is_some()
+    }
+
+    pub fn has_initial_state(&mut self, states: &S::Set) -> Limited<bool> {
+        self.space.meets(&self.initial, states)
+    }
+
+    /// The states that the plant can reach without leaving the admitted ones.
+    pub fn explored(&mut self) -> Limited<S::Set> {
+        if let Some(explored) = &self.explored {
+            return Ok(explored.clone());
+        }
+        self.space.budget().enter("exploring");
+        let explored = self.reachable(&self.admitted.clone())?;
+        Ok(self.explored.insert(explored).clone())
     }
 
     /// The states of `within` that a run from an initial state can reach without leaving it.
@@ -53,28 +103,14 @@ impl<'a, S: Space> Problem<'a, S> {
 
     /// The part of `good` that a task must stay in: `good ∩ M`, for a mode.
     pub fn region(&mut self, task: usize, good: &S::Set) -> Limited<S::Set> {
-        self.space.filter(good, self.system.tasks[task].objective.within)
-    }
-
-    /// The tasks, in bundles that one search can serve: those of a bundle differ only in what they must stay in.
-    pub fn bundles(&self) -> Vec<Vec<usize>> {
-        let mut alike = IndexMap::<_, Vec<_>>::new();
-        for (index, Task { objective, target }) in self.system.tasks.iter().enumerate() {
-            let Objective { from, each, events, steps, .. } = objective;
-            alike.entry((target, from, each, events, steps)).or_default().push(index);
-        }
-        alike.values().flat_map(|tasks| tasks.chunks(self.space.max_copies())).map(<[_]>::to_vec).collect()
-    }
-
-    /// A copy of its region for each task of a bundle.
-    pub fn regions(&mut self, bundle: &[usize], good: &S::Set) -> Limited<S::Set> {
-        let within: Vec<_> = bundle.iter().map(|&task| self.system.tasks[task].objective.within).collect();
-        self.space.copies(good, &within)
+        let Duty { task, scope, .. } = &self.duties[task];
+        let region = self.space.filter(good, task.objective.within)?;
+        scope.as_ref().map_or_else(|| Ok(region.clone()), |scope| self.space.and(&region, scope))
     }
 
     /// The states of the universe that are a target of a task.
     pub fn targets(&mut self, task: usize) -> Limited<S::Set> {
-        let target = self.system.tasks[task].target;
+        let target = self.task(task).target;
         if !self.targets.contains_key(&target) {
             self.targets.insert(target, self.space.filter(&self.universe, target)?);
         }
@@ -83,10 +119,18 @@ impl<'a, S: Space> Problem<'a, S> {
 
     /// The actions that may serve a task.
     pub fn actions_for(&self, task: usize) -> Vec<ActionId> {
-        match &self.system.tasks[task].objective.events {
+        match &self.task(task).objective.events {
             None => self.system.actions_where(|_| true),
             Some(labels) => labels.iter().flat_map(|&label| self.system.actions_of(label)).collect(),
         }
+    }
+
+    fn prepare_steps(&mut self, task: usize) -> Limited<()> {
+        let Duty { task: Task { objective, .. }, steps, .. } = &self.duties[task];
+        if (objective.events.is_some() || !objective.each.is_empty()) && steps.is_none() {
+            self.duties[task].steps = Some(self.space.steps(&self.actions_for(task), &objective.each)?);
+        }
+        Ok(())
     }
 
     /// The states of `region` that `from` is connected to by at most `bound` steps that a task accepts.
@@ -98,23 +142,31 @@ impl<'a, S: Space> Problem<'a, S> {
         region: &S::Set,
         bound: Option<u32>,
     ) -> Limited<S::Set> {
-        let objective = &self.system.tasks[task].objective;
-        if (objective.events.is_some() || !objective.each.is_empty()) && !self.selected.contains_key(&task) {
-            self.selected.insert(task, self.space.steps(&self.actions_for(task), &objective.each)?);
-        }
-        self.space.reach(direction, from, region, self.selected.get(&task).unwrap_or(&self.all), bound)
+        self.prepare_steps(task)?;
+        self.space.reach(direction, from, region, self.duties[task].steps.as_ref().unwrap_or(&self.all), bound)
     }
 
     /// The states of its region that can finish a task. For a mode: `back(region, Qm, all events)`.
     pub fn finishing(&mut self, task: usize, region: &S::Set) -> Limited<S::Set> {
         let targets = self.targets(task)?;
-        self.along(task, Backward, &targets, region, self.system.tasks[task].objective.steps)
+        self.along(task, Backward, &targets, region, self.task(task).objective.steps)
     }
 
     /// The states of its region that fail a task.
     pub fn failing(&mut self, task: usize, region: &S::Set) -> Limited<S::Set> {
         let finishing = self.finishing(task, region)?;
         let stuck = self.space.minus(region, &finishing)?;
-        self.space.filter(&stuck, self.system.tasks[task].objective.from)
+        self.space.filter(&stuck, self.duties[task].task.objective.from)
+    }
+
+    /// The states of `good` that fail some task of a [bundle](super::bundle::bundles).
+    pub fn failing_some(&mut self, bundle: &[usize], good: &S::Set) -> Limited<S::Set> {
+        let modes: Vec<_> = bundle.iter().map(|&task| self.task(task).objective.within).collect();
+        let targets = self.targets(bundle[0])?;
+        self.prepare_steps(bundle[0])?;
+        let Duty { task: Task { objective, .. }, steps, .. } = &self.duties[bundle[0]];
+        let search = Search { targets: &targets, steps: steps.as_ref().unwrap_or(&self.all), bound: objective.steps };
+        let stranded = self.space.stranded(good, &modes, search)?;
+        self.space.filter(&stranded, objective.from)
     }
 }

@@ -2,14 +2,17 @@
 
 use indexmap::IndexMap;
 
-use super::{Problem, Selection};
+use super::family::Selection;
+use super::objective::Problem;
 use crate::limits::Limited;
-use crate::model::{ComponentId, ExprId, Exprs, Notion};
+use crate::model::{ComponentId, Exprs, Notion};
 use crate::space::Direction::Backward;
 use crate::space::Space;
 
+/// Naming what is never marked takes a look at every component, and a few such hints say enough.
+const MAX_HINTS: usize = 20;
+
 pub enum Slip {
-    Empty,
     Unreachable,
     /// No reachable state of the task is a target.
     NoTarget {
@@ -20,16 +23,22 @@ pub enum Slip {
     },
 }
 
-impl<S: Space> Problem<'_, S> {
-    /// Whether a predicate is known to hold in no state at all, reachable or not.
-    pub fn holds_nowhere(&mut self, predicate: ExprId) -> Limited<bool> {
-        Ok(self.system.exprs.constant(predicate) == Some(0)
-            || (S::HOLDS_UNREACHABLE_STATES && !self.space.holds_somewhere(&self.universe, predicate)?))
+impl<S: Space> Problem<S> {
+    /// The tasks that have a slip, in order.
+    pub fn slips(&mut self, reachable: &S::Set) -> Limited<Vec<(usize, Slip)>> {
+        let mut slips = Vec::new();
+        if !self.space.is_empty(reachable) {
+            for task in self.suspects(reachable)? {
+                slips.extend(self.slip(task, reachable, slips.len() < MAX_HINTS)?.map(|slip| (task, slip)));
+            }
+        }
+        Ok(slips)
     }
 
     /// In order, the tasks that a quick look does not clear of slips.
-    pub fn suspects(&mut self, reachable: &S::Set) -> Limited<Vec<usize>> {
-        let (tasks, mut by_target, mut suspects) = (&self.system.tasks, IndexMap::<_, Vec<_>>::new(), Vec::new());
+    fn suspects(&mut self, reachable: &S::Set) -> Limited<Vec<usize>> {
+        let (tasks, mut by_target, mut suspects) =
+            (&self.system.clone().tasks, IndexMap::<_, Vec<_>>::new(), Vec::new());
         for (index, task) in tasks.iter().enumerate().filter(|(_, task)| task.objective.notion != Notion::Standard) {
             by_target.entry(task.target).or_default().push(index);
         }
@@ -45,12 +54,11 @@ impl<S: Space> Problem<'_, S> {
         Ok(suspects)
     }
 
-    pub fn slip(&mut self, task: usize, reachable: &S::Set) -> Limited<Option<Slip>> {
-        let objective = &self.system.tasks[task].objective;
+    fn slip(&mut self, task: usize, reachable: &S::Set, with_hint: bool) -> Limited<Option<Slip>> {
+        let objective = &self.task(task).objective.clone();
         let region = self.region(task, reachable)?;
         if self.space.is_empty(&region) {
-            let nowhere = self.holds_nowhere(objective.within)?;
-            return Ok(Some(if nowhere { Slip::Empty } else { Slip::Unreachable }));
+            return Ok(Some(Slip::Unreachable));
         }
         let targets = self.targets(task)?;
         let targets = self.space.and(&region, &targets)?;
@@ -61,14 +69,14 @@ impl<S: Space> Problem<'_, S> {
             return Ok(None);
         }
 
-        let unmarked = self.never_marked(task, &unserved)?;
+        let unmarked = if with_hint { self.never_marked(task, &unserved)? } else { Vec::new() };
         let modes = (!objective.each.is_empty()).then(|| self.modes_meeting(&owing, &region, &objective.each));
         Ok(Some(Slip::NoTarget { unmarked, modes: modes.transpose()? }))
     }
 
     /// The components whose marking counts for a task, and holds in none of `states`.
     pub fn never_marked(&mut self, task: usize, states: &S::Set) -> Limited<Vec<ComponentId>> {
-        let marking = self.system.tasks[task].objective.marking.clone();
+        let marking = self.task(task).objective.marking.clone();
         let components = marking.unwrap_or_else(|| self.system.markings.indices().collect());
         let markings: Vec<_> = components.iter().map(|&component| self.system.markings[component]).collect();
         let marked = self.space.each_holds_somewhere(states, &markings)?;
@@ -79,13 +87,14 @@ impl<S: Space> Problem<'_, S> {
             .collect())
     }
 
-    /// The states of `states` from which no marked state can be reached at all, given that all tasks hold on them.
-    pub fn blocking(&mut self, states: &S::Set) -> Limited<S::Set> {
+    /// The states of `states` from which no marked state can be reached at all, given that the `met` tasks hold on them.
+    pub fn blocking(&mut self, states: &S::Set, met: &[usize]) -> Limited<S::Set> {
         let mut assured = self.space.filter(states, self.system.marked)?;
         // A few modes save most of the search. Going through many costs more than the search.
-        for (index, task) in self.system.tasks.iter().enumerate().take(16) {
-            if task.objective.marking.is_none() && task.objective.from == Exprs::TRUE && assured != *states {
-                let region = self.region(index, states)?;
+        for &task in met.iter().take(16) {
+            let objective = &self.task(task).objective;
+            if objective.marking.is_none() && objective.from == Exprs::TRUE && assured != *states {
+                let region = self.region(task, states)?;
                 assured = self.space.or(&assured, &region)?;
             }
         }

@@ -6,8 +6,8 @@
 
 use std::ops::Range;
 
-use super::Problem;
-use crate::limits::Limited;
+use super::objective::Problem;
+use crate::limits::{Limit, Limited};
 use crate::model::Label;
 use crate::space::Direction::{Backward, Forward};
 use crate::space::{Space, State};
@@ -19,6 +19,8 @@ const FOR_SINGLE_ACTIONS: u64 = 30_000_000;
 /// No one reads a longer run, and each of its steps costs a set.
 const MAX_LAYERS: usize = 20_000;
 
+const NO_SUCH_STEP: &str = "the engine has a run, but not one of its steps";
+
 #[derive(Clone, Debug)]
 pub struct Trace {
     pub start: State,
@@ -28,8 +30,21 @@ pub struct Trace {
 }
 
 impl Trace {
+    /// Without a step.
+    pub fn at(start: State) -> Self {
+        Self { start, steps: Vec::new(), shortest: true }
+    }
+
     pub fn end(&self) -> &State {
         self.steps.last().map_or(&self.start, |(_, state)| state)
+    }
+}
+
+impl<S: Space> Problem<S> {
+    /// A step of some actions from a state to one of `targets`, which the engine gave as its successors.
+    pub fn step_into(&mut self, actions: &[ActionId], source: &State, targets: &S::Set) -> Limited<(Label, State)> {
+        let target = self.space.pick(targets).ok_or(Limit::Internal(NO_SUCH_STEP))?;
+        Ok((self.system.replayed(actions, source, &target)?, target))
     }
 }
 
@@ -86,15 +101,11 @@ impl<S: Space> Tracer<S> {
                 _ => return Ok(None),
             }
         };
-        let Some(mut trace) = self.back_from(problem, &met)? else { return Ok(None) };
+        let mut trace = self.back_from(problem, &met)?;
         for nearer in rest.iter().rev().skip(1) {
             let here = problem.space.singleton(trace.end())?;
             let targets = problem.space.image(Forward, &here, nearer, &self.steps)?;
-            let Some(target) = problem.space.pick(&targets) else { return Ok(None) };
-            let Some(label) = problem.system.label_between(&self.actions, trace.end(), &target) else {
-                return Ok(None);
-            };
-            trace.steps.push((label, target));
+            trace.steps.push(problem.step_into(&self.actions, trace.end(), &targets)?);
         }
         Ok(Some(trace))
     }
@@ -124,9 +135,9 @@ impl<S: Space> Tracer<S> {
     }
 
     /// A run to one of some states of the last layer.
-    fn back_from(&self, problem: &mut Problem<S>, states: &S::Set) -> Limited<Option<Trace>> {
+    fn back_from(&self, problem: &mut Problem<S>, states: &S::Set) -> Limited<Trace> {
         let (mut depth, states) = self.earliest(&mut problem.space, states, 0..self.layers.len() - 1)?;
-        let Some(mut state) = problem.space.pick(&states) else { return Ok(None) };
+        let mut state = problem.space.pick(&states).ok_or(Limit::Internal(NO_SUCH_STEP))?;
         let (shortest, mut steps) = (depth < self.breadth_first, Vec::new());
         while depth > 0 {
             let here = problem.space.singleton(&state)?;
@@ -134,14 +145,12 @@ impl<S: Space> Tracer<S> {
             let earliest;
             let first = if depth <= self.breadth_first { depth - 1 } else { 0 };
             (depth, earliest) = self.earliest(&mut problem.space, &sources, first..depth - 1)?;
-            let Some(source) = problem.space.pick(&earliest) else { return Ok(None) };
-            let Some(label) = problem.system.label_between(&self.actions, &source, &state) else {
-                return Ok(None);
-            };
+            let source = problem.space.pick(&earliest).ok_or(Limit::Internal(NO_SUCH_STEP))?;
+            let label = problem.system.replayed(&self.actions, &source, &state)?;
             steps.push((label, std::mem::replace(&mut state, source)));
         }
         steps.reverse();
-        Ok(Some(Trace { start: state, steps, shortest }))
+        Ok(Trace { start: state, steps, shortest })
     }
 
     /// The first layer that has some of `states`, and those that it has. The layer after `candidates` has them all.

@@ -22,10 +22,27 @@ impl Builder<'_> {
     }
 
     fn defined(&mut self, id: ExprId) -> ExprId {
-        if let Some(&known) = self.defined.get(&id) {
+        Definedness { exprs: &mut self.system.exprs, known: &mut self.defined }.defined(id)
+    }
+}
+
+/// Where a predicate can be evaluated and is true.
+pub fn where_true(exprs: &mut Exprs, predicate: ExprId) -> ExprId {
+    let defined = Definedness { exprs, known: &mut Known::default() }.defined(predicate);
+    exprs.and([defined, predicate])
+}
+
+struct Definedness<'a> {
+    exprs: &'a mut Exprs,
+    known: &'a mut Known,
+}
+
+impl Definedness<'_> {
+    fn defined(&mut self, id: ExprId) -> ExprId {
+        if let Some(&known) = self.known.get(&id) {
             return known;
         }
-        let defined = match self.system.exprs[id].clone() {
+        let defined = match self.exprs[id].clone() {
             Expr::Named(_, value) => self.defined(value),
             Expr::And(operands) => self.defined_until(&operands, false),
             Expr::Or(operands) => self.defined_until(&operands, true),
@@ -35,21 +52,21 @@ impl Builder<'_> {
                 for &(condition, value) in branches.iter().rev() {
                     let (tested, taken) = (self.defined(condition), self.defined(value));
                     if taken != rest {
-                        rest = self.system.exprs.add(Expr::If([(condition, taken)].into(), rest));
+                        rest = self.exprs.add(Expr::If([(condition, taken)].into(), rest));
                     }
-                    rest = self.system.exprs.and([tested, rest]);
+                    rest = self.exprs.and([tested, rest]);
                 }
                 rest
             }
             expr @ (Expr::Unary(..) | Expr::Binary(..) | Expr::Lookup(..)) => {
                 let mut conditions = Vec::new();
                 expr.for_each_operand(|operand| conditions.push(self.defined(operand)));
-                conditions.push(operation_succeeds(&mut self.system.exprs, id));
-                self.system.exprs.and(conditions)
+                conditions.push(operation_succeeds(self.exprs, id));
+                self.exprs.and(conditions)
             }
             _ => return Exprs::TRUE,
         };
-        self.defined.insert(id, defined);
+        self.known.insert(id, defined);
         defined
     }
 
@@ -58,7 +75,7 @@ impl Builder<'_> {
         let mut rest = Exprs::TRUE;
         for &operand in operands.iter().rev() {
             let defined = self.defined(operand);
-            let exprs = &mut self.system.exprs;
+            let exprs = &mut *self.exprs;
             if rest != Exprs::TRUE {
                 let decides = if decisive { operand } else { exprs.not(operand) };
                 rest = exprs.or([decides, rest]);

@@ -7,14 +7,18 @@ mod actions;
 mod definedness;
 mod participants;
 mod predicates;
+mod relax;
 mod replay;
 mod successor;
 
 use index_vec::IndexVec;
 
+pub use definedness::where_true;
+pub use relax::{dropping, guard_automaton, leaving_out, observed, open_loop, rules_of_kind, with_all_starts};
+
 use crate::limits::Limited;
 use crate::model::{
-    AutomatonId, ComponentId, EventId, ExprId, Exprs, InvariantId, Kind, Label, Model, Objective, Range, Type,
+    AutomatonId, ComponentId, EventId, Expr, ExprId, Exprs, InvariantId, Kind, Label, Model, Objective, Range, Type,
     VariableId,
 };
 use crate::source::Span;
@@ -28,11 +32,13 @@ pub enum Purpose {
     Synthesis,
     /// Supervisors cut steps and requirements watch. Each step that they forbid makes a hazard.
     Verification,
+    /// All automata and invariants cut steps alike, whatever their kind and whether an event is controllable.
+    Product,
 }
 
 impl Purpose {
     fn restricts(self, kind: Kind) -> bool {
-        self == Purpose::Synthesis || kind != Kind::Requirement
+        self != Purpose::Verification || kind != Kind::Requirement
     }
 }
 
@@ -42,6 +48,8 @@ pub struct System {
     pub exprs: Exprs,
     pub types: IndexVec<VariableId, Type>,
     pub ranges: IndexVec<VariableId, Range>,
+    /// The expression that reads each variable.
+    pub reads: IndexVec<VariableId, ExprId>,
     /// The plant's state invariants. Other valuations are no states: they are not initial, and no step enters them.
     pub valid: ExprId,
     pub initial: ExprId,
@@ -51,7 +59,9 @@ pub struct System {
     /// Sorted by label. Only a channel has several.
     pub actions: IndexVec<ActionId, Action>,
     pub hazards: Vec<Hazard>,
+    /// Sorted by event.
     pub gates: Vec<Gate>,
+    pub doubts: Vec<Doubt>,
     pub tasks: Vec<Task>,
     /// The marked locations and marker predicates of each component by itself.
     pub markings: IndexVec<ComponentId, ExprId>,
@@ -64,7 +74,7 @@ pub struct System {
 }
 
 /// One way for a label to happen.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Action {
     /// An input variable takes any value of its range, and has no guard or parts.
     pub label: Label,
@@ -75,14 +85,14 @@ pub struct Action {
 }
 
 /// What one automaton can do in an action.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Part {
     pub pointer: VariableId,
     /// Sorted by source.
     pub moves: Vec<Move>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Move {
     /// The location that it starts in, or any.
     pub source: Option<u32>,
@@ -101,6 +111,22 @@ pub struct Hazard {
     pub states: ExprId,
 }
 
+/// Where a predicate counts as false only because it cannot be evaluated.
+#[derive(Clone, Debug)]
+pub struct Doubt {
+    pub span: Span,
+    pub usage: Usage,
+    pub states: ExprId,
+}
+
+/// What a predicate is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Usage {
+    Initial,
+    Marked,
+    Objective,
+}
+
 /// Where one automaton or invariant lets an event happen.
 #[derive(Clone, Debug)]
 pub struct Gate {
@@ -117,6 +143,26 @@ pub enum Rule {
     Range(VariableId),
     /// The expressions at this place can be evaluated.
     Evaluation(Span),
+}
+
+impl Rule {
+    /// Of an automaton or an invariant.
+    pub fn kind(self, model: &Model) -> Option<Kind> {
+        match self {
+            Rule::Automaton(id) => Some(model.automata[id].kind),
+            Rule::Invariant(id) => Some(model.invariants[id].kind),
+            Rule::Range(_) | Rule::Evaluation(_) => None,
+        }
+    }
+
+    pub fn span(self, model: &Model) -> Span {
+        match self {
+            Rule::Automaton(id) => model.components[model.automata[id].component].declaration.span,
+            Rule::Invariant(id) => model.invariants[id].declaration.span,
+            Rule::Range(id) => model.variables[id].declaration.span,
+            Rule::Evaluation(span) => span,
+        }
+    }
 }
 
 /// An objective, with its goal and marking joined in one predicate.
@@ -148,16 +194,21 @@ struct Builder<'a> {
 
 impl System {
     pub fn new(model: &Model, objectives: &[Objective], purpose: Purpose) -> Limited<Self> {
+        let ranges: IndexVec<_, _> = model.variables.iter().map(|variable| model.range(variable.ty)).collect();
+        let mut exprs = model.exprs.clone();
+        let reads = ranges.iter_enumerated().map(|(id, &range)| exprs.add(Expr::Variable(id, range))).collect();
         let system = System {
-            exprs: model.exprs.clone(),
+            exprs,
             types: model.variables.iter().map(|variable| variable.ty).collect(),
-            ranges: model.variables.iter().map(|variable| model.range(variable.ty)).collect(),
+            ranges,
+            reads,
             valid: Exprs::TRUE,
             initial: Exprs::TRUE,
             admitted: Exprs::TRUE,
             actions: IndexVec::new(),
             hazards: Vec::new(),
             gates: Vec::new(),
+            doubts: Vec::new(),
             tasks: Vec::new(),
             markings: IndexVec::new(),
             marked: Exprs::TRUE,
@@ -171,11 +222,43 @@ impl System {
         builder.add_tasks(objectives);
         builder.add_actions()?;
         let mut system = builder.system;
-        if purpose == Purpose::Synthesis {
-            let avoided: Vec<_> = system.hazards.iter().map(|hazard| system.exprs.not(hazard.states)).collect();
-            system.admitted = system.exprs.and(avoided);
+        if purpose != Purpose::Verification {
+            let hazards =
+                system.hazards.iter().filter(|hazard| purpose == Purpose::Synthesis || hazard.event.is_none());
+            let avoided: Vec<_> = hazards.map(|hazard| system.exprs.not(hazard.states)).collect();
+            let avoided = system.exprs.and(avoided);
+            match purpose {
+                Purpose::Product => system.valid = system.exprs.and([system.valid, avoided]),
+                _ => system.admitted = avoided,
+            }
         }
         Ok(system)
+    }
+
+    /// The task of ordinary nonblocking.
+    pub fn standard_task(&self) -> Task {
+        Task { objective: Objective::standard(), target: self.marked }
+    }
+
+    /// The events that a written automaton has: those in use, but for uncontrollable ones that can never synchronize.
+    pub fn alphabet(&self) -> Vec<EventId> {
+        let counts =
+            |&event: &EventId| self.control(event).is_some() || !self.actions_of(Label::Event(event)).is_empty();
+        self.enablings.iter().map(|&(event, _)| event).filter(counts).collect()
+    }
+
+    /// Whether some automaton has an event in its alphabet, or sends or receives on it.
+    pub fn is_in_use(&self, event: EventId) -> bool {
+        self.enablings.binary_search_by_key(&event, |&(other, _)| other).is_ok()
+    }
+
+    pub fn control(&self, event: EventId) -> Option<&Control> {
+        self.controls.binary_search_by_key(&event, |control| control.event).ok().map(|index| &self.controls[index])
+    }
+
+    pub fn gates_of(&self, event: EventId) -> &[Gate] {
+        let first = self.gates.partition_point(|gate| gate.event < event);
+        &self.gates[first..self.gates.partition_point(|gate| gate.event <= event)]
     }
 
     pub fn actions_where(&self, wanted: impl Fn(&Action) -> bool) -> Vec<ActionId> {

@@ -1,33 +1,58 @@
 //! The initial states, the state invariants and the targets of objectives.
 
+use std::ops::Range;
+
 use index_vec::IndexVec;
 
-use super::{Builder, Purpose, Rule, Task};
+use super::{Builder, Doubt, Purpose, Rule, System, Task, Usage};
 use crate::model::{AutomatonId, BinaryOp, ComponentId, Expr, ExprId, Exprs, Form, Kind, Location, Objective, Role};
+use crate::source::Span;
 
 impl Builder<'_> {
     pub(super) fn add_initial(&mut self) {
         let model = self.model;
+        // Each with where it fails instead.
         let mut conditions = Vec::new();
         for component in &model.components {
-            conditions.extend(component.initial.iter().map(|&predicate| self.holds(predicate)));
-            conditions.extend(component.automaton.map(|id| self.in_location_where(id, |location| location.initial)));
+            let (first, span) = (self.system.doubts.len(), component.declaration.span);
+            let mut own: Vec<_> = component.initial.iter().map(|&it| self.doubted(it, span, Usage::Initial)).collect();
+            own.extend(component.automaton.map(|id| self.in_location_where(id, Usage::Initial)));
+            conditions.extend(own.into_iter().map(|condition| (condition, first..self.system.doubts.len())));
         }
         for (id, variable) in model.variables.iter_enumerated() {
             let Role::Discrete { initial: Some(values) } = &variable.role else { continue };
-            let read = self.system.exprs.add(Expr::Variable(id, self.system.ranges[id]));
-            let mut options = Vec::new();
+            let (first, mut options) = (self.system.doubts.len(), Vec::new());
             for &value in values {
-                let equal = self.system.exprs.add(Expr::Binary(BinaryOp::Equal, read, value));
-                options.push(self.holds(equal));
+                let equal = self.system.exprs.add(Expr::Binary(BinaryOp::Equal, self.system.reads[id], value));
+                options.push(self.doubted(equal, variable.declaration.span, Usage::Initial));
             }
-            conditions.push(self.system.exprs.or(options));
+            conditions.push((self.system.exprs.or(options), first..self.system.doubts.len()));
         }
-        self.system.initial = self.system.exprs.and(conditions);
+        let System { exprs, doubts, initial, .. } = &mut self.system;
+        *initial = exprs.and(conditions.iter().map(|(condition, _)| *condition));
+        if !doubts.is_empty() {
+            let failing = |own: Range<usize>| doubts[own].iter().map(|doubt| doubt.states);
+            let possible: Vec<_> = conditions.into_iter().map(|(it, own)| exprs.or(failing(own).chain([it]))).collect();
+            let possible = exprs.and(possible);
+            doubts.iter_mut().for_each(|doubt| doubt.states = exprs.and([possible, doubt.states]));
+        }
     }
 
-    fn in_location_where(&mut self, automaton: AutomatonId, predicate: fn(&Location) -> ExprId) -> ExprId {
+    /// Where a predicate can be evaluated and is true. It notes where it cannot.
+    fn doubted(&mut self, predicate: ExprId, span: Span, usage: Usage) -> ExprId {
+        self.doubt(predicate, Exprs::TRUE, span, usage);
+        self.holds(predicate)
+    }
+
+    fn doubt(&mut self, expr: ExprId, applies: ExprId, span: Span, usage: Usage) {
+        let undefined = self.undefined(expr);
+        let states = self.system.exprs.and([applies, undefined]);
+        self.system.doubts.extend((states != Exprs::FALSE).then_some(Doubt { span, usage, states }));
+    }
+
+    fn in_location_where(&mut self, automaton: AutomatonId, usage: Usage) -> ExprId {
         let automaton = &self.model.automata[automaton];
+        let predicate = |location: &Location| if usage == Usage::Initial { location.initial } else { location.marked };
         if automaton.locations.iter().all(|location| predicate(location) == Exprs::TRUE) {
             return Exprs::TRUE;
         }
@@ -35,6 +60,7 @@ impl Builder<'_> {
         for (location, index) in automaton.locations.iter().zip(0..) {
             if predicate(location) != Exprs::FALSE {
                 let conditions = [self.at(automaton.pointer, index), self.holds(predicate(location))];
+                self.doubt(predicate(location), conditions[0], location.declaration.span, usage);
                 options.push(self.system.exprs.and(conditions));
             }
         }
@@ -72,8 +98,12 @@ impl Builder<'_> {
     pub(super) fn add_tasks(&mut self, objectives: &[Objective]) {
         let mut markings: IndexVec<ComponentId, ExprId> = IndexVec::new();
         for component in &self.model.components {
-            let mut conditions: Vec<_> = component.marked.iter().map(|&predicate| self.holds(predicate)).collect();
-            conditions.extend(component.automaton.map(|id| self.in_location_where(id, |location| location.marked)));
+            let mut conditions: Vec<_> = component
+                .marked
+                .iter()
+                .map(|&it| self.doubted(it, component.declaration.span, Usage::Marked))
+                .collect();
+            conditions.extend(component.automaton.map(|id| self.in_location_where(id, Usage::Marked)));
             markings.push(self.system.exprs.and(conditions));
         }
         self.system.marked = self.system.exprs.and(markings.iter().copied());
@@ -82,6 +112,10 @@ impl Builder<'_> {
                 None => self.system.marked,
                 Some(components) => self.system.exprs.and(components.iter().map(|&component| markings[component])),
             };
+            let span = objective.declarations.first().copied().unwrap_or_default();
+            for &expr in [objective.from, objective.within, objective.goal].iter().chain(&objective.each) {
+                self.doubt(expr, Exprs::TRUE, span, Usage::Objective);
+            }
             let goal = self.holds(objective.goal);
             let target = self.system.exprs.and([goal, marking]);
             let (from, within) = (self.holds(objective.from), self.holds(objective.within));

@@ -1,7 +1,8 @@
 //! Single steps between given states.
 
-use super::{Action, ActionId, Move, System};
-use crate::model::{ExprId, Label, VariableId};
+use super::{Action, ActionId, Move, Part, System};
+use crate::limits::{Limit, Limited};
+use crate::model::{EventId, ExprId, Label, VariableId};
 
 type Valuation = index_vec::IndexSlice<VariableId, [i64]>;
 
@@ -25,9 +26,22 @@ impl System {
         actions.iter().map(|&action| &self.actions[action]).filter(connects)
     }
 
-    /// The label of the first of some actions that has a step from one valid state to another.
-    pub fn label_between(&self, actions: &[ActionId], source: &Valuation, target: &Valuation) -> Option<Label> {
-        self.actions_between(actions, source, target).next().map(|action| action.label)
+    /// The label of the first of some actions that has a step that an engine has found.
+    pub fn replayed(&self, actions: &[ActionId], source: &Valuation, target: &Valuation) -> Limited<Label> {
+        let label = self.actions_between(actions, source, target).next().map(|action| action.label);
+        label.ok_or(Limit::Internal("the engine has a step that the model does not have"))
+    }
+
+    /// Whether an event may have more than one outcome in a state.
+    pub fn may_fork(&self, event: EventId, state: &Valuation) -> bool {
+        let moves = |part: &Part| part.moves.iter().filter(|step| self.is_enabled(part, step, state)).count();
+        let outcomes = |action: &Action| action.parts.iter().map(moves).fold(1, usize::saturating_mul);
+        let actions = self.actions_of(Label::Event(event));
+        actions.into_iter().map(|action| outcomes(&self.actions[action])).fold(0, usize::saturating_add) > 1
+    }
+
+    fn is_enabled(&self, part: &Part, step: &Move, state: &Valuation) -> bool {
+        step.source.is_none_or(|location| state[part.pointer] == i64::from(location)) && self.holds(step.guard, state)
     }
 
     /// Whether an action can give the variables that it writes their values of `target`.
@@ -41,8 +55,7 @@ impl System {
                         assigned.map_or(source[variable], |&(_, value)| self.exprs.evaluate(value, source))
                     };
                     part.moves.iter().any(|step| {
-                        step.source.is_none_or(|location| source[part.pointer] == i64::from(location))
-                            && self.holds(step.guard, source)
+                        self.is_enabled(part, step, source)
                             && writes.iter().all(|&variable| after(step, variable) == target[variable])
                     })
                 })

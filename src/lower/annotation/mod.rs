@@ -2,7 +2,7 @@
 
 mod mode;
 mod nonblocking;
-mod pattern;
+pub mod pattern;
 
 use rustc_hash::FxHashMap;
 

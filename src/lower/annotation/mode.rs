@@ -4,12 +4,12 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
 use super::Subject;
-use super::pattern::{Candidates, Universe};
 use crate::lower::expression::Context;
 use crate::lower::scope::{Declared, SymbolId};
 use crate::lower::value::{Body, Fit, Operation, Term, Ty};
 use crate::lower::{Checked, Lowering, Reported};
 use crate::model::{Argument, AutomatonId, Expr, ExprId, Member, Notion, Objective};
+use crate::model::{Candidates, Universe};
 use crate::source::{Code, Diagnostic, Span};
 use crate::syntax::{self, VariableKind};
 

@@ -1,10 +1,10 @@
 //! `@@nonblocking` and ESCET's reachability requirements.
 
 use super::Subject;
-use super::pattern::Universe;
 use crate::lower::expression::Context;
 use crate::lower::value::{Fit, Ty};
 use crate::lower::{Checked, Lowering};
+use crate::model::Universe;
 use crate::model::{Argument, ExprId, Label, Member, Notion, Objective, ROOT};
 use crate::source::closest;
 use crate::syntax::{self, Name};

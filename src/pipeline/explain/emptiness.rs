@@ -1,89 +1,88 @@
 //! Why there is no supervisor.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use serde::Serialize;
+use num_bigint::BigUint;
 
-use super::{Part, Reason, Subject};
 use crate::limits::{Limit, Limited};
-use crate::model::{AutomatonId, Communication, Exprs, Form, Invariant, InvariantId, Kind, Model};
-use crate::pipeline::engine::{Analysis, analyse};
-use crate::pipeline::{Engine, Settings};
-use crate::source::Sources;
+use crate::model::{Kind, Model, VariableId};
+use crate::pipeline::engine::{Budgeted, ask};
+use crate::pipeline::settings::{Engine, Failure, Settings};
+use crate::pipeline::solved::{Intent, Solved};
 use crate::space::Space;
-use crate::synthesis::{Chain, Ending, Obstacle, Problem, irreducible, supervise};
-use crate::system::{Rule, System};
+use crate::synthesis::{Chain, Ending, Obstacle, irreducible};
+use crate::system::{Rule, System, dropping, observed, rules_of_kind};
 
-/// The short form may take this many times as long as the run so far, and at least this long.
+/// The short form may take this many times as long as the run so far, and at least this long: about what a user who
+/// asked for something else will wait.
 const BRIEF: (u32, Duration) = (4, Duration::from_secs(2));
-/// A plant without its requirements can be far larger. The explicit engine gives way at this multiple, or this number.
+/// A plant without its requirements can be far larger. The explicit engine gives way at this multiple, or at this number,
+/// which it explores in a tenth of a second.
 const GROWTH: (usize, usize) = (4, 100_000);
 
-#[derive(Serialize)]
 pub struct Emptiness {
     /// These admit no supervisor, and do so no longer if any one is left out.
-    pub conflict: Vec<Part>,
-    pub initial_states: String,
+    pub conflict: Vec<Demand>,
+    pub initial_states: BigUint,
     /// Why one initial state is removed if only the conflict counts. `None` if there is no initial state.
-    pub reason: Option<Reason>,
+    pub reason: Option<Chain>,
+    /// The system with only the conflict, whose tasks and hazards the reason refers to.
+    pub core: Arc<System>,
 }
 
 /// Something that a model asks of its supervisor.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Demand {
-    Automaton(AutomatonId),
-    Invariant(InvariantId),
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Demand {
+    Requirement(Rule),
+    /// The task with this index.
     Objective(usize),
 }
 
-/// The reason that one initial state is removed, unless finding it takes long or hits a limit.
-pub fn briefly_why_empty(model: &Model, sources: &Sources, settings: &Settings) -> Option<Reason> {
-    let spent = settings.budget.progress().phases.first().map_or(Duration::ZERO, |(_, start)| start.elapsed());
-    // Reaching the user's deadline would turn an answer into a failure.
-    let left = settings.budget.deadline().map(|deadline| deadline.saturating_duration_since(Instant::now()));
-    let allowance = (spent * BRIEF.0).max(BRIEF.1).min(left.map_or(Duration::MAX, |left| left / 2));
-    if allowance < spent {
-        return None;
+impl Solved {
+    /// Why an initial state is removed, given that all are.
+    pub fn first_loss(&mut self) -> Limited<Option<Chain>> {
+        self.settings.budget.enter("explaining");
+        ask!(&mut self.solution, |solution| solution.chain(&solution.problem.initial.clone()))
     }
-    let settings = Settings { budget: settings.budget.ending_in(allowance), ..settings.clone() };
-    let subject = Subject::new(model, sources, &settings).ok()?;
-    let system = subject.system(&[]).ok()?;
-    let chain = analyse(&system, &settings, &FirstLoss(&subject)).ok()?.chain?;
-    Some(subject.reason(&system, &chain))
-}
 
-pub(super) fn why_empty(subject: &Subject, settings: &Settings) -> Limited<Emptiness> {
-    let system = subject.system(&[])?;
-    let loss = analyse(&system, settings, &FirstLoss(subject))?;
-    let most = loss.explored.saturating_mul(GROWTH.0).max(GROWTH.1).min(settings.max_states.unwrap_or(usize::MAX));
-    let settings = &Settings { max_states: Some(most), ..settings.clone() };
-    let conflicts = |demands: &[Demand]| on_some_engine(&subject.with_only(demands).system(&[])?, settings, &IsEmpty);
-
-    let (mut all, suspects) = (subject.demands(), suspects(&system, loss.chain.as_ref()));
-    all.sort_by_key(|demand| suspects.contains(demand));
-    let likely: Vec<_> = all.iter().copied().filter(|demand| suspects.contains(demand)).collect();
-    let mut conflict = irreducible(if conflicts(&likely)? { likely } else { all }, conflicts)?;
-    conflict.sort_by_key(|&demand| (!matches!(demand, Demand::Objective(_)), demand));
-
-    let core = subject.with_only(&conflict);
-    let system = core.system(&[])?;
-    let loss = on_some_engine(&system, settings, &FirstLoss(&core))?;
-    let parts = conflict.iter().map(|&demand| match demand {
-        Demand::Objective(index) => subject.objective(&subject.objectives[index]),
-        Demand::Automaton(id) => subject.rule(Rule::Automaton(id)),
-        Demand::Invariant(id) => subject.rule(Rule::Invariant(id)),
-    });
-    let reason = loss.chain.map(|chain| core.reason(&system, &chain));
-    Ok(Emptiness { conflict: parts.collect(), initial_states: loss.initial_states, reason })
-}
-
-fn on_some_engine<A: Analysis>(system: &System, settings: &Settings, analysis: &A) -> Limited<A::Output> {
-    match analyse(system, settings, analysis) {
-        Err(Limit::Size(_)) if settings.engine == Engine::Explicit => {
-            analyse(system, &Settings { engine: Engine::Symbolic, ..settings.clone() }, analysis)
+    /// The same, unless finding it takes long or hits a limit.
+    pub fn briefly_why_empty(&mut self) -> Result<Option<Chain>, Failure> {
+        let budget = &self.settings.budget;
+        let spent = budget.progress().phases.first().map_or(Duration::ZERO, |(_, start)| start.elapsed());
+        // Reaching the user's deadline would turn an answer into a failure.
+        let left = budget.deadline().map(|deadline| deadline.saturating_duration_since(Instant::now()));
+        let allowance = (spent * BRIEF.0).max(BRIEF.1).min(left.map_or(Duration::MAX, |left| left / 2));
+        match self.within(allowance, Self::first_loss) {
+            Err(Failure::Limit(Limit::Time | Limit::Memory | Limit::Size(_))) => Ok(None),
+            chain => chain.map(Option::flatten),
         }
-        outcome => outcome,
+    }
+
+    /// The supervisor must be empty. Each try to leave out some demands is a synthesis of its own.
+    pub fn why_empty(&mut self) -> Result<Emptiness, Failure> {
+        let chain = self.first_loss()?;
+        let (explored, initial_states) = ask!(&mut self.solution, |solution| {
+            let (explored, problem) = (solution.problem.explored()?, &mut solution.problem);
+            (problem.space.count(&explored)?, problem.space.count(&problem.initial)?)
+        });
+        let most = usize::try_from(explored * GROWTH.0).unwrap_or(usize::MAX).max(GROWTH.1);
+        let max_states = Some(most.min(self.settings.max_states.unwrap_or(usize::MAX)));
+        let settings = Settings { max_states, ..self.settings.clone() };
+        let trials = Trials { model: &self.model, system: &self.system, observed: observed(&self.model), settings };
+        let conflicts = |demands: &[Demand]| trials.with_only(demands).map(|solved| solved.is_empty());
+
+        let (mut all, suspects) = (trials.demands(), suspects(&self.system, chain.as_ref()));
+        all.sort_by_key(|demand| suspects.contains(demand));
+        let likely: Vec<_> = all.iter().copied().filter(|demand| suspects.contains(demand)).collect();
+        let mut conflict = irreducible(if conflicts(&likely)? { likely } else { all.clone() }, conflicts)?;
+        conflict.sort_by_key(|&demand| (!matches!(demand, Demand::Objective(_)), demand));
+        if conflict.len() == all.len() {
+            return Ok(Emptiness { conflict, initial_states, reason: chain, core: self.system.clone() });
+        }
+        let mut core = trials.with_only(&conflict)?;
+        Ok(Emptiness { conflict, initial_states, reason: core.first_loss()?, core: core.system })
     }
 }
 
@@ -103,91 +102,34 @@ fn suspects(system: &System, chain: Option<&Chain>) -> BTreeSet<Demand> {
             }));
         }
     }
-    let rules = rules.into_iter().filter_map(|rule| match rule {
-        Rule::Automaton(id) => Some(Demand::Automaton(id)),
-        Rule::Invariant(id) => Some(Demand::Invariant(id)),
-        Rule::Range(_) | Rule::Evaluation(_) => None,
-    });
-    tasks.into_iter().map(Demand::Objective).chain(rules).collect()
+    tasks.into_iter().map(Demand::Objective).chain(rules.into_iter().map(Demand::Requirement)).collect()
 }
 
-impl Subject<'_> {
+struct Trials<'a> {
+    model: &'a Model,
+    system: &'a System,
+    observed: Vec<VariableId>,
+    settings: Settings,
+}
+
+impl Trials<'_> {
     fn demands(&self) -> Vec<Demand> {
-        let automata = self.model.automata.iter_enumerated().map(|(id, it)| (Demand::Automaton(id), it.kind));
-        let invariants = self.model.invariants.iter_enumerated().map(|(id, it)| (Demand::Invariant(id), it.kind));
-        let requirements = automata.chain(invariants).filter(|&(_, kind)| kind == Kind::Requirement);
-        requirements.map(|(demand, _)| demand).chain((0..self.objectives.len()).map(Demand::Objective)).collect()
+        let requirements = rules_of_kind(self.model, Kind::Requirement).into_iter().map(Demand::Requirement);
+        requirements.chain((0..self.system.tasks.len()).map(Demand::Objective)).collect()
     }
 
-    /// The same model without the other demands. An automaton stays, as a marked monitor, since others may read it.
-    fn with_only(&self, kept: &[Demand]) -> Self {
-        let (kept, mut model) = (BTreeSet::from_iter(kept), self.model.clone());
-        let mut objectives = Vec::new();
-        for demand in self.demands() {
-            match (demand, kept.contains(&demand)) {
-                (Demand::Objective(index), true) => objectives.push(self.objectives[index].clone()),
-                (Demand::Objective(_), false) | (_, true) => {}
-                (Demand::Automaton(id), false) => {
-                    let automaton = &mut model.automata[id];
-                    automaton.monitors.clone_from(&automaton.alphabet);
-                    automaton.locations.iter_mut().for_each(|location| location.marked = Exprs::TRUE);
-                    model.components[automaton.component].marked.clear();
-                    // A monitor that no one reads and that cannot fail only multiplies the states.
-                    let mut edges = automaton.locations.iter().flat_map(|location| &location.edges);
-                    let is_plain = edges.all(|edge| {
-                        edge.guard == Exprs::TRUE
-                            && edge.updates.is_empty()
-                            && edge.events.iter().all(|&(_, how)| how == Communication::Synchronize)
-                    });
-                    let has_invariant =
-                        |it: &Invariant| it.location.is_some() && it.declaration.scope == automaton.component;
-                    if is_plain
-                        && !self.observed.contains(&automaton.pointer)
-                        && !model.invariants.iter().any(has_invariant)
-                    {
-                        automaton.locations.iter_mut().for_each(|location| location.edges.clear());
-                    }
-                }
-                (Demand::Invariant(id), false) => {
-                    let invariant = &mut model.invariants[id];
-                    let disables = matches!(invariant.form, Form::Disables(_));
-                    invariant.predicate = if disables { Exprs::FALSE } else { Exprs::TRUE };
-                }
+    fn with_only(&self, kept: &[Demand]) -> Result<Solved, Failure> {
+        let (kept, mut left_out) = (BTreeSet::from_iter(kept), rules_of_kind(self.model, Kind::Requirement));
+        left_out.retain(|&rule| !kept.contains(&Demand::Requirement(rule)));
+        let model = Arc::new(dropping(self.model, &left_out, &self.observed));
+        let objectives = self.settings.objectives(self.model).into_iter().enumerate();
+        let objectives = objectives.filter_map(|(task, it)| kept.contains(&Demand::Objective(task)).then_some(it));
+        let objectives: Vec<_> = objectives.collect();
+        match Solved::with_objectives(&model, &objectives, &self.settings, Intent::Ask) {
+            Err(Failure::Limit(Limit::Size(_))) if self.settings.engine == Engine::Explicit => {
+                Solved::with_objectives(&model, &objectives, &self.settings.symbolic(), Intent::Ask)
             }
+            outcome => outcome,
         }
-        Self { model, objectives, sources: self.sources, reads: self.reads.clone(), observed: self.observed.clone() }
-    }
-}
-
-struct IsEmpty;
-
-impl Analysis for IsEmpty {
-    type Output = bool;
-
-    fn run<S: Space>(&self, problem: &mut Problem<S>) -> Limited<bool> {
-        let states = supervise(problem)?.states;
-        Ok(problem.space.is_empty(&states))
-    }
-}
-
-/// Finds the chain of an initial state, given that all are removed.
-struct FirstLoss<'a>(&'a Subject<'a>);
-
-struct Loss {
-    chain: Option<Chain>,
-    initial_states: String,
-    explored: usize,
-}
-
-impl Analysis for FirstLoss<'_> {
-    type Output = Loss;
-
-    fn run<S: Space>(&self, problem: &mut Problem<S>) -> Limited<Loss> {
-        let initial = problem.initial.clone();
-        let mut explainer = self.0.explainer(problem)?;
-        let chain = explainer.chain(&initial)?;
-        let space = &mut explainer.problem.space;
-        let explored = space.count(&explainer.supervised.explored)?.try_into().unwrap_or(usize::MAX);
-        Ok(Loss { chain, initial_states: space.count(&initial)?.to_string(), explored })
     }
 }

@@ -81,7 +81,7 @@ pub fn guards(
     let initial = short.map_or_else(|| separator.exactly(space, kept), Ok)?;
 
     let (mut events, mut never_enabled, mut paths) = (Vec::new(), Vec::new(), Paths::new(states.node()));
-    for control in &space.system.controls {
+    for control in &space.system.clone().controls {
         let parts = windows.parts(space, control)?;
         let (stays, leaves) = parts.outcomes(&mut space.kernel)?;
         never_enabled.extend((!stays).then_some(control.event));

@@ -37,10 +37,10 @@ fn declarations(names: &[usize]) -> Vec<String> {
 fn synthesize(declarations: &[String]) -> (BigUint, u64) {
     let mut model = load_text("m.cif", &declarations.join("\n"), &mut Sources::default()).0.unwrap();
     model.objectives.push(Objective::new("", Notion::Standard));
-    let system = System::new(&model, &model.objectives, Purpose::Synthesis).unwrap();
+    let system = System::new(&model, &model.objectives, Purpose::Synthesis).unwrap().into();
     solve(&system, &Budget::default(), |space| {
         let mut problem = Problem::new(space, &system)?;
-        let supervised = supervise(&mut problem)?;
+        let supervised = supervise(&mut problem, &Vec::from_iter(0..model.objectives.len()))?;
         Ok((problem.space.count(&supervised.states)?, problem.space.effort()))
     })
     .unwrap()

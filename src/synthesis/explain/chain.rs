@@ -1,10 +1,10 @@
 //! The chain from a removed state to the root of its removal.
 
-use super::{DeadEnd, Explainer};
-use crate::limits::Limited;
+use super::dead_end::DeadEnd;
+use crate::limits::{Limit, Limited};
 use crate::space::Direction::Forward;
 use crate::space::{Space, State};
-use crate::synthesis::{Cause, Trace, Tracer};
+use crate::synthesis::{Cause, Solution, Trace, Tracer};
 
 /// Each link starts where the one before ends.
 pub struct Chain {
@@ -34,7 +34,7 @@ impl Chain {
     }
 }
 
-impl<S: Space> Explainer<'_, '_, S> {
+impl<S: Space> Solution<S> {
     /// The chain of one of some removed states. It takes one that held out longest, since the others may have been lost
     /// for a reason that a supervisor could avoid.
     pub fn chain(&mut self, states: &S::Set) -> Limited<Option<Chain>> {
@@ -44,11 +44,11 @@ impl<S: Space> Explainer<'_, '_, S> {
         };
         let mut chain = Chain { start, links: Vec::new(), ending: Ending::Unknown };
         loop {
-            let (system, state) = (self.problem.system, chain.end());
+            let (system, state) = (self.problem.system.clone(), chain.end());
             let here = self.problem.space.singleton(state)?;
             let Some(batch) = self.last_batch(&here)? else {
                 let hazard = system.hazards.iter().position(|hazard| system.holds(hazard.states, state));
-                chain.ending = hazard.map_or(Ending::Unknown, Ending::Hazard);
+                chain.ending = Ending::Hazard(hazard.ok_or(Limit::Internal("a state was removed without a cause"))?);
                 break;
             };
             let (task, trace) = match batch.cause {
@@ -73,39 +73,28 @@ impl<S: Space> Explainer<'_, '_, S> {
         Ok(Some(chain))
     }
 
-    /// The region of a task before anything is removed, and the part of it that can finish.
-    fn finishing(&mut self, task: usize) -> Limited<(S::Set, S::Set)> {
-        if !self.finishing.contains_key(&task) {
-            let region = self.problem.region(task, &self.supervised.explored)?;
-            let finishing = self.problem.finishing(task, &region)?;
-            self.finishing.insert(task, (region, finishing));
-        }
-        Ok(self.finishing[&task].clone())
-    }
-
     fn step_to_hazard(&mut self, state: &State, here: &S::Set) -> Limited<Option<Trace>> {
-        let problem = &mut *self.problem;
+        let problem = &mut self.problem;
         let forbidden = problem.space.minus(&problem.universe, &problem.admitted)?;
         let targets = problem.space.image(Forward, here, &forbidden, &problem.uncontrollable)?;
-        let Some(target) = problem.space.pick(&targets) else { return Ok(None) };
-        let actions = problem.system.actions_where(|action| !action.controllable);
-        let label = problem.system.label_between(&actions, state, &target);
-        Ok(label.map(|label| Trace { start: state.clone(), steps: vec![(label, target)], shortest: true }))
+        let step = problem.step_into(&problem.system.actions_where(|action| !action.controllable), state, &targets)?;
+        Ok(Some(Trace { start: state.clone(), steps: vec![step], shortest: true }))
     }
 
     /// Uncontrollable steps to a state that was removed in its own right in this round.
     fn forced_run(&mut self, here: &S::Set, round: usize) -> Limited<Option<Trace>> {
-        let doomed = self.removed(|batch| batch.round == round)?;
-        let bad = self.removed(|batch| batch.round == round && batch.cause != Cause::Uncontrollable)?;
+        let round = &self.rounds()?.0[round];
+        let (bad, doomed) = (round.bad.clone(), round.doomed.clone());
         let actions = self.problem.system.actions_where(|action| !action.controllable);
-        Tracer::new(self.problem, here, &doomed, actions)?.to(self.problem, &bad)
+        Tracer::new(&mut self.problem, here, &doomed, actions)?.to(&mut self.problem, &bad)
     }
 
     /// The start of a run that would finish a task, up to a state that was removed before this round.
     fn spoilt_run(&mut self, task: usize, here: &S::Set, finishing: &S::Set, round: usize) -> Limited<Option<Trace>> {
-        let earlier = self.removed(|batch| batch.round < round)?;
-        let mode = self.problem.space.alike(here, finishing, &self.problem.system.tasks[task].objective.each)?;
+        let earlier = self.removed_before(round)?;
+        let members = self.problem.task(task).objective.each.clone();
+        let mode = self.problem.space.alike(here, finishing, &members)?;
         let actions = self.problem.actions_for(task);
-        Tracer::new(self.problem, here, &mode, actions)?.to(self.problem, &earlier)
+        Tracer::new(&mut self.problem, here, &mode, actions)?.to(&mut self.problem, &earlier)
     }
 }

@@ -2,16 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use crate::limits::Limited;
-
 /// A subset of `parts`, which conflict, that still does and from which no single part can be left out.
 ///
 /// It leaves out halves, then quarters, and so on. A subset of parts that get along may conflict, since a requirement
 /// can keep the plant from a blocking state. So single parts are tried until a whole pass leaves out none.
-pub fn irreducible<T: Copy + Ord>(
+pub fn irreducible<T: Copy + Ord, E>(
     mut parts: Vec<T>,
-    mut conflicts: impl FnMut(&[T]) -> Limited<bool>,
-) -> Limited<Vec<T>> {
+    mut conflicts: impl FnMut(&[T]) -> Result<bool, E>,
+) -> Result<Vec<T>, E> {
     let mut compatible = BTreeSet::new();
     let mut size = parts.len().div_ceil(2).max(1);
     loop {
@@ -42,7 +40,7 @@ mod tests {
             let mut rng = fastrand::Rng::with_seed(seed);
             let table: Vec<_> = (0..128).map(|subset| subset == 127 || rng.u8(..3) == 0).collect();
             let conflicts = |parts: &[usize]| table[parts.iter().map(|part| 1 << part).sum::<usize>()];
-            let found = irreducible((0..7).collect(), |parts| Ok(conflicts(parts))).unwrap();
+            let found = irreducible((0..7).collect(), |parts| Ok::<_, ()>(conflicts(parts))).unwrap();
             assert!(conflicts(&found));
             assert!((0..found.len()).all(|index| !conflicts(&[&found[..index], &found[index + 1..]].concat())));
         }
@@ -53,7 +51,7 @@ mod tests {
         let mut tries = 0;
         let found = irreducible((0..1000).collect(), |parts| {
             tries += 1;
-            Ok(parts.contains(&123) && parts.contains(&877))
+            Ok::<_, ()>(parts.contains(&123) && parts.contains(&877))
         });
         assert_eq!(found, Ok(vec![123, 877]));
         assert!(tries < 50, "{tries}");

@@ -2,11 +2,11 @@
 
 use indexmap::IndexSet;
 
-use super::Explainer;
 use crate::limits::Limited;
 use crate::model::{ComponentId, Label, VariableId};
 use crate::space::Direction::Forward;
 use crate::space::{Space, State};
+use crate::synthesis::Solution;
 use crate::system::{Action, ActionId, Rule, System};
 
 /// More of either kind would not be read.
@@ -31,7 +31,7 @@ pub enum Obstacle {
     Breaks(Rule),
 }
 
-impl<S: Space> Explainer<'_, '_, S> {
+impl<S: Space> Solution<S> {
     pub(super) fn dead_end(
         &mut self,
         task: usize,
@@ -39,8 +39,8 @@ impl<S: Space> Explainer<'_, '_, S> {
         region: &S::Set,
         finishing: &S::Set,
     ) -> Limited<DeadEnd> {
-        let system = self.problem.system;
-        let objective = &system.tasks[task].objective;
+        let system = &self.problem.system.clone();
+        let objective = &self.problem.task(task).objective.clone();
         let here = self.problem.space.singleton(state)?;
         // What never happens from here does not happen within a bound either, and takes no breadth-first search.
         let trap = self.problem.along(task, Forward, &here, region, None)?;
@@ -57,7 +57,7 @@ impl<S: Space> Explainer<'_, '_, S> {
         let read = |variable| guarding.iter().any(|read| read.contains(&variable));
         let mut order: Vec<_> = system.ranges.indices().collect();
         order.sort_by_key(|variable| (stuck.contains(variable), members.contains(variable), read(*variable)));
-        let reads: Vec<_> = order.iter().map(|&variable| self.reads[variable.index()]).collect();
+        let reads: Vec<_> = order.iter().map(|&variable| system.reads[variable]).collect();
         let cube = self.problem.cover(here, finishing, &reads, 1)?.cubes.concat();
         let mut variables = system.exprs.support(cube.iter().map(|&(read, _)| read));
         if variables.is_empty() {
@@ -83,7 +83,7 @@ impl<S: Space> Explainer<'_, '_, S> {
     fn frozen(&mut self, variables: Vec<VariableId>, state: &State, trap: &S::Set) -> Limited<Vec<VariableId>> {
         let mut frozen = Vec::new();
         for variable in variables {
-            let same = self.problem.space.filter_value(trap, self.reads[variable.index()], state[variable])?;
+            let same = self.problem.space.filter_value(trap, self.problem.system.reads[variable], state[variable])?;
             frozen.extend((same == *trap).then_some(variable));
         }
         Ok(frozen)
@@ -96,7 +96,7 @@ impl<S: Space> Explainer<'_, '_, S> {
         state: &State,
         trap: &S::Set,
     ) -> Limited<Vec<(Label, Obstacle)>> {
-        let system = self.problem.system;
+        let system = &self.problem.system.clone();
         let (mut stuck, mut obstacles, mut next) = (IndexSet::<_>::from_iter(stuck), Vec::new(), 0);
         while let Some(&variable) = stuck.get_index(next) {
             next += 1;
@@ -125,7 +125,7 @@ impl<S: Space> Explainer<'_, '_, S> {
         trap: &S::Set,
         stranded: &S::Set,
     ) -> Limited<Vec<(Label, Obstacle)>> {
-        let system = self.problem.system;
+        let system = &self.problem.system.clone();
         let elsewhere = self.problem.space.minus(&self.problem.universe, stranded)?;
         let mut exits = Vec::new();
         for action in actions {
@@ -136,7 +136,7 @@ impl<S: Space> Explainer<'_, '_, S> {
             let steps = self.problem.space.steps(&[action], &[])?;
             let beyond = self.problem.space.image(Forward, trap, &elsewhere, &steps)?;
             let Some(target) = self.problem.space.pick(&beyond) else { continue };
-            let chosen = system.tasks[task].objective.events.as_ref().is_none_or(|events| events.contains(&label));
+            let chosen = self.problem.task(task).objective.events.as_ref().is_none_or(|events| events.contains(&label));
             let obstacle = match system.hazards.iter().find(|hazard| system.holds(hazard.states, &target)) {
                 _ if !chosen => Obstacle::NotChosen,
                 Some(hazard) => Obstacle::Breaks(hazard.rule),

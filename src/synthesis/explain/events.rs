@@ -1,11 +1,11 @@
 //! The steps that a supervisor takes away.
 
-use super::{Chain, Explainer};
+use super::chain::Chain;
 use crate::limits::Limited;
-use crate::model::Label;
+use crate::model::{EventId, Label};
 use crate::space::Direction::{Backward, Forward};
 use crate::space::Space;
-use crate::synthesis::{Trace, Tracer};
+use crate::synthesis::{Solution, Trace};
 
 /// A step that the supervisor disables.
 pub struct Cut {
@@ -18,29 +18,21 @@ pub struct Cut {
 
 /// An event that the supervisor disables where another would not.
 pub struct Restriction {
-    pub cut: Cut,
+    pub label: Label,
+    /// Whether it never happens at all.
+    pub always: bool,
     /// The events that never happen, and that could after such a step, if it is not one of them itself.
     pub prevents: Vec<Label>,
 }
 
-impl<S: Space> Explainer<'_, '_, S> {
-    /// The states of `from` with a step of this label to a state of `to`.
-    pub fn sources(&mut self, label: Label, from: &S::Set, to: &S::Set) -> Limited<S::Set> {
-        let steps = self.problem.space.steps(&self.problem.system.actions_of(label), &[])?;
-        self.problem.space.image(Backward, to, from, &steps)
-    }
-
+impl<S: Space> Solution<S> {
     /// An example of a step from one of `sources`, which the supervisor reaches, to one of `lost`, which it does not.
     pub fn cut(&mut self, label: Option<Label>, sources: &S::Set, lost: &S::Set) -> Limited<Option<Cut>> {
         if self.problem.space.is_empty(sources) {
             return Ok(None);
         }
-        let tracer = match &mut self.tracer {
-            Some(tracer) => tracer,
-            empty => empty.insert(Tracer::from_initial(self.problem, &self.supervised.states)?),
-        };
-        let run = tracer.to(self.problem, sources)?;
-        let (space, system) = (&mut self.problem.space, self.problem.system);
+        let run = self.run_to(sources)?;
+        let (space, system) = (&mut self.problem.space, self.problem.system.clone());
         let Some(source) = run.as_ref().map(|run| run.end().clone()).or_else(|| space.pick(sources)) else {
             return Ok(None);
         };
@@ -48,57 +40,73 @@ impl<S: Space> Explainer<'_, '_, S> {
         let chosen = label.map(|label| space.steps(&system.actions_of(label), &[])).transpose()?;
         let targets = space.image(Forward, &here, lost, chosen.as_ref().unwrap_or(&self.problem.all))?;
         let Some(chain) = self.chain(&targets)? else { return Ok(None) };
-        let label = label.or_else(|| system.label_between(&system.actions_where(|_| true), &source, &chain.start));
-        Ok(label.map(|label| Cut { run, label, chain }))
+        let actions = label.map_or_else(|| system.actions_where(|_| true), |label| system.actions_of(label));
+        Ok(Some(Cut { run, label: system.replayed(&actions, &source, &chain.start)?, chain }))
     }
 
     /// A disabled step on the way to the states in which the model allows a label.
     pub fn cut_before(&mut self, label: Label) -> Limited<Option<Cut>> {
-        let lost = self.problem.space.minus(&self.supervised.explored, &self.supervised.states)?;
-        let allowing = self.sources(label, &lost, &self.problem.universe.clone())?;
+        let explored = self.problem.explored()?;
+        let lost = self.problem.space.minus(&explored, &self.states)?;
+        let allowing = self.problem.sources(label, &lost, &self.problem.universe.clone())?;
         let (space, all) = (&mut self.problem.space, &self.problem.all);
         let way = space.reach(Backward, &allowing, &lost, all, None)?;
-        let sources = space.image(Backward, &way, &self.supervised.states, all)?;
+        let sources = space.image(Backward, &way, &self.states, all)?;
         self.cut(None, &sources, &way)
     }
 
-    /// Compares with another supervisor, whose steps go from `reached` to `allowed`. Gives the labels that happen only
-    /// under that one, and the restrictions, of which those that prevent most come first.
-    pub fn restrictions(&mut self, reached: &S::Set, allowed: &S::Set) -> Limited<(Vec<Label>, Vec<Restriction>)> {
-        let (system, states) = (self.problem.system, self.supervised.states.clone());
-        let lost = self.problem.space.minus(allowed, &states)?;
-        let shared = self.problem.space.and(reached, &states)?;
-        let (mut impossible, mut cuts) = (Vec::new(), Vec::new());
-        for actions in system.actions.raw.chunk_by(|a, b| a.label == b.label) {
-            let (label, space) = (actions[0].label, &mut self.problem.space);
-            let steps = space.steps(&system.actions_of(label), &[])?;
-            let kept = space.image(Backward, &states, &states, &steps)?;
-            if space.is_empty(&kept) {
-                let before = space.image(Backward, allowed, reached, &steps)?;
-                impossible.extend((!space.is_empty(&before)).then_some((label, before)));
-            }
-            if actions[0].controllable {
-                let sources = space.image(Backward, &lost, &shared, &steps)?;
-                cuts.extend((!space.is_empty(&sources)).then_some((label, sources, steps)));
-            }
+    /// The states that both supervisors reach, and those that only the rival may enter.
+    fn shared_and_lost(&mut self) -> Limited<(S::Set, S::Set)> {
+        let (rival, space) = (self.rival()?, &mut self.problem.space);
+        Ok((space.and(&rival.reached, &self.states)?, space.minus(&rival.allowed, &self.states)?))
+    }
+
+    /// The initial states that the rival keeps, and this supervisor does not.
+    pub fn dropped_against_rival(&mut self) -> Limited<S::Set> {
+        let (_, lost) = self.shared_and_lost()?;
+        self.problem.space.and(&self.problem.initial, &lost)
+    }
+
+    /// An example of a step that the rival takes, and this supervisor does not.
+    pub fn cut_against_rival(&mut self, label: Label) -> Limited<Option<Cut>> {
+        let (shared, lost) = self.shared_and_lost()?;
+        let sources = self.problem.sources(label, &shared, &lost)?;
+        self.cut(Some(label), &sources, &lost)
+    }
+
+    /// Of the events that `never` happen, those that do under the rival. And the restrictions, of which those that
+    /// prevent most come first.
+    pub fn restrictions(&mut self, never: &[EventId]) -> Limited<(Vec<Label>, Vec<Restriction>)> {
+        let (shared, lost) = self.shared_and_lost()?;
+        let rival = self.rival()?;
+        let (problem, mut impossible, mut cuts) = (&mut self.problem, Vec::new(), Vec::new());
+        let system = problem.system.clone();
+        for label in never.iter().map(|&event| Label::Event(event)) {
+            let before = problem.sources(label, &rival.reached, &rival.allowed)?;
+            impossible.extend((!problem.space.is_empty(&before)).then_some((label, before)));
+        }
+        // All events at once cost about as much as one, and mostly leave few states to look at for each.
+        let brink = problem.space.image(Backward, &lost, &shared, &problem.all)?;
+        for label in system.controls.iter().map(|control| Label::Event(control.event)) {
+            let sources = problem.sources(label, &brink, &lost)?;
+            cuts.extend((!problem.space.is_empty(&sources)).then_some((label, sources)));
         }
 
-        let is_impossible = |label| impossible.iter().any(|&(other, _)| other == label);
         let indirect: Vec<_> = impossible.iter().filter(|(label, _)| cuts.iter().all(|cut| cut.0 != *label)).collect();
         let mut restrictions = Vec::new();
-        for (label, sources, steps) in &cuts {
-            let (space, mut prevents) = (&mut self.problem.space, Vec::new());
+        for &(label, ref sources) in &cuts {
+            let (space, mut prevents) = (&mut problem.space, Vec::new());
             if !indirect.is_empty() {
-                let targets = space.image(Forward, sources, &lost, steps)?;
-                let beyond = space.reach(Forward, &targets, &lost, &self.problem.all, None)?;
+                let steps = space.steps(&system.actions_of(label), &[])?;
+                let targets = space.image(Forward, sources, &lost, &steps)?;
+                let beyond = space.reach(Forward, &targets, &lost, &problem.all, None)?;
                 for (other, before) in &indirect {
-                    let met = space.and(&beyond, before)?;
-                    prevents.extend((!space.is_empty(&met)).then_some(*other));
+                    prevents.extend(space.meets(&beyond, before)?.then_some(*other));
                 }
             }
-            restrictions.extend(self.cut(Some(*label), sources, &lost)?.map(|cut| Restriction { cut, prevents }));
+            restrictions.push(Restriction { label, always: impossible.iter().any(|it| it.0 == label), prevents });
         }
-        restrictions.sort_by_key(|it| (!is_impossible(it.cut.label), std::cmp::Reverse(it.prevents.len())));
+        restrictions.sort_by_key(|it| (!it.always, std::cmp::Reverse(it.prevents.len())));
         Ok((impossible.into_iter().map(|(label, _)| label).collect(), restrictions))
     }
 }

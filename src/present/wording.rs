@@ -1,20 +1,12 @@
-//! Numbers, places and lists, as short text.
+//! Numbers and lists, as short text.
 
 use indexmap::IndexMap;
-
-use crate::source::without_folders;
 
 /// A number with its digits in threes, and what it counts.
 pub fn counted(number: impl ToString, noun: &str) -> String {
     let digits = number.to_string();
     let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
     format!("{} {noun}{}", groups.join(","), if digits == "1" { "" } else { "s" })
-}
-
-/// A title with its place, unless it is named after that place.
-pub fn placed(title: &str, place: Option<&str>) -> String {
-    let place = place.filter(|place| !title.contains(without_folders(place)));
-    place.map_or_else(|| title.to_owned(), |place| format!("{title} ({place})"))
 }
 
 /// The first few of a list.

@@ -1,0 +1,15 @@
+//! What a program can call. It is a promise, so it holds plain data, and nothing of how that was computed.
+
+mod diagnostic;
+mod model;
+mod options;
+mod run;
+mod synthesis;
+mod verification;
+
+pub use diagnostic::{Diagnostic, Error, Failure, Place};
+pub use model::Model;
+pub use options::Options;
+pub use run::{Run, Step};
+pub use synthesis::{Guard, Synthesis};
+pub use verification::{Checks, Verdict, Verification, Violation};

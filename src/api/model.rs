@@ -1,0 +1,93 @@
+//! Reading a model.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::diagnostic::{Diagnostic, Error, Failure, Warnings};
+use super::options::{Options, on_large_stack};
+use crate::limits::Limited;
+use crate::lower::{Loaded, Loader};
+use crate::pipeline::{self, Settings};
+use crate::source::Sources;
+
+/// A CIF model with all that it imports, checked and flattened.
+pub struct Model {
+    pub(super) flat: Arc<crate::model::Model>,
+    pub(super) sources: Arc<Sources>,
+    warnings: Warnings,
+}
+
+impl Model {
+    /// Reads a model from a file.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Ok(Self::from_files(&[path], &Options::default())?)
+    }
+
+    /// Reads a model from its text, as if that were the file `name`.
+    pub fn parse(name: &str, text: &str) -> Result<Self, Error> {
+        Ok(Self::from_text(name, text, &Options::default())?)
+    }
+
+    /// Reads files and merges them, within the limits of `options`.
+    pub fn from_files(paths: &[impl AsRef<Path>], options: &Options) -> Result<Self, Failure> {
+        let paths: Vec<_> = paths.iter().map(AsRef::as_ref).collect();
+        Self::read(options, |loader, sources| loader.load(&paths, sources))
+    }
+
+    /// As [`Model::parse`], within the limits of `options`.
+    pub fn from_text(name: &str, text: &str, options: &Options) -> Result<Self, Failure> {
+        Self::read(options, |loader, sources| loader.load_text(name, text, sources))
+    }
+
+    fn read(
+        options: &Options,
+        load: impl FnOnce(&Loader, &mut Sources) -> Limited<Loaded> + Send,
+    ) -> Result<Self, Failure> {
+        let loader = Loader { allowed: options.allowed(), budget: options.settings().budget, ..Loader::default() };
+        on_large_stack(|| {
+            let mut sources = Sources::default();
+            match load(&loader, &mut sources) {
+                Ok((Some(flat), warnings)) => {
+                    let warnings = Warnings::new(warnings, &loader.allowed, &sources);
+                    Ok(Self { flat: flat.into(), sources: sources.into(), warnings })
+                }
+                Ok((None, diagnostics)) => Err(Failure::Invalid(Diagnostic::all(&diagnostics, &sources))),
+                Err(limit) => Err(Failure::new(limit.into(), &sources, &loader.budget)),
+            }
+        })
+    }
+
+    /// The warnings from reading it, as text.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings.texts
+    }
+
+    /// The same, as data.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.warnings.diagnostics
+    }
+}
+
+/// Does some work whose errors point into `sources`.
+pub(super) fn run<T: Send>(
+    options: &Options,
+    sources: &Sources,
+    job: impl FnOnce(&Settings) -> Result<T, pipeline::Failure> + Send,
+) -> Result<T, Failure> {
+    let settings = options.settings();
+    on_large_stack(|| {
+        let outcome = settings.budget.check().map_err(Into::into).and_then(|()| job(&settings));
+        outcome.map_err(|failure| Failure::new(failure, sources, &settings.budget))
+    })
+}
+
+impl fmt::Debug for Model {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        (formatter.debug_struct("Model"))
+            .field("automata", &self.flat.automata.len())
+            .field("events", &self.flat.events.len())
+            .field("warnings", &self.warnings.diagnostics)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,116 @@
+//! Synthesis.
+
+use std::fmt;
+
+use super::diagnostic::{Diagnostic, Error, Failure, Warnings};
+use super::model::{Model, run};
+use super::options::{Options, on_large_stack};
+use crate::emit::listed_guards;
+use crate::pipeline::{Form, Intent, Solved, Style};
+use crate::present::{Names, summary};
+
+/// The maximally permissive supervisor of a model, if there is one.
+pub struct Synthesis {
+    form: Option<Form>,
+    header: String,
+    states: String,
+    never_enabled: Vec<String>,
+    never_happening: Vec<String>,
+    warnings: Warnings,
+}
+
+/// A predicate of a supervisor.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Guard {
+    /// The absolute name of the controllable event that it guards. Or `initial`, for the initial states that are kept.
+    /// Or the name of an algebraic variable, for a part that other guards share.
+    pub name: String,
+    /// In CIF, with absolute names.
+    pub condition: String,
+}
+
+impl Model {
+    /// Does what `cifmodal synthesize` does, but writes no file.
+    pub fn synthesize(&self, options: &Options) -> Result<Synthesis, Error> {
+        Ok(self.solve(options)?)
+    }
+
+    /// The same, with a failure as data.
+    pub fn solve(&self, options: &Options) -> Result<Synthesis, Failure> {
+        run(options, &self.sources, |settings| {
+            let mut solved = Solved::new(&self.flat, settings, Intent::Write)?;
+            let supervisor = solved.supervisor(&Style::default())?;
+            let names = Names { model: &self.flat, system: &solved.system, sources: &self.sources };
+            Ok(Synthesis {
+                header: summary::header(names),
+                states: supervisor.summary.states.to_string(),
+                never_enabled: summary::never(names, &supervisor.summary, true),
+                never_happening: summary::never(names, &supervisor.summary, false),
+                warnings: Warnings::new(names.warnings(&supervisor.concerns), &options.allowed(), &self.sources),
+                form: supervisor.form,
+            })
+        })
+    }
+}
+
+impl Synthesis {
+    /// Whether no supervisor exists.
+    pub fn is_empty(&self) -> bool {
+        self.form.is_none()
+    }
+
+    /// The exact number of reachable states of the controlled system, in decimal digits.
+    pub fn states(&self) -> String {
+        self.states.clone()
+    }
+
+    /// The controllable events that the supervisor never enables, by their absolute names.
+    pub fn never_enabled(&self) -> &[String] {
+        &self.never_enabled
+    }
+
+    /// The uncontrollable events that are in use, but never happen under the supervisor.
+    pub fn never_happening(&self) -> &[String] {
+        &self.never_happening
+    }
+
+    /// The warnings from synthesis, as text.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings.texts
+    }
+
+    /// The same, as data.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.warnings.diagnostics
+    }
+
+    /// What synthesis adds to the plants and requirements. The explicit engine has no guards.
+    pub fn guards(&self) -> Result<Vec<Guard>, Failure> {
+        let Some(Form::Guards(model)) = &self.form else { return Ok(Vec::new()) };
+        on_large_stack(|| {
+            Ok(listed_guards(model).into_iter().map(|(name, condition)| Guard { name, condition }).collect())
+        })
+    }
+
+    /// The supervisor as a CIF file, or `None` if it is empty.
+    pub fn to_cif(&self) -> Result<Option<String>, Error> {
+        let Some(form) = &self.form else { return Ok(None) };
+        let text = on_large_stack(|| {
+            let mut bytes = Vec::new();
+            form.write(&self.header, &mut bytes).map_err(|error| Failure::Limit(error.to_string()))?;
+            Ok(String::from_utf8_lossy(&bytes).into_owned())
+        });
+        Ok(Some(text?))
+    }
+}
+
+impl fmt::Debug for Synthesis {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        (formatter.debug_struct("Synthesis"))
+            .field("states", &self.states)
+            .field("never_enabled", &self.never_enabled)
+            .field("warnings", &self.warnings.diagnostics)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,138 @@
+//! Verification.
+
+use std::borrow::Cow;
+
+use super::diagnostic::{Diagnostic, Error, Failure, Place, Warnings};
+use super::model::{Model, run};
+use super::options::Options;
+use super::run::Run;
+use crate::pipeline::{self, Checking, ClosedLoop, Concern};
+use crate::present::Names;
+
+/// What to verify, besides the plain verdicts. Start from [`Checks::default`], and set what differs.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Checks<'a> {
+    /// As `--supervisor`: its supervisors run against the model.
+    pub supervisor: Option<&'a Model>,
+    /// As `--enforce-requirements`.
+    pub enforce_requirements: bool,
+    /// As `--maximal`.
+    pub maximal: bool,
+}
+
+/// What holds of a model under its supervisors.
+#[derive(Clone, Debug)]
+pub struct Verification {
+    states: String,
+    verdicts: Vec<Verdict>,
+    warnings: Warnings,
+}
+
+/// Whether one property holds.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Verdict {
+    /// What was asked, as in `range of Buffer.parts`.
+    pub property: String,
+    /// Where it is declared or, for controllability, the supervisor that cuts a step.
+    pub place: Option<Place>,
+    /// `None` if it holds.
+    pub violation: Option<Violation>,
+}
+
+/// How a property is seen to fail.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Violation {
+    /// From an initial state. `None` if it is too long to give.
+    pub run: Option<Run>,
+    /// What goes wrong at its end.
+    pub reason: String,
+    /// The event that would come next, if that is what goes wrong.
+    pub event: Option<String>,
+    /// For a family, a predicate of the modes that fail.
+    pub modes: Option<String>,
+}
+
+impl Model {
+    /// Does what `cifmodal check` does.
+    pub fn check(&self, options: &Options) -> Result<Verification, Error> {
+        Ok(self.verify(&Checks::default(), options)?)
+    }
+
+    /// The same, with the options of `cifmodal check`, and with a failure as data.
+    pub fn verify(&self, checks: &Checks, options: &Options) -> Result<Verification, Failure> {
+        let (mut sources, mut file) = (Cow::Borrowed(&*self.sources), None);
+        if let Some(supervisor) = checks.supervisor {
+            let first = sources.to_mut().append(&supervisor.sources);
+            file = Some(supervisor.flat.with_files_from(first));
+        }
+        run(options, &sources, |settings| {
+            let enforce_requirements = checks.enforce_requirements;
+            let checking = Checking { file: file.as_ref(), enforce_requirements, without_plant: false };
+            let mut closed = ClosedLoop::new(&self.flat, checking, settings)?;
+            let (mut verdicts, mut concerns) = (closed.verdicts(usize::MAX)?, closed.concerns()?);
+            match (checks.maximal, closed.is_correct()) {
+                (true, true) => verdicts.push(closed.maximality()?),
+                (true, false) => concerns.push(Concern::MaximalityUnchecked),
+                (false, _) => {}
+            }
+            let states = closed.states()?.to_string();
+            let names = Names { model: &closed.model, system: &closed.system, sources: &sources };
+            let verdicts = verdicts.iter().map(|verdict| Verdict::new(verdict, names)).collect();
+            Ok(Verification {
+                states,
+                verdicts,
+                warnings: Warnings::new(names.warnings(&concerns), &options.allowed(), &sources),
+            })
+        })
+    }
+}
+
+impl Verdict {
+    fn new(verdict: &pipeline::Verdict, names: Names) -> Self {
+        Self {
+            property: names.property(&verdict.property),
+            place: names.verdict_span(verdict).map(|span| Place::new(span, names.sources)),
+            violation: verdict.violation.as_ref().map(|violation| Violation {
+                run: violation.run.trace().map(|trace| Run::new(trace, names)),
+                reason: names.flaw(&violation.flaw),
+                event: violation.flaw.next().map(|label| names.label(label)),
+                modes: violation.modes.as_ref().map(|modes| names.selection(modes)),
+            }),
+        }
+    }
+}
+
+impl Verification {
+    /// Whether every verdict holds. Without an initial state all do, which is one of the [warnings](Self::warnings).
+    pub fn holds(&self) -> bool {
+        self.violated().next().is_none()
+    }
+
+    /// The exact number of reachable states, in decimal digits.
+    pub fn states(&self) -> String {
+        self.states.clone()
+    }
+
+    /// The properties that are violated.
+    pub fn violated(&self) -> impl Iterator<Item = &str> {
+        self.verdicts.iter().filter(|verdict| verdict.violation.is_some()).map(|verdict| verdict.property.as_str())
+    }
+
+    /// Controllability, each requirement and range, each objective, and what else was asked for.
+    pub fn verdicts(&self) -> &[Verdict] {
+        &self.verdicts
+    }
+
+    /// The warnings from verification, as text.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings.texts
+    }
+
+    /// The same, as data.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.warnings.diagnostics
+    }
+}

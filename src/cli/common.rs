@@ -1,0 +1,111 @@
+//! The options that all commands on a model share.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::{Args, ValueEnum};
+
+use crate::limits::Budget;
+use crate::pipeline::{Engine, Settings};
+use crate::source::Code;
+
+#[derive(Clone, Copy, ValueEnum)]
+enum EngineName {
+    /// Decision diagrams
+    Symbolic,
+    /// The synchronous product, state by state
+    Explicit,
+}
+
+#[derive(Args, Clone)]
+pub struct Common {
+    /// The CIF file, or several to merge
+    #[arg(value_name = "MODEL", required = true)]
+    pub models: Vec<PathBuf>,
+
+    /// How to hold sets of states
+    #[arg(long, value_enum, default_value = "symbolic")]
+    engine: EngineName,
+
+    /// Add ordinary nonblocking to the modes and objectives of the model
+    #[arg(long)]
+    standard: bool,
+
+    /// Drop modes and @@nonblocking, for comparison
+    #[arg(long)]
+    ignore_modes: bool,
+
+    /// Print one JSON object, and nothing else, on standard output
+    #[arg(long)]
+    pub json: bool,
+
+    /// Silence the warnings with this code
+    #[arg(long, value_name = "CODE", value_delimiter = ',', value_parser = allowable)]
+    pub allow: Vec<Code>,
+
+    /// Treat a warning as an error: exit with 2 and write nothing
+    #[arg(long)]
+    pub deny_warnings: bool,
+
+    /// Stop with exit status 3 after this many seconds
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
+
+    /// Stop with exit status 3 at this much memory, as in 500M or 8G [default: most of the free memory]
+    #[arg(long, value_name = "SIZE", value_parser = bytes)]
+    max_memory: Option<usize>,
+
+    /// Stop the explicit engine with exit status 3 beyond this many states [default: as many as fit in memory]
+    #[arg(long, value_name = "COUNT")]
+    max_states: Option<usize>,
+}
+
+impl Common {
+    /// The file that outputs are named after.
+    pub fn model(&self) -> &Path {
+        &self.models[0]
+    }
+
+    pub fn settings(&self) -> Settings {
+        let engine = match self.engine {
+            EngineName::Symbolic => Engine::Symbolic,
+            EngineName::Explicit => Engine::Explicit,
+        };
+        let budget = Budget::new(self.timeout, self.max_memory);
+        Settings {
+            engine,
+            standard: self.standard,
+            ignore_modes: self.ignore_modes,
+            budget,
+            max_states: self.max_states,
+        }
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let number = text.strip_suffix('s').unwrap_or(text).parse().ok();
+    number.and_then(|number| Duration::try_from_secs_f64(number).ok()).ok_or("expected seconds, as in 30 or 0.5")
+}
+
+/// A bare number is in mebibytes.
+fn bytes(text: &str) -> Result<usize, &'static str> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let shift = match unit.to_ascii_uppercase().as_str() {
+        "K" | "KB" | "KIB" => Some(10),
+        "" | "M" | "MB" | "MIB" => Some(20),
+        "G" | "GB" | "GIB" => Some(30),
+        _ => None,
+    };
+    let size = number.trim().parse::<f64>().ok().filter(|&number| number > 0.0).zip(shift);
+    size.map(|(number, shift)| (number * f64::from(1 << shift)) as usize).ok_or("expected a size, as in 500M or 8G")
+}
+
+pub fn allowable(name: &str) -> Result<Code, String> {
+    let nearest =
+        Code::all().filter(|code| code.can_be_allowed()).min_by_key(|code| strsim::levenshtein(code.name(), name));
+    match Code::parse(name) {
+        Some(code) if code.can_be_allowed() => Ok(code),
+        Some(_) => Err("that is an error, which cannot be allowed".into()),
+        None => Err(format!("expected the code of a warning, such as `{}`", nearest.map_or("", Code::name))),
+    }
+}

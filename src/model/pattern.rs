@@ -1,0 +1,101 @@
+//! Patterns: absolute names with `*` for any text, read from left to right, where a leading `-` removes.
+
+use std::collections::BTreeSet;
+
+use indexmap::IndexMap;
+
+use super::{Member, Model, Role};
+
+/// What a pattern chooses from.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Universe {
+    Components,
+    Labels,
+    State,
+}
+
+/// By absolute name. That of the top level is empty.
+pub struct Candidates(IndexMap<String, Member>);
+
+/// A part of a pattern that matches nothing.
+pub struct Unmatched<'a> {
+    pub part: &'a str,
+    /// The part without its `-` and `$`.
+    pub name: String,
+}
+
+impl Universe {
+    pub fn candidates(self, model: &Model) -> Candidates {
+        let variables = |wanted: fn(&Role) -> bool| {
+            model
+                .variables
+                .iter_enumerated()
+                .filter(move |(_, variable)| wanted(&variable.role))
+                .map(|(id, _)| Member::Variable(id))
+        };
+        let members: Vec<_> = match self {
+            Universe::Components => model.components.indices().map(Member::Component).collect(),
+            Universe::Labels => {
+                model.events.indices().map(Member::Event).chain(variables(|role| matches!(role, Role::Input))).collect()
+            }
+            Universe::State => {
+                let algebraic = model.definitions.indices().filter(|&id| !model.definitions[id].constant);
+                variables(|_| true).chain(algebraic.map(Member::Definition)).collect()
+            }
+        };
+        let named = |member| (model.absolute_name(model.member_declaration(member)), member);
+        Candidates(members.into_iter().map(named).collect())
+    }
+
+    /// The words that stand for all events of a kind, each with whether those are controllable.
+    pub fn words(self) -> &'static [(&'static str, bool)] {
+        if self == Universe::Labels { &[("controllable", true), ("uncontrollable", false)] } else { &[] }
+    }
+}
+
+impl Candidates {
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.keys().map(String::as_str)
+    }
+
+    /// What a pattern chooses, in the order of the model.
+    pub fn matching<'a>(
+        &self,
+        pattern: &'a str,
+        universe: Universe,
+        model: &Model,
+    ) -> Result<Vec<Member>, Unmatched<'a>> {
+        let mut chosen = BTreeSet::new();
+        for part in pattern.split(',').map(str::trim) {
+            let name = part.strip_prefix('-').unwrap_or(part).trim_start().replace('$', "");
+            let all = self.0.iter().enumerate();
+            let found: Vec<_> = if name.contains('*') {
+                all.filter(|(_, (candidate, _))| matches(&name, candidate)).map(|(index, _)| index).collect()
+            } else if let Some(index) = self.0.get_index_of(&name).filter(|_| !name.is_empty()) {
+                vec![index]
+            } else if let Some(&(_, wanted)) = universe.words().iter().find(|(word, _)| *word == name) {
+                let is_controllable =
+                    |member| matches!(member, Member::Event(event) if model.events[event].controllable);
+                all.filter(|(_, (_, member))| is_controllable(**member) == wanted).map(|(index, _)| index).collect()
+            } else {
+                Vec::new()
+            };
+            if found.is_empty() {
+                return Err(Unmatched { part, name });
+            }
+            if part.starts_with('-') {
+                found.iter().for_each(|index| _ = chosen.remove(index))
+            } else {
+                chosen.extend(found)
+            }
+        }
+        Ok(chosen.into_iter().map(|index| self.0[index]).collect())
+    }
+}
+
+fn matches(pattern: &str, name: &str) -> bool {
+    let mut parts = pattern.split('*');
+    let (first, last) = (parts.next().unwrap_or(""), parts.next_back().unwrap_or(""));
+    let middle = name.strip_prefix(first).and_then(|rest| rest.strip_suffix(last));
+    middle.and_then(|middle| parts.try_fold(middle, |rest, part| Some(rest.split_once(part)?.1))).is_some()
+}

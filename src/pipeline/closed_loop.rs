@@ -1,0 +1,224 @@
+//! A plant under its supervisors, explored once, with one verdict for each of its properties.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use num_bigint::BigUint;
+
+use super::concerns::{self, Concern};
+use super::engine::{Budgeted, Job, OnEngine, ask, start};
+use super::settings::{Failure, Settings, require_plant};
+use super::verdict::{Flaw, Property, Run, Verdict, Violation};
+use crate::explicit::Explicit;
+use crate::limits::{Budget, Limited};
+use crate::model::{Adopted, Kind, Model, Role, Type};
+use crate::space::Space;
+use crate::symbolic::Symbolic;
+use crate::synthesis::{Findings, Problem, Verifier};
+use crate::system::{Purpose, Rule, System, guard_automaton, rules_of_kind};
+
+/// Which supervisors run against a model.
+#[derive(Clone, Copy, Default)]
+pub struct Checking<'a> {
+    /// A file of supervisors, which join the model's own.
+    pub file: Option<&'a Model>,
+    /// Has the requirements of that file restrict too, or without a file the model's own.
+    pub enforce_requirements: bool,
+    /// Takes a model of only supervisors.
+    pub without_plant: bool,
+}
+
+pub struct ClosedLoop {
+    /// The model with all supervisors.
+    pub model: Arc<Model>,
+    pub system: Arc<System>,
+    pub settings: Settings,
+    /// The model by itself, if a file added supervisors to it.
+    pub(super) alone: Option<Arc<Model>>,
+    pub(super) verified: OnEngine<Verified<Symbolic>, Verified<Explicit>>,
+    /// The requirements that the supervisors may have been meant to enforce.
+    unenforced: Vec<Rule>,
+    other_plants: Vec<Concern>,
+}
+
+pub(super) struct Verified<S: Space> {
+    pub verifier: Verifier<S>,
+    pub findings: Findings<S::Set>,
+}
+
+pub(super) struct Verify;
+
+impl Job for Verify {
+    type Output<S: Space> = Verified<S>;
+
+    fn run<S: Space>(&self, problem: Problem<S>) -> Limited<Verified<S>> {
+        let mut verifier = Verifier::new(problem)?;
+        Ok(Verified { findings: verifier.findings()?, verifier })
+    }
+}
+
+impl Checking<'_> {
+    /// The model with all supervisors, and how their file compares with it.
+    pub(super) fn close(&self, model: &Arc<Model>) -> Result<(Arc<Model>, Adopted), Failure> {
+        if !self.without_plant {
+            require_plant(model)?;
+        }
+        let (mut closed, mut adopted) = (model.clone(), Adopted::default());
+        let restricting = &[Kind::Supervisor, Kind::Requirement][..1 + usize::from(self.enforce_requirements)];
+        match self.file {
+            Some(file) => adopted = Arc::make_mut(&mut closed).adopt_supervisors(file, restricting)?,
+            None if self.enforce_requirements => {
+                Arc::make_mut(&mut closed).change_kind(Kind::Requirement, Kind::Supervisor)
+            }
+            None => {}
+        }
+        Ok((closed, adopted))
+    }
+
+    fn unenforced(&self, model: &Model, adopted: &Adopted) -> Vec<Rule> {
+        match self.file {
+            _ if self.enforce_requirements => Vec::new(),
+            Some(_) => (adopted.repeated_automata.iter().map(|&id| Rule::Automaton(id)))
+                .chain(adopted.repeated_invariants.iter().map(|&id| Rule::Invariant(id)))
+                .collect(),
+            // What older releases of ESCET wrote: guards, and no requirements but invariants.
+            None => Some(rules_of_kind(model, Kind::Requirement))
+                .filter(|rules| matches!(rules.first(), Some(Rule::Invariant(_))) && guard_automaton(model).is_some())
+                .unwrap_or_default(),
+        }
+    }
+}
+
+impl ClosedLoop {
+    pub fn new(model: &Arc<Model>, checking: Checking, settings: &Settings) -> Result<Self, Failure> {
+        settings.budget.enter("preparing");
+        let (closed, adopted) = checking.close(model)?;
+        let system = Arc::new(System::new(&closed, &settings.objectives(model), Purpose::Verification)?);
+        let other_plants = checking.file.iter().flat_map(|file| {
+            adopted.other_plants.iter().map(|&(id, namesake)| Concern::OtherPlant {
+                name: file.automaton_name(id),
+                span: Rule::Automaton(id).span(file),
+                namesake,
+            })
+        });
+        let mut closed_loop = Self {
+            verified: start(&system, settings, &Verify)?,
+            alone: checking.file.map(|_| model.clone()),
+            unenforced: checking.unenforced(model, &adopted),
+            other_plants: other_plants.collect(),
+            model: closed,
+            system,
+            settings: settings.clone(),
+        };
+        // The second lane of the race shows no progress.
+        closed_loop.set_budget(settings.budget.clone());
+        Ok(closed_loop)
+    }
+
+    /// The reachable states.
+    pub fn states(&mut self) -> Limited<BigUint> {
+        ask!(&mut self.verified, |it| it.verifier.problem.space.count(&it.verifier.reachable))
+    }
+
+    /// Whether controllability, each requirement and range, and each objective hold.
+    pub fn is_correct(&self) -> bool {
+        ask!(&self.verified, |it| it.findings.broken.is_empty() && it.findings.failing.is_empty())
+    }
+
+    /// A verdict for each of those. Of the rules and of the objectives, the first `runs` violations get a run.
+    pub fn verdicts(&mut self, runs: usize) -> Limited<Vec<Verdict>> {
+        let (model, rules) = (self.model.clone(), self.rules());
+        ask!(&mut self.verified, |it| {
+            let mut verdicts = vec![it.controllability(&model)?];
+            verdicts.extend(it.rules(&rules, runs)?);
+            verdicts.extend(it.objectives(runs)?);
+            Ok(verdicts)
+        })
+    }
+
+    /// What is valid, but probably not what was meant. Each is given once.
+    pub fn concerns(&mut self) -> Limited<Vec<Concern>> {
+        let mut found = std::mem::take(&mut self.other_plants);
+        ask!(&mut self.verified, |Verified { verifier: Verifier { problem, reachable, .. }, findings }| {
+            found.extend(problem.space.is_empty(reachable).then_some(Concern::HoldsTrivially));
+            found.extend(concerns::about_states(problem, reachable)?);
+            if findings.failing.is_empty() {
+                let met = problem.declared();
+                found.extend(concerns::blocking(problem, reachable, &met)?);
+            }
+            self.unenforced.retain(|rule| findings.broken.contains_key(rule));
+        });
+        found.extend((!self.unenforced.is_empty()).then(|| Concern::Unenforced(std::mem::take(&mut self.unenforced))));
+        let space = match &mut self.verified {
+            OnEngine::Symbolic(verified) => Some(&mut verified.verifier.problem.space),
+            OnEngine::Explicit(_) => None,
+        };
+        concerns::sharpened(found, &self.system, space, &self.settings.budget)
+    }
+
+    /// The requirements and the ranges, also those that plainly hold, and whatever else has a hazard.
+    fn rules(&self) -> BTreeSet<Rule> {
+        let model = &self.model;
+        let variables = model.variables.iter_enumerated();
+        let counters = variables.filter(|(_, v)| matches!((v.ty, &v.role), (Type::Int(_), Role::Discrete { .. })));
+        (rules_of_kind(model, Kind::Requirement).into_iter())
+            .chain(counters.map(|(id, _)| Rule::Range(id)))
+            .chain(self.system.hazards.iter().map(|hazard| hazard.rule))
+            .filter(|rule| rule.kind(model) != Some(Kind::Supervisor))
+            .collect()
+    }
+}
+
+impl<S: Space> Verified<S> {
+    fn controllability(&mut self, model: &Model) -> Limited<Verdict> {
+        let cuts = self.findings.broken.iter().filter(|(rule, _)| rule.kind(model) == Some(Kind::Supervisor));
+        let (rules, cases): (Vec<_>, Vec<_>) =
+            cuts.flat_map(|(&rule, cases)| cases.iter().map(move |case| (rule, case))).unzip();
+        let witness = (!cases.is_empty()).then(|| self.verifier.witness(&cases, true)).transpose()?;
+        let violation = witness.map(|it| Violation::new(Flaw::Cuts(rules[it.case], it.next), Run::new(it.trace, true)));
+        Ok(Verdict { property: Property::Controllability, violation })
+    }
+
+    fn rules(&mut self, rules: &BTreeSet<Rule>, runs: usize) -> Limited<Vec<Verdict>> {
+        let (mut verdicts, mut violated) = (Vec::new(), 0);
+        for &rule in rules {
+            let mut violation = None;
+            if let Some(cases) = self.findings.broken.get(&rule) {
+                let witness = self.verifier.witness(&Vec::from_iter(cases), violated < runs)?;
+                violation =
+                    Some(Violation::new(Flaw::Breaks(rule, witness.next), Run::new(witness.trace, violated < runs)));
+                violated += 1;
+            }
+            verdicts.push(Verdict { property: Property::Rule(rule), violation });
+        }
+        Ok(verdicts)
+    }
+
+    fn objectives(&mut self, runs: usize) -> Limited<Vec<Verdict>> {
+        let holding = |task| Verdict { property: Property::Objective(task), violation: None };
+        let mut verdicts: Vec<_> = self.verifier.problem.declared().into_iter().map(holding).collect();
+        for (violated, (&task, failing)) in self.findings.failing.iter().enumerate() {
+            let trace = if violated < runs { self.verifier.run_to(failing)? } else { None };
+            let mut violation = Violation::new(Flaw::Fails(task), Run::new(trace, violated < runs));
+            let problem = &mut self.verifier.problem;
+            let members = problem.task(task).objective.each.clone();
+            if !members.is_empty() {
+                let region = problem.region(task, &self.verifier.reachable)?;
+                violation.modes = Some(problem.modes_meeting(failing, &region, &members)?);
+            }
+            verdicts[task].violation = Some(violation);
+        }
+        Ok(verdicts)
+    }
+}
+
+impl Budgeted for ClosedLoop {
+    fn budget(&self) -> &Budget {
+        &self.settings.budget
+    }
+
+    fn set_budget(&mut self, budget: Budget) {
+        ask!(&mut self.verified, |verified| verified.verifier.problem.space.set_budget(budget.clone()));
+        self.settings.budget = budget;
+    }
+}

@@ -1,0 +1,134 @@
+//! The solved problem: a system, the engine that won the race, and the states of the maximally permissive supervisor.
+
+use std::sync::Arc;
+
+use super::concerns::{self, Concern};
+use super::determinism::{explore_deterministic, nondeterminism};
+use super::engine::{Budgeted, Job, OnEngine, ask, start};
+use super::settings::{Engine, Failure, Settings, require_open_loop, require_plant};
+use crate::explicit::Explicit;
+use crate::limits::{Budget, Limited};
+use crate::model::{EventId, Model, Objective};
+use crate::space::Space;
+use crate::symbolic::{self, Symbolic};
+use crate::synthesis::{Problem, Solution};
+use crate::system::{Purpose, System};
+
+/// What a model is solved for, which decides what it must be like.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Intent {
+    /// Its supervisor, in the form that the engine writes.
+    Write,
+    /// Questions about its supervisor.
+    Ask,
+    /// Questions about its states before any objective removes one. It may have supervisors.
+    Explore,
+}
+
+pub struct Solved {
+    pub model: Arc<Model>,
+    pub system: Arc<System>,
+    pub settings: Settings,
+    pub(super) solution: OnEngine<Solution<Symbolic>, Solution<Explicit>>,
+    never_happening: Option<Vec<EventId>>,
+}
+
+impl Job for Intent {
+    type Output<S: Space> = Solution<S>;
+
+    fn run<S: Space>(&self, problem: Problem<S>) -> Limited<Solution<S>> {
+        let enforced = if *self == Intent::Explore { Vec::new() } else { problem.declared() };
+        Solution::new(problem, enforced)
+    }
+}
+
+impl Solved {
+    pub fn new(model: &Arc<Model>, settings: &Settings, intent: Intent) -> Result<Self, Failure> {
+        match intent {
+            Intent::Write | Intent::Ask => require_open_loop(model)?,
+            Intent::Explore => require_plant(model)?,
+        }
+        Self::with_objectives(model, &settings.objectives(model), settings, intent)
+    }
+
+    pub(super) fn with_objectives(
+        model: &Arc<Model>,
+        objectives: &[Objective],
+        settings: &Settings,
+        intent: Intent,
+    ) -> Result<Self, Failure> {
+        settings.budget.enter("preparing");
+        let system = Arc::new(System::new(model, objectives, Purpose::Synthesis)?);
+        let solution = match (intent, settings.engine) {
+            (Intent::Write, Engine::Symbolic) => {
+                OnEngine::Symbolic(symbolic::solve(&system, &settings.budget, |mut space| {
+                    let refusals = nondeterminism(model, &system, &mut space)?;
+                    if !refusals.is_empty() {
+                        return Ok(Err(Failure::Invalid(refusals)));
+                    }
+                    intent.run(Problem::new(space, &system)?).map(Ok)
+                })??)
+            }
+            (Intent::Write, Engine::Explicit) => {
+                let space = explore_deterministic(model, &system, settings)?;
+                OnEngine::Explicit(intent.run(Problem::new(space, &system)?)?)
+            }
+            _ => start(&system, settings, &intent)?,
+        };
+        let mut solved =
+            Self { model: model.clone(), system, settings: settings.clone(), solution, never_happening: None };
+        // The second lane of the race shows no progress.
+        solved.set_budget(settings.budget.clone());
+        Ok(solved)
+    }
+
+    /// Whether no supervisor exists.
+    pub fn is_empty(&self) -> bool {
+        ask!(&self.solution, |solution| solution.is_empty())
+    }
+
+    /// The events in use that never happen under the supervisor.
+    pub fn never_happening(&mut self) -> Limited<&[EventId]> {
+        if self.never_happening.is_none() {
+            let never = ask!(&mut self.solution, |it| it.problem.never_happening(&it.states, |_| true))?;
+            self.never_happening = Some(never);
+        }
+        Ok(self.never_happening.as_deref().unwrap_or_default())
+    }
+
+    /// What is valid, but probably not what was meant.
+    pub fn concerns(&mut self) -> Limited<Vec<Concern>> {
+        let (system, budget) = (self.system.clone(), self.settings.budget.clone());
+        let mut found = concerns::about_model(&system, self.symbolic(), &budget)?;
+        found.extend(self.concerns_of_objectives()?);
+        found.extend(ask!(&mut self.solution, |it| {
+            let met = it.problem.declared();
+            concerns::blocking(&mut it.problem, &it.states, &met)?
+        }));
+        Ok(found)
+    }
+
+    pub(super) fn concerns_of_objectives(&mut self) -> Limited<Vec<Concern>> {
+        let found = ask!(&mut self.solution, |it| {
+            let explored = it.problem.explored()?;
+            concerns::about_states(&mut it.problem, &explored)?
+        });
+        let (system, budget) = (self.system.clone(), self.settings.budget.clone());
+        concerns::sharpened(found, &system, self.symbolic(), &budget)
+    }
+
+    fn symbolic(&mut self) -> Option<&mut Symbolic> {
+        if let OnEngine::Symbolic(solution) = &mut self.solution { Some(&mut solution.problem.space) } else { None }
+    }
+}
+
+impl Budgeted for Solved {
+    fn budget(&self) -> &Budget {
+        &self.settings.budget
+    }
+
+    fn set_budget(&mut self, budget: Budget) {
+        ask!(&mut self.solution, |solution| solution.problem.space.set_budget(budget.clone()));
+        self.settings.budget = budget;
+    }
+}

@@ -1,0 +1,18 @@
+//! Typed answers, put into the model's own names: as text, as the fields of JSON, and as HTML. Prints nothing.
+
+pub mod census;
+pub mod chain;
+pub mod concerns;
+pub mod drawing;
+pub mod explanation;
+pub mod explanation_json;
+pub mod lookup;
+pub mod messages;
+mod names;
+pub mod runs;
+pub mod summary;
+mod text;
+pub mod verdicts;
+pub mod wording;
+
+pub use names::Names;

@@ -1,0 +1,69 @@
+//! Runs, told by what changes.
+
+use serde::Serialize;
+
+use super::names::{Names, Valuation, valuation_text};
+use crate::synthesis::Trace;
+
+/// The values of a start state that are shown. JSON has them all.
+const MAX_START_VALUES: usize = 8;
+/// A run with more steps is told by its end, where it has to fit a line.
+const MAX_STEPS_IN_LINE: usize = 8;
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Story {
+    pub start: Valuation,
+    pub steps: Vec<Step>,
+    pub shortest: bool,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Step {
+    pub event: String,
+    pub changes: Valuation,
+}
+
+impl Names<'_> {
+    pub fn steps(self, trace: &Trace) -> Vec<Step> {
+        let before = [&trace.start].into_iter().chain(trace.steps.iter().map(|(_, state)| state));
+        let steps = trace.steps.iter().zip(before).map(|((label, after), before)| Step {
+            event: self.label(*label),
+            changes: self.valuation(after, |variable| before[variable] != after[variable]),
+        });
+        steps.collect()
+    }
+
+    pub fn story(self, trace: &Trace) -> Story {
+        Story { start: self.valuation(&trace.start, |_| true), steps: self.steps(trace), shortest: trace.shortest }
+    }
+
+    /// The start, and then a line for each step.
+    pub fn run_lines(self, trace: &Trace) -> Vec<String> {
+        let Story { mut start, steps, shortest } = self.story(trace);
+        start.sort_by_cached_key(|name, _| !steps.iter().any(|step| step.changes.contains_key(name)));
+        let note = if shortest { "" } else { " (a shorter run may exist)" };
+        let start =
+            if start.is_empty() { "the initial state".into() } else { valuation_text(&start, MAX_START_VALUES) };
+        [format!("from {start}{note}")].into_iter().chain(step_lines(&steps, 1)).collect()
+    }
+
+    /// When a run ends, as part of a sentence.
+    pub fn when(self, trace: Option<&Trace>) -> String {
+        let Some(trace) = trace else { return "after a run that is too long to show".into() };
+        let events: Vec<_> = trace.steps.iter().map(|&(label, _)| self.label(label)).collect();
+        match events.len() {
+            0 => "at the start".into(),
+            1..=MAX_STEPS_IN_LINE => format!("after {}", events.join(", ")),
+            count => format!("after {count} steps that end in {}", events[count - 3..].join(", ")),
+        }
+    }
+}
+
+/// Numbered from `first`.
+pub fn step_lines(steps: &[Step], first: usize) -> impl Iterator<Item = String> {
+    let width = steps.iter().map(|step| step.event.len()).max().unwrap_or(0);
+    steps.iter().zip(first..).map(move |(step, number)| {
+        let changes = valuation_text(&step.changes, usize::MAX);
+        format!("{number:>4}. {:<width$}  {changes}", step.event).trim_end().to_owned()
+    })
+}

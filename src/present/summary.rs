@@ -1,0 +1,111 @@
+//! What `synthesize` says of a supervisor.
+
+use std::path::Path;
+
+use num_bigint::BigUint;
+use serde::Serialize;
+
+use super::names::Names;
+use super::wording::{abridged, counted};
+use crate::pipeline::Summary;
+
+/// The events that a line of the summary names.
+const MAX_EVENTS: usize = 20;
+const MAX_OBJECTIVES: usize = 6;
+
+/// The fields of `--json`.
+#[derive(Serialize)]
+pub struct Fields {
+    result: &'static str,
+    states: String,
+    transitions: Option<String>,
+    explored_states: Option<String>,
+    explored_transitions: Option<String>,
+    minimized_locations: Option<String>,
+    minimized_edges: Option<String>,
+    initial_states: String,
+    dropped_initial_states: String,
+    never_enabled: Vec<String>,
+    never_happening: Vec<String>,
+    missing_events: Vec<String>,
+    objectives: Vec<String>,
+    output: Option<String>,
+}
+
+/// What became of a supervisor.
+#[derive(Clone, Copy)]
+pub enum Outcome<'a> {
+    Written(&'a Path),
+    Empty,
+    /// These events had to be able to happen, and cannot.
+    Lacks(&'a [String]),
+}
+
+/// The events that never happen: the controllable ones, or the others.
+pub fn never(names: Names, summary: &Summary, controllable: bool) -> Vec<String> {
+    let events = summary.never_happening.iter().filter(|&&it| names.model.events[it].controllable == controllable);
+    events.map(|&event| names.model.event_name(event)).collect()
+}
+
+/// The comment on top of a supervisor's file.
+pub fn header(names: Names) -> String {
+    let objectives = names.tasks().into_iter().map(|objective| format!("\n  - {objective}"));
+    ["Synthesized by cifmodal: safe, controllable and maximally permissive, with these objectives:".to_owned()]
+        .into_iter()
+        .chain(objectives)
+        .collect()
+}
+
+pub fn fields(names: Names, summary: &Summary, outcome: Outcome) -> Fields {
+    Fields {
+        result: if let Outcome::Empty = outcome { "empty" } else { "supervisor" },
+        states: summary.states.to_string(),
+        transitions: summary.transitions.map(|count| count.to_string()),
+        explored_states: summary.explored.map(|(states, _)| states.to_string()),
+        explored_transitions: summary.explored.map(|(_, transitions)| transitions.to_string()),
+        minimized_locations: summary.minimized.map(|(locations, _)| locations.to_string()),
+        minimized_edges: summary.minimized.map(|(_, edges)| edges.to_string()),
+        initial_states: summary.initial_states.to_string(),
+        dropped_initial_states: summary.dropped_initial_states.to_string(),
+        never_enabled: never(names, summary, true),
+        never_happening: never(names, summary, false),
+        missing_events: if let Outcome::Lacks(events) = outcome { events.to_vec() } else { Vec::new() },
+        objectives: names.tasks(),
+        output: if let Outcome::Written(path) = outcome { Some(path.display().to_string()) } else { None },
+    }
+}
+
+pub fn text(names: Names, summary: &Summary, outcome: Outcome) -> String {
+    let mut lines = vec![format!("Objectives: {}", abridged(&names.tasks(), MAX_OBJECTIVES))];
+    if !matches!(outcome, Outcome::Empty) {
+        let transitions = summary.transitions.map(|count| format!(" and {}", counted(count, "transition")));
+        lines.push(format!(
+            "Controlled system: {}{}",
+            counted(&summary.states, "state"),
+            transitions.unwrap_or_default()
+        ));
+        if let Some((locations, edges)) = summary.minimized {
+            lines.push(format!("Minimized: {} and {}", counted(locations, "location"), counted(edges, "edge")));
+        }
+        if summary.dropped_initial_states != BigUint::ZERO {
+            let kept = &summary.initial_states - &summary.dropped_initial_states;
+            lines.push(format!("Dropped {}; {kept} left", counted(&summary.dropped_initial_states, "initial state")));
+        }
+        for (heading, controllable) in [("Never enabled", true), ("Uncontrollable, and never happening", false)] {
+            let events = never(names, summary, controllable);
+            lines.extend((!events.is_empty()).then(|| format!("{heading}: {}", abridged(&events, MAX_EVENTS))));
+        }
+    }
+    lines.push(match outcome {
+        Outcome::Written(path) => format!("Wrote {}", path.display()),
+        Outcome::Empty => "The supervisor is empty, so no file was written.".into(),
+        Outcome::Lacks(events) => lacking(events),
+    });
+    lines.join("\n")
+}
+
+/// Why `--must-enable` is not met.
+pub fn lacking(events: &[String]) -> String {
+    let why = format!("`cifmodal explain --event {}` says why", events[0]);
+    format!("No file was written, since `--must-enable` asks for what can never happen: {}\n{why}", events.join(", "))
+}

@@ -1,0 +1,147 @@
+//! What `check` says.
+
+use num_bigint::BigUint;
+use serde::Serialize;
+
+use super::names::{Names, Part, objective_failure};
+use super::runs::Story;
+use super::text::MAX_ITEMS;
+use super::wording::{abridged, counted};
+use crate::pipeline::{Demand, Flaw, Property, Run, Verdict, Violation};
+use crate::source::Span;
+use crate::system::Rule;
+
+/// The fields of `--json`.
+#[derive(Serialize)]
+pub struct Fields {
+    result: &'static str,
+    states: String,
+    verdicts: Vec<Line>,
+}
+
+#[derive(Serialize)]
+struct Line {
+    property: String,
+    place: Option<String>,
+    result: &'static str,
+    reason: Option<String>,
+    event: Option<String>,
+    modes: Option<String>,
+    trace: Option<Story>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tested: Option<Vec<Part>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    given: Option<Vec<Part>>,
+}
+
+fn result(holds: bool) -> &'static str {
+    if holds { "holds" } else { "violated" }
+}
+
+impl Names<'_> {
+    pub fn property(self, property: &Property) -> String {
+        match *property {
+            Property::Controllability => "controllability".into(),
+            Property::Rule(rule) => self.rule(rule),
+            Property::Objective(task) => self.task(task),
+            Property::Maximality { .. } => "maximal permissiveness".into(),
+        }
+    }
+
+    /// Where its property is declared or, for controllability, the supervisor that cuts a step.
+    pub fn verdict_span(self, verdict: &Verdict) -> Option<Span> {
+        match (&verdict.property, verdict.violation.as_ref().map(|violation| &violation.flaw)) {
+            (&Property::Rule(rule), _) | (_, Some(&Flaw::Cuts(rule, _))) => Some(rule.span(self.model)),
+            (&Property::Objective(task), _) => self.span(Demand::Objective(task)),
+            _ => None,
+        }
+    }
+
+    /// What goes wrong at the end of a run.
+    pub fn flaw(self, flaw: &Flaw) -> String {
+        let event = || flaw.next().map_or("an event".into(), |label| self.label(label));
+        match *flaw {
+            Flaw::Cuts(rule, _) => format!("{} disables the uncontrollable {}", self.rule(rule), event()),
+            Flaw::Breaks(rule, next) => self.breach(rule, next),
+            Flaw::Fails(task) => objective_failure(self.objective(task)),
+            Flaw::Withholds(_) => format!("{} is disabled, although it could be allowed", event()),
+            Flaw::DropsStart => "this initial state is dropped, although it could be kept".into(),
+        }
+    }
+
+    fn line(self, verdict: &Verdict) -> Line {
+        let violation = verdict.violation.as_ref();
+        let parts = |rules: &[Rule]| Some(rules.iter().map(|&rule| self.part(Demand::Requirement(rule))).collect());
+        let (tested, given) = match &verdict.property {
+            Property::Maximality { tested, given } => (parts(tested), parts(given)),
+            _ => (None, None),
+        };
+        Line {
+            property: self.property(&verdict.property),
+            place: self.verdict_span(verdict).map(|span| self.sources.place(span)),
+            result: result(verdict.holds()),
+            reason: violation.map(|violation| self.flaw(&violation.flaw)),
+            event: violation.and_then(|violation| violation.flaw.next()).map(|label| self.label(label)),
+            modes: violation.and_then(|violation| violation.modes.as_ref()).map(|modes| self.selection(modes)),
+            trace: violation.and_then(|violation| violation.run.trace()).map(|trace| self.story(trace)),
+            tested,
+            given,
+        }
+    }
+
+    fn violation_lines(self, Violation { flaw, run, modes }: &Violation) -> Vec<String> {
+        let mut lines = Vec::from_iter(modes.as_ref().map(|modes| match modes.is_all() {
+            true => "in each of its modes".to_owned(),
+            false => format!("in the modes where {}", self.selection(modes)),
+        }));
+        match run {
+            Run::Found(trace) => lines.extend(self.run_lines(trace)),
+            Run::TooLong => lines.push("after a run that is too long to show".into()),
+            Run::NotAsked => {}
+        }
+        lines.push(format!("{}{}", if matches!(run, Run::NotAsked) { "" } else { "then " }, self.flaw(flaw)));
+        lines
+    }
+
+    /// A line for a verdict, and more for how it is violated.
+    pub fn verdict_text(self, verdict: &Verdict) -> String {
+        let title = self.placed(self.property(&verdict.property), self.verdict_span(verdict));
+        let mut details = Vec::new();
+        if let Property::Maximality { tested, given } = &verdict.property {
+            let listed =
+                |rules: &[Rule]| abridged(&Vec::from_iter(rules.iter().map(|&it| self.cite_rule(it))), MAX_ITEMS);
+            details.push(if tested.is_empty() {
+                "there is no supervisor to test".into()
+            } else {
+                format!("tested: {}", listed(tested))
+            });
+            details.extend((!given.is_empty()).then(|| format!("taken as requirements: {}", listed(given))));
+        }
+        details.extend(verdict.violation.iter().flat_map(|violation| self.violation_lines(violation)));
+        let details = details.iter().map(|detail| format!("\n{:<9} {detail}", ""));
+        [format!("{:<9} {title}", result(verdict.holds()))].into_iter().chain(details).collect()
+    }
+}
+
+pub fn fields(names: Names, verdicts: &[Verdict], states: &BigUint) -> Fields {
+    Fields {
+        result: result(verdicts.iter().all(Verdict::holds)),
+        states: states.to_string(),
+        verdicts: verdicts.iter().map(|verdict| names.line(verdict)).collect(),
+    }
+}
+
+/// Violations come last, where a terminal shows them, and the very last are those with a run.
+pub fn text(names: Names, verdicts: &[Verdict]) -> String {
+    let mut sorted = Vec::from_iter(verdicts);
+    sorted.sort_by_key(|verdict| verdict.violation.as_ref().map(|violation| !matches!(violation.run, Run::NotAsked)));
+    Vec::from_iter(sorted.into_iter().map(|verdict| names.verdict_text(verdict))).join("\n")
+}
+
+pub fn conclusion(verdicts: &[Verdict], states: &BigUint) -> String {
+    let violations: Vec<_> = verdicts.iter().filter_map(|verdict| verdict.violation.as_ref()).collect();
+    let outcome = if violations.is_empty() { "All holds".into() } else { counted(violations.len(), "violation") };
+    let left_out = violations.iter().filter(|violation| matches!(violation.run, Run::NotAsked)).count();
+    let hint = (left_out > 0).then(|| format!(" `--all-runs` shows {}.", counted(left_out, "more run")));
+    format!("{outcome}, in {}.{}", counted(states, "reachable state"), hint.unwrap_or_default())
+}
