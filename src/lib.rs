@@ -65,11 +65,14 @@ mod present;
 mod api;
 
 #[cfg(feature = "cli")]
+mod lsp;
+
+#[cfg(feature = "cli")]
 mod cli;
 
 pub use api::{
     Checks, Diagnostic, Error, Failure, Guard, Model, Options, Place, Run, Step, Synthesis, Verdict, Verification,
-    Violation,
+    Violation, lint,
 };
 #[cfg(feature = "cli")]
 pub use cli::run_command_line;

@@ -7,6 +7,8 @@ mod explain;
 mod explicit;
 mod files;
 mod judge;
+mod lint;
+mod lsp;
 mod manual;
 mod properties;
 mod random_model;

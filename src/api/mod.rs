@@ -1,6 +1,7 @@
 //! What a program can call. It is a promise, so it holds plain data, and nothing of how that was computed.
 
 mod diagnostic;
+mod lint;
 mod model;
 mod options;
 mod run;
@@ -8,6 +9,7 @@ mod synthesis;
 mod verification;
 
 pub use diagnostic::{Diagnostic, Error, Failure, Place};
+pub use lint::lint;
 pub use model::Model;
 pub use options::Options;
 pub use run::{Run, Step};

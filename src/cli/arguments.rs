@@ -3,7 +3,7 @@
 use clap::{Parser, Subcommand};
 
 use super::common::Common;
-use super::{check, explain, graph, manual, product, synthesize};
+use super::{check, explain, graph, lint, manual, product, synthesize};
 
 const EXIT_STATUSES: &str = "\
 Exit status:
@@ -24,6 +24,14 @@ pub struct Cli {
 pub enum Task {
     #[command(flatten)]
     OnModel(Box<Command>),
+    /// List the errors and warnings of CIF files, without synthesis
+    Lint(lint::Arguments),
+    /// Serve an editor, by the Language Server Protocol on standard input and output
+    Lsp {
+        /// Some editors pass this; there is no other way
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     #[command(flatten)]
     Manual(manual::Request),
 }

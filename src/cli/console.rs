@@ -25,7 +25,7 @@ pub struct Console {
     /// The warnings that the user turned off.
     pub allowed: Vec<Code>,
     pub json: bool,
-    deny_warnings: bool,
+    pub deny_warnings: bool,
     record: Arc<Mutex<Record>>,
 }
 

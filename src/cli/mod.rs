@@ -7,6 +7,7 @@ mod console;
 mod escet;
 mod explain;
 mod graph;
+mod lint;
 mod manual;
 mod modes;
 mod output;
@@ -23,8 +24,9 @@ use clap::{CommandFactory, Parser};
 
 use arguments::{Cli, Command, Task};
 use console::Console;
-use status::{BAD_INPUT, LIMIT_REACHED};
+use status::{Answer, BAD_INPUT, LIMIT_REACHED};
 
+use crate::limits::Budget;
 use crate::pipeline::Failure;
 
 /// Runs the `cifmodal` command with the arguments of this process.
@@ -32,19 +34,34 @@ use crate::pipeline::Failure;
 pub fn run_command_line() -> ExitCode {
     let command = match Cli::parse().task {
         Task::OnModel(command) => command,
+        Task::Lint(arguments) => {
+            let budget = Budget::default();
+            return watched(budget.clone(), arguments.console(), move |console| {
+                lint::run(&arguments, &budget, console)
+            });
+        }
+        Task::Lsp { .. } => return ExitCode::from(lint::serve()),
         Task::Manual(request) => return ExitCode::from(manual::print(request, Cli::command())),
     };
-    let (settings, mut console) = (command.common().settings(), Console::new(command.common()));
-    let status = watch::run(&settings.budget.clone(), &console.twin(), move || {
-        let outcome = match &*command {
-            Command::Synthesize(arguments) => synthesize::run(arguments, &settings, &mut console),
-            Command::Product(arguments) => product::run(arguments, &settings, &mut console),
-            Command::Check(arguments) => check::run(arguments, &settings, &mut console),
-            Command::Graph(arguments) => graph::run(arguments, &settings, &mut console),
-            Command::Explain(arguments) => explain::run(arguments, &settings, &mut console),
-            Command::Modes(common) => modes::run(common, &settings, &mut console),
-        };
-        match outcome {
+    let settings = command.common().settings();
+    watched(settings.budget.clone(), Console::new(command.common()), move |console| match &*command {
+        Command::Synthesize(arguments) => synthesize::run(arguments, &settings, console),
+        Command::Product(arguments) => product::run(arguments, &settings, console),
+        Command::Check(arguments) => check::run(arguments, &settings, console),
+        Command::Graph(arguments) => graph::run(arguments, &settings, console),
+        Command::Explain(arguments) => explain::run(arguments, &settings, console),
+        Command::Modes(common) => modes::run(common, &settings, console),
+    })
+}
+
+/// Runs a command within its limits, and reports how it ended.
+fn watched(
+    budget: Budget,
+    mut console: Console,
+    command: impl FnOnce(&mut Console) -> Result<Answer, Failure> + Send + 'static,
+) -> ExitCode {
+    let status = watch::run(&budget.clone(), &console.twin(), move || {
+        match command(&mut console) {
             Ok(answer) => answer as u8,
             Err(Failure::Invalid(diagnostics)) => {
                 console.fail(&diagnostics);
@@ -53,9 +70,9 @@ pub fn run_command_line() -> ExitCode {
             Err(Failure::Limit(limit)) => {
                 // The thread that keeps the limits may be about to say the same.
                 output::exit_unless_committed(LIMIT_REACHED, || {
-                    console.fail(&[progress::limit_reached(&limit, &settings.budget)])
+                    console.fail(&[progress::limit_reached(&limit, &budget)])
                 });
-                console.fail(&[progress::limit_reached(&limit, &settings.budget)]);
+                console.fail(&[progress::limit_reached(&limit, &budget)]);
                 LIMIT_REACHED
             }
         }

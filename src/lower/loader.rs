@@ -1,6 +1,9 @@
 //! The ways into the front end.
 
 use std::path::Path;
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
 
 use super::Lowering;
 use super::files::{Files, Input};
@@ -8,7 +11,7 @@ use super::index::Index;
 use super::report::Report;
 use crate::limits::{Budget, Limited};
 use crate::model::{ExprId, Model};
-use crate::source::{Buffers, Code, Diagnostic, Sources};
+use crate::source::{Buffers, Code, Diagnostic, Sources, Span, identity};
 use crate::syntax;
 
 /// The result, unless there is an error, and all messages.
@@ -25,14 +28,13 @@ pub struct Loader {
 
 /// All that can be said of a file and its imports without solving anything, even if they have errors.
 pub struct Analysis {
-    pub sources: Sources,
     pub files: Files,
     /// Valid CIF outside the supported subset is not among them.
     pub diagnostics: Vec<Diagnostic>,
     /// The first thing that keeps it from being solved, although it is valid.
     pub refusal: Option<Diagnostic>,
     /// With an error or a refusal, only its names can be trusted.
-    pub model: Model,
+    pub model: Arc<Model>,
     pub index: Index,
 }
 
@@ -66,15 +68,33 @@ impl Loader {
         self.lower(&[Input::Text { name, text }], &[], sources).map(without_predicate)
     }
 
-    pub fn analyze(&self, input: Input) -> Limited<Analysis> {
-        let (mut sources, mut report) = (Sources::default(), Report::allowing(&self.allowed));
+    pub fn analyze(&self, input: Input, sources: &mut Sources) -> Limited<Analysis> {
+        let mut report = Report::allowing(&self.allowed);
         report.is_lint = true;
-        let files = Files::read(&[input], &self.buffers, &self.budget, &mut sources, &mut report)?;
-        let mut lowering = Lowering::new(&sources, &self.budget, report);
+        let files = Files::read(&[input], &self.buffers, &self.budget, sources, &mut report)?;
+        let mut lowering = Lowering::new(sources, &self.budget, report);
         let (model, _) = lowering.run(&files, &[])?;
         let (index, refusal) = (lowering.finish_index(), lowering.report.first_refusal().cloned());
         let diagnostics = lowering.report.finish(&files);
-        Ok(Analysis { sources, files, diagnostics, refusal, model, index })
+        Ok(Analysis { files, diagnostics, refusal, model: model.into(), index })
+    }
+
+    /// The messages about each file, each once. A file that another of them imports is checked as a part of that.
+    pub fn lint(&self, paths: &[impl AsRef<Path>], sources: &mut Sources) -> Limited<Vec<Diagnostic>> {
+        let mut models = Vec::<(_, FxHashSet<_>, _)>::new();
+        for path in paths.iter().map(AsRef::as_ref) {
+            let (main, known) = (identity(path), sources.paths().count());
+            if models.iter().all(|(_, files, _)| !files.contains(&main)) {
+                let diagnostics = self.analyze(Input::File(path), sources)?.diagnostics;
+                let files: FxHashSet<_> = sources.paths().skip(known).map(identity).collect();
+                models.retain(|(other, ..)| !files.contains(other));
+                models.push((main, files, diagnostics));
+            }
+        }
+        let mut seen = FxHashSet::default();
+        let place = |&(span, _): &(Span, _)| (identity(Path::new(sources.name(span.file))), span.start);
+        let is_new = |it: &Diagnostic| seen.insert((it.labels.first().map(place), it.message.clone()));
+        Ok(models.into_iter().flat_map(|model| model.2).filter(is_new).collect())
     }
 
     fn lower(

@@ -31,8 +31,9 @@ mod verbatim;
 use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use annotation::FIELDS as NONBLOCKING_FIELDS;
 pub use files::Input;
-pub use index::{Entry, Mention};
+pub use index::Mention;
 #[cfg(any(test, fuzzing))]
 pub use loader::load_text;
 pub use loader::{Analysis, Loaded, Loader};
@@ -130,7 +131,7 @@ impl<'a> Lowering<'a> {
         self.check_functions();
         self.warn_of_svg_input();
         if !self.report.is_invalid() {
-            review::review(&self.model, &mut self.report);
+            review::review(&self.model, self.sources, &mut self.report);
         }
         // What is no part of the model must be valid too, but what checking it adds stays out.
         let has_rest = !self.dropped.is_empty() || !self.unused_definitions(0).is_empty();

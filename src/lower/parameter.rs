@@ -6,6 +6,7 @@ use super::scope::{Declared, ScopeId, Symbol, SymbolId};
 use super::value::{Body, Fit, Term, Ty};
 use super::{Checked, Lowering, Reported};
 use crate::model::EventId;
+use crate::source::Code;
 use crate::syntax::{self, ExprKind, Name, ParameterKind};
 
 /// An event as a name shows it, which for a parameter may be less than the event is.
@@ -131,6 +132,14 @@ impl<'a> Lowering<'a> {
         }
         if let Some((flag, _)) = USES.iter().find(|(flag, _)| flags.matches(*flag).count() > 1) {
             return self.fail(name.span, format!("`{}` has the flag `{flag}` twice", name.text));
+        }
+        let in_order: String = USES.iter().map(|usage| usage.0).filter(|&flag| flags.contains(flag)).collect();
+        if in_order != flags {
+            self.report.warn(
+                Code::FlagOrder,
+                name.span,
+                format!("the flags of `{}` are usually written `{in_order}`", name.text),
+            );
         }
         let allows = USES.map(|(flag, _)| flags.is_empty() || flags.contains(flag));
         let Some((argument, caller)) = argument else {

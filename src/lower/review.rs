@@ -7,9 +7,10 @@ use super::report::Report;
 use crate::model::{
     Automaton, AutomatonId, Communication, Declaration, Expr, ExprId, Exprs, Form, Kind, Model, Role, Type, Update,
 };
-use crate::source::{Code, Diagnostic, Span};
+use crate::source::{Code, Diagnostic, Sources, Span};
+use crate::syntax::Tokens;
 
-pub fn review(model: &Model, report: &mut Report) {
+pub fn review(model: &Model, sources: &Sources, report: &mut Report) {
     initial_cycles(model, report);
     review_locations(model, 0, report);
     // A file without automata is there to be imported, and a model that is refused is not for synthesis.
@@ -20,7 +21,7 @@ pub fn review(model: &Model, report: &mut Report) {
         plants_reading_requirements(model, report);
     }
     if report.is_lint && !report.has_errors() {
-        unmarked_automata(model, report);
+        unmarked_automata(model, sources, report);
     }
 }
 
@@ -30,7 +31,7 @@ pub fn review_locations(model: &Model, first: usize, report: &mut Report) {
 }
 
 /// Solving finds these too. A model that marks nothing at all is not meant to be solved.
-fn unmarked_automata(model: &Model, report: &mut Report) {
+fn unmarked_automata(model: &Model, sources: &Sources, report: &mut Report) {
     let is_marked = |automaton: &Automaton| automaton.locations.iter().any(|location| location.marked != Exprs::FALSE);
     let counts = |automaton: &&Automaton| {
         let mut own = model.objectives.iter().filter(|objective| objective.notion.replaces_standard()).peekable();
@@ -45,10 +46,14 @@ fn unmarked_automata(model: &Model, report: &mut Report) {
         let message =
             format!("automaton `{}` has no marked location, so no state is marked", model.absolute_name(declaration));
         let warning = Diagnostic::warning(Code::NoMarkedLocation, message).at(declaration.span);
+        let warning = warning.help("mark a location in which it may come to rest, such as the initial one");
         let start = automaton.locations.iter().find(|location| location.initial != Exprs::FALSE);
-        let warning =
-            start.iter().fold(warning, |warning, start| warning.label(start.declaration.span, "it starts here"));
-        report.add(warning.help("mark a location in which it may come to rest, with `marked;`"));
+        let past_colon = start.and_then(|start| {
+            let Span { file, start, .. } = start.declaration.span;
+            let colon = Tokens::new(sources.text(file), start as usize).nth(1).filter(|token| token.text == ":")?;
+            Some(Span { file, start: colon.end() as u32, end: colon.end() as u32 })
+        });
+        report.add(past_colon.into_iter().fold(warning, |warning, span| warning.fix(span, " marked;")));
     }
 }
 

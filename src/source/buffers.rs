@@ -18,10 +18,6 @@ impl Buffers {
         self.0.insert(identity(path), text);
     }
 
-    pub fn remove(&mut self, path: &Path) {
-        self.0.remove(&identity(path));
-    }
-
     fn get(&self, path: &Path) -> Option<&Arc<str>> {
         if self.0.is_empty() { None } else { self.0.get(&identity(path)) }
     }

@@ -49,6 +49,7 @@ codes! {
     DuplicateInvariant "duplicate-invariant" Allowable "the same invariant is there twice",
     Unused "unused" Allowable "nothing uses an event, a variable, a parameter or a value of `fmt`",
     EventPrefix "event-prefix" Allowable "the `c_`, `u_` or `e_` of an event does not fit its declaration",
+    FlagOrder "flag-order" Allowable "the flags of a parameter are not in the order `!?~`",
     SingleValue "single-value" Allowable "the type of a variable, a channel or a function has only one value",
     ConvolutedName "convoluted-name" Allowable "a dotted name refers to what its own scope declares",
     Superfluous "superfluous" Allowable "an `else`, a `switch`, a statement, `urgent` or `now` has no effect",
@@ -83,6 +84,10 @@ codes! {
     FailingPredicate "failing-predicate" Allowable "a marker, initial or mode predicate fails to evaluate, and counts as false",
     OtherPlant "other-plant" Allowable "a supervisor's file has a plant that the model defines differently, or not at all",
     UnenforcedRequirements "unenforced-requirements" Allowable "violated requirements stand in the supervisor's own file",
+
+    // Warnings in an editor, for what the commands say in their summary.
+    Conflict "conflict" Allowable "a requirement or an objective is one of those that leave no supervisor",
+    NeverHappens "never-happens" Allowable "an event can never happen under the supervisor",
 }
 
 impl Code {

@@ -7,6 +7,7 @@ pub mod pattern;
 use rustc_hash::FxHashMap;
 
 pub use mode::Objectives;
+pub use nonblocking::FIELDS;
 
 use super::declaration::Meaning;
 use super::expression::Context;

@@ -9,7 +9,7 @@ use crate::model::{Argument, ExprId, Label, Member, Notion, Objective, ROOT};
 use crate::source::closest;
 use crate::syntax::{self, Name};
 
-const FIELDS: [&str; 8] = ["name", "from", "within", "goal", "marking", "each", "events", "steps"];
+pub const FIELDS: [&str; 8] = ["name", "from", "within", "goal", "marking", "each", "events", "steps"];
 
 impl Lowering<'_> {
     pub(super) fn nonblocking(

@@ -1,8 +1,8 @@
 //! The arguments of annotations that are patterns.
 
 use crate::lower::expression::Context;
-use crate::lower::scope::Declared;
-use crate::lower::{Checked, Lowering};
+use crate::lower::scope::{Declared, Status, Symbol};
+use crate::lower::{Checked, Lowering, Reported};
 use crate::model::{Candidates, Member, Universe, Unmatched};
 use crate::source::{Code, Diagnostic, closest};
 use crate::syntax;
@@ -34,10 +34,23 @@ impl Lowering<'_> {
         }
         let candidates = self.objectives.candidates.entry(universe).or_insert_with(|| universe.candidates(&self.model));
         match candidates.matching(&text, universe, &self.model) {
-            Ok(members) => Ok((text, members)),
+            Ok(members) => {
+                self.note_pattern(expr.span, |lowering, part| {
+                    lowering.objectives.candidates[&universe]
+                        .matching(part, universe, &lowering.model)
+                        .unwrap_or_default()
+                });
+                Ok((text, members))
+            }
+            // What it names may be missing because of another error.
+            Err(_) if self.report.has_gaps() || self.symbols.iter().any(has_failed) => Err(Reported),
             Err(part) => Err(self.report.add(unmatched(&part, universe, candidates).at(expr.span))),
         }
     }
+}
+
+fn has_failed(symbol: &Symbol) -> bool {
+    matches!(symbol.declared, Declared::Instantiation(..)) || matches!(symbol.status, Status::Done(Err(_)))
 }
 
 /// The error for a part of a pattern that matches nothing.

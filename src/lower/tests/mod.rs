@@ -9,7 +9,7 @@ pub mod objectives;
 mod recovery;
 mod warnings;
 
-use super::{Analysis, Input, Loader};
+use super::{Input, Loader};
 use crate::model::{ExprId, Model};
 use crate::source::{Diagnostic, Sources};
 
@@ -20,14 +20,15 @@ fn rendered(sources: &Sources, diagnostics: &[Diagnostic]) -> String {
     diagnostics.iter().map(|diagnostic| sources.render(diagnostic, false)).collect()
 }
 
-fn analyzed(text: &str) -> Analysis {
-    Loader::default().analyze(Input::Text { name: "model.cif", text }).unwrap()
+fn analyzed(text: &str) -> (Vec<Diagnostic>, Sources) {
+    let mut sources = Sources::default();
+    (Loader::default().analyze(Input::Text { name: "model.cif", text }, &mut sources).unwrap().diagnostics, sources)
 }
 
 /// Each message as its line and its code.
 fn findings(text: &str) -> Vec<String> {
-    let Analysis { sources, diagnostics, .. } = analyzed(text);
-    let line = |diagnostic: &Diagnostic| sources.place(diagnostic.labels[0].0).split(':').nth(1).unwrap().to_owned();
+    let (diagnostics, sources) = analyzed(text);
+    let line = |diagnostic: &Diagnostic| sources.line_and_column(diagnostic.labels[0].0).0;
     diagnostics.iter().map(|diagnostic| format!("{} {}", line(diagnostic), diagnostic.code)).collect()
 }
 

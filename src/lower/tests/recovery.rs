@@ -138,7 +138,7 @@ fn the_fix_of_each_hint_mends_the_model() {
         ("@@mode(", "@@Mode(", "write `mode`"),
     ] {
         let mut text = LOCK.replacen(right, slip, 1);
-        let diagnostics = analyzed(&text).diagnostics;
+        let (diagnostics, _) = analyzed(&text);
         let [error] = &diagnostics[..] else { panic!("{slip}: {diagnostics:#?}") };
         assert!(
             error.severity == Severity::Error && error.help.as_ref().is_some_and(|help| help.contains(hint)),

@@ -55,6 +55,11 @@ fn each_warning_and_its_harmless_neighbour() {
             format!("controllable u_go; {}", on_edge("e, u_go")),
             format!("controllable c_go; {}", on_edge("e, c_go")),
         ),
+        (
+            "flag-order",
+            s("plant def D(event bool h~!): location: initial; edge h; end"),
+            s("plant def D(event bool h!~): location: initial; edge h; end"),
+        ),
         ("single-value", s("input int[2..2] i;"), s("const int[2..2] i = 2; alg int j = 2;")),
         ("convoluted-name", on_edge("A.e"), format!("controllable e; {}", on_edge("e, ^e"))),
         ("superfluous", switch("case true: 1 case false: 2 else 3"), switch("case true: 1 else 3")),

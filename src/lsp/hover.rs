@@ -1,0 +1,83 @@
+//! What a name is, as far as the text tells.
+
+use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind};
+
+use super::snapshot::Snapshot;
+use crate::lower::Mention;
+use crate::model::{EventId, Kind, Model, Type};
+use crate::source::Span;
+
+/// A tooltip has no room for more.
+const MAX_RULES: usize = 12;
+
+/// Markdown that shows a user's text as it is.
+fn plain(text: &str) -> String {
+    let escaped = |letter: char| letter.is_ascii_punctuation().then_some('\\').into_iter().chain([letter]);
+    text.chars().flat_map(escaped).collect::<String>().replace('\n', "  \n")
+}
+
+pub fn fenced(language: &str, text: &str) -> String {
+    format!("````{language}\n{}\n````", text.trim_end().replace("````", "'''"))
+}
+
+pub fn tooltip(model: &Snapshot, at: Span, paragraphs: &[String]) -> Hover {
+    let contents = HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value: paragraphs.join("\n\n") });
+    Hover { contents, range: Some(model.range(at)) }
+}
+
+/// The signature, the type behind its names, and the `@doc` of it and of its definition.
+pub fn describe(model: &Snapshot, name: Span) -> Vec<String> {
+    let Some(declaration) = model.declaration(name) else { return Vec::new() };
+    let mut paragraphs = vec![fenced("cif", &declaration.signature)];
+    let ty = resolved_type(&model.analysis.model, name).filter(|ty| !declaration.signature.contains(ty));
+    paragraphs.extend(ty.map(|ty| format!("Type: `{ty}`")));
+    let definition = declaration.definition.and_then(|it| model.mentions_at(it.file, it.end).first().copied());
+    let inherited = definition.and_then(|it| model.declaration(it.declaration)).into_iter().flat_map(|it| &it.docs);
+    paragraphs.extend(declaration.docs.iter().chain(inherited).map(|doc| plain(doc)));
+    paragraphs
+}
+
+fn resolved_type(model: &Model, name: Span) -> Option<String> {
+    let variables = model.variables.iter().map(|variable| (variable.declaration.span, variable.ty));
+    let definitions = model.definitions.iter().map(|definition| (definition.declaration.span, definition.ty));
+    match variables.chain(definitions).find(|&(span, _)| span == name)?.1 {
+        Type::Int(range) if range != crate::model::Range::INT => Some(format!("int[{}..{}]", range.low, range.high)),
+        Type::Enumeration(id) => Some(format!("enum {}", model.enumerations[id].literals.join(", "))),
+        _ => None,
+    }
+}
+
+/// The events that a mention stands for: of a definition's instances, those that the dotted name before it fits.
+pub fn events(model: &Snapshot, mention: Mention) -> Vec<EventId> {
+    let (flat, before) = (&model.analysis.model, model.sources.snippet(Span { start: 0, ..mention.at }));
+    let is_in_name = |letter| crate::syntax::is_word_letter(letter) || letter == '.' || letter == '$';
+    let written =
+        format!(".{}", before[before.trim_end_matches(is_in_name).len()..].trim_start_matches('.').replace('$', ""));
+    let all: Vec<_> =
+        flat.events.indices().filter(|&event| flat.events[event].declaration.span == mention.declaration).collect();
+    let fitting: Vec<_> =
+        all.iter().copied().filter(|&event| format!(".{}", flat.event_name(event)).ends_with(&written)).collect();
+    if fitting.is_empty() { all } else { fitting }
+}
+
+/// The invariants and requirement automata that have a say in some events.
+pub fn restrictions(model: &Snapshot, events: &[EventId]) -> Option<String> {
+    let flat = &model.analysis.model;
+    let invariants = flat.invariants.iter().filter(|it| it.form.event().is_some_and(|event| events.contains(&event)));
+    let invariants = invariants.map(|it| (it.declaration.span, it.kind));
+    let automata = flat.automata.iter().filter(|it| {
+        it.kind != Kind::Plant && events.iter().any(|event| it.alphabet.contains(event) && !it.monitors.contains(event))
+    });
+    let mut rules: Vec<_> =
+        invariants.chain(automata.map(|it| (flat.components[it.component].declaration.span, it.kind))).collect();
+    rules.sort_by_key(|rule| rule.0);
+    rules.dedup();
+    let line = |&(span, kind): &(Span, Kind)| {
+        let text = crate::syntax::blank_comments(model.sources.snippet(span));
+        let text: String = text.split_whitespace().collect::<Vec<_>>().join(" ").chars().take(160).collect();
+        format!("{} {text}  // {}", kind.keyword(), model.sources.short_place(span))
+    };
+    let mut lines: Vec<_> = rules.iter().take(MAX_RULES).map(line).collect();
+    lines.extend((rules.len() > MAX_RULES).then(|| format!("// and {} more", rules.len() - MAX_RULES)));
+    (!lines.is_empty()).then(|| format!("Restricted by:\n{}", fenced("cif", &lines.join("\n"))))
+}
