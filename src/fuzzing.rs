@@ -6,6 +6,12 @@ use crate::{emit, lower};
 /// Panics if the front end does, or if it cannot load what it prints.
 pub fn load_print_and_reload(text: &str) {
     let mut sources = Sources::default();
+    let input = lower::Input::Text { name: "linted.cif", text };
+    let analysis = lower::Loader::default().analyze(input, &mut sources).expect("there is no limit to reach");
+    for diagnostic in &analysis.diagnostics {
+        sources.render(diagnostic, false);
+        diagnostic.fix.iter().for_each(|&(span, _)| _ = sources.snippet(span));
+    }
     let (model, diagnostics) = lower::load_text("fuzzed.cif", text, &mut sources);
     diagnostics.iter().for_each(|diagnostic| drop(sources.render(diagnostic, false)));
     let Some(model) = model else { return };

@@ -55,6 +55,10 @@ impl Lowering<'_> {
             self.report
                 .error(span, format!("`{}` is not in the alphabet of this automaton", self.sources.snippet(span)));
         }
+        let monitor = syntax.items.iter().find(|item| matches!(item.kind, ItemKind::Monitor(_)));
+        if let Some(monitor) = monitor.filter(|_| is_whole && monitors.is_empty()) {
+            self.report.warn(Code::IdleMonitor, monitor.span, "`monitor` has no effect, since the alphabet is empty");
+        }
         for (&event, &span) in alphabet.iter().filter(|(event, _)| is_whole && !synchronized.contains_key(*event)) {
             let name = self.model.event_name(event);
             if let Some(&on_edge) = uses.get(&event) {

@@ -10,23 +10,20 @@ use super::value::Body;
 use super::{Checked, Lowering};
 use crate::model::{ComponentId, Declaration, EventId, ExprId, Form, Invariant};
 use crate::source::{Code, Diagnostic, Span};
-use crate::syntax::{self, InvariantForm, Item, ItemKind};
+use crate::syntax::{self, ExprKind, InvariantForm, Item, ItemKind};
 
 /// What makes two invariants the same: the event with whether it `needs` the predicate, the predicate, and the location.
-type Likeness = (Option<(EventId, bool)>, ExprId, Option<(ComponentId, u32)>);
+type Likeness<'a> = (Option<(EventId, bool)>, Predicate<'a>, Option<(ComponentId, u32)>);
 
-/// Where an invariant stands.
-#[derive(Clone, Copy)]
-pub struct Origin {
-    /// Its event, or else all of it.
-    place: Span,
-    predicate: Span,
-    component: ComponentId,
-    /// The model has its predicate. Otherwise only the text tells what that is.
-    is_exact: bool,
+#[derive(PartialEq, Eq, Hash)]
+pub enum Predicate<'a> {
+    Lowered(ExprId),
+    /// For what the model folds, tabulates or lacks: the text of the event and of the predicate, in one component.
+    Written(ComponentId, [&'a str; 2]),
 }
 
-pub type Seen = FxHashMap<Likeness, Origin>;
+/// For the first of each set of equal invariants: its event or else all of it, and its component.
+pub type Seen<'a> = FxHashMap<Likeness<'a>, (Span, ComponentId)>;
 
 impl<'a> Lowering<'a> {
     pub(super) fn lower_body(&mut self, scope: ScopeId) {
@@ -66,15 +63,21 @@ impl<'a> Lowering<'a> {
         for invariant in invariants {
             let term = self.condition(Context::of(scope), std::slice::from_ref(&invariant.predicate));
             let predicate = term.as_ref().map(|term| self.in_model(term)).unwrap_or_default();
-            let is_exact = term.is_ok_and(|term| !matches!(term.body, Body::Opaque));
+            let is_literal = matches!(invariant.predicate.kind, ExprKind::Bool(_));
+            let is_exact = term.is_ok_and(|term| is_literal || matches!(term.body, Body::State));
             for (form, span) in self.forms(scope, invariant).unwrap_or_default() {
                 let component = self.scopes[scope].component;
                 let event = form.event().map(|event| (event, matches!(form, Form::Needs(_))));
-                let likeness = (event, predicate, location.map(|location| (component, location)));
-                self.warn_if_seen(
-                    likeness,
-                    Origin { place: span, predicate: invariant.predicate.span, component, is_exact },
-                );
+                let texts =
+                    [event.map_or("", |_| self.sources.snippet(span)), self.sources.snippet(invariant.predicate.span)];
+                let lowered = (is_exact && self.report.stage == Stage::Model).then_some(Predicate::Lowered(predicate));
+                for predicate in lowered.into_iter().chain([Predicate::Written(component, texts)]) {
+                    self.warn_if_seen(
+                        (event, predicate, location.map(|location| (component, location))),
+                        span,
+                        component,
+                    );
+                }
                 let declaration = Declaration {
                     name: invariant.name.as_ref().map(|name| name.text.to_string()).unwrap_or_default(),
                     scope: component,
@@ -96,29 +99,22 @@ impl<'a> Lowering<'a> {
     }
 
     /// A duplicate is often a pasted line in which a name was not changed.
-    fn warn_if_seen(&mut self, likeness: Likeness, origin: Origin) {
-        let Some(&first) = self.invariants.get(&likeness) else {
-            self.invariants.insert(likeness, origin);
+    fn warn_if_seen(&mut self, likeness: Likeness<'a>, span: Span, component: ComponentId) {
+        let Some(&(first, first_component)) = self.invariants.get(&likeness) else {
+            self.invariants.insert(likeness, (span, component));
             return;
         };
-        let same_text = |one, other| self.sources.snippet(one) == self.sources.snippet(other);
-        let reads_alike = first.component == origin.component
-            && same_text(first.place, origin.place)
-            && same_text(first.predicate, origin.predicate);
-        if !(reads_alike || first.is_exact && origin.is_exact && self.report.stage == Stage::Model) {
-            return;
-        }
         let message = match likeness.0 {
             Some((event, _)) => format!("duplicate invariant for event `{}`", self.model.event_name(event)),
             None => "duplicate state invariant".into(),
         };
-        let warning = Diagnostic::warning(Code::DuplicateInvariant, message).at(origin.place);
+        let warning = Diagnostic::warning(Code::DuplicateInvariant, message).at(span);
         let instance = |component: ComponentId| self.model.components[component].declaration.span;
-        let warning = match first.place == origin.place {
-            true => warning
-                .label(instance(origin.component), "in this instance")
-                .label(instance(first.component), "and in this one"),
-            false => warning.label(first.place, "the other one"),
+        let warning = match first == span {
+            true => {
+                warning.label(instance(component), "in this instance").label(instance(first_component), "the other one")
+            }
+            false => warning.label(first, "the other one"),
         };
         self.report.add(warning.help("if it was pasted, see whether a name in it should have been changed"));
     }

@@ -6,7 +6,7 @@ use super::report::Stage;
 use super::scope::{Declared, ScopeId};
 use super::value::{Fit, Ty};
 use crate::source::{Code, Diagnostic, Span};
-use crate::syntax::{Item, ItemKind, ParameterKind, VariableKind};
+use crate::syntax::{Item, ItemKind, ParameterKind, Variable, VariableKind, blank_comments};
 
 impl<'a> Lowering<'a> {
     /// An algebraic variable may read `time`, as long as nothing that is kept reads that variable.
@@ -56,6 +56,23 @@ impl<'a> Lowering<'a> {
         }
     }
 
+    /// A continuous variable has one derivative: in its declaration, in one equation, or in each location.
+    fn check_derivative(&mut self, scope: ScopeId, Variable { name, values, .. }: &Variable) {
+        let before_last = values
+            .last()
+            .map(|last| self.sources.snippet(Span { start: name.span.end, end: last.span.start, ..name.span }));
+        let has_own = before_last.is_some_and(|text| blank_comments(text).trim_end().ends_with("der"));
+        let equations = self.equations.get(&self.scopes[scope].names[&*name.text]).into_iter().flatten();
+        let mut places: Vec<_> = equations.map(|&(location, _)| location).chain(has_own.then_some(None)).collect();
+        places.sort_unstable();
+        let locations = self.scopes[scope].syntax.map_or(0, |syntax| syntax.locations.len() as u32);
+        let is_in_each_location = locations > 0 && places.iter().copied().eq((0..locations).map(Some));
+        if places != [None] && !is_in_each_location && !self.report.may_have_lost(&name.text) {
+            let help = "give it with `der`, in one equation, or in an equation in each location";
+            self.report.advise(name.span, format!("`{}` needs exactly one derivative", name.text), help);
+        }
+    }
+
     /// Resolves the names in what was put aside, since they count as used.
     pub(super) fn check_dropped(&mut self) {
         let stage = self.report.stage;
@@ -65,6 +82,7 @@ impl<'a> Lowering<'a> {
             let context = Context::of(scope);
             let reals: Vec<_> = match &item.kind {
                 ItemKind::Variables(_, _, variables) => {
+                    variables.iter().for_each(|variable| self.check_derivative(scope, variable));
                     variables.iter().flat_map(|variable| &variable.values).collect()
                 }
                 ItemKind::Equations(all) => all.iter().filter(|one| one.derivative).map(|one| &one.value).collect(),

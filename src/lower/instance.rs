@@ -236,10 +236,10 @@ impl<'a> Lowering<'a> {
                         self.mention(name.span, symbol);
                     }
                     match (symbol, derivative) {
-                        (Some((symbol, Declared::Variable(VariableKind::Algebraic, ..))), false) => {
+                        (Some((symbol, Declared::Variable(VariableKind::Algebraic, ..))), false)
+                        | (Some((symbol, Declared::Variable(VariableKind::Continuous, ..))), true) => {
                             self.equations.entry(symbol).or_default().push((location, equation));
                         }
-                        (Some((_, Declared::Variable(VariableKind::Continuous, ..))), true) => {}
                         (None, _) if self.report.may_have_lost(&name.text) => {}
                         _ => {
                             let kind = if *derivative { "a continuous" } else { "an algebraic" };

@@ -80,8 +80,7 @@ struct Lowering<'a> {
     objectives: Objectives,
     merge: Merge<'a>,
     notes: Notes,
-    /// The first of each set of equal invariants.
-    invariants: body::Seen,
+    invariants: body::Seen<'a>,
     /// The algebraic variables that read `time`, each with where.
     clocks: FxHashMap<SymbolId, Span>,
     /// The items that the model leaves out, and whose names are yet to be resolved.

@@ -42,6 +42,9 @@ impl Lowering<'_> {
             }
             if let Declared::Event(ty) | Declared::Parameter(ParameterKind::Event(ty), ..) = declared {
                 self.remark_on_prefix(name, ty);
+            } else if matches!(name.text.get(..2), Some("c_" | "u_" | "e_")) {
+                let message = format!("`{}` is named like an event, but is {}", name.text, declared.noun());
+                self.report.warn(Code::EventPrefix, name.span, message);
             }
             self.remark_on_type(symbol);
         }

@@ -30,7 +30,7 @@ pub fn review_locations(model: &Model, first: usize, report: &mut Report) {
     model.automata.raw[first..].iter().for_each(|automaton| unreachable_locations(model, automaton, report));
 }
 
-/// Solving finds these too. A model that marks nothing at all is not meant to be solved.
+/// Solving finds these too. A model that marks nothing at all, or has its supervisor, is not meant to be solved.
 fn unmarked_automata(model: &Model, sources: &Sources, report: &mut Report) {
     let is_marked = |automaton: &Automaton| automaton.locations.iter().any(|location| location.marked != Exprs::FALSE);
     let counts = |automaton: &&Automaton| {
@@ -38,7 +38,9 @@ fn unmarked_automata(model: &Model, sources: &Sources, report: &mut Report) {
         own.peek().is_none()
             || own.any(|objective| objective.marking.as_ref().is_none_or(|all| all.contains(&automaton.component)))
     };
-    if !model.automata.iter().any(is_marked) {
+    if !model.automata.iter().any(is_marked)
+        || model.automata.iter().any(|automaton| automaton.kind == Kind::Supervisor)
+    {
         return;
     }
     for automaton in model.automata.iter().filter(|automaton| !is_marked(automaton)).filter(counts) {

@@ -48,7 +48,7 @@ codes! {
     UnknownAnnotation "unknown-annotation" Allowable "neither cifmodal nor ESCET knows an annotation",
     DuplicateInvariant "duplicate-invariant" Allowable "the same invariant is there twice",
     Unused "unused" Allowable "nothing uses an event, a variable, a parameter or a value of `fmt`",
-    EventPrefix "event-prefix" Allowable "the `c_`, `u_` or `e_` of an event does not fit its declaration",
+    EventPrefix "event-prefix" Allowable "a name starts with a `c_`, `u_` or `e_` that does not fit its declaration",
     FlagOrder "flag-order" Allowable "the flags of a parameter are not in the order `!?~`",
     SingleValue "single-value" Allowable "the type of a variable, a channel or a function has only one value",
     ConvolutedName "convoluted-name" Allowable "a dotted name refers to what its own scope declares",
@@ -56,7 +56,7 @@ codes! {
     NoMarkedLocation "no-marked-location" Allowable "an automaton has no marked location, although its marking counts",
     NoValue "no-value" Allowable "an expression fails in every state",
     DuplicateEvent "duplicate-event" Allowable "an event is listed twice",
-    IdleMonitor "idle-monitor" Allowable "an automaton monitors an event that none of its edges has",
+    IdleMonitor "idle-monitor" Allowable "an automaton monitors an event that none of its edges has, or no event at all",
     BlockedEvent "blocked-event" Allowable "an alphabet has an event that no edge has, which blocks it for good",
     NoInitialLocation "no-initial-location" Allowable "an automaton has no initial location",
     UnreachableLocation "unreachable-location" Allowable "no edge leads from an initial location to a location",
@@ -107,7 +107,8 @@ impl Code {
         TABLE[self as usize].2 == Standing::Allowable
     }
 
-    pub fn meaning(self) -> &'static str {
+    #[cfg(test)]
+    fn meaning(self) -> &'static str {
         TABLE[self as usize].3
     }
 }
@@ -128,5 +129,14 @@ mod tests {
             assert!(code.name().split('-').all(|word| word.bytes().all(|byte| byte.is_ascii_lowercase())), "{code}");
             assert_eq!(Code::parse(code.name()), Some(code));
         }
+    }
+
+    #[test]
+    fn the_manual_lists_each_code() {
+        let page = include_str!("../../docs/codes.md");
+        let row = |code: Code| format!("| `{code}` | {} |", code.meaning());
+        let missing: Vec<_> = Code::all().map(row).filter(|row| !page.contains(row)).collect();
+        assert!(missing.is_empty(), "docs/codes.md lacks:\n{}", missing.join("\n"));
+        assert_eq!(page.matches("\n| `").count(), Code::all().count());
     }
 }

@@ -190,7 +190,7 @@ impl Parser<'_> {
         }
         match keyword {
             "end" => {
-                self.next = self.tokens(opening).nth(1).map_or(self.text.len(), |next| next.start).max(self.next);
+                self.skip(self.base, self.tokens(opening).nth(1).map_or(self.text.len(), |next| next.start), false);
                 InAutomaton::End
             }
             "location" => {
@@ -198,6 +198,16 @@ impl Parser<'_> {
                 self.skip(self.base, head.end, true);
                 let span = self.span_at(opening, self.tokens(opening).peek().len());
                 InAutomaton::Location(Location { annotations: Vec::new(), name, items: Vec::new(), span })
+            }
+            // A location without its keyword.
+            _ if let [name, colon, next] = self.tokens(opening).take(3).collect::<Vec<_>>()[..]
+                && name.is_word()
+                && colon.text == ":"
+                && self.parses(Rule::in_location, next.start) =>
+            {
+                self.skip(self.base, next.start, true);
+                let (name, span) = (self.name_at(name.start, name.text), self.token_span(opening));
+                InAutomaton::Location(Location { annotations: Vec::new(), name: Some(name), items: Vec::new(), span })
             }
             _ => {
                 self.skip_member(opening, place);

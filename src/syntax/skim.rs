@@ -46,7 +46,9 @@ impl<'a> Parser<'a> {
         match self.tokens(at).next() {
             Some(first) if is_keyword(first.text) => first.text,
             Some(first) if first.is_word() && !self.starts_instantiation(at) => {
-                closest(first.text, OPENING_KEYWORDS).unwrap_or("")
+                let is_alone = first.starts_line && self.tokens(first.end()).next().is_none_or(|next| next.starts_line);
+                let is_short_end = is_alone && matches!(first.text, "en" | "ed" | "nd");
+                closest(first.text, OPENING_KEYWORDS).unwrap_or(if is_short_end { "end" } else { "" })
             }
             _ => "",
         }
@@ -103,6 +105,11 @@ impl<'a> Parser<'a> {
             tokens.next();
         }
         let is_intact = is_keyword(first) && is_named && !is_definition && tokens.peek() == ":";
+        let line = tokens.clone().take_while(|token| !token.starts_line);
+        let list_end = line.clone().zip(line.skip(1)).find(|(token, next)| token.text == ")" && next.text == ":");
+        if let Some((_, colon)) = list_end.filter(|_| is_definition) {
+            return Head { name, is_definition, is_intact, end: self.tokens(colon.end()).offset() };
+        }
         let mut depth = 0;
         while let Some(token) = tokens.clone().next() {
             if token.text == "end" || depth == 0 && (token.starts_line && token.text != "(" || opens_member(token.text))
@@ -139,7 +146,7 @@ impl<'a> Parser<'a> {
     /// Where the next member starts, after one that opens at an offset and does not parse as `rule`.
     pub(super) fn past_member(&self, opening: usize, rule: Rule) -> usize {
         let is_function = self.keyword(opening) == "func";
-        let (mut blocks, mut previous) = (usize::from(is_function), "");
+        let (mut blocks, mut previous) = (usize::from(is_function), self.tokens(opening).peek());
         for token in self.tokens(opening).skip(1) {
             let is_late = token.start >= self.stuck;
             let is_last = || {
@@ -159,9 +166,16 @@ impl<'a> Parser<'a> {
                 "end" => blocks = blocks.saturating_sub(1).max(usize::from(is_function)),
                 ";" if is_late && blocks == 0 => return self.tokens(token.end()).offset(),
                 text if is_late && opens_member(text) && (token.starts_line || !is_inside(text)) => {
-                    let lacks_semicolon =
-                        || token.start == self.stuck && !previous.is_empty() && self.parses(rule, token.start);
-                    if token.starts_line || previous == ";" || lacks_semicolon() {
+                    let lacks_semicolon = || token.start == self.stuck && self.parses(rule, token.start);
+                    let head = || Some(self.head(token.start)).filter(|head| head.is_intact || head.is_definition);
+                    let heads_automaton =
+                        || is_kind(text) && head().is_some_and(|head| self.automaton_body_follows(head.end));
+                    if token.starts_line
+                        || previous == ";"
+                        || lacks_semicolon()
+                        || text == "group" && head().is_some()
+                        || heads_automaton()
+                    {
                         return token.start;
                     }
                 }

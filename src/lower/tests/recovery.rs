@@ -48,7 +48,7 @@ requirement Chamber.Water.c_fill needs Wind.weak;
 "#;
 
 /// A text, what it becomes, and the line of the error.
-const SLIPS: [(&str, &str, usize); 34] = [
+const SLIPS: [(&str, &str, usize); 39] = [
     ("Wind.strong)", "Wind.strong", 2),
     ("marking: ", "marking: : ", 2),
     ("= low, high;", "= {low, high};", 3),
@@ -83,6 +83,11 @@ const SLIPS: [(&str, &str, usize); 34] = [
     ("goto weak;", "goto weak; end", 37),
     ("goto strong;\nend", "goto strong; disc bool late;\nend", 39),
     ("c_open needs", "c_open need", 41),
+    ("goto shut;\nend", "goto shut;\nen", 18),
+    ("plant Wind:", "plant plant Wind:", 32),
+    ("plant Wind:", "; plant Wind:", 32),
+    ("Gate(alg", "Gate: (alg", 11),
+    ("location shut:", "shut:", 13),
 ];
 
 fn errors(text: &str) -> Vec<String> {

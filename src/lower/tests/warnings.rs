@@ -60,6 +60,13 @@ fn each_warning_and_its_harmless_neighbour() {
             s("plant def D(event bool h~!): location: initial; edge h; end"),
             s("plant def D(event bool h!~): location: initial; edge h; end"),
         ),
+        ("event-prefix", s("input bool u_high;"), s("input bool up_high;")),
+        (
+            "idle-monitor",
+            s("plant A: monitor; location: initial; marked; end"),
+            plant("monitor; location: initial; marked; edge e;"),
+        ),
+        ("duplicate-invariant", s("plant P.x / 2 < 1; plant P.x / 2 < 1;"), s("plant 1 / 2 < 1; plant 1 / 3 < 1;")),
         ("single-value", s("input int[2..2] i;"), s("const int[2..2] i = 2; alg int j = 2;")),
         ("convoluted-name", on_edge("A.e"), format!("controllable e; {}", on_edge("e, ^e"))),
         ("superfluous", switch("case true: 1 case false: 2 else 3"), switch("case true: 1 else 3")),
@@ -115,5 +122,8 @@ fn what_only_synthesis_refuses_is_no_error_for_lint() {
         location: initial; edge tick when v > time do seen := v; edge when v > 9 do v := 0; end";
     assert_eq!(findings(simulation), [""; 0]);
     assert_eq!(findings(&simulation.replace("der 1", "der true")), ["1 invalid"]);
+    assert_eq!(findings(&simulation.replace(" der 1", "")), ["1 invalid"]);
+    assert_eq!(findings(&simulation.replace("initial;", "initial; equation v' = 1;")), ["1 invalid"]);
+    assert_eq!(findings(&simulation.replace("initial;", "initial; equation v' = 1;").replace(" der 1", "")), [""; 0]);
     assert_eq!(findings(&format!("{simulation}\nprint Tank.w;")), ["3 unknown-name"]);
 }
