@@ -83,14 +83,14 @@ mod system {
     }
 
     pub fn resident_memory() -> Option<usize> {
-        let (mut system, own) = (System::new(), sysinfo::get_current_pid().ok()?);
+        let (mut system, own) = (System::new().ok()?, sysinfo::get_current_pid().ok()?);
         let wanted = ProcessRefreshKind::nothing().with_memory();
         system.refresh_processes_specifics(ProcessesToUpdate::Some(&[own]), false, wanted);
         system.process(own)?.memory().try_into().ok()
     }
 
     pub fn free_memory() -> Option<usize> {
-        let mut system = System::new();
+        let mut system = System::new().ok()?;
         system.refresh_memory();
         // These systems page out or compress what other programs hold, so little may be free on a large machine.
         let bytes = system.available_memory().max(system.total_memory() / 4);
