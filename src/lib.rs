@@ -38,6 +38,8 @@ mod source;
 
 mod limits;
 
+mod thresholds;
+
 mod syntax;
 
 mod model;

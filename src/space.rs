@@ -40,8 +40,15 @@ pub trait Space {
         0
     }
 
+    /// Whether synthesis should find the reachable states before it removes any. The others cannot change the result, and
+    /// are mostly far more costly. But where the plant's states count things that its safe states do not, it is the other
+    /// way round.
+    fn explores_first(&self) -> bool {
+        true
+    }
+
     /// Valid states only, and at least those that a run from an initial state meets up to and including its first state
-    /// that is not admitted. Every set is a part of it. Steps from a state that is not admitted may be missing.
+    /// that is not admitted. Every set is a part of it. Steps from any other state may be missing, and from that last one too.
     fn universe(&mut self) -> Limited<Self::Set>;
 
     /// The states of `set` in which a predicate holds.

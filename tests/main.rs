@@ -6,6 +6,7 @@ mod examples;
 mod explain;
 mod explicit;
 mod files;
+mod guards;
 mod judge;
 mod lint;
 mod lsp;

@@ -13,10 +13,10 @@ use crate::support::Folder;
 const ENGINES: [&str; 2] = ["symbolic", "explicit"];
 
 /// Shows the model on which a property fails.
-struct Trial {
-    seed: u64,
-    model: Model,
-    folder: Folder,
+pub struct Trial {
+    pub seed: u64,
+    pub model: Model,
+    pub folder: Folder,
 }
 
 impl Drop for Trial {
@@ -39,8 +39,9 @@ impl Trial {
     }
 }
 
-/// Tries a property on `count` models. It says whether the model put it to the test, as a fifth at least must.
-fn for_models(first_seed: u64, count: usize, property: impl Fn(&Trial) -> bool) {
+/// Tries a property on `count` models. It says whether the model put it to the test, as a fifth at least must. For three
+/// in four, the program's thresholds are shrunk.
+pub fn for_models(first_seed: u64, count: usize, property: impl Fn(&Trial) -> bool) {
     let count = std::env::var("CIFMODAL_SEEDS").map_or(count, |count| count.parse().unwrap());
     // Most random models need no supervisor, or have none. One in 20 of those is enough.
     let is_worth_trying = |(seed, model): &(u64, Model)| {
@@ -50,7 +51,10 @@ fn for_models(first_seed: u64, count: usize, property: impl Fn(&Trial) -> bool) 
     };
     let models = (first_seed..).map(|seed| (seed, generate(seed, Trial::is_deterministic(seed))));
     let trials = models.filter(is_worth_trying).take(count);
-    let trials = trials.map(|(seed, model)| Trial { seed, folder: Folder::with(&model), model });
+    let trials = trials.map(|(seed, model)| {
+        let folder = Folder::with(&model);
+        Trial { seed, folder: if seed % 4 == 0 { folder } else { folder.shrinking(seed) }, model }
+    });
     let telling = trials.filter(property).count();
     assert!(telling * 5 >= count, "only {telling} of {count} models put the property to the test");
 }

@@ -7,14 +7,19 @@ use std::process::{Command, Output};
 use serde_json::Value;
 use tempfile::TempDir;
 
-pub struct Folder(TempDir);
+pub struct Folder(TempDir, Option<u64>);
 
 impl Folder {
     /// A folder that holds `model.cif`.
     pub fn with(model: impl ToString) -> Self {
-        let folder = Folder(tempfile::tempdir().unwrap());
+        let folder = Folder(tempfile::tempdir().unwrap(), None);
         folder.write("model.cif", model);
         folder
+    }
+
+    /// Has the program take small models for large ones, in ways that depend on the seed. See `src/thresholds.rs`.
+    pub fn shrinking(self, seed: u64) -> Self {
+        Folder(self.0, Some(seed))
     }
 
     /// Copies in a whole folder, under `name`.
@@ -54,6 +59,7 @@ impl Folder {
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_cifmodal"));
         command.args(arguments.split_whitespace()).current_dir(&self.0);
+        command.envs(self.1.map(|seed| ("CIFMODAL_SHRINK", seed.to_string())));
         command
     }
 

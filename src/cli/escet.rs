@@ -4,7 +4,8 @@ use clap::builder::BoolishValueParser;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, ValueEnum};
 
 use super::console::Verbosity;
-use crate::pipeline::{Engine, GuardForm, Lint, Style};
+use super::simplify::Simplifications;
+use crate::pipeline::{Engine, GuardForm, GuardStyle, Lint, Style};
 use crate::source::{Code, Diagnostic, quoted};
 
 const HEADING: &str = "Options of ESCET's cifdatasynth and cifsupsynth";
@@ -35,6 +36,17 @@ pub struct Options {
     /// The form of the guards. `normal` and `nodes` both give the shortest that cifmodal finds
     #[arg(short = 't', long, value_name = "FORM", default_value = "normal", ignore_case = true)]
     bdd_output: Form,
+
+    /// What guards may take for granted. -guards-state-req-invs leaves those invariants out of the file, and
+    /// -guards-ctrl-beh makes guards false in unreachable states
+    #[arg(
+        long,
+        value_name = "KINDS",
+        default_value = "+guards-plants",
+        hide_default_value = true,
+        allow_hyphen_values = true
+    )]
+    bdd_simplify: Simplifications,
 
     /// What the names of shared parts of guards start with
     #[arg(short = 'p', long, value_name = "PREFIX", default_value = "p")]
@@ -156,14 +168,16 @@ impl Options {
     pub fn style(&self, engine: Engine) -> Result<Style, Diagnostic> {
         let namespace = self.sup_namespace.as_ref().or(self.short_n(engine, Engine::Symbolic));
         let groups = namespace.into_iter().filter(|namespace| !namespace.is_empty()).flat_map(|text| text.split('.'));
+        let form = match self.bdd_output {
+            Form::Normal | Form::Nodes => GuardForm::Shortest,
+            Form::Cnf => GuardForm::Conjunctive,
+            Form::Dnf => GuardForm::Disjunctive,
+        };
         Ok(Style {
             name: self.sup_name.as_ref().or(self.result_name(engine)).map(|name| identifier(name)).transpose()?,
             namespace: groups.map(identifier).collect::<Result<_, _>>()?,
-            guard_form: match self.bdd_output {
-                Form::Normal | Form::Nodes => GuardForm::Shortest,
-                Form::Cnf => GuardForm::Conjunctive,
-                Form::Dnf => GuardForm::Disjunctive,
-            },
+            guards: GuardStyle { form, strict: !self.bdd_simplify.by_reachable_states },
+            drops_state_invariants: !self.bdd_simplify.by_state_requirements,
             prefix: Some(identifier(&self.bdd_prefix)?),
             omits_states: self.add_state_annos == Some(false),
             minimize: false,
@@ -184,14 +198,13 @@ fn identifier(text: &str) -> Result<String, Diagnostic> {
 /// The options that were given, of those that only steer ESCET itself.
 struct Tuning(Vec<&'static str>);
 
-const TUNING: [(&str, Option<char>); 28] = [
+const TUNING: [(&str, Option<char>); 27] = [
     ("adv-var-order", None),
     ("backward-edge-order", None),
     ("bdd-cache-ratio", None),
     ("bdd-cache-size", None),
     ("bdd-dbg-maxnodes", None),
     ("bdd-dbg-maxpaths", None),
-    ("bdd-simplify", None),
     ("bdd-table", None),
     ("dcsh-order", None),
     ("devmode", None),

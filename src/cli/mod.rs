@@ -14,6 +14,7 @@ mod output;
 mod product;
 mod progress;
 mod report;
+mod simplify;
 mod status;
 mod synthesize;
 mod watch;

@@ -1,16 +1,19 @@
 //! Operations on sets. Each has one shape: terminal cases, cache, recursion, reduction.
 
 use super::cache::Operation;
-use super::{FALSE, Kernel, Level, Node, Row, TRUE, Work, values};
+use super::{FALSE, Kernel, Level, MAX_VALUES, Node, Row, TRUE, Work, values};
 
 const AND: u32 = Operation::And as u32;
 const OR: u32 = Operation::Or as u32;
 const MINUS: u32 = Operation::Minus as u32;
 const XOR: u32 = Operation::Xor as u32;
 
+/// Finding where operands end takes a walk over each, which only a long list repays: one for each value of a digit is not.
+const FEW_OPERANDS: usize = MAX_VALUES as usize;
+
 /// The result, or else the operands in the order that the cache has them.
 #[inline]
-fn terminal_case<const OP: u32>(left: Node, right: Node) -> Result<Node, (Node, Node)> {
+fn terminal_case<'k, const OP: u32>(left: Node<'k>, right: Node<'k>) -> Result<Node<'k>, (Node<'k>, Node<'k>)> {
     let (left, right) = if OP != MINUS && left > right { (right, left) } else { (left, right) };
     Ok(match OP {
         AND if left == FALSE => FALSE,
@@ -25,31 +28,31 @@ fn terminal_case<const OP: u32>(left: Node, right: Node) -> Result<Node, (Node, 
     })
 }
 
-impl Kernel {
+impl<'k> Kernel<'k> {
     #[inline]
-    pub fn and(&mut self, left: Node, right: Node) -> Work<Node> {
+    pub fn and(&mut self, left: Node<'k>, right: Node<'k>) -> Work<Node<'k>> {
         self.apply::<AND>(left, right)
     }
 
     #[inline]
-    pub fn or(&mut self, left: Node, right: Node) -> Work<Node> {
+    pub fn or(&mut self, left: Node<'k>, right: Node<'k>) -> Work<Node<'k>> {
         self.apply::<OR>(left, right)
     }
 
     #[inline]
-    pub fn minus(&mut self, left: Node, right: Node) -> Work<Node> {
+    pub fn minus(&mut self, left: Node<'k>, right: Node<'k>) -> Work<Node<'k>> {
         self.apply::<MINUS>(left, right)
     }
 
-    pub fn xor(&mut self, left: Node, right: Node) -> Work<Node> {
+    pub fn xor(&mut self, left: Node<'k>, right: Node<'k>) -> Work<Node<'k>> {
         self.apply::<XOR>(left, right)
     }
 
-    pub fn not(&mut self, node: Node) -> Work<Node> {
+    pub fn not(&mut self, node: Node<'k>) -> Work<Node<'k>> {
         self.minus(TRUE, node)
     }
 
-    pub fn if_then_else(&mut self, condition: Node, then: Node, otherwise: Node) -> Work<Node> {
+    pub fn if_then_else(&mut self, condition: Node<'k>, then: Node<'k>, otherwise: Node<'k>) -> Work<Node<'k>> {
         if then == otherwise {
             return Ok(then);
         }
@@ -57,17 +60,25 @@ impl Kernel {
         self.or(then, otherwise)
     }
 
-    pub fn and_all(&mut self, operands: Vec<Node>) -> Work<Node> {
+    pub fn and_all(&mut self, operands: Vec<Node<'k>>) -> Work<Node<'k>> {
         self.fold::<AND>(operands, TRUE)
     }
 
-    pub fn or_all(&mut self, operands: Vec<Node>) -> Work<Node> {
+    pub fn or_all(&mut self, operands: Vec<Node<'k>>) -> Work<Node<'k>> {
         self.fold::<OR>(operands, FALSE)
     }
 
     /// Joins neighbours in the order first, so that the many early results are small.
-    fn fold<const OP: u32>(&mut self, mut operands: Vec<Node>, neutral: Node) -> Work<Node> {
-        operands.sort_by_key(|&node| self.level(node));
+    fn fold<const OP: u32>(&mut self, mut operands: Vec<Node<'k>>, neutral: Node<'k>) -> Work<Node<'k>> {
+        if operands.len() > FEW_OPERANDS {
+            // Many conditions on one shared variable all start there, and differ only in where they end.
+            let placed = operands.iter().map(|&node| Ok((self.extent(node)?, node)));
+            let mut placed: Vec<_> = placed.collect::<Work<_>>()?;
+            placed.sort_by_key(|&(extent, _)| extent);
+            operands = placed.into_iter().map(|(_, node)| node).collect();
+        } else {
+            operands.sort_by_key(|&node| self.level(node));
+        }
         while operands.len() > 1 {
             for pair in 0..operands.len().div_ceil(2) {
                 let right = operands.get(2 * pair + 1).copied().unwrap_or(neutral);
@@ -79,12 +90,12 @@ impl Kernel {
     }
 
     #[inline]
-    fn apply<const OP: u32>(&mut self, left: Node, right: Node) -> Work<Node> {
+    fn apply<const OP: u32>(&mut self, left: Node<'k>, right: Node<'k>) -> Work<Node<'k>> {
         terminal_case::<OP>(left, right).or_else(|(left, right)| self.descend::<OP>(left, right))
     }
 
-    fn descend<const OP: u32>(&mut self, left: Node, right: Node) -> Work<Node> {
-        let key = [left, right, OP];
+    fn descend<const OP: u32>(&mut self, left: Node<'k>, right: Node<'k>) -> Work<Node<'k>> {
+        let key = ([left, right], OP);
         if let Some(known) = self.cache.get(key) {
             return Ok(known);
         }
@@ -98,7 +109,7 @@ impl Kernel {
 
     /// The first level of two nodes, their rows there, and the values for which the result can have a child.
     #[inline]
-    fn align<const OP: u32>(&self, left: Node, right: Node) -> (Level, Row, Row, u64) {
+    fn align<const OP: u32>(&self, left: Node<'k>, right: Node<'k>) -> (Level, Row<'k>, Row<'k>, u64) {
         let level = self.level(left).min(self.level(right));
         let (left, right) = (self.row(left, level), self.row(right, level));
         let mask = match OP {
@@ -110,21 +121,21 @@ impl Kernel {
     }
 
     /// Whether two sets have a member in common. Makes no nodes.
-    pub fn meets(&mut self, left: Node, right: Node) -> Work<bool> {
+    pub fn meets(&mut self, left: Node<'k>, right: Node<'k>) -> Work<bool> {
         self.has_member::<AND>(left, right)
     }
 
     /// Whether `left` has a member that `right` has not. Makes no nodes.
-    pub fn exceeds(&mut self, left: Node, right: Node) -> Work<bool> {
+    pub fn exceeds(&mut self, left: Node<'k>, right: Node<'k>) -> Work<bool> {
         self.has_member::<MINUS>(left, right)
     }
 
-    fn has_member<const OP: u32>(&mut self, left: Node, right: Node) -> Work<bool> {
+    fn has_member<const OP: u32>(&mut self, left: Node<'k>, right: Node<'k>) -> Work<bool> {
         let (left, right) = match terminal_case::<OP>(left, right) {
             Ok(result) => return Ok(result != FALSE),
             Err(operands) => operands,
         };
-        let key = [left, right, if OP == AND { Operation::Meets } else { Operation::Exceeds } as u32];
+        let key = ([left, right], if OP == AND { Operation::Meets } else { Operation::Exceeds } as u32);
         if let Some(known) = self.cache.get(key) {
             return Ok(known == TRUE);
         }
@@ -139,15 +150,15 @@ impl Kernel {
     }
 
     /// The parts of `set` inside and outside `divider`, with the levels below `last` forgotten, and never built.
-    pub fn divide_above(&mut self, set: Node, divider: Node, last: Level) -> Work<(Node, Node)> {
+    pub fn divide_above(&mut self, set: Node<'k>, divider: Node<'k>, last: Level) -> Work<(Node<'k>, Node<'k>)> {
         Ok((self.clipped::<AND>(set, divider, last)?, self.clipped::<MINUS>(set, divider, last)?))
     }
 
-    fn clipped<const OP: u32>(&mut self, left: Node, right: Node, last: Level) -> Work<Node> {
+    fn clipped<const OP: u32>(&mut self, left: Node<'k>, right: Node<'k>, last: Level) -> Work<Node<'k>> {
         if left == FALSE || self.level(left).min(self.level(right)) > last {
             return Ok(self.has_member::<OP>(left, right)?.into());
         }
-        let key = [left, right, Operation::Clipped as u32 + (last & !1) + u32::from(OP == AND)];
+        let key = ([left, right], Operation::Clipped as u32 + last.now().0 + u32::from(OP == AND));
         if let Some(known) = self.cache.get(key) {
             return Ok(known);
         }
@@ -159,21 +170,42 @@ impl Kernel {
         Ok(self.cache.put(key, result))
     }
 
+    /// The first and last level that a set reads, if any.
+    pub fn extent(&mut self, set: Node<'k>) -> Work<Option<(Level, Level)>> {
+        let lowest = self.lowest(set)?;
+        Ok((!set.is_terminal()).then(|| (self.level(set), self.level(lowest))))
+    }
+
+    /// A node of a set that no other lies below.
+    fn lowest(&mut self, set: Node<'k>) -> Work<Node<'k>> {
+        let key = ([set, set], Operation::Lowest as u32);
+        if let Some(known) = self.cache.get(key).or(set.is_terminal().then_some(set)) {
+            return Ok(known);
+        }
+        self.tick()?;
+        let (row, mut lowest) = (self.row(set, self.level(set)), set);
+        for value in values(row.mask) {
+            let below = self.lowest(self.child(row, value))?;
+            lowest = if !below.is_terminal() && self.level(below) > self.level(lowest) { below } else { lowest };
+        }
+        Ok(self.cache.put(key, lowest))
+    }
+
     /// A chain of nodes that names some levels, for [`Kernel::project`]. The levels are in order.
-    pub fn level_set(&mut self, levels: impl DoubleEndedIterator<Item = Level>) -> Work<Node> {
+    pub fn level_set(&mut self, levels: impl DoubleEndedIterator<Item = Level>) -> Work<Node<'k>> {
         levels.rev().try_fold(TRUE, |below, level| self.select(level, 1, below))
     }
 
     /// Forgets every level that is not in a [`Kernel::level_set`].
-    pub fn project(&mut self, set: Node, mut kept: Node) -> Work<Node> {
+    pub fn project(&mut self, set: Node<'k>, mut kept: Node<'k>) -> Work<Node<'k>> {
         let level = self.level(set);
-        while set > TRUE && self.level(kept) < level {
-            kept = self.store.children(kept)[0];
+        while !set.is_terminal() && self.level(kept) < level {
+            kept = self.first_child(kept);
         }
-        if set <= TRUE || kept == TRUE {
+        if set.is_terminal() || kept == TRUE {
             return Ok(set.min(TRUE));
         }
-        let key = [set, kept, Operation::Exists as u32];
+        let key = ([set, kept], Operation::Exists as u32);
         if let Some(known) = self.cache.get(key) {
             return Ok(known);
         }

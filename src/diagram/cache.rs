@@ -1,6 +1,9 @@
 //! Results of earlier operations. A new one overwrites whatever is in its slot.
 
-use super::{BOTTOM, Node, pages};
+use super::{Halt, Kernel, Level, Node, Work, pages};
+
+/// 64 kB, which a small model never outgrows.
+const FIRST_BITS: u32 = 12;
 
 /// The operations on sets. Higher numbers belong to relations.
 #[derive(Clone, Copy)]
@@ -12,36 +15,56 @@ pub(super) enum Operation {
     Meets,
     Exceeds,
     Exists,
+    Lowest,
     /// The first of one number for each level.
     Clipped,
 }
 
-pub(super) const FIRST_FREE_TAG: u32 = Operation::Clipped as u32 + BOTTOM;
+pub(super) const FIRST_FREE_TAG: u32 = Operation::Clipped as u32 + Level::BOTTOM.0;
 
-/// A key is some nodes, and last a tag: a number that says which operation it is and holds its other arguments.
+/// Some nodes and a *tag*: a number that says which operation it is, and holds its other arguments.
+type Key<'k, const NODES: usize> = ([Node<'k>; NODES], u32);
+
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Entry<const WORDS: usize> {
-    key: [u32; WORDS],
-    result: Node,
+struct Entry<const NODES: usize> {
+    nodes: [u32; NODES],
+    tag: u32,
+    result: u32,
 }
 
-impl<const WORDS: usize> Default for Entry<WORDS> {
+impl<const NODES: usize> Default for Entry<NODES> {
     fn default() -> Self {
-        Self { key: [0; WORDS], result: 0 }
+        Self { nodes: [0; NODES], tag: 0, result: 0 }
     }
 }
 
-pub(super) struct Cache<const WORDS: usize> {
-    entries: Vec<Entry<WORDS>>,
+#[inline]
+fn offsets<const NODES: usize>(nodes: [Node; NODES]) -> [u32; NODES] {
+    let mut offsets = [0; NODES];
+    for index in 0..NODES {
+        offsets[index] = nodes[index].0;
+    }
+    offsets
+}
+
+pub(super) struct Cache<const NODES: usize> {
+    entries: Vec<Entry<NODES>>,
     /// How far a hash is shifted to give a slot.
     shift: u32,
     writes_since_growth: usize,
 }
 
-impl<const WORDS: usize> Cache<WORDS> {
+impl Kernel<'_> {
+    /// The first of some tags that nothing has used yet.
+    pub(super) fn new_tags(&mut self, count: usize) -> Work<u32> {
+        let next = u32::try_from(self.next_tag as usize + count).map_err(|_| Halt::Memory)?;
+        Ok(std::mem::replace(&mut self.next_tag, next))
+    }
+}
+
+impl<const NODES: usize> Cache<NODES> {
     pub fn new() -> Self {
-        let bits = 12;
-        Self { entries: vec![Entry::default(); 1 << bits], shift: 64 - bits, writes_since_growth: 0 }
+        Self { entries: vec![Entry::default(); 1 << FIRST_BITS], shift: 64 - FIRST_BITS, writes_since_growth: 0 }
     }
 
     pub fn bytes(&self) -> usize {
@@ -49,22 +72,26 @@ impl<const WORDS: usize> Cache<WORDS> {
     }
 
     #[inline]
-    fn slot(&self, key: [u32; WORDS]) -> usize {
+    fn slot(&self, nodes: [u32; NODES], tag: u32) -> usize {
+        // Any odd multipliers with well-mixed bits serve. The first is the golden ratio.
         let pair = |words: &[u32]| words.iter().fold(0, |pair, &word| pair << 32 | u64::from(word));
-        let first = pair(&key[..2]).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        ((first.rotate_left(29) ^ pair(&key[2..])).wrapping_mul(0xD6E8_FEB8_6659_FD93) >> self.shift) as usize
+        let first = pair(&nodes[..2]).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        ((first.rotate_left(29) ^ (pair(&nodes[2..]) << 32 | u64::from(tag))).wrapping_mul(0xD6E8_FEB8_6659_FD93)
+            >> self.shift) as usize
     }
 
     #[inline]
-    pub fn get(&self, key: [u32; WORDS]) -> Option<Node> {
-        let entry = &self.entries[self.slot(key)];
-        (entry.key == key).then_some(entry.result)
+    pub fn get<'k>(&self, (nodes, tag): Key<'k, NODES>) -> Option<Node<'k>> {
+        let nodes = offsets(nodes);
+        let entry = &self.entries[self.slot(nodes, tag)];
+        (entry.nodes == nodes && entry.tag == tag).then_some(Node::at(entry.result))
     }
 
     #[inline]
-    pub fn put(&mut self, key: [u32; WORDS], result: Node) -> Node {
-        let slot = self.slot(key);
-        self.entries[slot] = Entry { key, result };
+    pub fn put<'k>(&mut self, (nodes, tag): Key<'k, NODES>, result: Node<'k>) -> Node<'k> {
+        let nodes = offsets(nodes);
+        let slot = self.slot(nodes, tag);
+        self.entries[slot] = Entry { nodes, tag, result: result.0 };
         self.writes_since_growth += 1;
         result
     }
@@ -78,7 +105,7 @@ impl<const WORDS: usize> Cache<WORDS> {
         self.shift -= 1;
         for entry in std::mem::replace(&mut self.entries, larger) {
             if entry != Entry::default() {
-                self.put(entry.key, entry.result);
+                self.put((entry.nodes.map(Node::at), entry.tag), Node::at(entry.result));
             }
         }
         self.writes_since_growth = 0;
@@ -86,7 +113,7 @@ impl<const WORDS: usize> Cache<WORDS> {
 
     pub fn retain(&mut self, alive: impl Fn(Node) -> bool) {
         for entry in &mut self.entries {
-            if !(entry.key[..WORDS - 1].iter().all(|&node| alive(node)) && alive(entry.result)) {
+            if !entry.nodes.into_iter().chain([entry.result]).all(|node| alive(Node::at(node))) {
                 *entry = Entry::default();
             }
         }

@@ -6,18 +6,26 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 use std::sync::{Arc, OnceLock};
 
-use super::Kernel;
+use super::{Forest, Kernel};
 use crate::limits::{Budget, Limit};
+use crate::thresholds::THRESHOLDS;
 
-const POLL_INTERVAL: u64 = 1 << 12;
+/// A cache grows to a sixteenth of the planned memory, and to 512 MB. Larger ones measured no faster.
+const PLANNED_BYTES_PER_CACHE_BYTE: usize = 16;
 const MAX_CACHE_BYTES: usize = 1 << 29;
+/// The items of a list that are copied and hashed in the time of one operation, which misses the processor's cache.
+const ITEMS_PER_OPERATION: usize = 8;
 
 /// A [`Limit`] that fits a register beside a node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Halt {
     Time,
     Memory,
+    Cancelled,
+    /// A rival has won, or the attempt has used its allowance.
     Outrun,
+    /// The operations passed the ceiling of [`Kernel::give_up_at`].
+    GaveUp,
 }
 
 pub type Work<T> = Result<T, Halt>;
@@ -27,12 +35,13 @@ impl From<Halt> for Limit {
         match halt {
             Halt::Time => Limit::Time,
             Halt::Memory => Limit::Memory,
-            Halt::Outrun => Limit::Abandoned,
+            Halt::Cancelled => Limit::Cancelled,
+            Halt::Outrun | Halt::GaveUp => Limit::Abandoned,
         }
     }
 }
 
-/// Two lanes, each with one kernel at a time. A lane's score is all the operations that it has used.
+/// Two lanes, each with one attempt at a time. A lane's score is all the operations that it has used.
 pub struct Race {
     /// The score of the best finisher so far.
     record: AtomicU64,
@@ -61,18 +70,18 @@ impl Race {
         self.contested.get_or_init(|| contested);
     }
 
-    /// Adds work that no kernel counts to a lane's score. Fails if the lane cannot win any more.
-    pub fn charge(&self, lane: usize, operations: u64) -> Work<()> {
+    /// Adds work to a lane's score, and gives that. Fails if the lane cannot win any more.
+    pub fn charge(&self, lane: usize, operations: u64) -> Work<u64> {
         let score = self.scores[lane].fetch_add(operations, Relaxed) + operations;
         if score > self.head_start {
             self.decide(true);
         }
-        if score > self.record.load(Relaxed) { Err(Halt::Outrun) } else { Ok(()) }
+        if score > self.record.load(Relaxed) { Err(Halt::Outrun) } else { Ok(score) }
     }
 
-    /// A place for a kernel that may use `allowance` operations.
+    /// A place for an attempt that may use `allowance` operations.
     pub fn runner(self: &Arc<Self>, lane: usize, allowance: u64) -> Runner {
-        Runner { race: self.clone(), lane, allowance }
+        Runner { race: self.clone(), lane, until: self.scores[lane].load(Relaxed).saturating_add(allowance), bytes: 0 }
     }
 
     /// Records that a lane has done the job, and gives its score.
@@ -88,15 +97,27 @@ impl Race {
     }
 }
 
+/// One forest's place in a race.
 pub struct Runner {
     race: Arc<Race>,
     lane: usize,
-    allowance: u64,
+    /// The score at which its attempt ends.
+    until: u64,
+    /// Its share of the lane's bytes.
+    bytes: usize,
+}
+
+impl Runner {
+    /// Gives the bytes of the whole lane.
+    fn hold(&mut self, bytes: usize) -> usize {
+        let change = bytes.wrapping_sub(std::mem::replace(&mut self.bytes, bytes));
+        self.race.bytes[self.lane].fetch_add(change, Relaxed).wrapping_add(change)
+    }
 }
 
 impl Drop for Runner {
     fn drop(&mut self) {
-        self.race.bytes[self.lane].store(0, Relaxed);
+        self.hold(0);
     }
 }
 
@@ -104,26 +125,55 @@ pub(super) struct Effort {
     budget: Budget,
     runner: Runner,
     operations: u64,
+    /// The operations that the race knows of.
+    charged: u64,
     /// The count of operations beyond which they all fail.
     ceiling: u64,
+    /// The count at which the next poll is due, or the ceiling is passed.
+    alarm: u64,
+    /// What is held beside nodes and caches.
+    other_bytes: usize,
 }
 
 impl Effort {
     pub fn new(budget: Budget, runner: Runner) -> Self {
-        Self { budget, runner, operations: 0, ceiling: u64::MAX }
+        let alarm = THRESHOLDS.poll_interval;
+        Self { budget, runner, operations: 0, charged: 0, ceiling: u64::MAX, alarm, other_bytes: 0 }
+    }
+
+    fn set_alarm(&mut self) {
+        self.alarm = (self.charged + THRESHOLDS.poll_interval).min(self.ceiling.saturating_add(1));
     }
 }
 
-impl Kernel {
+impl Forest {
     pub fn budget(&self) -> &Budget {
-        &self.effort.budget
+        &self.0.effort.budget
     }
 
+    /// Also makes it ready for work again, after a limit has stopped some.
     pub fn set_budget(&mut self, budget: Budget) {
-        self.effort.budget = budget;
-        self.give_up_at(u64::MAX);
+        self.0.effort.budget = budget;
+        self.0.give_up_at(u64::MAX);
     }
 
+    pub fn operations(&self) -> u64 {
+        self.0.operations()
+    }
+
+    /// A place for another forest of the same attempt.
+    pub fn companion(&self) -> Runner {
+        let runner = &self.0.effort.runner;
+        Runner { race: runner.race.clone(), bytes: 0, ..*runner }
+    }
+
+    /// See [`Kernel::give_up_at`].
+    pub fn give_up_at(&mut self, ceiling: u64) {
+        self.0.give_up_at(ceiling);
+    }
+}
+
+impl Kernel<'_> {
     pub fn operations(&self) -> u64 {
         self.effort.operations
     }
@@ -131,40 +181,56 @@ impl Kernel {
     /// Counts one operation that the cache did not have.
     #[inline]
     pub fn tick(&mut self) -> Work<()> {
-        self.effort.operations += 1;
-        if self.effort.operations.is_multiple_of(POLL_INTERVAL) {
-            self.poll()?;
-        }
-        if self.effort.operations > self.effort.ceiling { Err(Halt::Outrun) } else { Ok(()) }
+        self.tick_for(0)
     }
 
-    /// Makes every operation fail with [`Halt::Outrun`] once their count has passed `ceiling`.
+    /// Counts one operation that goes through a list.
+    #[inline]
+    pub fn tick_for(&mut self, items: usize) -> Work<()> {
+        self.effort.operations += 1 + (items / ITEMS_PER_OPERATION) as u64;
+        if self.effort.operations >= self.effort.alarm { self.poll() } else { Ok(()) }
+    }
+
+    /// Counts memory that is held beside the nodes.
+    pub fn hold(&mut self, bytes: usize) {
+        self.effort.other_bytes += bytes;
+    }
+
+    /// Makes every operation fail with [`Halt::GaveUp`] once their count has passed `ceiling`.
     pub fn give_up_at(&mut self, ceiling: u64) {
         self.effort.ceiling = ceiling;
+        self.effort.set_alarm();
         // An operation that gave up has left its children there.
         self.stack.clear();
     }
 
     #[cold]
     fn poll(&mut self) -> Work<()> {
-        let Effort { budget, runner: Runner { race, lane, allowance }, operations, .. } = &self.effort;
-        if !race.over.load(Relaxed) {
-            race.charge(*lane, POLL_INTERVAL)?;
-            if operations > allowance {
-                return Err(Halt::Outrun);
-            }
+        let Effort { operations, ceiling, charged, .. } = self.effort;
+        if operations >= charged + THRESHOLDS.poll_interval {
+            self.effort.charged = operations;
+            self.effort.set_alarm();
+            self.account(operations - charged)?;
         }
-        let max_cache_bytes = MAX_CACHE_BYTES.min(budget.planned_memory() / 16);
+        if operations > ceiling { Err(Halt::GaveUp) } else { Ok(()) }
+    }
+
+    fn account(&mut self, operations: u64) -> Work<()> {
+        let Effort { budget, runner, other_bytes, .. } = &mut self.effort;
+        if !runner.race.over.load(Relaxed) && runner.race.charge(runner.lane, operations)? > runner.until {
+            return Err(Halt::Outrun);
+        }
+        let max_cache_bytes = MAX_CACHE_BYTES.min(budget.planned_memory() / PLANNED_BYTES_PER_CACHE_BYTE);
         self.cache.adapt(max_cache_bytes);
         self.wide_cache.adapt(max_cache_bytes);
         // While the table doubles, the old and the new one are both there.
-        let own =
-            self.store.bytes() + 2 * size_of_val(&self.store.table[..]) + self.cache.bytes() + self.wide_cache.bytes();
-        race.bytes[*lane].store(own, Relaxed);
+        let nodes = self.store.bytes() + 2 * size_of_val(&self.store.table[..]);
+        let own = runner.hold(nodes + self.cache.bytes() + self.wide_cache.bytes() + *other_bytes);
         // If the two do not fit together, the larger one gives way.
-        let rival = Some(race.bytes[1 - lane].load(Relaxed)).filter(|&rival| rival <= own).unwrap_or(0);
+        let rival = Some(runner.race.bytes[1 - runner.lane].load(Relaxed)).filter(|&rival| rival <= own).unwrap_or(0);
         budget.poll(self.store.nodes, "nodes", own + rival).map_err(|limit| match limit {
             Limit::Time => Halt::Time,
+            Limit::Cancelled => Halt::Cancelled,
             _ => Halt::Memory,
         })
     }

@@ -1,68 +1,81 @@
 //! Multi-valued decision diagrams with saturation. Knows nothing of CIF.
 //!
-//! A *digit* has up to 64 values and two levels: `2 * digit` for its value now, and the next level for its value after
-//! a step. Diagrams are fully reduced: a level that a diagram skips may have any value. A node stores a mask of the
-//! values that do not lead to [`FALSE`], and children for those only, so sparse levels stay cheap.
+//! # Glossary
 //!
-//! A [`Node`] is valid until the next [`Kernel::collect_garbage`] or [`Kernel::saturate`]; a [`Diagram`] outlives both.
+//! | Word | Meaning |
+//! | --- | --- |
+//! | digit | a part of a state, with up to 64 values |
+//! | [`Level`] | a place in the order; a digit has one for its value now, and the next for its value after a step |
+//! | [`Node`] | a set: a level, a mask of the values that some member has there, and a child for each of those |
+//! | skipped | a level that a path leaves out may have any value; equal sets are the same node |
+//! | [`Row`] | the children of a node at one level, skipped or not |
+//! | open node | a row on the stack, whose children can still grow |
+//! | [`Diagram`] | a node that survives garbage collection |
+//! | [`Relation`] | the steps of one action; a level that it skips keeps its value |
+//! | fan | a relation at one level: *shifts* from one value to another, each with a fan for the levels below |
+//! | top | the first level of a relation |
+//! | gate | a wide condition on the source of a step, which is kept apart from its relation |
+//! | stage | all that can fire from some level down, given the values above: the unit of saturation |
+//! | operation | one step of a recursion that the cache did not have: the unit of work |
+//!
+//! `saturation.rs` has a worked example.
+//!
+//! # Garbage
+//!
+//! A [`Forest`] owns the nodes, and lends its [`Kernel`] to one piece of work at a time. The work has to be written for
+//! every lifetime `'k`, so the compiler lets no `Node<'k>` out of it, and only the forest can collect garbage. So a node
+//! that is held across a collection is a [`Diagram`]. Only saturation collects in the middle of its work, and it keeps
+//! what it holds on the kernel's stack.
 
 mod apply;
 mod cache;
 mod effort;
 mod garbage;
+mod handle;
+mod image;
 mod inspect;
 mod pages;
 mod relation;
 mod saturation;
+mod stage;
 mod store;
 
-use std::sync::{Arc, Weak};
+use std::sync::Weak;
 
 pub use effort::{Halt, Race, Runner, Work};
-pub use relation::{Relation, Relations};
+pub use handle::{Diagram, FALSE, Level, Node, Note, TRUE};
+pub use relation::Relation;
+pub use stage::Relations;
 pub use store::Row;
 
 use crate::limits::Budget;
 
-/// The offset of a node in the store.
-pub type Node = u32;
-pub type Level = u32;
-
-pub const FALSE: Node = 0;
-pub const TRUE: Node = 1;
-/// The level of the two terminals, below all others.
-pub const BOTTOM: Level = (1 << 24) - 2;
+/// One for each bit of a mask.
 pub const MAX_VALUES: u32 = u64::BITS;
 
-/// A node that garbage collection leaves alone.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Diagram(Arc<Node>);
+/// The owner of all nodes.
+pub struct Forest(Kernel<'static>);
 
-impl Diagram {
-    pub fn node(&self) -> Node {
-        *self.0
-    }
-}
-
-pub struct Kernel {
+/// The operations on nodes.
+pub struct Kernel<'k> {
     /// For each level, the mask of all its values.
     full: Vec<u64>,
     store: store::Store,
-    cache: cache::Cache<3>,
+    cache: cache::Cache<2>,
     /// For the one operation on three nodes.
-    wide_cache: cache::Cache<4>,
+    wide_cache: cache::Cache<3>,
     next_tag: u32,
     /// The children of the nodes under construction. Garbage collection keeps them.
-    stack: Vec<Node>,
-    roots: Vec<Weak<Node>>,
+    stack: Vec<Node<'k>>,
+    roots: Vec<Weak<u32>>,
     garbage: garbage::Schedule,
     effort: effort::Effort,
 }
 
-impl Kernel {
+impl Forest {
     /// `sizes` has the number of values of each digit, from the top down.
     pub fn new(sizes: impl IntoIterator<Item = u32>, budget: Budget, runner: Runner) -> Self {
-        Self {
+        Self(Kernel {
             full: sizes.into_iter().flat_map(|size| [u64::MAX >> (MAX_VALUES - size); 2]).collect(),
             store: store::Store::new(),
             cache: cache::Cache::new(),
@@ -72,26 +85,40 @@ impl Kernel {
             roots: Vec::new(),
             garbage: garbage::Schedule::new(&budget),
             effort: effort::Effort::new(budget, runner),
-        }
+        })
     }
 
-    pub fn levels(&self) -> Level {
-        self.full.len() as Level
+    pub fn work<T>(&mut self, work: impl for<'k> FnOnce(&mut Kernel<'k>) -> T) -> T {
+        work(&mut self.0)
+    }
+
+    pub fn look<T>(&self, look: impl for<'k> FnOnce(&Kernel<'k>) -> T) -> T {
+        look(&self.0)
+    }
+
+    /// Work whose result is kept, while all else may go.
+    pub fn make(&mut self, work: impl for<'k> FnOnce(&mut Kernel<'k>) -> Work<Node<'k>>) -> Work<Diagram> {
+        let result = work(&mut self.0)?;
+        let result = self.0.keep(result);
+        self.collect_garbage()?;
+        Ok(result)
+    }
+}
+
+impl Kernel<'_> {
+    pub fn digits(&self) -> usize {
+        self.full.len() / 2
+    }
+
+    /// The level of each digit's value now, from the top down.
+    pub fn levels(&self) -> impl DoubleEndedIterator<Item = Level> + use<> {
+        (0..self.digits()).map(Level::of_digit)
     }
 
     /// The mask of all values of a level.
+    #[inline]
     pub fn all_values(&self, level: Level) -> u64 {
-        self.full[level as usize]
-    }
-
-    pub fn keep(&mut self, node: Node) -> Diagram {
-        if self.roots.len() == self.roots.capacity() {
-            self.roots.retain(|root| root.strong_count() > 0);
-            self.roots.reserve(self.roots.len());
-        }
-        let root = Arc::new(node);
-        self.roots.push(Arc::downgrade(&root));
-        Diagram(root)
+        self.full[level.0 as usize]
     }
 }
 

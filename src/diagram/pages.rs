@@ -4,7 +4,7 @@
 pub fn allocate<T>(capacity: usize) -> Option<Vec<T>> {
     let mut table = Vec::<T>::new();
     table.try_reserve_exact(capacity).ok()?;
-    // Smaller tables do not gain, and would be rounded up.
+    // A huge page has 2 MB. Tables under two of those do not gain, and would be rounded up.
     #[cfg(target_os = "linux")]
     if let bytes @ 4_000_000.. = capacity * size_of::<T>() {
         let start = table.as_mut_ptr().cast::<libc::c_void>();

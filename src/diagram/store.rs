@@ -2,12 +2,13 @@
 //!
 //! A node is a run of words: its level and length, two words of mask, and its children.
 
-use super::{BOTTOM, FALSE, Halt, Kernel, Level, MAX_VALUES, Node, Work, pages, values};
+use super::{FALSE, Halt, Kernel, Level, MAX_VALUES, Node, Work, pages, values};
 
 pub(super) const HEADER: usize = 3;
-const LEVEL_BITS: u32 = 24;
 pub(super) const MARK: u32 = 1 << 31;
 pub(super) const FIRST_NODE: usize = 2;
+/// The level that a debug build gives a freed node, so that any use of it is caught.
+pub(super) const POISON: Level = Level((1 << Level::BITS) - 1);
 
 pub(super) struct Store {
     pub words: Vec<u32>,
@@ -16,22 +17,23 @@ pub(super) struct Store {
     pub nodes: usize,
     pub words_in_use: usize,
     /// For each number of children, a chain of freed nodes, linked through their second word.
-    pub free: [Node; MAX_VALUES as usize + 1],
+    pub free: [u32; MAX_VALUES as usize + 1],
 }
 
 /// The children of a node at some level, which the node may skip.
 #[derive(Clone, Copy)]
-pub struct Row {
+pub struct Row<'k> {
     /// The values whose child is not `FALSE`.
     pub mask: u64,
-    node: Node,
+    node: Node<'k>,
     skipped: bool,
 }
 
 impl Store {
     pub fn new() -> Self {
+        // Enough for the smallest of ESCET's benchmarks. Both double when they are full.
         let mut words = Vec::with_capacity(1 << 16);
-        words.extend([BOTTOM; FIRST_NODE]);
+        words.extend([Level::BOTTOM.0; FIRST_NODE]);
         Self { words, table: vec![0; 1 << 11], nodes: 0, words_in_use: 0, free: [0; MAX_VALUES as usize + 1] }
     }
 
@@ -40,30 +42,32 @@ impl Store {
     }
 
     pub fn arity(&self, node: Node) -> usize {
-        ((self.words[node as usize] & !MARK) >> LEVEL_BITS) as usize
+        ((self.words[node.offset()] & !MARK) >> Level::BITS) as usize
     }
 
-    pub fn children(&self, node: Node) -> &[Node] {
-        let first = node as usize + HEADER;
-        &self.words[first..first + self.arity(node)]
+    pub fn children<'k>(&self, node: Node<'k>) -> impl ExactSizeIterator<Item = Node<'k>> {
+        let first = node.offset() + HEADER;
+        let words = if node.is_terminal() { &[] } else { &self.words[first..first + self.arity(node)] };
+        words.iter().map(|&child| Node::at(child))
     }
 
     #[inline]
-    fn intern(&mut self, level: Level, mask: u64, children: &[Node]) -> Work<Node> {
+    fn intern<'k>(&mut self, Level(level): Level, mask: u64, children: &[Node<'k>]) -> Work<Node<'k>> {
+        /// The golden ratio, as in Fibonacci hashing.
         const SPREAD: u64 = 0x9E37_79B9_7F4A_7C15;
-        let header = [level | (children.len() as u32) << LEVEL_BITS, mask as u32, (mask >> 32) as u32];
+        let header = [level | (children.len() as u32) << Level::BITS, mask as u32, (mask >> 32) as u32];
         let mut hash = (mask.rotate_left(24) ^ u64::from(level)).wrapping_mul(SPREAD);
         for &child in children {
-            hash = (hash.rotate_left(26) ^ u64::from(child)).wrapping_mul(SPREAD);
+            hash = (hash.rotate_left(26) ^ u64::from(child.0)).wrapping_mul(SPREAD);
         }
         let hash = hash >> 32;
         let mut slot = self.home(hash);
         while self.table[slot] != 0 {
             let entry = self.table[slot];
             if entry >> 32 == hash {
-                let stored = &self.words[entry as Node as usize..];
-                if stored[..HEADER] == header && stored[HEADER..].iter().zip(children).all(|(a, b)| a == b) {
-                    return Ok(entry as Node);
+                let stored = &self.words[entry as u32 as usize..];
+                if stored[..HEADER] == header && stored[HEADER..].iter().zip(children).all(|(&a, b)| a == b.0) {
+                    return Ok(Node::at(entry as u32));
                 }
             }
             slot = (slot + 1) & (self.table.len() - 1);
@@ -71,10 +75,11 @@ impl Store {
         let node = self.allocate(header, children)?;
         self.table[slot] = hash << 32 | u64::from(node);
         self.nodes += 1;
+        // Linear probing slows down sharply beyond two thirds.
         if self.nodes * 8 > self.table.len() * 5 {
             self.rebuild_table(self.table.len() * 2, |_, _| true)?;
         }
-        Ok(node)
+        Ok(Node::at(node))
     }
 
     /// Taken from the high bits, so that a rebuild reads and writes the table in order.
@@ -82,22 +87,22 @@ impl Store {
         ((hash * self.table.len() as u64) >> 32) as usize
     }
 
-    fn allocate(&mut self, header: [u32; HEADER], children: &[Node]) -> Work<Node> {
+    fn allocate(&mut self, header: [u32; HEADER], children: &[Node]) -> Work<u32> {
         self.words_in_use += HEADER + children.len();
         let freed = self.free[children.len()];
         if freed == 0 {
-            let node = Node::try_from(self.words.len()).map_err(|_| Halt::Memory)?;
+            let node = u32::try_from(self.words.len()).map_err(|_| Halt::Memory)?;
             if self.words.capacity() - self.words.len() < HEADER + children.len() {
                 self.grow()?;
             }
             self.words.extend(header);
-            self.words.extend(children.iter().copied());
+            self.words.extend(children.iter().map(|child| child.0));
             return Ok(node);
         }
         let words = &mut self.words[freed as usize..][..HEADER + children.len()];
         self.free[children.len()] = words[1];
         words[..HEADER].copy_from_slice(&header);
-        words[HEADER..].copy_from_slice(children);
+        words[HEADER..].iter_mut().zip(children).for_each(|(word, child)| *word = child.0);
         Ok(freed)
     }
 
@@ -112,7 +117,7 @@ impl Store {
     #[cold]
     pub fn rebuild_table(&mut self, slots: usize, keep: impl Fn(&Self, Node) -> bool) -> Work<()> {
         for entry in std::mem::replace(&mut self.table, pages::blank(slots).ok_or(Halt::Memory)?) {
-            if entry != 0 && keep(self, entry as Node) {
+            if entry != 0 && keep(self, Node::at(entry as u32)) {
                 let mut slot = self.home(entry >> 32);
                 while self.table[slot] != 0 {
                     slot = (slot + 1) & (slots - 1);
@@ -124,17 +129,30 @@ impl Store {
     }
 }
 
-impl Kernel {
+impl<'k> Kernel<'k> {
     #[inline]
-    pub fn level(&self, node: Node) -> Level {
-        self.store.words[node as usize] & ((1 << LEVEL_BITS) - 1)
+    pub fn level(&self, node: Node<'k>) -> Level {
+        let level = Level(self.store.words[node.offset()] & ((1 << Level::BITS) - 1));
+        debug_assert!(level != POISON, "a freed node is in use");
+        level
+    }
+
+    /// Those that are not `FALSE`, by value.
+    pub fn children(&self, node: Node<'k>) -> impl ExactSizeIterator<Item = Node<'k>> {
+        self.store.children(node)
+    }
+
+    /// Of a node that is no terminal.
+    #[inline]
+    pub fn first_child(&self, node: Node<'k>) -> Node<'k> {
+        Node::at(self.store.words[node.offset() + HEADER])
     }
 
     /// `level` is the node's or above it.
     #[inline]
-    pub fn row(&self, node: Node, level: Level) -> Row {
+    pub fn row(&self, node: Node<'k>, level: Level) -> Row<'k> {
         if self.level(node) == level {
-            let mask = &self.store.words[node as usize + 1..][..2];
+            let mask = &self.store.words[node.offset() + 1..][..2];
             Row { mask: u64::from(mask[0]) | u64::from(mask[1]) << 32, node, skipped: false }
         } else {
             Row { mask: if node == FALSE { 0 } else { self.all_values(level) }, node, skipped: true }
@@ -142,20 +160,20 @@ impl Kernel {
     }
 
     #[inline]
-    pub fn child(&self, row: Row, value: u32) -> Node {
+    pub fn child(&self, row: Row<'k>, value: u32) -> Node<'k> {
         if row.skipped {
             row.node
         } else if row.mask >> value & 1 == 0 {
             FALSE
         } else {
             let rank = (row.mask & ((1 << value) - 1)).count_ones();
-            self.store.words[row.node as usize + HEADER + rank as usize]
+            Node::at(self.store.words[row.node.offset() + HEADER + rank as usize])
         }
     }
 
     /// The node whose children are on the stack from `base` on, one for each value of `mask`. Pops them.
     #[inline]
-    pub(super) fn reduce(&mut self, level: Level, mask: u64, base: usize) -> Work<Node> {
+    pub(super) fn reduce(&mut self, level: Level, mask: u64, base: usize) -> Work<Node<'k>> {
         let children = &self.stack[base..];
         let node = if mask == 0 {
             FALSE
@@ -174,8 +192,8 @@ impl Kernel {
         &mut self,
         level: Level,
         mask: u64,
-        mut child: impl FnMut(&mut Self, u32) -> Work<Node>,
-    ) -> Work<Node> {
+        mut child: impl FnMut(&mut Self, u32) -> Work<Node<'k>>,
+    ) -> Work<Node<'k>> {
         let (base, mut present) = (self.stack.len(), 0);
         for value in values(mask) {
             let node = child(self, value)?;
@@ -188,7 +206,7 @@ impl Kernel {
     }
 
     /// The node that leads to `below` for the values of `mask`.
-    pub fn select(&mut self, level: Level, mask: u64, below: Node) -> Work<Node> {
+    pub fn select(&mut self, level: Level, mask: u64, below: Node<'k>) -> Work<Node<'k>> {
         self.build(level, mask & self.all_values(level), |_, _| Ok(below))
     }
 }

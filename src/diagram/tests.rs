@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Diagram, FALSE, Kernel, Level, Race, Relation, TRUE};
+use super::{Diagram, FALSE, Forest, Level, Race, Relation, Relations, TRUE};
 use crate::limits::Budget;
 
 type Tuple = Vec<u32>;
@@ -12,7 +12,7 @@ struct World {
     random: fastrand::Rng,
     sizes: Vec<u32>,
     all: Vec<Tuple>,
-    kernel: Kernel,
+    forest: Forest,
 }
 
 impl World {
@@ -23,8 +23,8 @@ impl World {
             tuples.iter().flat_map(|tuple| (0..size).map(move |value| [&tuple[..], &[value]].concat())).collect()
         };
         let all = sizes.iter().fold(vec![Vec::new()], extend);
-        let kernel = Kernel::new(sizes.iter().copied(), Budget::default(), Race::new(0).runner(0, u64::MAX));
-        Self { random, sizes, all, kernel }
+        let forest = Forest::new(sizes.iter().copied(), Budget::default(), Race::new(0).runner(0, u64::MAX));
+        Self { random, sizes, all, forest }
     }
 
     fn some_digits(&mut self) -> Vec<usize> {
@@ -42,14 +42,17 @@ impl World {
 
     /// The union of rows of levels and their values.
     fn union(&mut self, rows: impl Iterator<Item = Vec<(usize, u32)>>) -> Diagram {
-        let mut union = FALSE;
-        for mut row in rows {
-            row.sort_unstable();
-            let select = |below, &(level, value): &(usize, u32)| self.kernel.select(level as Level, 1 << value, below);
-            let cube = row.iter().rev().try_fold(TRUE, select).unwrap();
-            union = self.kernel.or(union, cube).unwrap();
-        }
-        self.kernel.keep(union)
+        self.forest.work(|kernel| {
+            let mut union = FALSE;
+            for mut row in rows {
+                row.sort_unstable();
+                let select =
+                    |below, &(level, value): &(usize, u32)| kernel.select(Level(level as u32), 1 << value, below);
+                let cube = row.iter().rev().try_fold(TRUE, select).unwrap();
+                union = kernel.or(union, cube).unwrap();
+            }
+            kernel.keep(union)
+        })
     }
 
     fn diagram(&mut self, set: &Tuples) -> Diagram {
@@ -74,7 +77,10 @@ impl World {
             (0..).step_by(2).zip(source.iter().copied()).chain(after).collect()
         };
         let diagram = self.union(pairs.iter().map(row));
-        (Relation { diagram, written: written.iter().map(|&digit| 2 * digit as Level).collect() }, pairs)
+        let gate = self.random.bool().then(|| self.random_set(0.7));
+        pairs.retain(|(source, _)| gate.as_ref().is_none_or(|gate| gate.contains(source)));
+        let gate = gate.map(|gate| self.diagram(&gate));
+        (Relation { diagram, written: written.iter().copied().map(Level::of_digit).collect(), gate }, pairs)
     }
 }
 
@@ -83,29 +89,64 @@ fn set_operations_match_plain_sets() {
     for seed in 0..300 {
         let mut world = World::new(seed);
         let (left, right, kept) = (world.random_set(0.5), world.random_set(0.5), world.some_digits());
-        let (a, b) = (world.diagram(&left).node(), world.diagram(&right).node());
         let agree = |x: &Tuple, y: &Tuple| kept.iter().all(|&digit| x[digit] == y[digit]);
         let projected = world.all.iter().filter(|x| left.iter().any(|y| agree(x, y))).cloned().collect();
-        let kernel = &mut world.kernel;
-        assert_eq!(kernel.count(a), left.len().into(), "seed {seed}");
-        assert_eq!(kernel.first(a).as_ref(), left.first(), "seed {seed}");
-        assert_eq!(kernel.meets(a, b), Ok(!left.is_disjoint(&right)), "seed {seed}");
-        assert_eq!(kernel.exceeds(a, b), Ok(!left.is_subset(&right)), "seed {seed}");
-        let above = kernel.level_set([0].into_iter()).unwrap();
-        let parts = [kernel.and(a, b), kernel.minus(a, b)].map(|part| kernel.project(part.unwrap(), above).unwrap());
-        assert_eq!(kernel.divide_above(a, b, 0), Ok(parts.into()), "seed {seed}");
-        let levels = kernel.level_set(kept.iter().map(|&digit| 2 * digit as Level)).unwrap();
-        let cases = [
-            (kernel.and(a, b), &left & &right),
-            (kernel.or(a, b), &left | &right),
-            (kernel.minus(a, b), &left - &right),
-            (kernel.xor(a, b), &left ^ &right),
-            (kernel.project(a, levels), projected),
-        ];
-        for (computed, expected) in cases {
-            assert_eq!(computed, Ok(world.diagram(&expected).node()), "seed {seed}");
-        }
+        let matters = |&digit: &usize| {
+            let changed = |x: &Tuple, value| [&x[..digit], &[value], &x[digit + 1..]].concat();
+            left.iter().any(|x| (0..world.sizes[digit]).any(|value| !left.contains(&changed(x, value))))
+        };
+        let read: Vec<_> = (0..world.sizes.len()).filter(matters).map(Level::of_digit).collect();
+        let operands = [&left, &right].map(|set| world.diagram(set));
+        let results = [&left & &right, &left | &right, &left - &right, &left ^ &right, projected];
+        let results = results.map(|set| world.diagram(&set));
+        world.forest.work(|kernel| {
+            let [a, b] = operands.each_ref().map(|set| kernel.root(set));
+            assert_eq!(kernel.count(a), left.len().into(), "seed {seed}");
+            assert_eq!(kernel.first(a).as_ref(), left.first(), "seed {seed}");
+            assert_eq!(kernel.meets(a, b), Ok(!left.is_disjoint(&right)), "seed {seed}");
+            assert_eq!(kernel.exceeds(a, b), Ok(!left.is_subset(&right)), "seed {seed}");
+            assert_eq!(kernel.extent(a), Ok(read.first().copied().zip(read.last().copied())), "seed {seed}");
+            let size = kernel.nodes(&[a]).len();
+            assert!(kernel.has_nodes(a, size) && !kernel.has_nodes(a, size + 1), "seed {seed}");
+            let above = kernel.level_set([Level::TOP].into_iter()).unwrap();
+            let parts =
+                [kernel.and(a, b), kernel.minus(a, b)].map(|part| kernel.project(part.unwrap(), above).unwrap());
+            assert_eq!(kernel.divide_above(a, b, Level::TOP), Ok(parts.into()), "seed {seed}");
+            let levels = kernel.level_set(kept.iter().copied().map(Level::of_digit)).unwrap();
+            let computed =
+                [kernel.and(a, b), kernel.or(a, b), kernel.minus(a, b), kernel.xor(a, b), kernel.project(a, levels)];
+            assert_eq!(computed, results.each_ref().map(|set| Ok(kernel.root(set))), "seed {seed}");
+        });
     }
+}
+
+#[test]
+fn a_collection_frees_all_but_the_diagrams_and_forgets_the_notes() {
+    let mut world = (0..).map(World::new).find(|world| world.sizes.len() > 2).unwrap();
+    let sets = [2, 3].map(|step| Tuples::from_iter(world.all.iter().step_by(step).skip(1).cloned()));
+    let [kept, dropped] = sets.each_ref().map(|set| world.diagram(set));
+    let (note, size) =
+        world.forest.look(|kernel| (kernel.note(kernel.root(&dropped)), kernel.nodes(&[kernel.root(&kept)]).len()));
+    drop(dropped);
+    assert!(world.forest.look(|kernel| kernel.recall(note).is_some() && kernel.store.nodes > size));
+    world.forest.collect_eagerly();
+    for collections in 1..3 {
+        world.forest.collect_garbage().unwrap();
+        assert_eq!((world.forest.0.store.nodes, world.forest.0.garbage.collections), (size, collections));
+    }
+    assert!(world.forest.look(|kernel| kernel.recall(note).is_none()));
+    assert_eq!(world.diagram(&sets[0]), kept);
+}
+
+#[test]
+#[cfg(debug_assertions)]
+#[should_panic = "a freed node is in use"]
+fn a_freed_node_is_poisoned() {
+    let mut forest = World::new(0).forest;
+    let stale = forest.0.select(Level::TOP, 1, TRUE).unwrap();
+    forest.collect_eagerly();
+    forest.collect_garbage().unwrap();
+    forest.0.level(stale);
 }
 
 #[test]
@@ -125,9 +166,12 @@ fn images_and_saturation_match_a_plain_search_while_garbage_is_collected() {
         }
 
         let [image, reached, from, within] = [&step(&from), &reached, &from, &within].map(|set| world.diagram(set));
-        let relations = world.kernel.relations(&relations, backward).unwrap();
-        assert_eq!(world.kernel.image(&relations, from.node(), within.node()), Ok(image.node()), "seed {seed}");
-        world.kernel.collect_eagerly();
-        assert_eq!(world.kernel.saturate(&relations, &from, &within), Ok(reached.node()), "seed {seed}");
+        let (forest, context) = (&mut world.forest, format!("seed {seed}"));
+        let mut relations = forest.work(|kernel| Relations::new(kernel, &relations, backward)).unwrap();
+        forest.collect_eagerly();
+        let stepped = forest.make(|kernel| kernel.image(&mut relations, kernel.root(&from), kernel.root(&within)));
+        assert_eq!(stepped, Ok(image), "{context}");
+        assert_eq!(forest.saturate(&mut relations, &from, &within).as_ref(), Ok(&reached), "{context}");
+        assert_eq!(forest.chain(&relations, &mut from.clone(), &within), Ok(reached), "{context}");
     }
 }

@@ -1,11 +1,13 @@
 //! The controlled system as a model: the plants, the requirements turned into supervisors, and one automaton of guards.
 
+use std::collections::BTreeMap;
+
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashSet;
 
 use crate::model::{
-    Automaton, Communication, Component, ComponentId, Declaration, Definition, Edge, EventId, Expr, ExprId, Exprs,
-    Kind, Location, Model, ROOT, Role, Type, Variable,
+    Automaton, BinaryOp, Communication, Component, ComponentId, Declaration, Definition, Edge, EventId, Expr, ExprId,
+    Exprs, Form, Kind, Location, Model, ROOT, Range, Role, Type, Variable,
 };
 
 /// A part of a guard that is used again gets a name once that saves this many tests.
@@ -19,20 +21,23 @@ pub fn top_level_names(model: &Model) -> FxHashSet<&str> {
 }
 
 /// `exprs` extends the model's expressions with those of the guards. The names are the automaton's, and what those of
-/// its shared parts start with.
+/// its shared parts start with. `defined` has, for each expression of the model that could fail, where it does not.
 pub fn supervised_model(
     model: &Model,
     (name, prefix): (&str, &str),
     exprs: &Exprs,
     guards: &[(EventId, ExprId)],
     initial: ExprId,
+    defined: &BTreeMap<ExprId, ExprId>,
 ) -> Model {
     let mut model = model.clone();
     model.change_kind(Kind::Requirement, Kind::Supervisor);
 
     let (component, automaton) = (model.components.next_idx(), model.automata.next_idx());
-    let roots: Vec<_> = guards.iter().map(|&(_, guard)| guard).chain([initial]).collect();
+    let roots: Vec<_> =
+        guards.iter().map(|&(_, guard)| guard).chain([initial]).chain(defined.values().copied()).collect();
     let copies = copy_with_sharing(&mut model, (component, prefix), exprs, &roots);
+    protect(&mut model, &defined.iter().map(|(&expr, &condition)| (expr, copies[condition])).collect());
     let edge = |&(event, guard): &(EventId, ExprId)| Edge {
         events: vec![(event, Communication::Synchronize)],
         guard: copies[guard],
@@ -66,6 +71,49 @@ pub fn supervised_model(
     model
 }
 
+/// Has each predicate and initial value evaluated only under its condition, if it has one. Elsewhere it forbids.
+fn protect(model: &mut Model, conditions: &BTreeMap<ExprId, ExprId>) {
+    let Model { exprs, components, automata, invariants, variables, .. } = model;
+    let mut starts = Vec::new();
+    for variable in variables {
+        let Role::Discrete { initial: Some(values) } = &mut variable.role else { continue };
+        // Where one value fails, it repeats another. Where all do, the state is not initial.
+        let anything = match variable.ty {
+            Type::Enumeration(enumeration) => Expr::Literal(enumeration, 0),
+            Type::Int(range) => Expr::Int(range.low),
+            Type::Bool | Type::Location(_) => Expr::Bool(false),
+        };
+        let sound = values.iter().copied().find(|value| !conditions.contains_key(value));
+        let partial: Vec<_> = values.iter().filter_map(|value| Some((*conditions.get(value)?, *value))).collect();
+        starts.extend(sound.is_none().then(|| exprs.or(partial.iter().map(|&(condition, _)| condition))));
+        for value in values.iter_mut() {
+            if let Some(&condition) = conditions.get(value) {
+                let others = partial.iter().copied().filter(|other| sound.is_none() && other.1 != *value);
+                let branches = [(condition, *value)].into_iter().chain(others).collect();
+                let otherwise = sound.unwrap_or_else(|| exprs.add(anything.clone()));
+                *value = exprs.add(Expr::If(branches, otherwise));
+            }
+        }
+    }
+    let mut guard = |predicate: &mut ExprId, otherwise| {
+        if let Some(&condition) = conditions.get(predicate) {
+            *predicate = exprs.add(Expr::If([(condition, *predicate)].into(), otherwise));
+        }
+    };
+    let of_components = components.iter_mut().flat_map(|it| it.initial.iter_mut().chain(&mut it.marked));
+    let of_locations = automata.iter_mut().flat_map(|automaton| &mut automaton.locations).flat_map(|location| {
+        location.edges.iter_mut().map(|edge| &mut edge.guard).chain([&mut location.initial, &mut location.marked])
+    });
+    of_components.chain(of_locations).for_each(|predicate| guard(predicate, Exprs::FALSE));
+    for invariant in invariants {
+        guard(
+            &mut invariant.predicate,
+            if matches!(invariant.form, Form::Disables(_)) { Exprs::TRUE } else { Exprs::FALSE },
+        );
+    }
+    components[ROOT].initial.extend(starts);
+}
+
 /// The predicates of the automaton that [`supervised_model`] added, as text, each with what it is for.
 pub fn listed_guards(model: &Model) -> Vec<(String, String)> {
     let Some(supervisor) = model.automata.last() else { return Vec::new() };
@@ -88,10 +136,11 @@ fn copy_with_sharing(
     exprs: &Exprs,
     roots: &[ExprId],
 ) -> IndexVec<ExprId, ExprId> {
-    let parts = exprs.subexpressions(roots.iter().copied());
+    let parts = written_parts(exprs, roots);
     let mut uses = vec![0; exprs.len()];
     roots.iter().for_each(|root| uses[root.index()] += 1);
-    parts.iter().for_each(|&part| exprs[part].for_each_operand(|operand| uses[operand.index()] += 1));
+    let unnamed = parts.iter().filter(|&&part| !matches!(exprs[part], Expr::Named(..)));
+    unnamed.for_each(|&part| exprs[part].for_each_operand(|operand| uses[operand.index()] += 1));
 
     let mut copies = index_vec![Exprs::TRUE; exprs.len()];
     model.exprs.reserve(parts.len());
@@ -99,6 +148,10 @@ fn copy_with_sharing(
     let first_definition = model.definitions.len();
     for part in parts {
         let expr = &exprs[part];
+        if matches!(expr, Expr::Named(..)) {
+            copies[part] = part;
+            continue;
+        }
         let mut copy = model.exprs.add(expr.map_operands(|operand| copies[operand]));
         let (mut own_tests, mut depth) = (0, 0);
         expr.for_each_operand(|operand| {
@@ -106,21 +159,37 @@ fn copy_with_sharing(
             own_tests += tests[operand.index()];
             depth = depth.max(depths[operand.index()] + usize::from(!chained));
         });
-        match expr {
-            Expr::And(_) | Expr::Or(_)
-                if (uses[part.index()] - 1) * (own_tests - 1) >= MIN_SAVING || depth > MAX_DEPTH =>
-            {
+        let ty = match expr {
+            Expr::And(_) | Expr::Or(_) => Some(Type::Bool),
+            Expr::Binary(op, ..) if op.compares() => Some(Type::Bool),
+            // Without a range, since ESCET may find a wider one than ours.
+            Expr::Binary(BinaryOp::Add | BinaryOp::Subtract, ..) => Some(Type::Int(Range::INT)),
+            _ => None,
+        };
+        // A constant operand, as in a comparison or the digit of a variable, adds nothing to read.
+        let is_plain = usize::from(matches!(*expr, Expr::Binary(_, _, right) if exprs.constant(right).is_some()));
+        let (own_tests, depth) = ((own_tests - is_plain).max(1), depth.saturating_sub(is_plain));
+        match ty {
+            Some(ty) if (uses[part.index()] - 1) * (own_tests - 1) >= MIN_SAVING || depth > MAX_DEPTH => {
                 let name = format!("{prefix}{}", model.definitions.len() - first_definition + 1);
-                let shared =
-                    Definition { declaration: declaration(&name, scope), constant: false, ty: Type::Bool, value: copy };
+                let shared = Definition { declaration: declaration(&name, scope), constant: false, ty, value: copy };
                 copy = model.exprs.add(Expr::Named(model.definitions.push(shared), copy));
             }
-            Expr::And(_) | Expr::Or(_) | Expr::Unary(..) => {
-                (tests[part.index()], depths[part.index()]) = (own_tests, depth)
-            }
-            _ => {}
+            _ => (tests[part.index()], depths[part.index()]) = (own_tests, depth),
         }
         copies[part] = copy;
     }
     copies
+}
+
+/// The roots and all that is written for them, operands first. What the model has a name for is not looked into.
+fn written_parts(exprs: &Exprs, roots: &[ExprId]) -> Vec<ExprId> {
+    let mut wanted = index_vec![false; exprs.len()];
+    roots.iter().for_each(|&root| wanted[root] = true);
+    for id in wanted.indices().rev() {
+        if wanted[id] && !matches!(exprs[id], Expr::Named(..)) {
+            exprs[id].for_each_operand(|operand| wanted[operand] = true);
+        }
+    }
+    wanted.indices().filter(|&id| wanted[id]).collect()
 }

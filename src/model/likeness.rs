@@ -132,7 +132,16 @@ impl<'a> Likeness<'a> {
     fn edge(&mut self, side: usize, owner: AutomatonId, edge: &Edge) -> Vec<usize> {
         let model = self.models[side];
         let target = self.name(model.automata[owner].locations[edge.target as usize].declaration.name.clone());
-        let common = [self.expr(side, edge.guard), self.updates(side, &edge.updates), target];
+        // Synthesis puts a guard that could fail under a condition. Only the model's own plants run, so it need not match.
+        let guard = match &model.exprs[edge.guard] {
+            Expr::If(only, rest)
+                if only.len() == 1 && *rest == super::Exprs::FALSE && model.automata[owner].kind == Kind::Plant =>
+            {
+                only[0].1
+            }
+            _ => edge.guard,
+        };
+        let common = [self.expr(side, guard), self.updates(side, &edge.updates), target];
         let numbered = |&(event, how): &(_, Communication)| {
             let mut pieces = [&common[..], &[self.name(model.event_name(event))]].concat();
             let what = match how {

@@ -10,7 +10,7 @@ use super::verdict::{Flaw, Property, Run, Verdict, Violation};
 use crate::limits::Limited;
 use crate::model::{EventId, ExprId, Exprs, Kind, Label, Model};
 use crate::space::Space;
-use crate::symbolic::{self, GuardForm, Symbolic};
+use crate::symbolic::{self, GuardStyle, Symbolic};
 use crate::synthesis::{Case, Next, Problem, Solution, Trace, Verifier};
 use crate::system::{Rule, System, guard_automaton, open_loop, rules_of_kind};
 
@@ -74,7 +74,7 @@ fn permitted(
     system: &mut System,
 ) -> Limited<Permitted> {
     let Problem { space, initial, system: reference, .. } = &mut solution.problem;
-    let guards = symbolic::guards(space, model, &solution.states, initial, GuardForm::Shortest)?;
+    let guards = symbolic::guards(space, model, [&solution.states, &solution.good, initial], GuardStyle::default())?;
     let mut withheld = Vec::new();
     for (control, &(event, guard)) in reference.controls.iter().zip(&guards.events) {
         let (actual, exprs) = (system.control(event).map_or(Exprs::FALSE, |it| it.allowed), &mut system.exprs);

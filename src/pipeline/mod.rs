@@ -28,4 +28,4 @@ pub use solved::{Intent, Solved};
 pub use supervisor::{Form, Style, Summary, Supervisor};
 pub use verdict::{Flaw, Property, Run, Verdict, Violation};
 
-pub use crate::symbolic::GuardForm;
+pub use crate::symbolic::{GuardForm, GuardStyle};

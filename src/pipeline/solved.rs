@@ -110,8 +110,13 @@ impl Solved {
 
     pub(super) fn concerns_of_objectives(&mut self) -> Limited<Vec<Concern>> {
         let found = ask!(&mut self.solution, |it| {
-            let explored = it.problem.explored()?;
-            concerns::about_states(&mut it.problem, &explored)?
+            // What the supervisor's states clear needs no look at the others, which may not have been explored.
+            if it.problem.system.doubts.is_empty() && it.problem.suspects(&it.states)?.is_empty() {
+                Vec::new()
+            } else {
+                let explored = it.problem.explored()?;
+                concerns::about_states(&mut it.problem, &explored)?
+            }
         });
         let (system, budget) = (self.system.clone(), self.settings.budget.clone());
         concerns::sharpened(found, &system, self.symbolic(), &budget)

@@ -15,7 +15,7 @@ use crate::limits::Limited;
 use crate::model::{EventId, Kind, Model};
 use crate::source::Diagnostic;
 use crate::space::Space;
-use crate::symbolic::{self, GuardForm, Symbolic};
+use crate::symbolic::{self, GuardStyle, Symbolic};
 use crate::synthesis::Solution;
 
 /// How a supervisor is written.
@@ -25,7 +25,9 @@ pub struct Style {
     pub name: Option<String>,
     /// The groups to wrap all but the events in, outermost first.
     pub namespace: Vec<String>,
-    pub guard_form: GuardForm,
+    pub guards: GuardStyle,
+    /// Leaves out the requirements' state invariants. The guards enforce them anyway.
+    pub drops_state_invariants: bool,
     /// What the names of the shared parts of guards start with. By default `p`.
     pub prefix: Option<String>,
     /// Has the explicit engine leave out the `@state` annotations.
@@ -134,18 +136,24 @@ fn counts<S: Space>(solution: &mut Solution<S>) -> Limited<Summary> {
 }
 
 fn guards(
-    Solution { problem, states, .. }: &mut Solution<Symbolic>,
+    Solution { problem, states, good, .. }: &mut Solution<Symbolic>,
     model: &Model,
     (name, style): (&str, &Style),
     summary: &mut Summary,
 ) -> Result<Form, Failure> {
     problem.space.budget().enter("guards");
-    let guards = symbolic::guards(&mut problem.space, model, states, &problem.initial, style.guard_form)?;
+    let guards = symbolic::guards(&mut problem.space, model, [states, good, &problem.initial], style.guards)?;
     summary.never_happening = problem.never_happening(states, |event| !model.events[event].controllable)?;
     summary.never_happening.extend(&guards.never_enabled);
     summary.never_happening.sort_unstable();
     let names = (name, style.prefix.as_deref().unwrap_or("p"));
-    let mut controlled = emit::supervised_model(model, names, &guards.exprs, &guards.events, guards.initial);
+    let mut controlled =
+        emit::supervised_model(model, names, &guards.exprs, &guards.events, guards.initial, &guards.defined);
+    if style.drops_state_invariants {
+        controlled
+            .invariants
+            .retain(|it| it.kind != crate::model::Kind::Supervisor || it.form != crate::model::Form::State);
+    }
     if !style.namespace.is_empty() {
         emit::cif::wrap_in_namespace(&mut controlled, &style.namespace)?;
     }

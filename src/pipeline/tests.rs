@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::lower::load_text;
 use crate::model::Model;
-use crate::pipeline::{Checking, ClosedLoop, GuardForm, Intent, Settings, Solved, Style, Summary};
+use crate::pipeline::{Checking, ClosedLoop, GuardForm, GuardStyle, Intent, Settings, Solved, Style, Summary};
 use crate::source::Sources;
 
 fn load(text: &str) -> Arc<Model> {
@@ -55,13 +55,19 @@ fn an_event_that_fails_in_every_state_is_disabled() {
 
 #[test]
 fn every_form_of_guard_gives_the_same_closed_loop() {
-    let all = [GuardForm::Shortest, GuardForm::Paths, GuardForm::Conjunctive, GuardForm::Disjunctive];
+    let all = [GuardForm::Shortest, GuardForm::Conjunctive, GuardForm::Disjunctive];
     // The widest counters alternate their digits. Their normal forms would be very long.
-    let cases = [(5, &all[..]), (70, &all[..]), (2100, &all[..2])];
+    let cases = [(5, &all[..]), (70, &all[..]), (2100, &all[..1])];
     for (seed, (top, forms)) in (0..9).zip(cases.into_iter().cycle()) {
         let model = load(&counters(top, &mut fastrand::Rng::with_seed(seed)));
         for &guard_form in forms {
-            let (summary, mut written) = synthesize(&model, &Style { guard_form, ..Style::default() });
+            let (summary, mut written) = synthesize(
+                &model,
+                &Style {
+                    guards: GuardStyle { form: guard_form, strict: seed % 2 == 1 && top < 70 },
+                    ..Style::default()
+                },
+            );
             // Without the invariant, the guards alone have to enforce it.
             Arc::make_mut(&mut written).invariants.clear();
             let states = best(&model, Some(&written)).map(|mut closed| closed.states().unwrap());

@@ -11,7 +11,7 @@ type Tag = (Level, u32);
 /// From the top down.
 fn tags(kernel: &Kernel) -> impl Iterator<Item = Tag> {
     let of_level = |level| values(kernel.all_values(level) & !1).map(move |value| (level, value));
-    (1..kernel.levels()).step_by(2).flat_map(of_level)
+    kernel.levels().map(Level::after).flat_map(of_level)
 }
 
 pub fn capacity(kernel: &Kernel) -> usize {
@@ -19,7 +19,7 @@ pub fn capacity(kernel: &Kernel) -> usize {
 }
 
 /// The union of the predicates, each under a tag of its own.
-pub fn tagged(kernel: &mut Kernel, mut predicates: Vec<Node>) -> Work<Node> {
+pub fn tagged<'k>(kernel: &mut Kernel<'k>, mut predicates: Vec<Node<'k>>) -> Work<Node<'k>> {
     let tags: Vec<_> = tags(kernel).collect();
     predicates.sort_by_key(|&predicate| kernel.level(predicate));
     let (mut placed, mut free) = (Vec::new(), tags.len());
@@ -44,7 +44,7 @@ pub fn tagged(kernel: &mut Kernel, mut predicates: Vec<Node>) -> Work<Node> {
     Ok(one)
 }
 
-pub fn untagged(kernel: &mut Kernel, copies: Node) -> Work<Node> {
-    let states = kernel.level_set((0..kernel.levels()).step_by(2))?;
+pub fn untagged<'k>(kernel: &mut Kernel<'k>, copies: Node<'k>) -> Work<Node<'k>> {
+    let states = kernel.level_set(kernel.levels())?;
     kernel.project(copies, states)
 }

@@ -2,11 +2,12 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use crate::diagram::{Level, MAX_VALUES};
+use crate::diagram::Level;
 use crate::model::{Range, VariableId};
+use crate::thresholds::THRESHOLDS;
 
-/// The bits of each digit but the first, for a variable that needs several.
-const DIGIT_BITS: u32 = 4;
+/// The sizes of alternating digits multiply, so those are smaller. Copies measured best with 2 bits, and counters with 4.
+const ALTERNATING_BITS: u32 = 3;
 
 /// Some bits of a variable's distance from the low end of its range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -28,6 +29,9 @@ impl Digit {
     }
 }
 
+/// Variables whose digits alternate, by significance. Nearly all blocks have one variable.
+pub type Block = Vec<VariableId>;
+
 pub struct Layout {
     /// From the top down.
     pub digits: Vec<Digit>,
@@ -38,25 +42,27 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// The digits of the variables of one block alternate, by significance. Nearly all blocks have one variable.
-    pub fn new(ranges: &IndexVec<VariableId, Range>, blocks: &[Vec<VariableId>]) -> Self {
+    pub fn new(ranges: &IndexVec<VariableId, Range>, blocks: &[Block]) -> Self {
         let mut layout =
             Self { digits: Vec::new(), by_variable: index_vec![Vec::new(); ranges.len()], blocks: Vec::new() };
         for block in blocks {
+            let bits =
+                if block.len() > 1 { ALTERNATING_BITS.min(THRESHOLDS.digit_bits) } else { THRESHOLDS.digit_bits };
+            let first_values = if block.len() > 1 { 1 << bits } else { THRESHOLDS.digit_values };
             let mut digits = Vec::new();
             for &variable in block {
                 let (largest, mut shift) = (ranges[variable].size() - 1, 0);
-                while largest >> shift >= u64::from(MAX_VALUES) {
-                    digits.push((variable, 1 << DIGIT_BITS, shift));
-                    shift += DIGIT_BITS;
+                while largest >> shift >= first_values {
+                    digits.push((variable, 1 << bits, shift));
+                    shift += bits;
                 }
                 digits.push((variable, (largest >> shift) as u32 + 1, shift));
             }
             digits.sort_by_key(|&(_, _, shift)| std::cmp::Reverse(shift));
             let (first, end) = (layout.digits.len(), layout.digits.len() + digits.len());
             for (variable, size, shift) in digits {
-                layout.blocks.push((2 * first as Level, 2 * (end - 1) as Level));
-                let digit = Digit { variable, level: 2 * layout.digits.len() as Level, size, shift };
+                layout.blocks.push((Level::of_digit(first), Level::of_digit(end - 1)));
+                let digit = Digit { variable, level: Level::of_digit(layout.digits.len()), size, shift };
                 layout.digits.push(digit);
                 layout.by_variable[variable].push(digit);
             }
@@ -70,11 +76,11 @@ impl Layout {
 
     /// The first and last level of the block that a level is in.
     pub fn block_at(&self, level: Level) -> (Level, Level) {
-        self.blocks[level as usize / 2]
+        self.blocks[level.digit()]
     }
 
     pub fn digit_at(&self, level: Level) -> Digit {
-        self.digits[level as usize / 2]
+        self.digits[level.digit()]
     }
 
     /// The levels of some variables, in order.

@@ -1,27 +1,32 @@
-//! Finds a variable order that suits a model, by trying several.
+//! Finds a variable order and a way of searching that suit a model, by trying several.
 //!
-//! No estimate tells reliably which order will be fast, and they differ by orders of magnitude. The first lane tries a
-//! quickly made order, and then stays with a carefully made one. If that takes long, a second lane tries the first one
-//! upside down, and then others, each with twice the allowance of the one before.
+//! No estimate tells reliably which will be fast, and they differ by orders of magnitude. The first lane tries a quickly
+//! made order, and then stays with a carefully made one. If that takes long, a second lane tries other orders and other
+//! [kinds](Kind) of attempt, with growing allowances.
 
 use std::sync::Arc;
 use std::{iter, thread};
 
-use super::Symbolic;
+use super::encoding::Encoding;
+use super::engine::{Symbolic, Tactics};
 use super::order::{Strategy, Structure};
+use super::values::{Values, sparse_values};
 use crate::diagram::Race;
 use crate::limits::{Budget, Limit, Limited, STACK_BYTES};
 use crate::system::System;
+use crate::thresholds::THRESHOLDS;
 
-/// Most models are done by then, and never need a second core.
-const HEAD_START: u64 = 100_000;
-const FIRST_ALLOWANCE: u64 = 600_000;
-/// What each edge and expression of a model takes under any order, and each search of a mode for each variable.
+/// What each edge and expression of a model takes under any order, and each search of a mode for each variable, as
+/// measured on lines of machines.
 const OPERATIONS_PER_ITEM: u64 = 4;
 /// The steps of ordering that take as long as one operation on diagrams.
 const STEPS_PER_OPERATION: u64 = 8;
 
-/// Runs `job` on the order that needs the fewest operations. What it returns may go on using its engine.
+/// An attempt spends this share of its allowance on its order, and at most 50 ms. More rarely finds a better one.
+const ORDERINGS_PER_JOB: u64 = 32;
+const MAX_FOR_ORDERING: u64 = 1 << 20;
+
+/// Runs `job` on the engine that needs the fewest operations. What it returns may go on using that engine.
 pub fn solve<T: Send>(
     system: &Arc<System>,
     budget: &Budget,
@@ -29,17 +34,17 @@ pub fn solve<T: Send>(
 ) -> Limited<T> {
     budget.enter("ordering");
     let moves = system.actions.iter().flat_map(|action| &action.parts).map(|part| part.moves.len());
-    let baseline = OPERATIONS_PER_ITEM
-        * (moves.sum::<usize>() + system.exprs.len() + 2 * system.tasks.len() * system.ranges.len()) as u64;
-    let race = Race::new(baseline + HEAD_START);
-    let course = Course { system, structure: Structure::new(system), baseline, race, job };
+    let items = moves.sum::<usize>() + system.exprs.len() + 2 * system.tasks.len() * system.ranges.len();
+    let baseline = OPERATIONS_PER_ITEM.min(THRESHOLDS.head_start) * items as u64;
+    let (race, values) = (Race::new(baseline + THRESHOLDS.head_start), Arc::new(sparse_values(system)));
+    let course = Course { system, structure: Structure::new(system, &values), values, baseline, race, job };
     let (first, second) = thread::scope(|scope| {
         let challenge = || if course.race.is_contested() { course.challenge(budget) } else { Err(Limit::Abandoned) };
         let rival = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, challenge);
         let first = {
             let _release = Release(&course.race);
             let first = course.lead(budget);
-            course.race.decide(matches!(first, Err(Limit::Memory)));
+            course.race.decide(matches!(first, Err(Limit::Memory | Limit::Abandoned)));
             first
         };
         // Without a second thread the race is run lane after lane, to the same end.
@@ -53,7 +58,7 @@ pub fn solve<T: Send>(
     match (first, second) {
         (Ok((score, _)), Ok((better, result))) if better < score => Ok(result),
         (Ok((_, result)), _) | (Err(_), Ok((_, result))) => Ok(result),
-        (Err(limit), Err(_)) => Err(limit),
+        (Err(Limit::Abandoned), Err(limit)) | (Err(limit), Err(_)) => Err(limit),
     }
 }
 
@@ -68,6 +73,7 @@ impl Drop for Release<'_> {
 
 struct Course<'a, Job> {
     system: &'a Arc<System>,
+    values: Arc<Values>,
     structure: Structure,
     /// The operations that the job takes under any order.
     baseline: u64,
@@ -75,19 +81,33 @@ struct Course<'a, Job> {
     job: Job,
 }
 
+/// What the second lane tries in turn, each time with another order.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Plain,
+    /// Takes turns between the [ways to search](super::search).
+    Versatile,
+    /// Finds the good states before the reachable ones.
+    BackwardFirst,
+    /// Makes the other choice between interleaving integers and keeping them apart.
+    Contrary,
+}
+
 /// One try at the job.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 struct Attempt {
-    strategy: u64,
-    upside_down: bool,
+    strategy: Strategy,
+    tactics: Tactics,
     /// In operations.
     for_ordering: u64,
     for_job: u64,
 }
 
 impl Attempt {
-    fn new(strategy: u64, for_ordering: u64, for_job: u64) -> Self {
-        Self { strategy, upside_down: false, for_ordering, for_job }
+    fn new(number: u64, for_ordering: u64, for_job: u64) -> Self {
+        // Searching modes together can go badly, so every other attempt does without.
+        let tactics = Tactics { copies: number.is_multiple_of(2), versatile: false, explores_first: true };
+        Self { strategy: Strategy::numbered(number), tactics, for_ordering, for_job }
     }
 }
 
@@ -95,16 +115,13 @@ impl<T, Job: Fn(Symbolic) -> Limited<T>> Course<'_, Job> {
     /// Gives the lane's score with the result.
     fn run(&self, lane: usize, attempt: Attempt, budget: Budget) -> Limited<(u64, T)> {
         budget.enter("ordering");
-        let strategy = Strategy::numbered(attempt.strategy);
-        let (mut order, steps) = self.structure.order(strategy, attempt.for_ordering * STEPS_PER_OPERATION);
-        if attempt.upside_down {
-            order.reverse();
-        }
+        let (blocks, steps) =
+            self.structure.order(attempt.strategy, attempt.for_ordering * STEPS_PER_OPERATION, &budget)?;
         self.race.charge(lane, steps / STEPS_PER_OPERATION)?;
         budget.enter("encoding");
-        let space = Symbolic::new(self.system, &order, budget, self.race.runner(lane, attempt.for_job))?;
-        // Searching modes together can go badly, so every other attempt does without.
-        let result = (self.job)(if attempt.strategy.is_multiple_of(2) { space.with_copies() } else { space })?;
+        let runner = self.race.runner(lane, attempt.for_job);
+        let encoding = Encoding::new(self.system, &self.values, blocks, budget, runner)?;
+        let result = (self.job)(Symbolic::new(encoding, attempt.tactics)?)?;
         Ok((self.race.finish(lane), result))
     }
 
@@ -121,16 +138,31 @@ impl<T, Job: Fn(Symbolic) -> Limited<T>> Course<'_, Job> {
     }
 
     fn lead(&self, budget: &Budget) -> Limited<(u64, T)> {
-        let quick = Attempt::new(0, 0, self.baseline + 2 * FIRST_ALLOWANCE);
-        self.lane(0, [quick, Attempt::new(1, FIRST_ALLOWANCE / 12, u64::MAX)], budget)
+        let quick = Attempt::new(0, 0, self.baseline + 2 * THRESHOLDS.first_allowance);
+        let careful = Attempt::new(1, 3 * THRESHOLDS.first_allowance / ORDERINGS_PER_JOB, u64::MAX);
+        self.lane(0, [quick, careful].into_iter().take(if THRESHOLDS.skipped_plans > 0 { 0 } else { 2 }), budget)
     }
 
     fn challenge(&self, budget: &Budget) -> Limited<(u64, T)> {
-        // A line of machines looks the same from both ends, but takes linear work only if its parts flow upwards.
-        let mirror = Attempt { upside_down: true, ..Attempt::new(0, 0, self.baseline + HEAD_START) };
-        let allowances = iter::successors(Some(self.baseline + FIRST_ALLOWANCE), |before| before.checked_mul(2));
-        let others =
-            allowances.zip(2..).map(|(allowed, number)| Attempt::new(number, (allowed / 32).min(1 << 20), allowed));
-        self.lane(1, iter::once(mirror).chain(others), &budget.unwatched())
+        let first = THRESHOLDS.first_allowance;
+        let kinds = [Kind::Versatile, Kind::BackwardFirst, Kind::Contrary, Kind::Plain];
+        let kinds = kinds.into_iter().filter(|&kind| kind != Kind::Contrary || self.structure.has_kindred());
+        // Each kind comes round with about three times the allowance, so that all tries cost a few times the last one.
+        let allowances = iter::successors(Some(first), |before| before.checked_add(before / 5 * 2));
+        let attempts = kinds.cycle().zip(allowances).zip(3..).map(|((kind, allowed), number)| {
+            let mut attempt = Attempt::new(
+                number,
+                (allowed / ORDERINGS_PER_JOB).min(MAX_FOR_ORDERING),
+                self.baseline.saturating_add(allowed),
+            );
+            attempt.strategy.contrary = kind == Kind::Contrary;
+            attempt.tactics.versatile = matches!(kind, Kind::Versatile | Kind::Contrary);
+            attempt.tactics.explores_first = kind != Kind::BackwardFirst;
+            // These have more to do before they are done: a second encoding, or the forward search at the end.
+            attempt.for_job = attempt.for_job.saturating_mul(if kind == Kind::Plain { 1 } else { 2 });
+            attempt
+        });
+        let attempts = iter::once(Attempt::new(2, 0, self.baseline + first / 3)).chain(attempts);
+        self.lane(1, attempts.skip(THRESHOLDS.skipped_plans), &budget.unwatched())
     }
 }

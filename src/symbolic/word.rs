@@ -1,11 +1,11 @@
 //! Integer arithmetic on vectors of predicates, one for each bit.
 
-use crate::diagram::{FALSE, Kernel, Node, TRUE, Work};
+use crate::diagram::{FALSE, Kernel, Node, Note, TRUE, Work};
 use crate::model::Range;
 
 /// An integer in two's complement, lowest bit first. The last bit is the sign, and repeats.
 #[derive(Clone, Debug)]
-pub struct Word(Vec<Node>);
+pub struct Word<'k>(Vec<Node<'k>>);
 
 /// The bits that the values of a range need, with the sign.
 fn width(range: Range) -> usize {
@@ -13,21 +13,45 @@ fn width(range: Range) -> usize {
     bits(range.low).max(bits(range.high))
 }
 
-impl Word {
+impl<'k> Word<'k> {
     pub fn constant(value: i64) -> Self {
-        Self((0..width(Range::only(value))).map(|bit| (value >> bit & 1) as Node).collect())
+        Self((0..width(Range::only(value))).map(|bit| Node::from(value >> bit & 1 == 1)).collect())
     }
 
-    pub fn unsigned(mut bits: Vec<Node>) -> Self {
+    pub fn unsigned(mut bits: Vec<Node<'k>>) -> Self {
         bits.push(FALSE);
         Self(bits)
     }
 
-    pub fn bit(&self, index: usize) -> Node {
+    pub fn note(&self, kernel: &Kernel<'k>) -> Box<[Note]> {
+        self.0.iter().map(|&bit| kernel.note(bit)).collect()
+    }
+
+    pub fn recall(kernel: &Kernel<'k>, notes: &[Note]) -> Option<Self> {
+        notes.iter().map(|&note| kernel.recall(note)).collect::<Option<_>>().map(Self)
+    }
+
+    /// Each value that it takes, with where it does, unless there are more than `limit`.
+    pub fn cases(&self, kernel: &mut Kernel<'k>, limit: usize) -> Work<Option<Vec<(Node<'k>, i64)>>> {
+        let mut cases = vec![(TRUE, 0)];
+        for (index, &bit) in self.0.iter().enumerate().rev() {
+            let weight = if index == self.0.len() - 1 { -1 << index } else { 1 << index };
+            for (case, value) in std::mem::take(&mut cases) {
+                let halves = [(kernel.minus(case, bit)?, value), (kernel.and(case, bit)?, value + weight)];
+                cases.extend(halves.into_iter().filter(|half| half.0 != FALSE));
+            }
+            if cases.len() > limit {
+                return Ok(None);
+            }
+        }
+        Ok(Some(cases))
+    }
+
+    pub fn bit(&self, index: usize) -> Node<'k> {
         self.0[index.min(self.0.len() - 1)]
     }
 
-    fn sign(&self) -> Node {
+    fn sign(&self) -> Node<'k> {
         self.bit(usize::MAX)
     }
 
@@ -47,25 +71,30 @@ impl Word {
         self
     }
 
-    fn common_width(&self, other: &Word) -> usize {
+    fn common_width(&self, other: &Word<'k>) -> usize {
         self.0.len().max(other.0.len())
     }
 
-    pub fn choose(kernel: &mut Kernel, condition: Node, then: &Word, otherwise: &Word) -> Work<Word> {
+    pub fn choose(
+        kernel: &mut Kernel<'k>,
+        condition: Node<'k>,
+        then: &Word<'k>,
+        otherwise: &Word<'k>,
+    ) -> Work<Word<'k>> {
         let bit = |index| kernel.if_then_else(condition, then.bit(index), otherwise.bit(index));
         Ok(Word((0..then.common_width(otherwise)).map(bit).collect::<Work<_>>()?))
     }
 
-    pub fn add(&self, kernel: &mut Kernel, other: &Word) -> Work<Word> {
+    pub fn add(&self, kernel: &mut Kernel<'k>, other: &Word<'k>) -> Work<Word<'k>> {
         self.ripple(kernel, other, FALSE)
     }
 
-    pub fn subtract(&self, kernel: &mut Kernel, other: &Word) -> Work<Word> {
+    pub fn subtract(&self, kernel: &mut Kernel<'k>, other: &Word<'k>) -> Work<Word<'k>> {
         self.ripple(kernel, other, TRUE)
     }
 
     /// Adds `other`, or subtracts it where `negated` holds.
-    fn ripple(&self, kernel: &mut Kernel, other: &Word, negated: Node) -> Work<Word> {
+    fn ripple(&self, kernel: &mut Kernel<'k>, other: &Word<'k>, negated: Node<'k>) -> Work<Word<'k>> {
         let (mut bits, mut carry) = (Vec::new(), negated);
         for index in 0..=self.common_width(other) {
             let addend = kernel.xor(other.bit(index), negated)?;
@@ -76,15 +105,15 @@ impl Word {
         Ok(Word(bits).trimmed())
     }
 
-    pub fn negate_where(&self, kernel: &mut Kernel, condition: Node) -> Work<Word> {
+    pub fn negate_where(&self, kernel: &mut Kernel<'k>, condition: Node<'k>) -> Work<Word<'k>> {
         Word::constant(0).ripple(kernel, self, condition)
     }
 
-    pub fn abs(&self, kernel: &mut Kernel) -> Work<Word> {
+    pub fn abs(&self, kernel: &mut Kernel<'k>) -> Work<Word<'k>> {
         self.negate_where(kernel, self.sign())
     }
 
-    pub fn multiply(&self, kernel: &mut Kernel, other: &Word) -> Work<Word> {
+    pub fn multiply(&self, kernel: &mut Kernel<'k>, other: &Word<'k>) -> Work<Word<'k>> {
         let mut product = Word::constant(0);
         for (shift, &factor) in other.0.iter().enumerate().filter(|&(_, &factor)| factor != FALSE) {
             let mut term = vec![FALSE; shift];
@@ -98,7 +127,7 @@ impl Word {
     }
 
     /// The quotient, rounded towards zero, and the remainder. Both are 0 for a divisor of 0.
-    pub fn divide(&self, kernel: &mut Kernel, other: &Word) -> Work<(Word, Word)> {
+    pub fn divide(&self, kernel: &mut Kernel<'k>, other: &Word<'k>) -> Work<(Word<'k>, Word<'k>)> {
         let zero = Word::constant(0);
         let by_zero = other.equal(kernel, &zero)?;
         let (dividend, divisor) = (self.abs(kernel)?, other.abs(kernel)?);
@@ -120,14 +149,14 @@ impl Word {
         ))
     }
 
-    pub fn equal(&self, kernel: &mut Kernel, other: &Word) -> Work<Node> {
+    pub fn equal(&self, kernel: &mut Kernel<'k>, other: &Word<'k>) -> Work<Node<'k>> {
         (0..self.common_width(other)).try_fold(TRUE, |equal, index| {
             let differ = kernel.xor(self.bit(index), other.bit(index))?;
             kernel.minus(equal, differ)
         })
     }
 
-    pub fn less(&self, kernel: &mut Kernel, other: &Word) -> Work<Node> {
+    pub fn less(&self, kernel: &mut Kernel<'k>, other: &Word<'k>) -> Work<Node<'k>> {
         let width = self.common_width(other);
         (0..width).try_fold(FALSE, |less, index| {
             let differ = kernel.xor(self.bit(index), other.bit(index))?;
@@ -136,18 +165,18 @@ impl Word {
         })
     }
 
-    pub fn min(&self, kernel: &mut Kernel, other: &Word) -> Work<Word> {
+    pub fn min(&self, kernel: &mut Kernel<'k>, other: &Word<'k>) -> Work<Word<'k>> {
         let less = self.less(kernel, other)?;
         Word::choose(kernel, less, self, other)
     }
 
-    pub fn max(&self, kernel: &mut Kernel, other: &Word) -> Work<Word> {
+    pub fn max(&self, kernel: &mut Kernel<'k>, other: &Word<'k>) -> Work<Word<'k>> {
         let less = self.less(kernel, other)?;
         Word::choose(kernel, less, other, self)
     }
 
     /// Brings a result whose exact values lie in `range` within 32 bits.
-    pub fn saturate(self, kernel: &mut Kernel, range: Range) -> Work<Word> {
+    pub fn saturate(self, kernel: &mut Kernel<'k>, range: Range) -> Work<Word<'k>> {
         if Range::INT.covers(range) {
             return Ok(self);
         }

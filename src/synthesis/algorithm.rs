@@ -19,13 +19,23 @@ pub struct Round<Set> {
 pub struct Supervised<Set> {
     /// The reachable states under the supervisor. Empty if there is none.
     pub states: Set,
+    /// Those, and perhaps unreachable ones that meet the tasks too.
+    pub good: Set,
     /// How the other explored states were removed, unless that was not kept.
     pub rounds: Option<Vec<Round<Set>>>,
 }
 
 /// The supervisor for the tasks with these indices.
 pub fn supervise<S: Space>(problem: &mut Problem<S>, tasks: &[usize]) -> Limited<Supervised<S::Set>> {
-    supervise_keeping(problem, tasks, KEPT_ROUNDS)
+    if problem.space.explores_first() {
+        return supervise_keeping(problem, tasks, KEPT_ROUNDS);
+    }
+    problem.space.budget().enter("fixed point");
+    let admitted = problem.admitted.clone();
+    let exposed = problem.exposed(&admitted)?;
+    let good = fixed_point(problem, tasks, admitted, exposed, |_| {})?;
+    problem.space.budget().enter("exploring");
+    Ok(Supervised { states: problem.reachable(&good)?, good, rounds: None })
 }
 
 /// Gives the rounds too, if there are at most `kept`.
@@ -34,7 +44,6 @@ pub fn supervise_keeping<S: Space>(
     tasks: &[usize],
     kept: usize,
 ) -> Limited<Supervised<S::Set>> {
-    // Unreachable states cannot change the result, and are often far more costly than the reachable ones.
     let explored = problem.explored()?;
     problem.space.budget().enter("fixed point");
     let exposed = problem.exposed(&explored)?;
@@ -45,8 +54,8 @@ pub fn supervise_keeping<S: Space>(
             .iter_mut()
             .for_each(|rounds| rounds.push(Round { bad: round.bad.clone(), doomed: round.doomed.clone() }));
     })?;
-    let states = if good == explored { good } else { problem.reachable(&good)? };
-    Ok(Supervised { states, rounds })
+    let states = if good == explored { explored } else { problem.reachable(&good)? };
+    Ok(Supervised { states, good, rounds })
 }
 
 /// The reachable states under a supervisor that has `states`, once it also has to meet these tasks.

@@ -36,7 +36,7 @@ impl<S: Space> Problem<S> {
     }
 
     /// In order, the tasks that a quick look does not clear of slips.
-    fn suspects(&mut self, reachable: &S::Set) -> Limited<Vec<usize>> {
+    pub fn suspects(&mut self, reachable: &S::Set) -> Limited<Vec<usize>> {
         let (tasks, mut by_target, mut suspects) =
             (&self.system.clone().tasks, IndexMap::<_, Vec<_>>::new(), Vec::new());
         for (index, task) in tasks.iter().enumerate().filter(|(_, task)| task.objective.notion != Notion::Standard) {

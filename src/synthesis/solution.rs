@@ -39,6 +39,8 @@ pub struct Solution<S: Space> {
     pub problem: Problem<S>,
     /// The reachable states under the supervisor. Empty if there is none.
     pub states: S::Set,
+    /// See [`Supervised::good`].
+    pub good: S::Set,
     /// The indices of the tasks that it meets.
     enforced: Vec<usize>,
     rounds: Option<Vec<Round<S::Set>>>,
@@ -53,14 +55,15 @@ pub struct Solution<S: Space> {
 impl<S: Space> Solution<S> {
     /// Synthesizes for the tasks with these indices.
     pub fn new(mut problem: Problem<S>, enforced: Vec<usize>) -> Limited<Self> {
-        let Supervised { states, rounds } = supervise(&mut problem, &enforced)?;
+        let Supervised { states, good, rounds } = supervise(&mut problem, &enforced)?;
         let (failing, finishing) = Default::default();
-        Ok(Self { problem, states, enforced, rounds, failing, finishing, tracer: None, rival: None })
+        Ok(Self { problem, states, good, enforced, rounds, failing, finishing, tracer: None, rival: None })
     }
 
     /// Synthesizes afresh, for these tasks.
     pub fn enforce(&mut self, tasks: Vec<usize>) -> Limited<()> {
-        Supervised { states: self.states, rounds: self.rounds } = supervise(&mut self.problem, &tasks)?;
+        Supervised { states: self.states, good: self.good, rounds: self.rounds } =
+            supervise(&mut self.problem, &tasks)?;
         (self.enforced, self.failing, self.finishing, self.tracer) =
             (tasks, Default::default(), Default::default(), None);
         Ok(())

@@ -12,9 +12,9 @@ use crate::model::Label;
 use crate::space::Direction::{Backward, Forward};
 use crate::space::{Space, State};
 use crate::system::ActionId;
+use crate::thresholds::THRESHOLDS;
 
-/// The engine's operations for the breadth-first layers, and for each approach. After an approach fails, the next count.
-const ALLOWANCES: [u64; 2] = [1_000_000, 5_000_000];
+/// The engine's operations for the last resort: some seconds.
 const FOR_SINGLE_ACTIONS: u64 = 30_000_000;
 /// No one reads a longer run, and each of its steps costs a set.
 const MAX_LAYERS: usize = 20_000;
@@ -112,7 +112,7 @@ impl<S: Space> Tracer<S> {
 
     /// `None` once only single actions are left.
     fn allowance(&self) -> Option<u64> {
-        ALLOWANCES.get(self.failed_approaches).copied()
+        THRESHOLDS.trace_allowances.get(self.failed_approaches).copied()
     }
 
     /// Growing sets around a goal, each one step from the one before, of which the last meets the layers. None if that

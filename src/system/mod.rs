@@ -62,6 +62,8 @@ pub struct System {
     /// Sorted by event.
     pub gates: Vec<Gate>,
     pub doubts: Vec<Doubt>,
+    /// For the expressions of the model: where they can be evaluated.
+    defined: definedness::Known,
     pub tasks: Vec<Task>,
     /// The marked locations and marker predicates of each component by itself.
     pub markings: IndexVec<ComponentId, ExprId>,
@@ -209,6 +211,7 @@ impl System {
             hazards: Vec::new(),
             gates: Vec::new(),
             doubts: Vec::new(),
+            defined: definedness::Known::default(),
             tasks: Vec::new(),
             markings: IndexVec::new(),
             marked: Exprs::TRUE,
@@ -221,7 +224,7 @@ impl System {
         builder.add_state_invariants();
         builder.add_tasks(objectives);
         builder.add_actions()?;
-        let mut system = builder.system;
+        let mut system = System { defined: builder.defined, ..builder.system };
         if purpose != Purpose::Verification {
             let hazards =
                 system.hazards.iter().filter(|hazard| purpose == Purpose::Synthesis || hazard.event.is_none());
@@ -233,6 +236,11 @@ impl System {
             }
         }
         Ok(system)
+    }
+
+    /// Where an expression of the model can be evaluated, unless that is plainly everywhere.
+    pub fn where_defined(&self, expr: ExprId) -> Option<ExprId> {
+        self.defined.get(&expr).copied().filter(|&defined| defined != Exprs::TRUE)
     }
 
     /// The task of ordinary nonblocking.

@@ -7,8 +7,10 @@ mod model;
 mod objectives;
 mod print;
 mod steps;
+mod written;
 
 pub use expr::{Expr, Op, State};
 pub use generate::{generate, generate_predicate};
 pub use model::{Declaration, Fields, Form, Invariant, Model, is_controllable};
 pub use objectives::{Graph, Objective};
+pub use written::Written;

@@ -6,24 +6,25 @@ use super::formula::{Formulas, Subject};
 use crate::diagram::{FALSE, Kernel, Level, Node, TRUE, Work, values};
 use crate::limits::{Limit, Limited};
 use crate::model::{ExprId, Range, VariableId};
-use crate::symbolic::Symbolic;
+use crate::symbolic::encoder::Encoder;
 
-/// Each pattern takes a few walks over the diagram that it has to avoid.
+/// Each pattern takes a few walks over the diagram that it has to avoid: 20 µs at this size.
 const MAX_NODES: usize = 1_500;
-/// A longer list is not worth looking for.
+/// A longer list fills more than a page, and reads no better than nested choices.
 const MAX_TESTS: usize = 300;
 /// A chain is flat already. Looking for a shorter one takes work that is quadratic in its tests.
 const LONG_CHAIN: usize = 30;
+/// Listing the values of a variable takes a millisecond at this size.
 const MAX_INTERVALS: u64 = 1 << 17;
 
 /// The values that a pattern has at some levels, in order.
 type Cube = Vec<(Level, u64)>;
 
 /// A flat form of a guard that tells two sets apart, if one has no more tests than `nested`.
-pub fn flattened(
-    space: &mut Symbolic,
+pub fn flattened<'k>(
+    encoder: &mut Encoder<'_, 'k>,
     formulas: &mut Formulas,
-    sides: (Node, Node),
+    sides: (Node<'k>, Node<'k>),
     nested: ExprId,
 ) -> Limited<ExprId> {
     let (mut best, mut tests) = (nested, formulas.tests(nested));
@@ -32,7 +33,7 @@ pub fn flattened(
     }
     for conjunctive in [true, false] {
         if tests > 3
-            && let Some(flat) = normal_form(space, formulas, sides, conjunctive, Some(tests.min(MAX_TESTS)))?
+            && let Some(flat) = normal_form(encoder, formulas, sides, conjunctive, Some(tests.min(MAX_TESTS)))?
             && formulas.tests(flat) <= tests
         {
             (best, tests) = (flat, formulas.tests(flat) - 1);
@@ -42,21 +43,21 @@ pub fn flattened(
 }
 
 /// A normal form that holds on one set and fails on the other. With a `limit` on its tests, there may be none.
-pub fn normal_form(
-    space: &mut Symbolic,
+pub fn normal_form<'k>(
+    encoder: &mut Encoder<'_, 'k>,
     formulas: &mut Formulas,
-    (holds, fails): (Node, Node),
+    (holds, fails): (Node<'k>, Node<'k>),
     conjunctive: bool,
     limit: Option<usize>,
 ) -> Limited<Option<ExprId>> {
     let (covered, avoided) = if conjunctive { (fails, holds) } else { (holds, fails) };
-    let Some(cubes) = cover(&mut space.kernel, covered, avoided, limit)? else { return Ok(None) };
+    let Some(cubes) = cover(encoder.kernel, covered, avoided, limit)? else { return Ok(None) };
     let mut patterns = Vec::new();
     for cube in cubes {
-        let variable = |&(level, _): &(Level, u64)| space.layout.digit_at(level).variable;
+        let variable = |&(level, _): &(Level, u64)| encoder.layout.digit_at(level).variable;
         let mut literals = Vec::new();
         for digits in cube.chunk_by(|a, b| variable(a) == variable(b)) {
-            let Some((inside, outside)) = intervals(space, variable(&digits[0]), digits) else {
+            let Some((inside, outside)) = intervals(encoder, variable(&digits[0]), digits) else {
                 let message = "a normal form would list too many values of one variable; use `-t normal`";
                 return limit.map(|_| None).ok_or(Limit::Size(message.into()));
             };
@@ -70,8 +71,8 @@ pub fn normal_form(
 }
 
 /// The values of a variable that some of its digits' masks select, and the others. `None` if those are too many.
-fn intervals(space: &Symbolic, variable: VariableId, masks: &[(Level, u64)]) -> Option<(Vec<Range>, Vec<Range>)> {
-    let (range, digit_at) = (space.system.ranges[variable], |level| space.layout.digit_at(level));
+fn intervals(encoder: &Encoder, variable: VariableId, masks: &[(Level, u64)]) -> Option<(Vec<Range>, Vec<Range>)> {
+    let (range, digit_at) = (encoder.system.ranges[variable], |level| encoder.layout.digit_at(level));
     let stride = 1 << masks.last().map_or(0, |&(level, _)| digit_at(level).shift);
     let offsets = (range.size() / stride <= MAX_INTERVALS).then(|| (0..range.size()).step_by(stride as usize))?;
     let (mut inside, mut outside) = (Vec::new(), Vec::new());
@@ -85,7 +86,12 @@ fn intervals(space: &Symbolic, variable: VariableId, masks: &[(Level, u64)]) -> 
 }
 
 /// Patterns that together have all of `covered`, and each nothing of `avoided`, with about `limit` levels in all.
-fn cover(kernel: &mut Kernel, covered: Node, avoided: Node, limit: Option<usize>) -> Work<Option<Vec<Cube>>> {
+fn cover<'k>(
+    kernel: &mut Kernel<'k>,
+    covered: Node<'k>,
+    avoided: Node<'k>,
+    limit: Option<usize>,
+) -> Work<Option<Vec<Cube>>> {
     let nodes = kernel.nodes(&[avoided]);
     if limit.is_some() && nodes.len() > MAX_NODES {
         return Ok(None);
@@ -93,7 +99,8 @@ fn cover(kernel: &mut Kernel, covered: Node, avoided: Node, limit: Option<usize>
     let obstacle = Obstacle::new(kernel, &nodes);
     let (mut cubes, mut uncovered, mut size) = (Vec::new(), covered, 0);
     while let Some(member) = kernel.first(uncovered) {
-        let cube = obstacle.widest(|level| member[level as usize / 2]);
+        kernel.tick_for(if limit.is_some() { 0 } else { nodes.len() })?;
+        let cube = obstacle.widest(|level| member[level.digit()]);
         size += cube.len();
         // Some will turn out to be redundant.
         if limit.is_some_and(|limit| size > limit + limit / 2) {
@@ -126,7 +133,7 @@ struct Obstacle {
 }
 
 impl Obstacle {
-    fn new(kernel: &Kernel, nodes: &[Node]) -> Self {
+    fn new<'k>(kernel: &Kernel<'k>, nodes: &[Node<'k>]) -> Self {
         let numbers: FxHashMap<_, _> = nodes.iter().copied().chain([TRUE]).zip(0..).collect();
         let (mut levels, mut first) = (Vec::new(), 0);
         for row in nodes.chunk_by(|&a, &b| kernel.level(a) == kernel.level(b)) {
@@ -134,9 +141,9 @@ impl Obstacle {
             levels.push((level, kernel.all_values(level), first..first + row.len()));
             first += row.len();
         }
-        let edges = |&node: &Node| {
+        let edges = |&node: &Node<'k>| {
             let taken = values(kernel.row(node, kernel.level(node)).mask);
-            taken.zip(kernel.children(node)).map(|(value, child)| (1 << value, numbers[child])).collect()
+            taken.zip(kernel.children(node)).map(|(value, child)| (1 << value, numbers[&child])).collect()
         };
         Self { levels, edges: nodes.iter().map(edges).collect() }
     }

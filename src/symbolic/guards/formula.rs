@@ -6,7 +6,9 @@ use crate::limits::{Limit, Limited};
 use crate::model::{BinaryOp, Expr, ExprId, Exprs, Model, Range, Type, VariableId};
 use crate::symbolic::layout::Digit;
 
-/// How many operands of a long chain are looked at for one that all cases share.
+/// Up to this many intervals, a test knows each value that it need not exclude. Beyond, that would take quadratic time.
+const FEW_INTERVALS: usize = 32;
+/// How many operands of a long chain are looked at for one that all cases share: about two lines of text.
 const MAX_FACTORS: usize = 24;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -35,13 +37,13 @@ impl Connective {
 }
 
 pub struct Formulas<'a> {
-    model: &'a Model,
+    pub model: &'a Model,
     pub exprs: Exprs,
     /// By subject, the values of both sides, and where the second side starts. A few serve all nodes of a level.
     known_tests: FxHashMap<(Subject, Vec<Range>, usize), ExprId>,
 }
 
-pub fn in_order<'a>(values: impl IntoIterator<Item = &'a Range>) -> Vec<Range> {
+fn in_order<'a>(values: impl IntoIterator<Item = &'a Range>) -> Vec<Range> {
     let mut values: Vec<_> = values.into_iter().copied().collect();
     values.sort_unstable_by_key(|range| range.low);
     values
@@ -56,8 +58,12 @@ fn count(values: &[Range]) -> u64 {
 }
 
 impl<'a> Formulas<'a> {
-    pub fn new(model: &'a Model) -> Self {
-        Self { model, exprs: model.exprs.clone(), known_tests: FxHashMap::default() }
+    /// An expression, its place in the arena's table, and its operands.
+    pub const BYTES_PER_EXPRESSION: usize = 96;
+
+    /// `exprs` extends the model's.
+    pub fn new(model: &'a Model, exprs: &Exprs) -> Self {
+        Self { model, exprs: exprs.clone(), known_tests: FxHashMap::default() }
     }
 
     /// How many tests a predicate takes to write, with its shared parts written once.
@@ -93,13 +99,30 @@ impl<'a> Formulas<'a> {
         }
 
         cases.sort_by_key(|case| case.values[0].low);
-        let mut options = Vec::new();
-        for case in cases.iter().filter(|case| case.then != Exprs::FALSE) {
-            let others = cases.iter().filter(|other| other.then != case.then && other.then != Exprs::TRUE);
-            let test = self.test(subject, &case.values, &values_of(others))?;
-            options.push(self.exprs.and([test, case.then]));
-        }
+        let sets: Vec<_> = cases.iter().map(|case| (&case.values[..], case.then != Exprs::TRUE)).collect();
+        let tests = self.tests_between(subject, &sets)?;
+        let options: Vec<_> =
+            tests.into_iter().zip(&cases).map(|(test, case)| self.exprs.and([test, case.then])).collect();
         Ok(self.exprs.or(options))
+    }
+
+    /// For each of some disjoint sets of values, a test that holds on it, and fails on all others that are marked.
+    pub fn tests_between(&mut self, subject: Subject, sets: &[(&[Range], bool)]) -> Limited<Vec<ExprId>> {
+        let excluded = in_order(sets.iter().filter(|set| set.1).flat_map(|set| set.0));
+        let test = |&(own, _): &(&[Range], bool)| {
+            let (mut others, mut rest) = (Vec::new(), &excluded[..]);
+            for next in own.iter().map(Some).chain([None]) {
+                let (gap, beyond) =
+                    rest.split_at(next.map_or(rest.len(), |next| rest.partition_point(|r| r.low < next.low)));
+                match gap {
+                    [first, .., last] if excluded.len() > FEW_INTERVALS => others.push(first.hull(*last)),
+                    _ => others.extend(gap),
+                }
+                rest = &beyond[usize::from(next.is_some() && beyond.first() == next)..];
+            }
+            self.test(subject, own, &others)
+        };
+        sets.iter().map(test).collect()
     }
 
     fn join(&mut self, connective: Connective, operands: impl IntoIterator<Item = ExprId>) -> ExprId {

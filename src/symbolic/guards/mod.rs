@@ -3,33 +3,30 @@
 //! A guard has to tell two sets apart: the reachable states in which the event stays inside the supervisor's, and those
 //! in which the model allows it but it does not. Everywhere else it is free, and that freedom keeps it short.
 //!
-//! There are three forms. The [`separator`] gives nested choices. A flat [`cover`] replaces those where it is no
-//! longer. Where simplifying costs too much, [`paths`] write the supervisor's diagram once, for all events to share.
+//! There are four forms. The [`separator`] gives nested choices. A flat [`cover`] replaces those where it is no longer.
+//! The model's own [`requirement`]s, as they read after the step, are taken where they are shorter. Where simplifying
+//! costs too much, [`paths`] write the supervisor's diagram once, for all events to share.
 
+mod after;
 mod cover;
 mod formula;
+mod partial;
 mod paths;
+mod requirement;
 mod separator;
 mod window;
+mod writer;
 
-use super::{Steps, Symbolic};
-use crate::diagram::{Diagram, FALSE, Node, Work};
-use crate::limits::{Limit, Limited};
+use std::collections::BTreeMap;
+
+use super::engine::Symbolic;
+use crate::diagram::{Diagram, Relations};
+use crate::limits::Limited;
 use crate::model::{EventId, ExprId, Exprs, Model};
-use crate::space::Direction;
-use paths::Paths;
-use separator::Separator;
-use window::Windows;
-
-/// The operations that simplifying may take: so many, and more for each node of the supervisor and for each event.
-const ALLOWANCE: u64 = 200_000;
-const ALLOWANCE_PER_NODE: u64 = 8;
-const ALLOWANCE_PER_EVENT: u64 = 1_000;
-const ALLOWANCE_TO_FLATTEN: u64 = 20_000;
-/// A guard with at most this many tests was worth its work, so that counts for less, and a longer one's for more.
-const LONG_GUARD: usize = 500;
-const DISCOUNT: u64 = 10;
-const PENALTY: u64 = 2;
+use formula::Formulas;
+use requirement::Requirements;
+pub use writer::GuardForm;
+use writer::{Sets, Writer};
 
 pub struct Guards {
     /// Extends the model's expressions.
@@ -39,98 +36,57 @@ pub struct Guards {
     pub never_enabled: Vec<EventId>,
     /// Which of the model's initial states remain.
     pub initial: ExprId,
+    /// For each expression of the model that would fail under the supervisor: where it can be evaluated.
+    pub defined: BTreeMap<ExprId, ExprId>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum GuardForm {
-    #[default]
-    Shortest,
-    /// Conjunctive normal form, however long.
-    Conjunctive,
-    /// Disjunctive normal form, however long.
-    Disjunctive,
-    /// What `Shortest` falls back on, which small models never need.
-    #[cfg(test)]
-    Paths,
+/// How guards are written.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct GuardStyle {
+    pub form: GuardForm,
+    /// Guards are false outside the reachable states, for tools that look at all states.
+    pub strict: bool,
 }
 
-/// `states` are the reachable states under the supervisor, and `initial` the model's initial states.
+/// `states` are the reachable states under the supervisor, and `initial` the model's initial states. `good` may have
+/// more than `states`, but nothing more that a step from those can lead to.
 pub fn guards(
     space: &mut Symbolic,
     model: &Model,
-    states: &Diagram,
-    initial: &Diagram,
-    form: GuardForm,
+    [states, good, initial]: [&Diagram; 3],
+    style: GuardStyle,
 ) -> Limited<Guards> {
-    let mut separator = Separator::new(model);
-    let steps = Steps::new(space.relations.raw.clone());
-    let backward = steps.directed(&mut space.kernel, Direction::Backward)?;
-    let windows = Windows::new(space, states.node(), backward);
-    let mut allowance = ALLOWANCE + ALLOWANCE_PER_NODE * windows.size();
-    let deadline = |space: &Symbolic, allowance: u64| match form {
-        GuardForm::Shortest => space.kernel.operations() + allowance + ALLOWANCE_PER_EVENT,
-        GuardForm::Conjunctive | GuardForm::Disjunctive => u64::MAX,
-        #[cfg(test)]
-        GuardForm::Paths => 0,
-    };
-
-    let kept = space.kernel.and(initial.node(), states.node())?;
-    let dropped = space.kernel.minus(initial.node(), kept)?;
-    let ceiling = deadline(space, allowance);
-    let short = simplified(space, &mut separator, form, ceiling, |_| Ok((kept, dropped)))?;
-    let initial = short.map_or_else(|| separator.exactly(space, kept), Ok)?;
-
-    let (mut events, mut never_enabled, mut paths) = (Vec::new(), Vec::new(), Paths::new(states.node()));
-    for control in &space.system.clone().controls {
-        let parts = windows.parts(space, control)?;
-        let (stays, leaves) = parts.outcomes(&mut space.kernel)?;
-        never_enabled.extend((!stays).then_some(control.event));
-        let guard = if stays && leaves {
-            let (start, deadline) = (space.kernel.operations(), deadline(space, allowance));
-            let sides = |space: &mut Symbolic| windows.disjoint_sides(space, control, &parts);
-            let short = simplified(space, &mut separator, form, deadline, sides)?;
-            let is_short = short.is_some_and(|guard| separator.formulas.tests(guard) <= LONG_GUARD);
-            let work = space.kernel.operations() - start;
-            let spent = if is_short { work / DISCOUNT } else { work * PENALTY };
-            allowance = (allowance + ALLOWANCE_PER_EVENT).saturating_sub(spent);
-            short.map_or_else(|| paths.guard(space, &mut separator, &parts), Ok)?
-        } else if leaves {
-            Exprs::FALSE
-        } else {
-            Exprs::TRUE
-        };
-        events.push((control.event, guard));
-        space.kernel.collect_garbage()?;
-    }
-    Ok(Guards { exprs: separator.formulas.exprs, events, never_enabled, initial })
-}
-
-/// A predicate that tells two sets apart, unless the kernel's count of operations passes `deadline` first.
-fn simplified(
-    space: &mut Symbolic,
-    separator: &mut Separator,
-    form: GuardForm,
-    deadline: u64,
-    sides: impl FnOnce(&mut Symbolic) -> Work<(Node, Node)>,
-) -> Limited<Option<ExprId>> {
-    let mut best = None;
-    // Any one operation can blow up, such as the union of two small diagrams, so the kernel itself keeps the deadline.
-    space.kernel.give_up_at(deadline);
-    let attempt = || {
-        let sides = sides(space)?;
-        if sides.1 != FALSE && matches!(form, GuardForm::Conjunctive | GuardForm::Disjunctive) {
-            best = cover::normal_form(space, &mut separator.formulas, sides, form == GuardForm::Conjunctive, None)?;
-        } else {
-            let nested = *best.insert(separator.separate(space, sides)?);
-            space.kernel.give_up_at(deadline.min(space.kernel.operations() + ALLOWANCE_TO_FLATTEN));
-            best = Some(cover::flattened(space, &mut separator.formulas, sides, nested)?);
+    let encoding = &mut space.encoding;
+    let (system, relations) = (encoding.system.clone(), encoding.relations.raw.clone());
+    let backward = encoding.forest.work(|kernel| Relations::new(kernel, &relations, true))?;
+    let mut formulas = Formulas::new(model, &system.exprs);
+    let requirements = Requirements::new(&system, &mut formulas.exprs);
+    let (mut events, mut never_enabled, mut allowance) = (Vec::new(), Vec::new(), None);
+    encoding.encode(|encoder| encoder.memo.forget_from(system.exprs.len()));
+    let (start, bounds, defined) = loop {
+        // A writer holds nodes, so each collection takes a new one.
+        let rest = encoding.encode(|encoder| {
+            let [states, good, initial] = [states, good, initial].map(|set| encoder.kernel.root(set));
+            let sets = Sets { states, good, initial };
+            let mut writer =
+                Writer::new(encoder, &mut formulas, &requirements, &backward, sets, style.form, &mut allowance);
+            for control in &system.controls[events.len()..] {
+                let (guard, happens) = writer.guard(control)?;
+                events.push((control.event, guard));
+                never_enabled.extend((!happens).then_some(control.event));
+                if writer.is_littered() {
+                    return Limited::Ok(None);
+                }
+            }
+            let bounds = if style.strict { writer.reachable()? } else { Exprs::TRUE };
+            Ok(Some((writer.initial()?, bounds, partial::conditions(&mut writer, model)?)))
+        })?;
+        if let Some(rest) = rest {
+            break rest;
         }
-        Ok(())
+        encoding.forest.collect_garbage()?;
     };
-    let outcome = attempt();
-    space.kernel.give_up_at(u64::MAX);
-    match outcome {
-        Ok(()) | Err(Limit::Abandoned) => Ok(best),
-        Err(limit) => Err(limit),
-    }
+    let mut exprs = formulas.exprs;
+    events.iter_mut().for_each(|(_, guard)| *guard = exprs.and([*guard, bounds]));
+    Ok(Guards { exprs, events, never_enabled, initial: start, defined })
 }

@@ -13,29 +13,34 @@ use super::window::{Part, Parts};
 use crate::diagram::{FALSE, Kernel, Level, Node, TRUE};
 use crate::limits::Limited;
 use crate::model::{ExprId, Exprs};
-use crate::symbolic::Symbolic;
+use crate::symbolic::encoder::Encoder;
 
-pub struct Paths {
+pub struct Paths<'k> {
     /// The nodes whose children do not know of them yet, with their levels.
-    frontier: BTreeSet<(Level, Node)>,
+    frontier: BTreeSet<(Level, Node<'k>)>,
     /// For each node, by level from the top: where a state of the supervisor comes to it from above that level.
-    arrivals: FxHashMap<Node, Vec<(Level, Vec<ExprId>)>>,
+    arrivals: FxHashMap<Node<'k>, Vec<(Level, Vec<ExprId>)>>,
 }
 
-impl Paths {
-    pub fn new(states: Node) -> Self {
+impl<'k> Paths<'k> {
+    pub fn new(states: Node<'k>) -> Self {
         Self {
-            frontier: [(0, states)].into(),
-            arrivals: FxHashMap::from_iter([(states, vec![(0, vec![Exprs::TRUE])])]),
+            frontier: [(Level::TOP, states)].into(),
+            arrivals: FxHashMap::from_iter([(states, vec![(Level::TOP, vec![Exprs::TRUE])])]),
         }
     }
 
-    pub fn guard(&mut self, space: &mut Symbolic, separator: &mut Separator, parts: &Parts) -> Limited<ExprId> {
-        self.descend(space, separator, parts.top)?;
+    pub fn guard(
+        &mut self,
+        encoder: &mut Encoder<'_, 'k>,
+        separator: &mut Separator<'_, '_, 'k>,
+        parts: &Parts<'k>,
+    ) -> Limited<ExprId> {
+        self.descend(encoder, separator, parts.top)?;
         let mut by_outcome = IndexMap::<_, Vec<_>, FxBuildHasher>::default();
         for &Part { states, possible, entering } in &parts.sides {
-            let leaves = space.kernel.exceeds(possible, entering)?;
-            let outcome = if leaves { without_given(&space.kernel, entering, possible) } else { TRUE };
+            let leaves = encoder.kernel.exceeds(possible, entering)?;
+            let outcome = if leaves { without_given(encoder.kernel, entering, possible) } else { TRUE };
             by_outcome.entry(outcome).or_default().push(states);
         }
 
@@ -46,7 +51,7 @@ impl Paths {
         let mut cases = Vec::new();
         for (outcome, nodes) in by_outcome {
             let ways: Vec<_> = nodes.into_iter().map(|node| self.arrival(separator, node, parts.top)).collect();
-            let stays = separator.exactly(space, outcome)?;
+            let stays = separator.exactly(encoder, outcome)?;
             let exprs = &mut separator.formulas.exprs;
             let here = exprs.or(ways);
             cases.push(if conjunctive {
@@ -60,29 +65,35 @@ impl Paths {
     }
 
     /// Where a state passes `level` on its way to `node`.
-    fn arrival(&self, separator: &mut Separator, node: Node, level: Level) -> ExprId {
+    fn arrival(&self, separator: &mut Separator<'_, '_, 'k>, node: Node<'k>, level: Level) -> ExprId {
         let exprs = &mut separator.formulas.exprs;
         let above = self.arrivals[&node].iter().take_while(|(below, _)| *below <= level);
         above.fold(Exprs::FALSE, |earlier, (_, ways)| exprs.or([earlier].into_iter().chain(ways.iter().copied())))
     }
 
     /// Follows the edges of all nodes above `level`.
-    fn descend(&mut self, space: &mut Symbolic, separator: &mut Separator, level: Level) -> Limited<()> {
+    fn descend(
+        &mut self,
+        encoder: &mut Encoder<'_, 'k>,
+        separator: &mut Separator<'_, '_, 'k>,
+        level: Level,
+    ) -> Limited<()> {
         while let Some(&(at, node)) = self.frontier.first().filter(|&&(at, _)| at < level) {
             self.frontier.pop_first();
-            if space.kernel.level(node) != at {
-                self.frontier.insert((space.kernel.level(node), node));
+            if encoder.kernel.level(node) != at {
+                self.frontier.insert((encoder.kernel.level(node), node));
                 continue;
             }
+            encoder.kernel.tick()?;
             let here = self.arrival(separator, node, at);
-            for (test, child) in separator.edges(space, node)? {
+            for (test, child) in separator.edges(encoder, node)? {
                 let arrivals = self.arrivals.entry(child).or_default();
-                if arrivals.last().is_none_or(|&(below, _)| below != at + 1) {
-                    arrivals.push((at + 1, Vec::new()));
+                if arrivals.last().is_none_or(|&(below, _)| below != at.after()) {
+                    arrivals.push((at.after(), Vec::new()));
                 }
                 let last = arrivals.len() - 1;
                 arrivals[last].1.push(separator.formulas.exprs.and([test, here]));
-                self.frontier.insert((space.kernel.level(child), child));
+                self.frontier.insert((encoder.kernel.level(child), child));
             }
         }
         Ok(())
@@ -90,11 +101,9 @@ impl Paths {
 }
 
 /// `set` without its first tests, as far as `given` leaves them one outcome. What remains is often a node of the states.
-fn without_given(kernel: &Kernel, mut set: Node, mut given: Node) -> Node {
-    while kernel.level(given) <= kernel.level(set)
-        && let &[rest] = kernel.children(given)
-    {
-        let level = kernel.level(given);
+fn without_given<'k>(kernel: &Kernel<'k>, mut set: Node<'k>, mut given: Node<'k>) -> Node<'k> {
+    while kernel.level(given) <= kernel.level(set) && kernel.children(given).len() == 1 {
+        let (level, rest) = (kernel.level(given), kernel.first_child(given));
         (set, given) = (kernel.child(kernel.row(set, level), kernel.row(given, level).mask.trailing_zeros()), rest);
     }
     set

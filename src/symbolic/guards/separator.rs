@@ -5,70 +5,62 @@
 
 use rustc_hash::FxHashMap;
 
-use super::formula::{Case, Formulas, Subject, in_order};
-use crate::diagram::{FALSE, Kernel, Node};
+use super::formula::{Case, Formulas, Subject};
+use crate::diagram::{FALSE, Kernel, MAX_VALUES, Node};
 use crate::limits::Limited;
-use crate::model::{ExprId, Exprs, Model, Range, Type};
-use crate::symbolic::Symbolic;
+use crate::model::{ExprId, Exprs, Range, Type};
+use crate::symbolic::encoder::Encoder;
 use crate::symbolic::layout::Digit;
+use crate::thresholds::THRESHOLDS;
 
-/// Beyond this many intervals, an integer is read digit by digit.
-const MAX_INTERVALS: usize = 1 << 10;
-/// How many groups a value tries to join.
-const MAX_TRIES: usize = 64;
+/// How many groups a value tries to join: all that one digit can have.
+const MAX_TRIES: usize = MAX_VALUES as usize;
 
 /// Where a predicate has to hold, and where it has to fail.
-type Sides = (Node, Node);
+pub type Sides<'k> = (Node<'k>, Node<'k>);
 
-pub struct Separator<'a> {
-    model: &'a Model,
-    pub formulas: Formulas<'a>,
-    known: FxHashMap<Sides, ExprId>,
-    collections: usize,
+pub struct Separator<'a, 'm, 'k> {
+    pub formulas: &'a mut Formulas<'m>,
+    known: FxHashMap<Sides<'k>, ExprId>,
 }
 
-impl<'a> Separator<'a> {
-    pub fn new(model: &'a Model) -> Self {
-        Self { model, formulas: Formulas::new(model), known: FxHashMap::default(), collections: 0 }
+impl<'a, 'm, 'k> Separator<'a, 'm, 'k> {
+    pub fn new(formulas: &'a mut Formulas<'m>) -> Self {
+        Self { formulas, known: FxHashMap::default() }
     }
 
     /// The two sets are disjoint.
-    pub fn separate(&mut self, space: &mut Symbolic, sides: Sides) -> Limited<ExprId> {
-        self.recurse(space, sides, MAX_TRIES)
+    pub fn separate(&mut self, encoder: &mut Encoder<'_, 'k>, sides: Sides<'k>) -> Limited<ExprId> {
+        self.recurse(encoder, sides, MAX_TRIES)
     }
 
     /// A predicate for just this set.
-    pub fn exactly(&mut self, space: &mut Symbolic, set: Node) -> Limited<ExprId> {
-        let complement = space.kernel.not(set)?;
-        self.recurse(space, (set, complement), 0)
+    pub fn exactly(&mut self, encoder: &mut Encoder<'_, 'k>, set: Node<'k>) -> Limited<ExprId> {
+        let complement = encoder.kernel.not(set)?;
+        self.recurse(encoder, (set, complement), 0)
     }
 
     /// The children of a node, each with a test that picks it, given that the state is in the node's set.
-    pub fn edges(&mut self, space: &mut Symbolic, node: Node) -> Limited<Vec<(ExprId, Node)>> {
-        let (subject, intervals) = self.split(space, (node, FALSE));
-        let groups = group(&mut space.kernel, intervals, 0)?;
-        let edge = |(values, sides): &(Vec<Range>, Sides)| {
-            let others = groups.iter().filter(|other| other.1 != *sides).flat_map(|other| &other.0);
-            Ok((self.formulas.test(subject, values, &in_order(others))?, sides.0))
-        };
-        groups.iter().map(edge).collect()
+    pub fn edges(&mut self, encoder: &mut Encoder<'_, 'k>, node: Node<'k>) -> Limited<Vec<(ExprId, Node<'k>)>> {
+        let (subject, intervals) = self.split(encoder, (node, FALSE));
+        let groups = group(encoder.kernel, intervals, 0)?;
+        let tests =
+            self.formulas.tests_between(subject, &Vec::from_iter(groups.iter().map(|group| (&group.0[..], true))))?;
+        Ok(tests.into_iter().zip(&groups).map(|(test, group)| (test, group.1.0)).collect())
     }
 
-    fn recurse(&mut self, space: &mut Symbolic, sides: Sides, tries: usize) -> Limited<ExprId> {
+    fn recurse(&mut self, encoder: &mut Encoder<'_, 'k>, sides: Sides<'k>, tries: usize) -> Limited<ExprId> {
         if sides.0 == FALSE || sides.1 == FALSE {
             return Ok(if sides.1 == FALSE { Exprs::TRUE } else { Exprs::FALSE });
-        }
-        if std::mem::replace(&mut self.collections, space.kernel.collections()) != self.collections {
-            self.known.clear();
         }
         if let Some(&known) = self.known.get(&sides) {
             return Ok(known);
         }
-        space.kernel.tick()?;
-        let (subject, intervals) = self.split(space, sides);
+        let (subject, intervals) = self.split(encoder, sides);
+        encoder.kernel.tick_for(intervals.len())?;
         let mut cases = Vec::new();
-        for (values, sides) in group(&mut space.kernel, intervals, tries)? {
-            cases.push(Case { values, then: self.recurse(space, sides, tries)? });
+        for (values, sides) in group(encoder.kernel, intervals, tries)? {
+            cases.push(Case { values, then: self.recurse(encoder, sides, tries)? });
         }
         let formula = self.formulas.choice(subject, cases)?;
         self.known.insert(sides, formula);
@@ -76,30 +68,30 @@ impl<'a> Separator<'a> {
     }
 
     /// What to read first, and what is left of the two sets for each interval of its values.
-    fn split(&self, space: &Symbolic, sides: Sides) -> (Subject, Vec<(Range, Sides)>) {
-        let digit = space.layout.digit_at(space.kernel.level(sides.0).min(space.kernel.level(sides.1)));
-        let is_integer = matches!(self.model.variables[digit.variable].ty, Type::Int(_));
-        let limit = if is_integer { MAX_INTERVALS } else { usize::MAX };
-        let mut walk = Walk { kernel: &space.kernel, intervals: Vec::new(), limit };
-        let range = space.system.ranges[digit.variable];
-        if walk.descend(space.layout.digits_of(digit.variable), range, sides) {
+    fn split(&self, encoder: &Encoder<'_, 'k>, sides: Sides<'k>) -> (Subject, Vec<(Range, Sides<'k>)>) {
+        let digit = encoder.layout.digit_at(encoder.kernel.level(sides.0).min(encoder.kernel.level(sides.1)));
+        let is_integer = matches!(self.formulas.model.variables[digit.variable].ty, Type::Int(_));
+        let limit = if is_integer { THRESHOLDS.guard_intervals } else { usize::MAX };
+        let mut walk = Walk { kernel: encoder.kernel, intervals: Vec::new(), limit };
+        let range = encoder.system.ranges[digit.variable];
+        if walk.descend(encoder.layout.digits_of(digit.variable), range, sides) {
             return (Subject::Variable(digit.variable), walk.intervals);
         }
-        walk.intervals.clear();
+        (walk.intervals, walk.limit) = (Vec::new(), usize::MAX);
         walk.descend(&[Digit { shift: 0, ..digit }], Range::indices(digit.size as usize), sides);
         (Subject::Digit(digit), walk.intervals)
     }
 }
 
-struct Walk<'a> {
-    kernel: &'a Kernel,
-    intervals: Vec<(Range, Sides)>,
+struct Walk<'a, 'k> {
+    kernel: &'a Kernel<'k>,
+    intervals: Vec<(Range, Sides<'k>)>,
     limit: usize,
 }
 
-impl Walk<'_> {
+impl<'k> Walk<'_, 'k> {
     /// Lists the intervals of `range`, whose values differ in `digits` only. False if that cannot be done.
-    fn descend(&mut self, digits: &[Digit], range: Range, (holds, fails): Sides) -> bool {
+    fn descend(&mut self, digits: &[Digit], range: Range, (holds, fails): Sides<'k>) -> bool {
         let top = self.kernel.level(holds).min(self.kernel.level(fails));
         if digits.last().is_none_or(|last| last.level < top) {
             if (holds, fails) != (FALSE, FALSE) {
@@ -127,9 +119,13 @@ impl Walk<'_> {
 }
 
 /// Puts intervals together while the union of their sets stays disjoint. Equal sets always go together.
-fn group(kernel: &mut Kernel, intervals: Vec<(Range, Sides)>, tries: usize) -> Limited<Vec<(Vec<Range>, Sides)>> {
-    let mut groups: Vec<(Vec<Range>, Sides)> = Vec::new();
-    let mut placed = FxHashMap::<Sides, usize>::default();
+fn group<'k>(
+    kernel: &mut Kernel<'k>,
+    intervals: Vec<(Range, Sides<'k>)>,
+    tries: usize,
+) -> Limited<Vec<(Vec<Range>, Sides<'k>)>> {
+    let mut groups: Vec<(Vec<Range>, Sides<'k>)> = Vec::new();
+    let mut placed = FxHashMap::<Sides<'k>, usize>::default();
     for (interval, (holds, fails)) in intervals {
         let mut home = placed.get(&(holds, fails)).copied();
         for index in (0..groups.len()).rev().take(if home.is_some() { 0 } else { tries }) {

@@ -1,20 +1,21 @@
 //! The order of the variables, from the structure of the model and never from its names.
 
+mod canon;
 mod graph;
 mod sifting;
+mod usage;
 
-use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use index_vec::index_vec;
 
-use crate::model::{Expr, ExprId, Exprs, Type, UnaryOp, VariableId};
-use crate::system::{Action, Part, System};
+use super::layout::Block;
+use super::values::Values;
+use crate::limits::{Budget, Limited};
+use crate::model::{Type, VariableId};
+use crate::system::System;
+use crate::thresholds::THRESHOLDS;
 use graph::{Hypergraph, Link};
 use sifting::Arrangement;
-
-/// An integer with more values than this is wide.
-const NARROW: u64 = 2048;
-/// Each variable of a block can double the width of a diagram, with a carry of its own.
-const MAX_BLOCK: usize = 5;
+use usage::{Group, Usage, in_order};
 
 /// What an order aims at, besides that each event spans few bits.
 #[derive(Clone, Copy, Debug)]
@@ -30,6 +31,8 @@ pub struct Strategy {
     /// An event counts for less the more events its variables have. However many events a shared resource takes part
     /// in, it passes on no more than its own bits, and should not pull the components that use it apart.
     spares_hubs: bool,
+    /// It interleaves what [`Structure::blocks`] would keep apart, and the other way round.
+    pub contrary: bool,
 }
 
 impl Strategy {
@@ -44,59 +47,73 @@ impl Strategy {
             (1.5, 8.0, 0.0, true),
         ];
         let (gravity, direction, discount, spares_hubs) = AIMS[number as usize % AIMS.len()];
-        Self { seed: number + 1, gravity, direction, discount, spares_hubs }
+        Self { seed: number + 1, gravity, direction, discount, spares_hubs, contrary: false }
     }
 }
 
-/// Variables that are used together, as indices in order.
-#[derive(PartialEq, Eq, Hash)]
-struct Group {
-    touched: Vec<u32>,
-    /// `None` for a predicate on states.
-    written: Option<Vec<u32>>,
-}
-
+/// How the variables with more than one value hang together. They go by their [canonical](canon) numbers.
 pub struct Structure {
-    /// Those with more than one value.
     variables: Vec<VariableId>,
     bits: Vec<f64>,
-    wide: Vec<bool>,
     /// Each with how often it occurs.
-    groups: IndexMap<Group, f64, FxBuildHasher>,
+    groups: Vec<(Group<u32>, u32)>,
+    /// Each index with what it selects.
+    selections: Vec<(u32, Vec<u32>)>,
+    /// Wide integers whose values meet, directly or through others.
+    kindred: Vec<Vec<u32>>,
 }
 
 impl Structure {
-    pub fn new(system: &System) -> Self {
-        let variables: Vec<_> = system.ranges.indices().filter(|&v| system.ranges[v].size() > 1).collect();
-        let bits = variables.iter().map(|&variable| (system.ranges[variable].size() as f64).log2()).collect();
-        let indices = |members: Vec<VariableId>| {
-            let mut indices: Vec<_> =
-                members.iter().filter_map(|v| Some(variables.binary_search(v).ok()? as u32)).collect();
-            indices.sort_unstable();
-            indices.dedup();
-            indices
-        };
-        let events = system.actions.iter().map(|action| (touched(system, action), Some(action.writes())));
-        let predicates =
-            state_predicates(system).into_iter().map(|predicate| (system.exprs.support([predicate]), None));
-        let mut groups = IndexMap::default();
-        for (touched, written) in events.chain(predicates) {
-            let group = Group { touched: indices(touched), written: written.map(indices) };
-            if group.touched.len() > 1 {
-                *groups.entry(group).or_default() += 1.0;
+    pub fn new(system: &System, values: &Values) -> Self {
+        let usage = Usage::of(system);
+        let size = |v: VariableId| values.get(&v).map_or(system.ranges[v].size(), |values| values.len().max(2) as u64);
+        let numbers = |variables: &[VariableId]| {
+            let mut numbers = index_vec![None; system.ranges.len()];
+            variables.iter().zip(0..).for_each(|(&variable, number)| numbers[variable] = Some(number));
+            move |members: &[VariableId]| {
+                in_order(members.iter().filter_map(|&member| numbers[member]).collect::<Vec<u32>>())
             }
-        }
-        let wide = variables.iter().map(|&v| matches!(system.types[v], Type::Int(range) if range.size() > NARROW));
-        Self { wide: wide.collect(), variables, bits, groups }
+        };
+        let groups = |number: &dyn Fn(&[VariableId]) -> Vec<u32>| {
+            let group = |(Group { touched, written }, &count): (&Group<_>, _)| {
+                (Group { touched: number(touched), written: written.as_deref().map(number) }, count)
+            };
+            in_order(usage.groups.iter().map(group).collect())
+        };
+        let declared: Vec<_> = system.ranges.indices().filter(|&v| system.ranges[v].size() > 1).collect();
+        let canonical = canon::numbering(declared.iter().map(|&v| size(v)).collect(), &groups(&numbers(&declared)));
+        let variables: Vec<_> = canonical.iter().map(|&old| declared[old as usize]).collect();
+        let (number, bits) = (numbers(&variables), Vec::from_iter(variables.iter().map(|&v| (size(v) as f64).log2())));
+
+        let selections = usage
+            .selections
+            .iter()
+            .map(|(&index, selected)| (number(&[index])[0], number(&Vec::from_iter(selected.iter().copied()))));
+        let is_wide = |&v: &VariableId| {
+            matches!(system.types[v], Type::Int(_))
+                && size(v) > THRESHOLDS.digit_values
+                && !usage.selections.contains_key(&v)
+        };
+        let meetings = usage.meetings.iter().map(|met| number(&Vec::from_iter(met.iter().copied().filter(is_wide))));
+        let meetings = meetings.filter(|met| met.len() > 1).map(|members| Link { members, weight: 1.0, sink: 0.0 });
+        let kindred = Hypergraph::new(bits.clone(), meetings).components().into_iter().map(|(members, _)| members);
+        let kindred = kindred.filter(|members| members.len() > 1).collect();
+        Self { groups: groups(&number), selections: in_order(selections.collect()), kindred, variables, bits }
+    }
+
+    /// Whether there is a choice of interleaving.
+    pub fn has_kindred(&self) -> bool {
+        !self.kindred.is_empty()
     }
 
     fn graph(&self, strategy: Strategy) -> Hypergraph {
         let mut uses = vec![0.0; self.bits.len()];
         for (group, count) in &self.groups {
-            group.touched.iter().for_each(|&member| uses[member as usize] += count);
+            group.touched.iter().for_each(|&member| uses[member as usize] += f64::from(*count));
         }
         let mut links = Vec::new();
-        for (Group { touched, written }, &(mut count)) in &self.groups {
+        for (Group { touched, written }, count) in &self.groups {
+            let mut count = f64::from(*count);
             if strategy.spares_hubs {
                 // A link needs two ends, so the second largest share bounds what it carries.
                 let mut shares: Vec<_> = touched.iter().map(|&v| self.bits[v as usize] / uses[v as usize]).collect();
@@ -116,76 +133,49 @@ impl Structure {
     }
 
     /// The blocks of variables from the top down, and the steps spent. It starts anew until it has spent `steps`.
-    pub fn order(&self, strategy: Strategy, steps: u64) -> (Vec<Vec<VariableId>>, u64) {
+    pub fn order(&self, strategy: Strategy, steps: u64, budget: &Budget) -> Limited<(Vec<Block>, u64)> {
         let mut random = fastrand::Rng::with_seed(strategy.seed);
         let components = self.graph(strategy).components();
         let total: f64 = components.iter().map(|(_, graph)| graph.sweep_cost()).sum();
         let (mut order, mut spent) = (Vec::new(), 0.0);
         for (members, graph) in components {
             let due = spent + steps as f64 * graph.sweep_cost() / total;
-            let mut best = Arrangement::multilevel(&graph, &mut random, &mut spent);
+            let mut best = Arrangement::multilevel(&graph, &mut random, &mut spent, budget)?;
             while spent < due && graph.len() > 3 {
-                let other = Arrangement::multilevel(&graph, &mut random, &mut spent);
+                let other = Arrangement::multilevel(&graph, &mut random, &mut spent, budget)?;
                 best = if other.cost < best.cost { other } else { best };
             }
             order.extend(best.order.iter().map(|&vertex| members[vertex as usize]));
         }
-        (self.blocks(&order), spent as u64)
+        self.lift_indices(&mut order);
+        Ok((self.blocks(&order, strategy.contrary), spent as u64))
     }
 
-    /// Puts a few wide integers that are used together in one block. Apart, `x := y` takes a node for each value.
-    fn blocks(&self, order: &[u32]) -> Vec<Vec<VariableId>> {
-        let wide = |group: &Group| {
-            let members = group.touched.iter().copied().filter(|&member| self.wide[member as usize]).collect();
-            Link { members, weight: 1.0, sink: 0.0 }
-        };
-        let links = self.groups.keys().map(wide).filter(|link| link.members.len() > 1);
-        let mut blocks: Vec<_> = self.variables.iter().map(|&variable| vec![variable]).collect();
-        for (members, _) in Hypergraph::new(self.bits.clone(), links).components() {
-            for &member in members[1..].iter().filter(|_| members.len() <= MAX_BLOCK) {
-                let joining = std::mem::take(&mut blocks[member as usize]);
-                blocks[members[0] as usize].extend(joining);
-            }
-        }
-        order.iter().map(|&member| std::mem::take(&mut blocks[member as usize])).collect()
-    }
-}
-
-fn touched(system: &System, action: &Action) -> Vec<VariableId> {
-    let moves = action.parts.iter().flat_map(|part| &part.moves);
-    let read = moves.flat_map(|step| step.assignments.iter().map(|&(_, value)| value).chain([step.guard]));
-    let mut variables = system.exprs.support(read.chain([action.guard]));
-    variables.extend(action.writes());
-    variables.extend(action.parts.iter().filter(|part| !is_indifferent(system, part)).map(|part| part.pointer));
-    variables
-}
-
-/// Whether an automaton has a plain self-loop in each location, and nothing else.
-fn is_indifferent(system: &System, part: &Part) -> bool {
-    let loops = part.moves.iter().zip(0..).all(|(step, location)| {
-        step.source == Some(location) && step.guard == Exprs::TRUE && step.assignments.is_empty()
-    });
-    loops && part.moves.len() as u64 == system.ranges[part.pointer].size()
-}
-
-/// The independent conditions that invariants, markings and initial states are made of.
-fn state_predicates(system: &System) -> Vec<ExprId> {
-    let invariants = system.hazards.iter().filter(|hazard| hazard.event.is_none()).map(|hazard| (hazard.states, false));
-    let wanted = system.tasks.iter().map(|task| task.target).chain([system.valid, system.initial]);
-    let mut pending =
-        std::collections::BTreeSet::from_iter(invariants.chain(wanted.map(|predicate| (predicate, true))));
-    let mut found = Vec::new();
-    while let Some((id, positive)) = pending.pop_last() {
-        match (&system.exprs[id], positive) {
-            (Expr::And(operands), true) | (Expr::Or(operands), false) => {
-                pending.extend(operands.iter().map(|&operand| (operand, positive)));
-            }
-            (&Expr::Named(_, value), _) => pending.extend([(value, positive)]),
-            (&Expr::Unary(UnaryOp::Not, operand), _) => pending.extend([(operand, !positive)]),
-            _ => found.push(id),
+    /// Moves each index above all that it selects.
+    fn lift_indices(&self, order: &mut [u32]) {
+        for (index, selected) in &self.selections {
+            let place = order.iter().position(|member| member == index).unwrap_or(0);
+            let first = order[..place].iter().position(|member| selected.binary_search(member).is_ok());
+            order[first.unwrap_or(place)..=place].rotate_right(1);
         }
     }
-    found
+
+    /// Interleaves wide integers that meet, in the place of the last of them. Apart, `x := y` takes a node for each value.
+    /// Together, each of them can double the width of a diagram, with a bound or a carry of its own.
+    fn blocks(&self, order: &[u32], contrary: bool) -> Vec<Block> {
+        let mut places = vec![0; order.len()];
+        order.iter().enumerate().for_each(|(place, &member)| places[member as usize] = place);
+        let mut blocks: Vec<_> = order.iter().map(|&member| vec![self.variables[member as usize]]).collect();
+        for members in &self.kindred {
+            let bits = members.iter().map(|&member| self.bits[member as usize]).fold(0.0, f64::max);
+            if (members.len() as f64 <= bits) != contrary {
+                let places = in_order(members.iter().map(|&member| places[member as usize]).collect());
+                blocks[places[places.len() - 1]] =
+                    places.iter().flat_map(|&place| std::mem::take(&mut blocks[place])).collect();
+            }
+        }
+        blocks
+    }
 }
 
 #[cfg(test)]

@@ -3,9 +3,11 @@
 //! A link costs its weight for each bit that it spans, and its sink for each bit from its top to the end of the line.
 
 use super::graph::Hypergraph;
+use crate::limits::{Budget, Limited};
 
-/// How far a vertex moves at most in one step.
+/// How far a vertex moves at most in one step. It keeps a sweep linear; the coarser levels make the long moves.
 pub const WINDOW: usize = 96;
+/// A bound on the time. Sweeps stop by themselves once one moves nothing.
 const MAX_SWEEPS: usize = 6;
 
 pub struct Arrangement {
@@ -15,13 +17,19 @@ pub struct Arrangement {
 
 impl Arrangement {
     /// Adds the steps that it takes to `spent`.
-    pub fn multilevel(graph: &Hypergraph, random: &mut fastrand::Rng, spent: &mut f64) -> Self {
+    pub fn multilevel(
+        graph: &Hypergraph,
+        random: &mut fastrand::Rng,
+        spent: &mut f64,
+        budget: &Budget,
+    ) -> Limited<Self> {
         let mut order: Vec<_> = (0..graph.len() as u32).collect();
         if graph.len() > 3 {
             let (clusters, coarse) = graph.coarsen(random);
             *spent += graph.sweep_cost();
+            // A round that joins under a twentieth, as around a hub, would make the recursion as deep as the graph.
             if coarse.len() * 20 <= graph.len() * 19 {
-                let outline = Self::multilevel(&coarse, random, spent).order;
+                let outline = Self::multilevel(&coarse, random, spent, budget)?.order;
                 order = outline.iter().flat_map(|&cluster| &clusters[cluster as usize]).copied().collect();
             }
         }
@@ -32,13 +40,14 @@ impl Arrangement {
         }
         let mut turns = line.order.clone();
         for _ in 0..MAX_SWEEPS {
+            budget.check()?;
             random.shuffle(&mut turns);
             *spent += graph.sweep_cost();
             if turns.iter().filter(|&&vertex| line.sift(vertex)).count() == 0 {
                 break;
             }
         }
-        Self { cost: line.cost(), order: line.order }
+        Ok(Self { cost: line.cost(), order: line.order })
     }
 }
 

@@ -1,0 +1,229 @@
+//! One step of relations, constrained by a set.
+
+use super::relation::{FanId, IDENTITY, Shift};
+use super::stage::{Firing, IDLE, Relations, StageId};
+use super::{FALSE, Kernel, Level, Node, Row, TRUE, Work, values};
+
+impl<'k> Kernel<'k> {
+    /// The part of `within` that is one step from `from`, by any of the relations.
+    pub fn image(&mut self, relations: &mut Relations, from: Node<'k>, within: Node<'k>) -> Work<Node<'k>> {
+        let moved = self.image_from(relations, relations.first, from, within)?;
+        let loops = relations.roots.iter().flatten().filter(|&&(root, _)| root == IDENTITY);
+        let looping = self.or_all(loops.map(|&(_, gate)| gate).collect())?;
+        let looping = self.and(looping, from)?;
+        let stayed = self.and(looping, within)?;
+        self.or(moved, stayed)
+    }
+
+    /// The part of `within` that is one step from `from` by one of the relations.
+    pub fn image_by(
+        &mut self,
+        relations: &Relations,
+        index: usize,
+        from: Node<'k>,
+        within: Node<'k>,
+    ) -> Work<Node<'k>> {
+        relations.roots[index].map_or(Ok(FALSE), |root| self.fire_gated_into(relations, root, from, FALSE, within))
+    }
+
+    fn image_from(
+        &mut self,
+        relations: &mut Relations,
+        id: StageId,
+        set: Node<'k>,
+        within: Node<'k>,
+    ) -> Work<Node<'k>> {
+        if set == FALSE || within == FALSE || id == IDLE {
+            return Ok(FALSE);
+        }
+        let key = ([set, within], relations.stage(id).tag + 1);
+        if let Some(known) = self.cache.get(key) {
+            return Ok(known);
+        }
+        self.tick()?;
+        let level = relations.unfolded(self, id)?.level.min(self.level(set)).min(self.level(within));
+        let (row, bounds) = (self.row(set, level), self.row(within, level));
+        let (base, mut present) = (self.open(level), 0);
+        for value in values(row.mask & bounds.mask) {
+            let below = relations.outlet(id, level, value).below;
+            let image = self.image_from(relations, below, self.child(row, value), self.child(bounds, value))?;
+            self.stack[base + value as usize] = image;
+            present |= u64::from(image != FALSE) << value;
+        }
+        for value in values(row.mask) {
+            for firing in relations.outlet(id, level, value).firings {
+                let firing = relations.firings[firing as usize];
+                present |= self.follow_gated(relations, firing, self.child(row, value), bounds, base)?;
+            }
+        }
+        let result = self.seal(level, present, base)?;
+        Ok(self.cache.put(key, result))
+    }
+
+    fn fire(&mut self, relations: &Relations, id: FanId, set: Node<'k>, within: Node<'k>) -> Work<Node<'k>> {
+        if id == IDENTITY || set == FALSE || within == FALSE {
+            return self.and(set, within);
+        }
+        let key = ([set, within], relations.first_tag + id);
+        if let Some(known) = self.cache.get(key) {
+            return Ok(known);
+        }
+        self.tick()?;
+        let fan = &relations.fans[id as usize];
+        let level = fan.level.min(self.level(set)).min(self.level(within));
+        let (row, bounds) = (self.row(set, level), self.row(within, level));
+        let result = if fan.level == level {
+            let base = self.open(level);
+            let present = self.spread(relations, id, row, bounds, base)?;
+            self.seal(level, present, base)?
+        } else {
+            self.build(level, row.mask & bounds.mask, |kernel, value| {
+                kernel.fire(relations, id, kernel.child(row, value), kernel.child(bounds, value))
+            })?
+        };
+        Ok(self.cache.put(key, result))
+    }
+
+    /// Adds the image of a row under a fan to an open node, and gives the values that gained.
+    #[inline]
+    fn spread(&mut self, relations: &Relations, id: FanId, row: Row<'k>, bounds: Row<'k>, base: usize) -> Work<u64> {
+        let (fan, mut grown) = (&relations.fans[id as usize], 0);
+        for from in values(row.mask & fan.sources) {
+            for &shift in fan.shifts_from(from) {
+                grown |= self.follow(relations, shift, self.child(row, from), bounds, base)?;
+            }
+        }
+        Ok(grown)
+    }
+
+    /// As [`Self::spread`], for one shift and the child that it starts from.
+    #[inline]
+    fn follow(
+        &mut self,
+        relations: &Relations,
+        shift: Shift,
+        set: Node<'k>,
+        bounds: Row<'k>,
+        base: usize,
+    ) -> Work<u64> {
+        let (known, bound) = (self.stack[base + usize::from(shift.to)], self.child(bounds, shift.to.into()));
+        let union = self.fire_into(relations, shift.rest, set, known, bound)?;
+        self.stack[base + usize::from(shift.to)] = union;
+        Ok(u64::from(union != known) << shift.to)
+    }
+
+    /// As [`Self::follow`], for a shift that may have a gate.
+    #[inline]
+    pub(super) fn follow_gated(
+        &mut self,
+        relations: &Relations,
+        Firing { shift, condition }: Firing,
+        set: Node<'k>,
+        bounds: Row<'k>,
+        base: usize,
+    ) -> Work<u64> {
+        let (known, bound) = (self.stack[base + usize::from(shift.to)], self.child(bounds, shift.to.into()));
+        let union = self.fire_gated_into(relations, (shift.rest, condition), set, known, bound)?;
+        self.stack[base + usize::from(shift.to)] = union;
+        Ok(u64::from(union != known) << shift.to)
+    }
+
+    /// As [`Self::fire_into`], for the steps that start in `gate`.
+    #[inline]
+    pub(super) fn fire_gated_into(
+        &mut self,
+        relations: &Relations,
+        (id, gate): (FanId, Node<'k>),
+        set: Node<'k>,
+        known: Node<'k>,
+        within: Node<'k>,
+    ) -> Work<Node<'k>> {
+        if gate == TRUE || known == within {
+            self.fire_into(relations, id, set, known, within)
+        } else if relations.backward {
+            let sources = self.and(within, gate)?;
+            let image = self.fire(relations, id, set, sources)?;
+            self.or(known, image)
+        } else {
+            let sources = self.and(set, gate)?;
+            if sources == FALSE { Ok(known) } else { self.fire_into(relations, id, sources, known, within) }
+        }
+    }
+
+    /// `known ⊆ within`, together with the image of `set` inside `within`.
+    #[inline]
+    fn fire_into(
+        &mut self,
+        relations: &Relations,
+        id: FanId,
+        set: Node<'k>,
+        known: Node<'k>,
+        within: Node<'k>,
+    ) -> Work<Node<'k>> {
+        if known == within || (known == set && relations.fans[id as usize].only_reads) {
+            Ok(known)
+        } else if known == FALSE || id == IDENTITY {
+            let image = self.fire(relations, id, set, within)?;
+            self.or(known, image)
+        } else {
+            self.merge(relations, id, set, known, within)
+        }
+    }
+
+    /// Takes the image and the union in one walk. Most images add nothing, and then this makes no node.
+    fn merge(
+        &mut self,
+        relations: &Relations,
+        id: FanId,
+        set: Node<'k>,
+        known: Node<'k>,
+        within: Node<'k>,
+    ) -> Work<Node<'k>> {
+        let key = ([set, known, within], relations.first_tag + id);
+        if let Some(known) = self.wide_cache.get(key) {
+            return Ok(known);
+        }
+        self.tick()?;
+        let fan = &relations.fans[id as usize];
+        let level = fan.level.min(self.level(set)).min(self.level(known)).min(self.level(within));
+        let (row, old, bounds) = (self.row(set, level), self.row(known, level), self.row(within, level));
+        let base = self.open(level);
+        values(old.mask).for_each(|value| self.stack[base + value as usize] = self.child(old, value));
+        let mut grown = 0;
+        if fan.level == level {
+            grown = self.spread(relations, id, row, bounds, base)?;
+        } else {
+            for value in values(row.mask & bounds.mask) {
+                let stay = Shift { from: value as u8, to: value as u8, rest: id };
+                grown |= self.follow(relations, stay, self.child(row, value), bounds, base)?;
+            }
+        }
+        let result = if grown == 0 {
+            self.stack.truncate(base);
+            known
+        } else {
+            self.seal(level, old.mask | grown, base)?
+        };
+        Ok(self.wide_cache.put(key, result))
+    }
+
+    /// Starts an open node: a place on the stack for each value of the level.
+    #[inline]
+    pub(super) fn open(&mut self, level: Level) -> usize {
+        let base = self.stack.len();
+        self.stack.resize(base + self.all_values(level).trailing_ones() as usize, FALSE);
+        base
+    }
+
+    /// Ends an open node, whose children are empty but for the values `present`.
+    #[inline]
+    pub(super) fn seal(&mut self, level: Level, present: u64, base: usize) -> Work<Node<'k>> {
+        let mut end = base;
+        for value in values(present) {
+            self.stack[end] = self.stack[base + value as usize];
+            end += 1;
+        }
+        self.stack.truncate(end);
+        self.reduce(level, present, base)
+    }
+}

@@ -1,0 +1,227 @@
+//! What can fire at each level of a search, worked out as the search gets there.
+//!
+//! A relation fires at its top, and the lower that is, the better. So what only *reads* the levels above is settled on
+//! the way down: gates and guards are followed along the values, and a counter whose high digits stay goes on to its low
+//! ones. What is left for the levels below is a *stage*.
+//!
+//! Different stages share no results, and each guard that is under way can double their number. So once a level has
+//! many, relations fire there as they are, and only gates and counters go on.
+
+use std::ops::Range;
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
+
+use super::relation::{self, Fan, FanId, IDENTITY, Relation, Shift};
+use super::{Diagram, FALSE, Kernel, Level, MAX_VALUES, Node, TRUE, Work, values};
+use crate::thresholds::THRESHOLDS;
+
+pub(super) type StageId = u32;
+/// The stage in which nothing is left to fire.
+pub(super) const IDLE: StageId = 0;
+
+/// A part of a gate. It stays alive, since [`Relations`] keeps the gates.
+pub(super) type Condition = Node<'static>;
+
+/// A shift whose steps have to start in `condition`, as far as the levels below go.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Firing {
+    pub shift: Shift,
+    pub condition: Condition,
+}
+
+/// What a stage has still to do.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+struct Agenda {
+    /// The first of the waiting relations whose top is still to come.
+    next: usize,
+    /// What is left of each gate that one of those has.
+    gates: Box<[Condition]>,
+    /// The relations that started above, and have changed nothing so far.
+    started: Box<[(FanId, Condition)]>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Stage {
+    pub level: Level,
+    /// For the cache: this one and the next.
+    pub tag: u32,
+    /// The values that something fires from.
+    pub sources: u64,
+    /// Where its entries of `outlets` start, once it is unfolded.
+    outlets: Option<u32>,
+}
+
+/// A stage at one value of its level.
+#[derive(Clone)]
+pub(super) struct Outlet {
+    pub below: StageId,
+    pub firings: Range<u32>,
+}
+
+/// Some relations in one direction, ready for searches.
+pub struct Relations {
+    pub(super) backward: bool,
+    pub(super) fans: Vec<Fan>,
+    /// The first fan and the gate of each relation, or `None` for an empty one.
+    pub(super) roots: Vec<Option<(FanId, Condition)>>,
+    /// The cache tag of the first fan.
+    pub(super) first_tag: u32,
+    /// The relations that touch a level, by their top: each with the number of its gate.
+    waiting: Vec<(FanId, Option<usize>)>,
+    /// In the order in which they are last needed, the latest first: with how many of `waiting` that takes.
+    gates: Vec<(Diagram, usize)>,
+    agendas: IndexSet<Agenda, FxBuildHasher>,
+    stages: Vec<Stage>,
+    /// How many each digit has.
+    unfolded: Vec<usize>,
+    outlets: Vec<Outlet>,
+    pub(super) firings: Vec<Firing>,
+    pub(super) first: StageId,
+}
+
+impl Relations {
+    pub fn new(kernel: &mut Kernel, relations: &[Relation], backward: bool) -> Work<Self> {
+        let (fans, roots) = relation::fans(kernel, relations, backward)?;
+        let condition = |gate: &Diagram| Node::at(kernel.root(gate).0);
+        let mut moving: Vec<_> =
+            roots.iter().zip(relations).filter_map(|(&root, of)| Some((root?, &of.gate))).collect();
+        moving.retain(|&(root, _)| root != IDENTITY);
+        moving.sort_by_key(|&(root, _)| fans[root as usize].level);
+        let (mut gates, mut waiting) = (IndexMap::<_, _, FxBuildHasher>::default(), Vec::new());
+        for (index, &(root, gate)) in moving.iter().enumerate().rev() {
+            let number = gate.as_ref().map(|gate| {
+                let entry = gates.entry(condition(gate));
+                let number = entry.index();
+                entry.or_insert_with(|| (gate.clone(), index + 1));
+                number
+            });
+            waiting.push((root, number));
+        }
+        waiting.reverse();
+
+        let agenda = Agenda { gates: gates.keys().copied().collect(), ..Agenda::default() };
+        let mut gates: Vec<_> = gates.into_values().collect();
+        let unmoving = relations.iter().zip(&roots).filter(|(_, root)| **root == Some(IDENTITY));
+        gates.extend(unmoving.filter_map(|(relation, _)| Some((relation.gate.clone()?, 0))));
+        let gated = |(root, of): (Option<FanId>, &Relation)| Some((root?, of.gate.as_ref().map_or(TRUE, condition)));
+        let roots = roots.into_iter().zip(relations).map(gated).collect();
+        let first_tag = kernel.new_tags(fans.len())?;
+        let (agendas, stages, outlets, firings) = Default::default();
+        let mut ready = Self {
+            backward,
+            fans,
+            roots,
+            first_tag,
+            waiting,
+            gates,
+            agendas,
+            stages,
+            unfolded: vec![0; kernel.digits()],
+            outlets,
+            firings,
+            first: IDLE,
+        };
+        ready.stage_for(kernel, Agenda { next: ready.waiting.len(), ..Agenda::default() })?;
+        ready.first = ready.stage_for(kernel, agenda)?;
+        Ok(ready)
+    }
+
+    /// The first and last level that one of the relations reads or writes, if any.
+    pub fn extent(&self, kernel: &mut Kernel, index: usize) -> Work<Option<(Level, Level)>> {
+        let Some((root, gate)) = self.roots[index] else { return Ok(None) };
+        let own = (root != IDENTITY).then(|| (self.fans[root as usize].level, self.fans[root as usize].bottom));
+        Ok(own.into_iter().chain(kernel.extent(gate)?).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))))
+    }
+
+    #[inline]
+    pub(super) fn stage(&self, id: StageId) -> Stage {
+        self.stages[id as usize]
+    }
+
+    /// A stage with its outlets.
+    #[inline]
+    pub(super) fn unfolded(&mut self, kernel: &mut Kernel, id: StageId) -> Work<Stage> {
+        if self.stage(id).outlets.is_none() {
+            self.unfold(kernel, id)?;
+        }
+        Ok(self.stage(id))
+    }
+
+    /// `level` is that of an unfolded stage, or above it.
+    #[inline]
+    pub(super) fn outlet(&self, id: StageId, level: Level, value: u32) -> Outlet {
+        match self.stage(id) {
+            Stage { level: own, outlets: Some(first), .. } if own == level => {
+                self.outlets[(first + value) as usize].clone()
+            }
+            _ => Outlet { below: id, firings: 0..0 },
+        }
+    }
+
+    fn stage_for(&mut self, kernel: &mut Kernel, agenda: Agenda) -> Work<StageId> {
+        kernel.tick_for(agenda.gates.len() + agenda.started.len())?;
+        if let Some(known) = self.agendas.get_index_of(&agenda) {
+            return Ok(known as StageId);
+        }
+        let fans = self.waiting.get(agenda.next).map(|&(root, _)| root).into_iter();
+        let fans = fans.chain(agenda.started.iter().map(|&(fan, _)| fan)).map(|fan| self.fans[fan as usize].level);
+        let conditions = agenda.gates.iter().copied().chain(agenda.started.iter().map(|&(_, condition)| condition));
+        let level = fans.chain(conditions.map(|condition| kernel.level(condition))).fold(Level::BOTTOM, Level::min);
+        kernel.hold(size_of::<(Agenda, Stage)>() + size_of_val(&*agenda.gates) + size_of_val(&*agenda.started));
+        self.stages.push(Stage { level, tag: kernel.new_tags(2)?, sources: 0, outlets: None });
+        Ok(self.agendas.insert_full(agenda).0 as StageId)
+    }
+
+    #[cold]
+    fn unfold(&mut self, kernel: &mut Kernel, id: StageId) -> Work<()> {
+        let (level, Agenda { next, gates, mut started }) = (self.stage(id).level, self.agendas[id as usize].clone());
+        let starting = self.waiting[next..].iter().take_while(|&&(root, _)| self.fans[root as usize].level == level);
+        let starting: Vec<_> = starting.map(|&(root, gate)| (root, gate.map_or(TRUE, |gate| gates[gate]))).collect();
+        let next = next + starting.len();
+        started = started.iter().copied().chain(starting).collect();
+        let needed = self.gates.partition_point(|&(_, until)| until > next);
+
+        self.unfolded[level.digit()] += 1;
+        let is_crowded = self.unfolded[level.digit()] > (THRESHOLDS.stages / kernel.digits()).min(MAX_VALUES as usize);
+        let descends = |rest: &Fan| rest.repeats || !(is_crowded || rest.only_reads);
+        let (mut outlets, mut sources, before) = (Vec::new(), 0, self.firings.len());
+        for value in values(kernel.all_values(level)) {
+            let (mut firings, mut below) = (Vec::new(), Vec::new());
+            let under = |condition, value: u32| Node::at(kernel.child(kernel.row(condition, level), value).0);
+            for &(id, condition) in &started {
+                let fan = &self.fans[id as usize];
+                let stay = [Shift { from: value as u8, to: value as u8, rest: id }];
+                let shifts = match fan.level == level {
+                    true if fan.sources >> value & 1 == 0 => &[],
+                    true => fan.shifts_from(value),
+                    false => &stay[..],
+                };
+                for &shift in shifts {
+                    let condition = under(condition, if self.backward { shift.to } else { shift.from }.into());
+                    if shift.from == shift.to && descends(&self.fans[shift.rest as usize]) {
+                        below.push((shift.rest, condition));
+                    } else if condition != FALSE {
+                        firings.push(Firing { shift, condition });
+                    }
+                }
+            }
+            below.retain(|&(_, condition)| condition != FALSE);
+            below.sort_unstable();
+            below.dedup();
+            firings.sort_unstable();
+            firings.dedup();
+            let gates = gates[..needed].iter().map(|&gate| under(gate, value)).collect();
+            let below = self.stage_for(kernel, Agenda { next, gates, started: below.into() })?;
+            sources |= u64::from(!firings.is_empty()) << value;
+            let first = self.firings.len() as u32;
+            self.firings.extend(firings);
+            outlets.push(Outlet { below, firings: first..self.firings.len() as u32 });
+        }
+        kernel.hold(size_of_val(&outlets[..]) + size_of_val(&self.firings[before..]));
+        let stage = &mut self.stages[id as usize];
+        (stage.sources, stage.outlets) = (sources, Some(self.outlets.len() as u32));
+        self.outlets.extend(outlets);
+        Ok(())
+    }
+}

@@ -1,0 +1,261 @@
+//! Which variables a system uses together, and how.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use crate::model::{BinaryOp, Expr, ExprId, Exprs, Type, UnaryOp, VariableId};
+use crate::system::{Action, Part, System};
+
+/// An expression that reads more variables, such as a sum over all machines, says nothing about which of them belong
+/// together. Its operands still do. The widest conditions of ESCET's benchmarks are narrower.
+const MAX_SUPPORT: usize = 64;
+/// A variable selects if it has so many values, and chooses between so many cases. Below what it selects, it would
+/// double the width of a diagram for each case; with fewer, that is less than an order may gain otherwise.
+const MIN_CASES: usize = 6;
+
+/// Below its partners, an automaton with a location for each makes the work on its hazards cubic in their number. With fewer
+/// locations or partners that is little, and the wafer scanner took twice as much with its wafers lifted.
+const MANY: u64 = 64;
+
+/// Variables that are used together, in order.
+#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Group<V> {
+    pub touched: Vec<V>,
+    /// `None` for a predicate or an assignment.
+    pub written: Option<Vec<V>>,
+}
+
+#[derive(Default)]
+pub struct Usage {
+    /// Each with how often it occurs.
+    pub groups: IndexMap<Group<VariableId>, u32, FxBuildHasher>,
+    /// For each index, what it selects.
+    pub selections: BTreeMap<VariableId, BTreeSet<VariableId>>,
+    /// Variables whose values meet in an assignment or a comparison.
+    pub meetings: IndexSet<Vec<VariableId>, FxBuildHasher>,
+}
+
+/// The number of a set of variables, or `None` for one of more than [`MAX_SUPPORT`].
+type Support = Option<u32>;
+
+struct Survey<'a> {
+    system: &'a System,
+    usage: Usage,
+    /// The first is empty.
+    sets: IndexSet<Vec<VariableId>, FxBuildHasher>,
+    unions: FxHashMap<(u32, u32), Support>,
+    supports: Vec<Support>,
+    /// The expressions that were looked into.
+    seen: FxHashSet<ExprId>,
+}
+
+impl Usage {
+    pub fn of(system: &System) -> Self {
+        let (usage, unions, supports, seen) = Default::default();
+        let mut survey = Survey { system, usage, sets: IndexSet::from_iter([Vec::new()]), unions, supports, seen };
+        for id in (0..system.exprs.len()).map(ExprId::new) {
+            let support = survey.support(id);
+            survey.supports.push(support);
+        }
+        system.actions.iter().for_each(|action| survey.action(action));
+        for predicate in state_predicates(system) {
+            let touched = survey.read(predicate);
+            survey.link(touched, None);
+        }
+        survey.dispatchers();
+        survey.usage
+    }
+}
+
+impl Survey<'_> {
+    fn support(&mut self, id: ExprId) -> Support {
+        match self.system.exprs[id] {
+            Expr::Variable(variable, _) | Expr::At(variable, _) if self.system.ranges[variable].size() > 1 => {
+                Some(self.sets.insert_full(vec![variable]).0 as u32)
+            }
+            ref expr => {
+                let mut support = Some(0);
+                expr.for_each_operand(|operand| {
+                    support =
+                        support.zip(self.supports[operand.index()]).and_then(|(a, b)| self.union(a.min(b), a.max(b)));
+                });
+                support
+            }
+        }
+    }
+
+    fn union(&mut self, first: u32, second: u32) -> Support {
+        if first == 0 || first == second {
+            return Some(second);
+        }
+        *self.unions.entry((first, second)).or_insert_with(|| {
+            let union = in_order([&self.sets[first as usize][..], &self.sets[second as usize]].concat());
+            (union.len() <= MAX_SUPPORT).then(|| self.sets.insert_full(union).0 as u32)
+        })
+    }
+
+    /// What an expression reads, if that is little enough to matter.
+    fn variables(&self, id: ExprId) -> &[VariableId] {
+        &self.sets[self.supports[id.index()].unwrap_or(0) as usize]
+    }
+
+    /// Notes what happens inside an expression, and gives the variables that it ties to its user.
+    fn read(&mut self, root: ExprId) -> Vec<VariableId> {
+        let exprs = &self.system.exprs;
+        let mut pending = vec![root];
+        while let Some(id) = pending.pop() {
+            if self.variables(id).len() < 2 && self.supports[id.index()].is_some() || !self.seen.insert(id) {
+                continue;
+            }
+            exprs[id].for_each_operand(|operand| pending.push(operand));
+            if self.supports[id.index()].is_none() {
+                exprs[id].for_each_operand(|operand| self.link(self.variables(operand).to_vec(), None));
+            }
+            if let Expr::Binary(op, left, right) = exprs[id]
+                && op.compares()
+                && !matches!(op, BinaryOp::Implies | BinaryOp::Iff)
+            {
+                self.meeting(None, &[left, right]);
+                if id != root {
+                    self.link(self.variables(id).to_vec(), None);
+                }
+            }
+        }
+        match &exprs[root] {
+            Expr::And(operands) if self.supports[root.index()].is_none() => {
+                operands.iter().flat_map(|&operand| self.variables(operand)).copied().collect()
+            }
+            _ => self.variables(root).to_vec(),
+        }
+    }
+
+    /// Notes whose values meet in some expressions and the variable that gets the result, and what picks among them.
+    fn meeting(&mut self, target: Option<VariableId>, roots: &[ExprId]) {
+        let exprs = &self.system.exprs;
+        let (mut pending, mut met, mut tests) =
+            (BTreeSet::from_iter(roots.iter().copied()), Vec::from_iter(target), Vec::new());
+        while let Some(id) = pending.pop_last() {
+            match exprs[id] {
+                Expr::Variable(variable, _) => met.push(variable),
+                Expr::If(ref branches, otherwise) => {
+                    pending.extend(branches.iter().map(|branch| branch.1).chain([otherwise]));
+                    tests.extend(branches.iter().flat_map(|branch| self.variables(branch.0)));
+                }
+                Expr::Lookup(_, ref arguments) => {
+                    tests.extend(arguments.iter().flat_map(|&argument| self.variables(argument).repeat(MIN_CASES)));
+                }
+                Expr::Binary(op, ..) if op.compares() => {}
+                Expr::And(_) | Expr::Or(_) => {}
+                ref expr => expr.for_each_operand(|operand| pending.extend([operand])),
+            }
+        }
+        let met = in_order(met);
+        self.select(tests, |_| met.clone());
+        self.usage.meetings.extend((met.len() > 1).then_some(met));
+    }
+
+    /// `tests` has a variable once for each case that it decides on.
+    fn select(&mut self, mut tests: Vec<VariableId>, selected: impl Fn(VariableId) -> Vec<VariableId>) {
+        tests.sort_unstable();
+        for cases in tests.chunk_by(|a, b| a == b).filter(|cases| cases.len() >= MIN_CASES) {
+            if self.system.ranges[cases[0]].size() >= MIN_CASES as u64 {
+                let others = selected(cases[0]).into_iter().filter(|&other| other != cases[0]);
+                self.usage.selections.entry(cases[0]).or_default().extend(others);
+            }
+        }
+    }
+
+    fn action(&mut self, action: &Action) {
+        let (mut touched, mut decisions) = (self.read(action.guard), Vec::new());
+        for part in &action.parts {
+            touched.extend((!is_indifferent(self.system, part)).then_some(part.pointer));
+            for step in &part.moves {
+                let mut tested = self.read(step.guard);
+                touched.extend(&tested);
+                tested.push(part.pointer);
+                for &(target, value) in step.assignments.iter().filter(|&&(target, _)| target != part.pointer) {
+                    let read = self.read(value);
+                    touched.extend(&read);
+                    self.meeting(Some(target), &[value]);
+                    if step.assignments.len() > 1 || action.parts.len() > 1 {
+                        self.link([&read[..], &[target]].concat(), None);
+                    }
+                    if let Expr::If(branches, _) = &self.system.exprs[value] {
+                        decisions
+                            .extend(branches.iter().flat_map(|arm| self.variables(arm.0)).map(|&test| (test, target)));
+                    }
+                    if part.moves.len() >= MIN_CASES && step.assignments.len() < MIN_CASES {
+                        decisions.extend(tested.iter().map(|&test| (test, target)));
+                    }
+                }
+            }
+        }
+        let decisions = in_order(decisions);
+        let targets = |index| decisions.iter().filter(|pair| pair.0 == index).map(|pair| pair.1).collect();
+        self.select(decisions.iter().map(|pair| pair.0).collect(), targets);
+        touched.extend(action.writes());
+        self.link(touched, Some(action.writes()));
+    }
+
+    /// An automaton with a location for each of many partners, such as a crane that serves machines, selects them too.
+    fn dispatchers(&mut self) {
+        let (system, mut partners) = (self.system, BTreeMap::<_, BTreeSet<VariableId>>::new());
+        let size = |variable: VariableId| system.ranges[variable].size();
+        for written in self.usage.groups.keys().filter_map(|group| group.written.as_ref()) {
+            for &pointer in
+                written.iter().filter(|&&it| matches!(system.types[it], Type::Location(_)) && size(it) >= MANY)
+            {
+                partners.entry(pointer).or_default().extend(written.iter().filter(|&&it| size(it) < MANY));
+            }
+        }
+        for (pointer, partners) in partners.into_iter().filter(|(_, partners)| partners.len() as u64 >= MANY) {
+            self.usage.selections.entry(pointer).or_default().extend(partners);
+        }
+    }
+
+    fn link(&mut self, touched: Vec<VariableId>, written: Option<Vec<VariableId>>) {
+        let varying = |mut variables: Vec<VariableId>| {
+            variables.retain(|&variable| self.system.ranges[variable].size() > 1);
+            in_order(variables)
+        };
+        let group = Group { touched: varying(touched), written: written.map(varying) };
+        if group.touched.len() > 1 {
+            *self.usage.groups.entry(group).or_default() += 1;
+        }
+    }
+}
+
+pub fn in_order<T: Ord>(mut items: Vec<T>) -> Vec<T> {
+    items.sort_unstable();
+    items.dedup();
+    items
+}
+
+/// Whether an automaton has a plain self-loop in each location, and nothing else.
+fn is_indifferent(system: &System, part: &Part) -> bool {
+    let loops = part.moves.iter().zip(0..).all(|(step, location)| {
+        step.source == Some(location) && step.guard == Exprs::TRUE && step.assignments.is_empty()
+    });
+    loops && part.moves.len() as u64 == system.ranges[part.pointer].size()
+}
+
+/// The independent conditions that invariants, markings and initial states are made of.
+fn state_predicates(system: &System) -> Vec<ExprId> {
+    let invariants = system.hazards.iter().filter(|hazard| hazard.event.is_none()).map(|hazard| (hazard.states, false));
+    let wanted = system.tasks.iter().map(|task| task.target).chain([system.valid, system.initial]);
+    let mut pending = BTreeSet::from_iter(invariants.chain(wanted.map(|predicate| (predicate, true))));
+    let mut found = Vec::new();
+    while let Some((id, positive)) = pending.pop_last() {
+        match (&system.exprs[id], positive) {
+            (Expr::And(operands), true) | (Expr::Or(operands), false) => {
+                pending.extend(operands.iter().map(|&operand| (operand, positive)));
+            }
+            (&Expr::Named(_, value), _) => pending.extend([(value, positive)]),
+            (&Expr::Unary(UnaryOp::Not, operand), _) => pending.extend([(operand, !positive)]),
+            _ => found.push(id),
+        }
+    }
+    found
+}

@@ -1,0 +1,145 @@
+//! What the written guards say, and that nothing in the file fails.
+
+use crate::judge::{Expr, Form, Graph, Invariant, Model, Op, Written, is_controllable};
+use crate::properties::{Trial, for_models};
+use crate::support::Folder;
+
+/// Evaluates the written guards in each state that the definitions keep. Says whether one of them forbids a step.
+fn assert_same_steps(model: &Model, folder: &Folder, options: &str) -> bool {
+    let graph = Graph::for_synthesis(model);
+    let kept = graph.supervised();
+    folder.write("model.cif", model);
+    let run = folder.run(&format!("synthesize model.cif -o out.cif --json {options}"));
+    assert_eq!(run.exits(kept.is_empty().into()).count("states"), kept.len());
+    if kept.is_empty() {
+        return false;
+    }
+    let (file, mut forbids) = (folder.read("out.cif"), false);
+    let written = Written::read(model, &file);
+    for state in model.initial_states() {
+        assert_eq!(written.initial.holds(&state), kept.contains(&state), "start in {state:?}\n{file}");
+    }
+    // The requirement automata and exclusions stay in the file. Ranges and state invariants are left to the guards.
+    let is_variable = |name: &String| model.slots[model.automata.len()..].iter().any(|slot| slot.name == *name);
+    for &state in &kept {
+        let steps = graph.steps[state].iter().filter(|step| is_controllable(&step.label));
+        for step in steps.filter(|step| step.breaks.iter().all(is_variable)) {
+            let stays = step.in_range && kept.contains(&step.target);
+            assert_eq!(written.guards[&step.label].holds(state), stays, "{} in {state:?}\n{file}", step.label);
+            forbids |= !stays;
+        }
+    }
+    forbids
+}
+
+#[test]
+fn the_written_guards_allow_the_steps_that_the_definitions_allow() {
+    let options = ["", "", "", "-t cnf", "-t dnf", "--bdd-simplify=-guards-ctrl-beh", ""];
+    for_models(1_000_000, 250, |Trial { seed, model, folder }| {
+        assert_same_steps(model, folder, options[*seed as usize % options.len()])
+    });
+}
+
+#[test]
+fn so_they_do_under_a_limit_on_a_weighted_sum() {
+    for_models(1_100_000, 250, |Trial { seed, model, folder }| {
+        let (mut model, mut random) = (model.clone(), fastrand::Rng::with_seed(*seed));
+        let mut term = |slot: usize| {
+            let (weight, values) = (Expr::number(random.i64(-3..6)), model.slots[slot].ty.values());
+            match model.slots[slot].ty.text(*values.start()).parse::<i64>() {
+                Ok(_) => weight.with(Op::Times, model.slot(slot)),
+                Err(_) => Expr::If(Box::new([model.has(slot, random.i64(values)), weight, Expr::number(0)])),
+            }
+        };
+        let sum = (0..model.slots.len()).map(&mut term).reduce(|sum, term| sum.with(Op::Plus, term)).unwrap();
+        let start = model.initial_states().first().map_or(0, |state| sum.value(state, 0));
+        let (op, distance) = [(Op::Less, 1), (Op::AtLeast, -1), (Op::Unequal, 1)][random.usize(0..3)];
+        let predicate = sum.with(op, Expr::number(start + distance * random.i64(1..7)));
+        model.invariants.push(Invariant {
+            name: "sum".into(),
+            requirement: true,
+            form: Form::State,
+            predicate,
+            inside: None,
+        });
+        assert_same_steps(&model, folder, "")
+    });
+}
+
+fn written(model: &str, options: &str) -> String {
+    let folder = Folder::with(model);
+    folder.run(&format!("synthesize model.cif -o out.cif {options}")).exits(0);
+    let run = folder.run("check model.cif --supervisor out.cif --maximal").exits(0);
+    assert!(!run.errors.contains("differ"), "{}", run.errors);
+    folder.read("out.cif")
+}
+
+#[track_caller]
+fn assert_has(file: &str, parts: &[&str]) {
+    let text = Vec::from_iter(file.split_whitespace()).join(" ");
+    parts.iter().for_each(|part| assert!(text.contains(part), "no `{part}` in\n{file}"));
+}
+
+#[test]
+fn a_requirement_that_is_the_shortest_guard_is_written_as_it_is() {
+    let bin = "plant def Bin(): controllable fill, draw; disc int[0..900] n; location: initial; marked n = 0;
+                 edge fill do n := n + 2; edge draw do n := n - 1; end";
+    let file = written(&format!("{bin} A: Bin(); B: Bin(); requirement 3 * A.n + B.n <= 800;"), "");
+    assert_has(&file, &["A.fill when 3 * A.n + B.n + 6 <= 800;", "B.fill when 3 * A.n + B.n + 2 <= 800;"]);
+
+    let bins: String = (0..12).map(|bin| format!("B{bin}: Bin();")).collect();
+    let sum = Vec::from_iter((0..12).map(|bin| format!("B{bin}.n"))).join(" + ");
+    let file = written(&format!("{} {bins} requirement {sum} <= 20;", bin.replace("900", "30")), "");
+    assert_has(&file, &[&format!("alg bool p1 = {sum} + 2 <= 20;"), "B7.fill when p1;"]);
+}
+
+#[test]
+fn an_expression_that_would_fail_in_a_reachable_state_gets_a_condition() {
+    let file = written(
+        "const list[3] int[0..9] SIZES = [4, 5, 6];
+         plant P: controllable dec, inc, use, look, peek, safe; disc int[0..3] y = 2; disc int[0..3] z in {1, 3};
+           location: initial; marked 7 mod y < 5;
+             edge dec when y > 0 do y := y - 1; edge inc when y < 3 do y := y + 1; edge use when 6 div y > 2;
+             edge look when SIZES[y] > 4; edge peek; edge safe when y > 0 and 8 div y > 2;
+         end
+         requirement 9 div P.y > 4 disables P.peek;
+         requirement 5 div (P.y + P.z - 5) < 9;",
+        "",
+    );
+    let conditions = [
+        "when if y >= 1: 6 div y > 2 else false end",
+        "when if y <= 2: SIZES[y] > 4 else false end",
+        "marked if y >= 1: 7 mod y < 5 else false end",
+        "if P.y >= 1: 9 div P.y > 4 else true end disables",
+        ": 5 div (P.y + P.z - 5) < 9 else false end",
+        "safe when y > 0 and 8 div y > 2;",
+    ];
+    assert_has(&file, &conditions);
+
+    let folder = Folder::with(
+        "plant P: disc int[0..3] y in any, a in {1, 3 div y}, b = 2 div y; location: initial; marked; end",
+    );
+    assert_eq!(folder.run("synthesize model.cif -o out.cif --json").exits(0).count("states"), 4);
+    assert_has(&folder.read("out.cif"), &["{1, if y >= 1: 3 div y else 1 end}", "b = if y >= 1: 2 div y else 0 end"]);
+    assert_eq!(folder.run("check out.cif --json").exits(0).count("states"), 4);
+}
+
+#[test]
+fn guards_can_do_without_state_invariants_and_unreachable_states() {
+    let model = "plant A: controllable go; location idle: initial; marked; edge go goto done; location done: marked;
+                   location never: edge go; end
+                 plant C: controllable go; location idle: initial; marked; edge go goto done; location done: marked; end
+                 plant B: controllable go; location idle: initial; marked; edge go goto done; location done: marked; end
+                 requirement not (A.done and B.done);";
+    assert!(written(model, "").contains("supervisor invariant"));
+    for options in ["--bdd-simplify=-guards-state-req-invs", "--bdd-simplify GUARDS_PLANTS,guards-ctrl-beh"] {
+        assert!(!written(model, options).contains("invariant"), "{options}");
+    }
+    // Started where no run gets to, only strict guards stop everything.
+    for (options, moves) in [("", true), ("--bdd-simplify=-guards-ctrl-beh", false)] {
+        let file =
+            written(model, options).replacen("initial;", "", 1).replace("location never:", "location never: initial;");
+        assert_eq!(Folder::with(file).run("check model.cif --json").count("states") > 1, moves, "{options}");
+    }
+    Folder::with(model).run("synthesize model.cif --bdd-simplify=guards-plants,-guards-ctrl-beh").exits(2);
+}
