@@ -16,6 +16,9 @@ const MAX_CACHE_BYTES: usize = 1 << 29;
 /// The items of a list that are copied and hashed in the time of one operation, which misses the processor's cache.
 const ITEMS_PER_OPERATION: usize = 8;
 
+/// One each for encoding, the search forward and the search backward.
+const MAX_ALLOWANCES: u64 = 3;
+
 /// A [`Limit`] that fits a register beside a node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Halt {
@@ -46,6 +49,8 @@ pub struct Race {
     /// The score of the best finisher so far.
     record: AtomicU64,
     scores: [AtomicU64; 2],
+    /// The score at which each lane's attempt ends.
+    ends: [AtomicU64; 2],
     bytes: [AtomicUsize; 2],
     /// The score at which the second lane starts.
     head_start: u64,
@@ -57,7 +62,15 @@ pub struct Race {
 impl Race {
     pub fn new(head_start: u64) -> Arc<Self> {
         let (scores, bytes, contested) = ([0.into(), head_start.into()], Default::default(), OnceLock::new());
-        Arc::new(Self { record: u64::MAX.into(), scores, bytes, head_start, contested, over: false.into() })
+        Arc::new(Self {
+            record: u64::MAX.into(),
+            scores,
+            ends: Default::default(),
+            bytes,
+            head_start,
+            contested,
+            over: false.into(),
+        })
     }
 
     /// Waits until the first lane has used its head start, or has stopped. Says whether the second should run.
@@ -79,9 +92,12 @@ impl Race {
         if score > self.record.load(Relaxed) { Err(Halt::Outrun) } else { Ok(score) }
     }
 
-    /// A place for an attempt that may use `allowance` operations.
+    /// A place for an attempt that may use `allowance` operations, and more while it [gets on](Forest::renew_allowance).
     pub fn runner(self: &Arc<Self>, lane: usize, allowance: u64) -> Runner {
-        Runner { race: self.clone(), lane, until: self.scores[lane].load(Relaxed).saturating_add(allowance), bytes: 0 }
+        let score = self.scores[lane].load(Relaxed);
+        self.ends[lane].store(score.saturating_add(allowance), Relaxed);
+        let last_end = score.saturating_add(allowance.saturating_mul(MAX_ALLOWANCES));
+        Runner { race: self.clone(), lane, allowance, last_end, bytes: 0 }
     }
 
     /// Records that a lane has done the job, and gives its score.
@@ -101,8 +117,9 @@ impl Race {
 pub struct Runner {
     race: Arc<Race>,
     lane: usize,
-    /// The score at which its attempt ends.
-    until: u64,
+    allowance: u64,
+    /// The score at which its attempt ends, however it gets on.
+    last_end: u64,
     /// Its share of the lane's bytes.
     bytes: usize,
 }
@@ -161,6 +178,13 @@ impl Forest {
         self.0.operations()
     }
 
+    /// Notes that an attempt has got to another part of its job, so that its allowance starts anew. To start over on
+    /// another order would cost all that it has done.
+    pub fn renew_allowance(&mut self) {
+        let Runner { race, lane, allowance, last_end, .. } = &self.0.effort.runner;
+        race.ends[*lane].store(race.scores[*lane].load(Relaxed).saturating_add(*allowance).min(*last_end), Relaxed);
+    }
+
     /// A place for another forest of the same attempt.
     pub fn companion(&self) -> Runner {
         let runner = &self.0.effort.runner;
@@ -217,7 +241,9 @@ impl Kernel<'_> {
 
     fn account(&mut self, operations: u64) -> Work<()> {
         let Effort { budget, runner, other_bytes, .. } = &mut self.effort;
-        if !runner.race.over.load(Relaxed) && runner.race.charge(runner.lane, operations)? > runner.until {
+        if !runner.race.over.load(Relaxed)
+            && runner.race.charge(runner.lane, operations)? > runner.race.ends[runner.lane].load(Relaxed)
+        {
             return Err(Halt::Outrun);
         }
         let max_cache_bytes = MAX_CACHE_BYTES.min(budget.planned_memory() / PLANNED_BYTES_PER_CACHE_BYTE);

@@ -47,15 +47,26 @@ impl<'k> Kernel<'k> {
 
     /// The number of members of a set.
     pub fn count(&self, set: Node<'k>) -> BigUint {
-        let size = |level| self.all_values(level).count_ones();
-        // Each node counts as a set over all digits, so that skipped levels need no correction.
-        let everything: BigUint = self.levels().map(size).product();
-        let mut counts = FxHashMap::from_iter([(FALSE, BigUint::ZERO), (TRUE, everything)]);
-        for node in self.nodes(&[set]).into_iter().rev() {
-            let sum: BigUint = self.children(node).map(|child| &counts[&child]).sum();
-            counts.insert(node, sum / size(self.level(node)));
+        // Each node counts over the digits from its own on. `below` has the number of all their valuations.
+        let mut below = vec![BigUint::from(1_u8); self.digits() + 1];
+        for level in self.levels().rev() {
+            below[level.digit()] = &below[level.digit() + 1] * self.all_values(level).count_ones();
         }
-        counts.remove(&set).unwrap_or_default()
+        let mut counts = FxHashMap::from_iter([(FALSE, BigUint::ZERO), (TRUE, BigUint::from(1_u8))]);
+        let mut skipped = FxHashMap::default();
+        let mut add =
+            |sum: &mut BigUint, count: &BigUint, from: usize, node| match self.level(node).digit().min(self.digits()) {
+                to if to == from => *sum += count,
+                to => *sum += count * &*skipped.entry((from, to)).or_insert_with(|| &below[from] / &below[to]),
+            };
+        for node in self.nodes(&[set]).into_iter().rev() {
+            let mut sum = BigUint::ZERO;
+            self.children(node).for_each(|child| add(&mut sum, &counts[&child], self.level(node).digit() + 1, child));
+            counts.insert(node, sum);
+        }
+        let mut total = BigUint::ZERO;
+        add(&mut total, &counts[&set], 0, set);
+        total
     }
 
     /// The value of each digit in the least member of a set.

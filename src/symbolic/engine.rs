@@ -138,24 +138,11 @@ impl Space for Symbolic {
     }
 
     fn holds_somewhere(&mut self, set: &Diagram, predicate: ExprId) -> Limited<bool> {
-        Ok(self.encoding.encode(|encoder| {
-            let condition = encoder.predicate(predicate)?;
-            encoder.kernel.meets(encoder.kernel.root(set), condition)
-        })?)
+        Ok(self.encoding.encode(|encoder| encoder.holds_somewhere(encoder.kernel.root(set), predicate))?)
     }
 
     fn each_holds_somewhere(&mut self, set: &Diagram, predicates: &[ExprId]) -> Limited<Vec<bool>> {
-        Ok(self.encoding.encode(|encoder| {
-            let (cuts, mut answers) = (encoder.kernel.cuts(encoder.kernel.root(set)), Vec::new());
-            for &predicate in predicates {
-                // Starting where the predicate does saves each one the way down to there.
-                let condition = encoder.predicate(predicate)?;
-                let parts = &cuts[encoder.kernel.level(condition).digit().min(encoder.kernel.digits())];
-                let meets = |found, &part| Work::Ok(found || encoder.kernel.meets(part, condition)?);
-                answers.push(parts.iter().try_fold(false, meets)?);
-            }
-            Work::Ok(answers)
-        })?)
+        Ok(self.encoding.encode(|encoder| encoder.each_holds_somewhere(encoder.kernel.root(set), predicates))?)
     }
 
     fn alike(&mut self, set: &Diagram, within: &Diagram, members: &[ExprId]) -> Limited<Diagram> {
@@ -233,12 +220,15 @@ impl Space for Symbolic {
         bound: Option<u32>,
     ) -> Limited<Diagram> {
         let query = Query { direction, from, within, steps };
-        match (bound, &mut self.versatile) {
+        self.encoding.forest.renew_allowance();
+        let reached = match (bound, &mut self.versatile) {
             _ if from.is_empty() => Ok(from.clone()),
             (Some(bound), _) => self.bounded_reach(query, bound),
             (None, Some(versatile)) => Ok(versatile.reach(&mut self.encoding, query)?),
             (None, None) => Ok(query.saturate(&mut self.encoding)?),
-        }
+        };
+        self.encoding.forest.renew_allowance();
+        reached
     }
 
     fn pick(&mut self, set: &Diagram) -> Option<State> {

@@ -9,6 +9,7 @@ mod layout;
 mod linear;
 mod nesting;
 mod order;
+mod questions;
 mod race;
 mod search;
 mod transitions;

@@ -23,8 +23,13 @@ pub struct Nesting {
 }
 
 impl Nesting {
-    pub fn is_climbing(self) -> bool {
+    fn is_climbing(self) -> bool {
         self.climbs >= THRESHOLDS.climbs
+    }
+
+    /// Whether a conjunction has several climbing parts, which one walk serves together.
+    pub fn is_whole(self) -> bool {
+        self.forks[1] && !self.forks[0]
     }
 }
 

@@ -158,11 +158,15 @@ impl<T, Job: Fn(Symbolic) -> Limited<T>> Course<'_, Job> {
             attempt.strategy.contrary = kind == Kind::Contrary;
             attempt.tactics.versatile = matches!(kind, Kind::Versatile | Kind::Contrary);
             attempt.tactics.explores_first = kind != Kind::BackwardFirst;
-            // These have more to do before they are done: a second encoding, or the forward search at the end.
-            attempt.for_job = attempt.for_job.saturating_mul(if kind == Kind::Plain { 1 } else { 2 });
+            // If this does well, it is by far, and its last search is the one that all attempts have to do.
+            attempt.for_job = attempt.for_job.saturating_mul(if kind == Kind::BackwardFirst { 2 } else { 1 });
             attempt
         });
-        let attempts = iter::once(Attempt::new(2, 0, self.baseline + first / 3)).chain(attempts);
+        // Most often another order is all that it takes, but not where the direction of a search counts.
+        let attempts = (!self.structure.is_long())
+            .then(|| Attempt::new(2, 0, self.baseline + first / 3))
+            .into_iter()
+            .chain(attempts);
         self.lane(1, attempts.skip(THRESHOLDS.skipped_plans), &budget.unwatched())
     }
 }

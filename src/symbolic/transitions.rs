@@ -1,9 +1,10 @@
 //! Actions as relations, each over only the variables that it touches.
 
+use std::collections::BTreeSet;
+
 use super::encoder::{Encoder, Memo, Moment};
-use super::values::conjuncts;
-use crate::diagram::{Node, Relation, TRUE, Work};
-use crate::model::{BinaryOp, Expr, ExprId, VariableId};
+use crate::diagram::{FALSE, Node, Relation, TRUE, Work};
+use crate::model::{BinaryOp, Expr, ExprId, Exprs, VariableId};
 use crate::system::{Action, Part};
 use crate::thresholds::THRESHOLDS;
 
@@ -12,24 +13,44 @@ const SPLITS: u32 = 4;
 
 impl<'k> Encoder<'_, 'k> {
     pub fn relation(&mut self, action: &Action) -> Work<Relation> {
-        let (mut conditions, mut gates, mut guards) = (Vec::new(), Vec::new(), self.conditions(action.guard)?);
+        let (mut conditions, mut guards) = (Vec::new(), self.conditions(action.guard)?);
         for part in &action.parts {
             let common = self.common_conditions(part)?;
             conditions.push(self.part(part, &common)?);
             guards.extend(common);
         }
-        for guard in guards {
-            let guard = self.predicate(guard)?;
-            if self.kernel.has_nodes(guard, THRESHOLDS.gate_nodes) { &mut gates } else { &mut conditions }.push(guard);
-        }
-        let (diagram, gate) = (self.kernel.and_all(conditions)?, self.kernel.and_all(gates)?);
+        let (diagram, gate) = self.sorted_by_width(conditions, guards)?;
         let gate = (gate != TRUE).then(|| self.kernel.keep(gate));
         Ok(Relation { diagram: self.kernel.keep(diagram), written: self.layout.levels(action.writes()), gate })
     }
 
     /// The conjuncts of a guard, in order. One that climbs is better built whole.
-    fn conditions(&mut self, guard: ExprId) -> Work<Vec<ExprId>> {
-        Ok(if self.nesting(guard)?.is_climbing() { vec![guard] } else { conjuncts(self.exprs, guard) })
+    pub fn conditions(&mut self, guard: ExprId) -> Work<Vec<ExprId>> {
+        let (mut pending, mut found) = (BTreeSet::from([guard]), Vec::new());
+        while let Some(id) = pending.pop_last() {
+            match self.exprs[id] {
+                Expr::Named(_, value) => pending.extend([value]),
+                Expr::And(ref operands) if !self.nesting(id)?.is_whole() => pending.extend(operands),
+                _ => found.extend((id != Exprs::TRUE).then_some(id)),
+            }
+        }
+        found.reverse();
+        Ok(found)
+    }
+
+    /// The intersection of some sets with the small ones of some conditions, and that of the large ones.
+    pub fn sorted_by_width(
+        &mut self,
+        mut narrow: Vec<Node<'k>>,
+        conditions: Vec<ExprId>,
+    ) -> Work<(Node<'k>, Node<'k>)> {
+        let mut wide = Vec::new();
+        for condition in conditions {
+            let node = self.predicate(condition)?;
+            if self.kernel.has_nodes(node, THRESHOLDS.gate_nodes) { &mut wide } else { &mut narrow }.push(node);
+        }
+        let narrow = self.kernel.and_all(narrow)?;
+        Ok((narrow, if narrow == FALSE { TRUE } else { self.kernel.and_all(wide)? }))
     }
 
     /// What the guards of all moves of a part ask, in order.

@@ -17,6 +17,9 @@ use graph::{Hypergraph, Link};
 use sifting::Arrangement;
 use usage::{Group, Usage, in_order};
 
+/// A line of this many variables takes a whole allowance if it is searched against its flow.
+const MANY_VARIABLES: usize = 400;
+
 /// What an order aims at, besides that each event spans few bits.
 #[derive(Clone, Copy, Debug)]
 pub struct Strategy {
@@ -99,6 +102,11 @@ impl Structure {
         let kindred = Hypergraph::new(bits.clone(), meetings).components().into_iter().map(|(members, _)| members);
         let kindred = kindred.filter(|members| members.len() > 1).collect();
         Self { groups: groups(&number), selections: in_order(selections.collect()), kindred, variables, bits }
+    }
+
+    /// Whether something can flow a long way: through many variables, or through a wide counter.
+    pub fn is_long(&self) -> bool {
+        self.bits.len() > MANY_VARIABLES || self.bits.iter().any(|&bits| bits.exp2() > THRESHOLDS.digit_values as f64)
     }
 
     /// Whether there is a choice of interleaving.

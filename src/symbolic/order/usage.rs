@@ -19,6 +19,9 @@ const MIN_CASES: usize = 6;
 /// locations or partners that is little, and the wafer scanner took twice as much with its wafers lifted.
 const MANY: u64 = 64;
 
+/// Guards that were simplified share a few parts; those that follow a diagram, one for every few of its nodes.
+const MANY_PARTS: usize = 200;
+
 /// Variables that are used together, in order.
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Group<V> {
@@ -59,7 +62,8 @@ impl Usage {
             let support = survey.support(id);
             survey.supports.push(support);
         }
-        system.actions.iter().for_each(|action| survey.action(action));
+        let derived = survey.derived_automata();
+        system.actions.iter().for_each(|action| survey.action(action, &derived));
         for predicate in state_predicates(system) {
             let touched = survey.read(predicate);
             survey.link(touched, None);
@@ -167,9 +171,28 @@ impl Survey<'_> {
         }
     }
 
-    fn action(&mut self, action: &Action) {
+    /// The automata that only have guards, with so many parts that these were written from a diagram. They are small in
+    /// the order of that diagram, which is the one that the model has without them.
+    fn derived_automata(&self) -> Vec<VariableId> {
+        let (system, mut guards) = (self.system, BTreeMap::<_, Option<Vec<_>>>::new());
+        let parts = system.actions.iter().flat_map(|action| &action.parts);
+        for part in parts.filter(|part| system.ranges[part.pointer].size() == 1) {
+            let known = guards.entry(part.pointer).or_insert(Some(Vec::new()));
+            known.take_if(|_| !part.writes().is_empty());
+            known.iter_mut().for_each(|known| known.extend(part.moves.iter().map(|step| step.guard)));
+        }
+        let is_shared_part = |&id: &ExprId| matches!(system.exprs[id], Expr::Named(..));
+        let is_derived = |guards: Vec<_>| {
+            system.exprs.subexpressions(guards).into_iter().filter(is_shared_part).count()
+                > MANY_PARTS.max(system.ranges.len() / 4)
+        };
+        guards.into_iter().filter_map(|(pointer, guards)| is_derived(guards?).then_some(pointer)).collect()
+    }
+
+    fn action(&mut self, action: &Action, ignored: &[VariableId]) {
         let (mut touched, mut decisions) = (self.read(action.guard), Vec::new());
-        for part in &action.parts {
+        let parts: Vec<_> = action.parts.iter().filter(|part| !ignored.contains(&part.pointer)).collect();
+        for part in &parts {
             touched.extend((!is_indifferent(self.system, part)).then_some(part.pointer));
             for step in &part.moves {
                 let mut tested = self.read(step.guard);
@@ -179,7 +202,7 @@ impl Survey<'_> {
                     let read = self.read(value);
                     touched.extend(&read);
                     self.meeting(Some(target), &[value]);
-                    if step.assignments.len() > 1 || action.parts.len() > 1 {
+                    if step.assignments.len() > 1 || parts.len() > 1 {
                         self.link([&read[..], &[target]].concat(), None);
                     }
                     if let Expr::If(branches, _) = &self.system.exprs[value] {
