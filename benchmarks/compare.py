@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Time `cifmodal synthesize` on some models, beside ESCET or beside itself, and print a Markdown table.
+"""Time `cifmodal synthesize` on some models, beside ESCET, an older release or itself, and print a Markdown table.
 
 A MODEL is a CIF file, a table with a `model` column (and perhaps `states`, which is then checked), or a folder. Of a
 folder, every CIF file counts that no other imports. Times are wall times of the whole process: the median of the runs.
@@ -66,7 +66,7 @@ def measure(command: list[str], model: Path, runs: int, timeout: float) -> Run:
     """The first run goes through GNU time for its peak memory, which a child of this script would inherit."""
     with tempfile.TemporaryDirectory() as scratch:
         output, usage = Path(scratch, "out.cif"), Path(scratch, "usage")
-        command = [*command, str(model), "-o", str(output)]
+        command = [*command, str(model), *([] if "check" in command else ["-o", str(output)])]
         watched = ["time", "-q", "-f", "%M", "-o", str(usage), "timeout", "-s", "KILL", str(timeout), *command]
         times: list[float] = []
         # A short run is repeated without the wrappers. A long one is not worth repeating.
@@ -94,6 +94,8 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--bin", default="target/release/cifmodal")
     peers = parser.add_mutually_exclusive_group()
     peers.add_argument("--escet", metavar="COMMAND", help="compare with this `cifdatasynth`, run with `-t nodes`")
+    peers.add_argument("--release", metavar="BINARY", help="compare with another cifmodal, which is run once")
+    peers.add_argument("--check", choices=["output", "model"], help="compare with `check` on the output or the model")
     peers.add_argument("--ignore-modes", action="store_true", help="compare with cifmodal's own `--ignore-modes`")
     peers.add_argument("--shuffle", type=int, metavar="SEED", help="compare with the model shuffled and renamed")
     parser.add_argument("--runs", type=int, default=5, help="fewer are made once they have taken ten seconds")
@@ -116,14 +118,20 @@ def compare(case: Case, ours: list[str], peer: list[str] | None, args: argparse.
     row, runs = [case.name], []
     with tempfile.TemporaryDirectory() as scratch:
         model = case.path if args.shuffle is None else shuffled_copy(case.path, Path(scratch), args.shuffle)
+        if args.check == "output":
+            model = Path(scratch, "supervised.cif")
+            subprocess.run([*ours, str(case.path), "-o", str(model)], capture_output=True, check=False)
         for command, path in [(ours, case.path), *([(peer, model)] if peer else [])]:
+            is_release = bool(args.release) and command is peer
             try:
-                runs.append(run := measure(command, path, args.runs, args.timeout))
+                runs.append(run := measure(command, path, 0 if is_release else args.runs, args.timeout))
                 row += cells(run)
                 if command == ours and case.states not in (None, json.loads(run.stdout)["states"]):
                     raise ValueError(f"{case.name}: expected {case.states} states, not {run.stdout}")
             except NoAnswer as reason:
                 row += [str(reason), "", ""]
+                # A release that gives no answer in time took at least that long.
+                runs += [Run(args.timeout, 0, 0, "")] * (is_release and str(reason).startswith("none"))
     both = (runs[0], runs[1]) if len(runs) == 2 else None
     print_row(*row, *([f"{both[1].seconds / both[0].seconds:,.2f}" if both else ""] if peer else []))
     return both
@@ -138,6 +146,10 @@ def main() -> None:
     if args.escet:
         peer, label = [*shlex.split(args.escet), "-t", "nodes"], "ESCET"
         start_up = escet_start_up(peer, args)
+    elif args.release:
+        peer, label = [args.release, "synthesize", "--json"], "release"
+    elif args.check:
+        peer, label = [args.bin, "check", "--json"], "check"
     elif args.ignore_modes:
         peer, label = [*ours, "--ignore-modes"], "without modes"
     elif args.shuffle is not None:

@@ -10,9 +10,10 @@ use crate::model::{
     Exprs, Form, Kind, Location, Model, ROOT, Range, Role, Type, Variable,
 };
 
-/// A part of a guard that is used again gets a name once that saves this many tests.
+/// A part of a guard that is used again gets a name once that saves this many tests: about a line, which the
+/// declaration takes.
 const MIN_SAVING: usize = 8;
-/// A part that nests deeper gets a name too, for people and for parsers.
+/// A part that nests deeper gets a name too, for people and for parsers: ESCET's recurses on each level.
 const MAX_DEPTH: usize = 12;
 
 /// The names that the top level declares, enumeration literals included.

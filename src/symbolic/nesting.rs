@@ -20,6 +20,8 @@ pub struct Nesting {
     climbs: u32,
     /// For its negation and for itself: whether somewhere two climbing parts both have to hold.
     forks: [bool; 2],
+    /// Likewise: how many plain parts are alternatives to climbing ones, along one way inwards. Each takes a union.
+    alternatives: [u32; 2],
 }
 
 impl Nesting {
@@ -42,7 +44,8 @@ impl<'k> Encoder<'_, 'k> {
             Expr::Named(_, value) => self.nesting(value)?,
             Expr::Unary(UnaryOp::Not, operand) => {
                 let inner = self.nesting(operand)?;
-                Nesting { forks: [inner.forks[1], inner.forks[0]], ..inner }
+                let ([no, yes], [without, with]) = (inner.forks, inner.alternatives);
+                Nesting { forks: [yes, no], alternatives: [with, without], ..inner }
             }
             Expr::And(ref operands) | Expr::Or(ref operands) => {
                 let parts: Vec<_> = operands.iter().map(|&operand| self.nesting(operand)).collect::<Work<_>>()?;
@@ -52,11 +55,21 @@ impl<'k> Encoder<'_, 'k> {
                 let mut forks = [0, 1].map(|side| parts.iter().any(|part| part.forks[side]));
                 forks[usize::from(matches!(self.exprs[id], Expr::And(_)))] |=
                     parts.iter().filter(|part| part.is_climbing()).count() > 1;
-                Nesting { top, is_compound: true, climbs: climbs.max().unwrap_or(0), forks }
+                let mut alternatives =
+                    [0, 1].map(|side| parts.iter().map(|part| part.alternatives[side]).max().unwrap_or(0));
+                alternatives[usize::from(matches!(self.exprs[id], Expr::Or(_)))] +=
+                    parts.iter().filter(|part| !part.is_compound).count() as u32;
+                Nesting { top, is_compound: true, climbs: climbs.max().unwrap_or(0), forks, alternatives }
             }
             _ => {
                 let node = self.predicate(id)?;
-                Nesting { top: self.kernel.level(node), is_compound: false, climbs: 0, forks: [false; 2] }
+                Nesting {
+                    top: self.kernel.level(node),
+                    is_compound: false,
+                    climbs: 0,
+                    forks: [false; 2],
+                    alternatives: [0; 2],
+                }
             }
         };
         self.memo.nestings.resize(self.memo.nestings.len().max(id.index() + 1), None);
@@ -67,11 +80,9 @@ impl<'k> Encoder<'_, 'k> {
     /// A climbing predicate, unless it forks either way.
     pub fn outside_in(&mut self, root: ExprId) -> Work<Option<Node<'k>>> {
         let nesting = self.nesting(root)?;
-        let Some(side) =
-            [true, false].into_iter().find(|&side| nesting.is_climbing() && !nesting.forks[usize::from(side)])
-        else {
-            return Ok(None);
-        };
+        let sides =
+            [true, false].into_iter().filter(|&side| nesting.is_climbing() && !nesting.forks[usize::from(side)]);
+        let Some(side) = sides.min_by_key(|&side| nesting.alternatives[usize::from(side)]) else { return Ok(None) };
         // The result is the union of each part, or its negation, with what is asked beside it.
         let (mut pending, mut found) = (BTreeMap::from([((root, side), TRUE)]), Vec::new());
         while let Some(((id, positive), mut asked)) = pending.pop_last() {

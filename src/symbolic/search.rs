@@ -20,6 +20,9 @@ const FIRST_TURNS: u64 = 32;
 /// The way that did the last search in a direction gets so many times as much as the others, as it will likely do again.
 const FAVOUR: u64 = 8;
 
+/// The levels that one round of chaining may walk through. A counter to 1,000 then takes some seconds.
+const MAX_ROUND: u64 = 20_000;
+
 pub struct Steps {
     actions: Vec<ActionId>,
     keep: Vec<ExprId>,
@@ -155,6 +158,3 @@ impl Versatile {
         outcome
     }
 }
-
-/// The levels that one round of chaining may walk through. A counter to 1,000 then takes a second.
-const MAX_ROUND: u64 = 20_000;

@@ -24,7 +24,9 @@ const FLATTENINGS_PER_ALLOWANCE: u64 = 10;
 /// for more. So a model of many short guards never runs out, and one of long guards does at once.
 const LONG_GUARD: usize = 500;
 const DISCOUNT: u64 = 10;
-const PENALTY: u64 = 2;
+const PENALTY: u64 = 4;
+/// One guard may take this part of what is left, so that a hopeless one does not take it all.
+const GUARDS_PER_ALLOWANCE: u64 = 4;
 /// A guard that reads at a glance. No work is spent on a shorter one.
 const SHORT_GUARD: usize = 8;
 
@@ -53,7 +55,7 @@ pub struct Writer<'a, 'e, 'm, 'k> {
     requirements: &'a Requirements,
     windows: Windows<'a, 'k>,
     /// Onto the smaller of the states and the good ones, once that is needed.
-    paths: Option<(Paths<'k>, Windows<'a, 'k>)>,
+    paths: Option<(Paths<'k>, Option<Windows<'a, 'k>>)>,
     form: GuardForm,
     allowance: &'a mut u64,
 }
@@ -93,7 +95,7 @@ impl<'a, 'e, 'm, 'k> Writer<'a, 'e, 'm, 'k> {
 
     /// A predicate that holds on one set and fails on another.
     pub fn separate(&mut self, sides: Sides<'k>) -> Limited<ExprId> {
-        let short = self.simplified(*self.allowance, |_, _| Ok(sides))?;
+        let short = self.simplified(self.share(), |_, _| Ok(sides))?;
         short.map_or_else(|| self.separator.exactly(self.encoder, sides.0), Ok)
     }
 
@@ -111,9 +113,13 @@ impl<'a, 'e, 'm, 'k> Writer<'a, 'e, 'm, 'k> {
         let spent =
             if short.is_some_and(|guard| self.tests(guard) <= LONG_GUARD) { work / DISCOUNT } else { work * PENALTY };
         *self.allowance = (*self.allowance + THRESHOLDS.guard_allowance / EVENTS_PER_ALLOWANCE).saturating_sub(spent);
-        let guard = short.map_or_else(|| self.shared_guard(control, allowed), Ok)?;
+        let guard = short.map_or_else(|| self.shared_guard(parts), Ok)?;
         self.encoder.kernel.hold((self.separator.formulas.exprs.len() - size) * Formulas::BYTES_PER_EXPRESSION);
         Ok((guard, true))
+    }
+
+    fn share(&self) -> u64 {
+        *self.allowance / GUARDS_PER_ALLOWANCE
     }
 
     fn tests(&self, guard: ExprId) -> usize {
@@ -128,14 +134,14 @@ impl<'a, 'e, 'm, 'k> Writer<'a, 'e, 'm, 'k> {
             }
             GuardForm::Conjunctive | GuardForm::Disjunctive => None,
         };
-        let Some(conditions) = conditions else { return self.simplified(*self.allowance, sides) };
+        let Some(conditions) = conditions else { return self.simplified(self.share(), sides) };
         let quick = self.simplified(0, sides)?;
         if quick.is_some_and(|guard| self.tests(guard) <= conditions.len().min(2)) {
             return Ok(quick);
         }
         let worded = self.worded(parts, conditions)?;
         let is_short = [quick, worded].into_iter().flatten().any(|guard| self.tests(guard) <= SHORT_GUARD);
-        let plain = if is_short { quick } else { self.simplified(*self.allowance, sides)? };
+        let plain = if is_short { quick } else { self.simplified(self.share(), sides)? };
         Ok(plain.into_iter().chain(worded).min_by_key(|&guard| self.tests(guard)))
     }
 
@@ -144,12 +150,12 @@ impl<'a, 'e, 'm, 'k> Writer<'a, 'e, 'm, 'k> {
         let mut rest = Exprs::TRUE;
         if self.may_leave_otherwise(parts)? {
             let all = self.separator.formulas.exprs.and(conditions.iter().copied());
-            let Some(narrowed) = self.within(*self.allowance, |writer| Ok(writer.narrowed(parts, all)?))? else {
+            let Some(narrowed) = self.within(self.share(), |writer| Ok(writer.narrowed(parts, all)?))? else {
                 return Ok(None);
             };
             let sides =
                 |encoder: &mut Encoder<'_, 'k>, windows: &Windows<'_, 'k>| windows.disjoint_sides(encoder, &narrowed);
-            let Some(found) = self.simplified(*self.allowance, sides)? else { return Ok(None) };
+            let Some(found) = self.simplified(self.share(), sides)? else { return Ok(None) };
             rest = found;
         }
         // What is not looked at in time stays, and does no harm.
@@ -184,14 +190,18 @@ impl<'a, 'e, 'm, 'k> Writer<'a, 'e, 'm, 'k> {
         self.windows.parts(self.encoder, parts.event, allowed)
     }
 
-    fn shared_guard(&mut self, control: &Control, allowed: Node<'k>) -> Limited<ExprId> {
+    fn shared_guard(&mut self, mut parts: Parts<'k>) -> Limited<ExprId> {
         let (paths, windows) = self.paths.get_or_insert_with(|| {
             let Sets { states, good, .. } = self.sets;
             let is_smaller = good != states && !self.encoder.kernel.has_nodes(good, self.windows.size() as usize);
-            let set = if is_smaller { good } else { states };
-            (Paths::new(set), self.windows.onto(self.encoder.kernel, set))
+            (
+                Paths::new(if is_smaller { good } else { states }),
+                is_smaller.then(|| self.windows.onto(self.encoder.kernel, good)),
+            )
         });
-        let parts = windows.parts(self.encoder, control.event, allowed)?;
+        if let Some(windows) = windows {
+            parts = windows.parts(self.encoder, parts.event, parts.allowed)?;
+        }
         paths.guard(self.encoder, &mut self.separator, &parts)
     }
 

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-/// Links with more members say little about which two belong together.
+/// Links with more members say little about which two belong together, and have over 2,000 pairs.
 const MAX_PAIRING_MEMBERS: usize = 64;
 
 #[derive(Clone)]
@@ -51,7 +51,7 @@ impl Hypergraph {
         self.incident[vertex as usize].iter().map(|&link| &self.links[link as usize])
     }
 
-    /// About the steps that it takes to sift every vertex once.
+    /// About the steps that it takes to sift every vertex once. The constant keeps tiny parts from counting as free.
     pub fn sweep_cost(&self) -> f64 {
         let sizes = self.links.iter().map(|link| link.members.len().pow(2));
         (self.len() * self.len().min(2 * super::sifting::WINDOW) + sizes.sum::<usize>() + 20) as f64
@@ -99,6 +99,7 @@ impl Hypergraph {
                 }
             }
             for other in neighbours.drain(..) {
+                // The noise breaks ties, and lets each new start join other pairs of about the same strength.
                 let size = self.bits[vertex as usize] + self.bits[other as usize];
                 let strength = std::mem::take(&mut attraction[other as usize]) / size * (1.0 + 0.3 * random.f64());
                 offers.push((strength, vertex, other));

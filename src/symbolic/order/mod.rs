@@ -39,7 +39,8 @@ pub struct Strategy {
 }
 
 impl Strategy {
-    /// The first two are the best on the most models.
+    /// Found by trying on ESCET's benchmarks, locks and tunnels. The first two are the best on the most of those, and the
+    /// third on the bridge.
     pub fn numbered(number: u64) -> Self {
         const AIMS: [(f64, f64, f64, bool); 6] = [
             (0.5, 4.0, 0.0, false),
