@@ -130,6 +130,13 @@ pub trait Space {
     /// One state of a set, the same on every run.
     fn pick(&mut self, set: &Self::Set) -> Option<State>;
 
+    /// One that tends to have the values of `like`, on an engine that counts its [effort](Self::effort).
+    fn pick_near(&mut self, set: &Self::Set, _like: &State) -> Option<State> {
+        self.pick(set)
+    }
+
+    fn contains(&mut self, set: &Self::Set, state: &State) -> bool;
+
     /// Empty for a state outside the universe.
     fn singleton(&mut self, state: &State) -> Limited<Self::Set>;
 

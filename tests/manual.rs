@@ -8,7 +8,10 @@ use crate::support::Folder;
 /// What a terminal shows for a command: warnings come before the answer. `tail -n COUNT FILE` shows the end of a file.
 fn run(command: &str, folder: &Folder) -> String {
     if let Some(arguments) = command.strip_prefix("cifmodal ") {
-        let run = folder.run(arguments);
+        let run = match arguments.split_once(" < ") {
+            Some((arguments, file)) => folder.pipe(arguments, &folder.read(file)),
+            None => folder.run(arguments),
+        };
         return run.errors + &run.output;
     }
     let (count, file) = command.strip_prefix("tail -n ").and_then(|rest| rest.split_once(' ')).expect(command);
@@ -42,4 +45,10 @@ fn the_tutorial_is_true() {
 #[test]
 fn the_page_on_explanations_is_true() {
     assert_console_blocks_are_true("docs/explain.md");
+}
+
+#[test]
+fn the_pages_on_the_controller_and_on_stepping_through_are_true() {
+    assert_console_blocks_are_true("docs/controller.md");
+    assert_console_blocks_are_true("docs/simulate.md");
 }

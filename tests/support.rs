@@ -66,6 +66,12 @@ impl Folder {
     pub fn run(&self, arguments: &str) -> Run {
         self.command(arguments).output().unwrap().into()
     }
+
+    /// With a text on standard input.
+    pub fn pipe(&self, arguments: &str, input: &str) -> Run {
+        self.write("input.txt", input);
+        self.command(arguments).stdin(fs::File::open(self.path("input.txt")).unwrap()).output().unwrap().into()
+    }
 }
 
 #[derive(Debug, PartialEq)]

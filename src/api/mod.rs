@@ -4,7 +4,9 @@ mod diagnostic;
 mod lint;
 mod model;
 mod options;
+mod review;
 mod run;
+mod simulation;
 mod synthesis;
 mod verification;
 
@@ -12,6 +14,8 @@ pub use diagnostic::{Diagnostic, Error, Failure, Place};
 pub use lint::lint;
 pub use model::Model;
 pub use options::Options;
+pub use review::{Family, Fault, Faults, Requirement, Severity};
 pub use run::{Run, Step};
+pub use simulation::Simulation;
 pub use synthesis::{Guard, Synthesis};
 pub use verification::{Checks, Verdict, Verification, Violation};

@@ -58,6 +58,13 @@ impl Model {
         })
     }
 
+    /// The files of both, and the supervisor's model with its places among those.
+    pub(super) fn with_supervisor(&self, supervisor: Option<&Model>) -> (Arc<Sources>, Option<crate::model::Model>) {
+        let mut sources = self.sources.clone();
+        let file = supervisor.map(|it| it.flat.with_files_from(Arc::make_mut(&mut sources).append(&it.sources)));
+        (sources, file)
+    }
+
     /// The warnings from reading it, as text.
     pub fn warnings(&self) -> &[String] {
         &self.warnings.texts

@@ -1,7 +1,5 @@
 //! Verification.
 
-use std::borrow::Cow;
-
 use super::diagnostic::{Diagnostic, Error, Failure, Place, Warnings};
 use super::model::{Model, run};
 use super::options::Options;
@@ -19,6 +17,8 @@ pub struct Checks<'a> {
     pub enforce_requirements: bool,
     /// As `--maximal`.
     pub maximal: bool,
+    /// As `--controller`.
+    pub controller: bool,
 }
 
 /// What holds of a model under its supervisors.
@@ -53,6 +53,10 @@ pub struct Violation {
     pub event: Option<String>,
     /// For a family, a predicate of the modes that fail.
     pub modes: Option<String>,
+    /// For a family, the smallest combinations of faults that it fails with, up to 200: members with their values.
+    pub minimal_faults: Vec<Vec<(String, String)>>,
+    /// How the run goes on: by a cycle of commands, by two orders of them, or by a way that the controller spoils.
+    pub sequels: Vec<Run>,
 }
 
 impl Model {
@@ -63,20 +67,19 @@ impl Model {
 
     /// The same, with the options of `cifmodal check`, and with a failure as data.
     pub fn verify(&self, checks: &Checks, options: &Options) -> Result<Verification, Failure> {
-        let (mut sources, mut file) = (Cow::Borrowed(&*self.sources), None);
-        if let Some(supervisor) = checks.supervisor {
-            let first = sources.to_mut().append(&supervisor.sources);
-            file = Some(supervisor.flat.with_files_from(first));
-        }
+        let (sources, file) = self.with_supervisor(checks.supervisor);
         run(options, &sources, |settings| {
             let enforce_requirements = checks.enforce_requirements;
-            let checking = Checking { file: file.as_ref(), enforce_requirements, without_plant: false };
+            let checking = Checking { file: file.as_ref(), enforce_requirements, without_plant: checks.controller };
             let mut closed = ClosedLoop::new(&self.flat, checking, settings)?;
             let (mut verdicts, mut concerns) = (closed.verdicts(usize::MAX)?, closed.concerns()?);
             match (checks.maximal, closed.is_correct()) {
                 (true, true) => verdicts.push(closed.maximality()?),
                 (true, false) => concerns.push(Concern::MaximalityUnchecked),
                 (false, _) => {}
+            }
+            for property in closed.controller_properties().filter(|_| checks.controller) {
+                verdicts.push(closed.verdict(&property)?);
             }
             let states = closed.states()?.to_string();
             let names = Names { model: &closed.model, system: &closed.system, sources: &sources };
@@ -100,6 +103,10 @@ impl Verdict {
                 reason: names.flaw(&violation.flaw),
                 event: violation.flaw.next().map(|label| names.label(label)),
                 modes: violation.modes.as_ref().map(|modes| names.selection(modes)),
+                minimal_faults: (violation.minimal_faults.iter().flat_map(|cut_sets| &cut_sets.sets))
+                    .map(|set| set.iter().map(|&fault| (names.expr(fault.0), names.fault_value(fault))).collect())
+                    .collect(),
+                sequels: violation.flaw.sequels().iter().map(|sequel| Run::new(sequel, names)).collect(),
             }),
         }
     }

@@ -3,7 +3,7 @@
 use clap::{Parser, Subcommand};
 
 use super::common::Common;
-use super::{check, explain, graph, lint, manual, product, synthesize};
+use super::{check, explain, graph, lint, manual, product, requirements, simulate, synthesize};
 
 const EXIT_STATUSES: &str = "\
 Exit status:
@@ -46,6 +46,12 @@ pub enum Command {
     Check(check::Arguments),
     /// Say why a supervisor is empty, why an event is disabled, or what the modes changed
     Explain(explain::Arguments),
+    /// Say what each fault costs, and how many at once the design tolerates
+    Faults(Common),
+    /// Say which requirements are needed, and which are redundant
+    Requirements(requirements::Arguments),
+    /// Step through the controlled system, by hand or from a file
+    Simulate(simulate::Arguments),
     /// Draw the states of a small model as DOT, with those that synthesis removes
     Graph(graph::Arguments),
     /// List the modes and objectives of a model, with their sizes
@@ -60,7 +66,9 @@ impl Command {
             Command::Check(arguments) => &arguments.common,
             Command::Graph(arguments) => &arguments.common,
             Command::Explain(arguments) => &arguments.common,
-            Command::Modes(common) => common,
+            Command::Requirements(arguments) => &arguments.common,
+            Command::Simulate(arguments) => &arguments.common,
+            Command::Modes(common) | Command::Faults(common) => common,
         }
     }
 }

@@ -15,8 +15,12 @@ use crate::model::{ExprId, Model};
 use crate::pipeline::Failure;
 use crate::present::Names;
 use crate::present::messages::{Message, digest};
+use crate::present::wording::abridged;
 use crate::source::{Code, Diagnostic, Severity, Sources};
 use crate::system::{System, where_true};
+
+/// The text names no more of the questions that a limit left open. JSON has them all.
+const MAX_UNANSWERED: usize = 20;
 
 #[derive(Default)]
 pub struct Console {
@@ -142,8 +146,9 @@ impl Console {
     }
 
     /// Notes what a limit would leave standing, and what it would leave open.
-    pub fn hold(&self, fields: impl FnOnce() -> Value, unanswered: Vec<String>) {
-        let fields = if let Some(Value::Object(fields)) = self.json.then(fields) { fields } else { Map::new() };
+    pub fn hold<T: Serialize>(&self, fields: impl FnOnce() -> T, unanswered: Vec<String>) {
+        let value = (self.json && !unanswered.is_empty()).then(|| serde_json::to_value(fields()));
+        let fields = if let Some(Ok(Value::Object(fields))) = value { fields } else { Map::new() };
         let mut record = self.record();
         (record.fields, record.unanswered) = (fields, unanswered);
     }
@@ -153,7 +158,7 @@ impl Console {
         self.report(diagnostics);
         let mut record = self.record();
         if !record.unanswered.is_empty() {
-            self.note(&format!("Not answered: {}", record.unanswered.join(", ")));
+            self.note(&format!("Not answered: {}", abridged(&record.unanswered, MAX_UNANSWERED)));
         }
         if self.json && !std::mem::replace(&mut record.has_printed_json, true) {
             let messages = |severity| diagnostics.iter().filter(move |it| it.severity == severity);

@@ -6,6 +6,7 @@ mod common;
 mod console;
 mod escet;
 mod explain;
+mod faults;
 mod graph;
 mod lint;
 mod manual;
@@ -14,7 +15,10 @@ mod output;
 mod product;
 mod progress;
 mod report;
+mod requirements;
+mod scenarios;
 mod simplify;
+mod simulate;
 mod status;
 mod synthesize;
 mod watch;
@@ -51,6 +55,9 @@ pub fn run_command_line() -> ExitCode {
         Command::Check(arguments) => check::run(arguments, &settings, console),
         Command::Graph(arguments) => graph::run(arguments, &settings, console),
         Command::Explain(arguments) => explain::run(arguments, &settings, console),
+        Command::Faults(common) => faults::run(common, &settings, console),
+        Command::Requirements(arguments) => requirements::run(arguments, &settings, console),
+        Command::Simulate(arguments) => simulate::run(arguments, &settings, console),
         Command::Modes(common) => modes::run(common, &settings, console),
     })
 }

@@ -1,6 +1,7 @@
 //! How far a run has come: the line that shows it on a terminal, and what a limit says of it.
 
 use std::io::{self, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -12,6 +13,7 @@ use crate::source::{Code, Diagnostic};
 
 /// The width of the progress line on the terminal.
 static SHOWING: Mutex<usize> = Mutex::new(0);
+static STOPPED: AtomicBool = AtomicBool::new(false);
 
 /// Removes the progress line, which stays away while the guard lives.
 pub fn clear() -> MutexGuard<'static, usize> {
@@ -23,10 +25,18 @@ pub fn clear() -> MutexGuard<'static, usize> {
     showing
 }
 
+/// Shows no more of it, since the run is about to wait for the user.
+pub fn stop() {
+    STOPPED.store(true, Ordering::Relaxed);
+    drop(clear());
+}
+
 pub fn show(budget: &Budget, elapsed: Duration) {
     let line = format!("{}, {:.1} s", whereabouts(budget), elapsed.as_secs_f64());
     let mut showing = clear();
-    *showing = write!(io::stderr(), "{line}").map_or(0, |()| line.len());
+    if !STOPPED.load(Ordering::Relaxed) {
+        *showing = write!(io::stderr(), "{line}").map_or(0, |()| line.len());
+    }
 }
 
 /// The phase, round and size of the work under way.
@@ -35,7 +45,7 @@ fn whereabouts(budget: &Budget) -> String {
     let phase = progress.phases.last().map(|&(phase, _)| phase.to_owned());
     let round = (progress.round > 0).then(|| format!("round {}", progress.round));
     let size = progress.size.map(|(count, unit)| counted(count, unit.trim_end_matches('s')));
-    [phase, round, size].into_iter().flatten().collect::<Vec<_>>().join(", ")
+    [progress.question.clone(), phase, round, size].into_iter().flatten().collect::<Vec<_>>().join(", ")
 }
 
 /// The time in each phase so far.

@@ -69,14 +69,21 @@ impl<'k> Kernel<'k> {
         total
     }
 
-    /// The value of each digit in the least member of a set.
-    pub fn first(&self, mut set: Node<'k>) -> Option<Vec<u32>> {
-        let mut digits = vec![0; self.digits()];
+    /// The digits of a member of a set. From the top down, each is the `wanted` one if it can be, and else the lowest.
+    pub fn member(&self, mut set: Node<'k>, mut wanted: Vec<u32>) -> Option<Vec<u32>> {
         while !set.is_terminal() {
             let level = self.level(set);
-            digits[level.digit()] = self.row(set, level).mask.trailing_zeros();
-            set = self.first_child(set);
+            let (row, digit) = (self.row(set, level), &mut wanted[level.digit()]);
+            if row.mask >> *digit & 1 == 0 {
+                *digit = row.mask.trailing_zeros();
+            }
+            set = self.child(row, *digit);
         }
-        (set == TRUE).then_some(digits)
+        (set == TRUE).then_some(wanted)
+    }
+
+    /// The digits of the least member of a set.
+    pub fn first(&self, set: Node<'k>) -> Option<Vec<u32>> {
+        self.member(set, vec![0; self.digits()])
     }
 }

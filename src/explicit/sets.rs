@@ -53,6 +53,12 @@ impl Explicit {
         }
     }
 
+    fn number(&self, state: &State) -> Option<usize> {
+        let is_in_range = state.iter().zip(&self.program.system.ranges).all(|(&value, range)| range.contains(value));
+        let packed = is_in_range.then(|| self.program.layout.pack(state.iter().copied()))?;
+        self.product.states.find(&packed).map(|number| number as usize)
+    }
+
     /// Visits states, with an eye on the budget.
     pub(super) fn for_each(&self, set: &FixedBitSet, mut visit: impl FnMut(usize) -> Limited<()>) -> Limited<()> {
         set.ones().enumerate().try_for_each(|(count, state)| {
@@ -217,12 +223,13 @@ impl Space for Explicit {
         set.minimum().map(|state| self.state(state))
     }
 
+    fn contains(&mut self, set: &FixedBitSet, state: &State) -> bool {
+        self.number(state).is_some_and(|number| set.contains(number))
+    }
+
     fn singleton(&mut self, state: &State) -> Limited<FixedBitSet> {
         let mut set = self.empty();
-        if state.iter().zip(&self.program.system.ranges).all(|(&value, range)| range.contains(value)) {
-            let packed = self.program.layout.pack(state.iter().copied());
-            set.extend(self.product.states.find(&packed).map(|number| number as usize));
-        }
+        set.extend(self.number(state));
         Ok(set)
     }
 

@@ -43,6 +43,8 @@ pub struct Progress {
     /// Each phase so far with its start. The last is under way.
     pub phases: Vec<(&'static str, Instant)>,
     pub round: usize,
+    /// Which of many questions is under way. Phases come and go inside one.
+    pub question: Option<String>,
     /// How many of what the engine holds: nodes or states.
     pub size: Option<(usize, &'static str)>,
 }

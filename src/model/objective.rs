@@ -51,6 +51,10 @@ pub struct Objective {
     pub marking: Option<Vec<ComponentId>>,
     /// An automaton stands here as the expression that reads its location pointer.
     pub each: Vec<ExprId>,
+    /// Of the modes of `each`, only those in which at most so many members are not nominal.
+    pub faults: Option<u32>,
+    /// The nominal value of each member, once the initial states have been looked at for that.
+    pub nominal: Vec<i64>,
     /// `None` is all events and input variables.
     pub events: Option<Vec<Label>>,
     pub steps: Option<u32>,
@@ -68,9 +72,16 @@ impl Objective {
             goal: Exprs::TRUE,
             marking: None,
             each: Vec::new(),
+            faults: None,
+            nominal: Vec::new(),
             events: None,
             steps: None,
         }
+    }
+
+    /// Whether a way to its target has to stay in a mode.
+    pub fn confines(&self) -> bool {
+        self.within != Exprs::TRUE || !self.each.is_empty()
     }
 
     pub fn standard() -> Self {

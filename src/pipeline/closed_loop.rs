@@ -7,14 +7,15 @@ use num_bigint::BigUint;
 
 use super::concerns::{self, Concern};
 use super::engine::{Budgeted, Job, OnEngine, ask, start};
+use super::nominal;
 use super::settings::{Failure, Settings, require_plant};
 use super::verdict::{Flaw, Property, Run, Verdict, Violation};
 use crate::explicit::Explicit;
 use crate::limits::{Budget, Limited};
-use crate::model::{Adopted, Kind, Model, Role, Type};
+use crate::model::{Adopted, Kind, Model, Objective, Role, Type};
 use crate::space::Space;
 use crate::symbolic::Symbolic;
-use crate::synthesis::{Findings, Problem, Verifier};
+use crate::synthesis::{Controller, Findings, Problem, Verifier, nominal_members};
 use crate::system::{Purpose, Rule, System, guard_automaton, rules_of_kind};
 
 /// Which supervisors run against a model.
@@ -35,6 +36,8 @@ pub struct ClosedLoop {
     pub settings: Settings,
     /// The model by itself, if a file added supervisors to it.
     pub(super) alone: Option<Arc<Model>>,
+    /// As the system was built from them.
+    pub(super) objectives: Vec<Objective>,
     pub(super) verified: OnEngine<Verified<Symbolic>, Verified<Explicit>>,
     /// The requirements that the supervisors may have been meant to enforce.
     unenforced: Vec<Rule>,
@@ -44,6 +47,7 @@ pub struct ClosedLoop {
 pub(super) struct Verified<S: Space> {
     pub verifier: Verifier<S>,
     pub findings: Findings<S::Set>,
+    pub controller: Option<Controller<S>>,
 }
 
 pub(super) struct Verify;
@@ -53,11 +57,16 @@ impl Job for Verify {
 
     fn run<S: Space>(&self, problem: Problem<S>) -> Limited<Verified<S>> {
         let mut verifier = Verifier::new(problem)?;
-        Ok(Verified { findings: verifier.findings()?, verifier })
+        Ok(Verified { findings: verifier.findings()?, verifier, controller: None })
     }
 }
 
 impl Checking<'_> {
+    /// Whether it has no supervisor for a model, so that stepping through that takes a synthesis.
+    pub fn synthesizes(&self, model: &Model) -> bool {
+        self.file.is_none() && !self.enforce_requirements && rules_of_kind(model, Kind::Supervisor).is_empty()
+    }
+
     /// The model with all supervisors, and how their file compares with it.
     pub(super) fn close(&self, model: &Arc<Model>) -> Result<(Arc<Model>, Adopted), Failure> {
         if !self.without_plant {
@@ -93,7 +102,8 @@ impl ClosedLoop {
     pub fn new(model: &Arc<Model>, checking: Checking, settings: &Settings) -> Result<Self, Failure> {
         settings.budget.enter("preparing");
         let (closed, adopted) = checking.close(model)?;
-        let system = Arc::new(System::new(&closed, &settings.objectives(model), Purpose::Verification)?);
+        let objectives = nominal::bounded(model, &settings.objectives(model), &settings.budget)?;
+        let system = Arc::new(System::new(&closed, &objectives, Purpose::Verification)?);
         let other_plants = checking.file.iter().flat_map(|file| {
             adopted.other_plants.iter().map(|&(id, namesake)| Concern::OtherPlant {
                 name: file.automaton_name(id),
@@ -106,6 +116,7 @@ impl ClosedLoop {
             alone: checking.file.map(|_| model.clone()),
             unenforced: checking.unenforced(model, &adopted),
             other_plants: other_plants.collect(),
+            objectives,
             model: closed,
             system,
             settings: settings.clone(),
@@ -120,6 +131,10 @@ impl ClosedLoop {
         ask!(&mut self.verified, |it| it.verifier.problem.space.count(&it.verifier.reachable))
     }
 
+    pub fn has_several_starts(&mut self) -> Limited<bool> {
+        ask!(&mut self.verified, |it| it.verifier.problem.has_several_starts())
+    }
+
     /// Whether controllability, each requirement and range, and each objective hold.
     pub fn is_correct(&self) -> bool {
         ask!(&self.verified, |it| it.findings.broken.is_empty() && it.findings.failing.is_empty())
@@ -128,10 +143,18 @@ impl ClosedLoop {
     /// A verdict for each of those. Of the rules and of the objectives, the first `runs` violations get a run.
     pub fn verdicts(&mut self, runs: usize) -> Limited<Vec<Verdict>> {
         let (model, rules) = (self.model.clone(), self.rules());
+        if ask!(&self.verified, |it| it.findings.failing.keys().any(|&task| !self.objectives[task].each.is_empty())) {
+            nominal::find(
+                self.alone.as_ref().unwrap_or(&model),
+                &mut self.objectives,
+                |_| true,
+                &self.settings.budget,
+            )?;
+        }
         ask!(&mut self.verified, |it| {
             let mut verdicts = vec![it.controllability(&model)?];
             verdicts.extend(it.rules(&rules, runs)?);
-            verdicts.extend(it.objectives(runs)?);
+            verdicts.extend(it.objectives(&self.objectives, runs)?);
             Ok(verdicts)
         })
     }
@@ -139,7 +162,7 @@ impl ClosedLoop {
     /// What is valid, but probably not what was meant. Each is given once.
     pub fn concerns(&mut self) -> Limited<Vec<Concern>> {
         let mut found = std::mem::take(&mut self.other_plants);
-        ask!(&mut self.verified, |Verified { verifier: Verifier { problem, reachable, .. }, findings }| {
+        ask!(&mut self.verified, |Verified { verifier: Verifier { problem, reachable, .. }, findings, .. }| {
             found.extend(problem.space.is_empty(reachable).then_some(Concern::HoldsTrivially));
             found.extend(concerns::about_states(problem, reachable)?);
             if findings.failing.is_empty() {
@@ -194,7 +217,7 @@ impl<S: Space> Verified<S> {
         Ok(verdicts)
     }
 
-    fn objectives(&mut self, runs: usize) -> Limited<Vec<Verdict>> {
+    fn objectives(&mut self, objectives: &[Objective], runs: usize) -> Limited<Vec<Verdict>> {
         let holding = |task| Verdict { property: Property::Objective(task), violation: None };
         let mut verdicts: Vec<_> = self.verifier.problem.declared().into_iter().map(holding).collect();
         for (violated, (&task, failing)) in self.findings.failing.iter().enumerate() {
@@ -205,6 +228,7 @@ impl<S: Space> Verified<S> {
             if !members.is_empty() {
                 let region = problem.region(task, &self.verifier.reachable)?;
                 violation.modes = Some(problem.modes_meeting(failing, &region, &members)?);
+                violation.minimal_faults = Some(problem.cut_sets(failing, &nominal_members(&objectives[task]))?);
             }
             verdicts[task].violation = Some(violation);
         }

@@ -47,7 +47,7 @@ impl ClosedLoop {
             Property::Maximality { tested, given } if !given.is_empty() => tested.clone(),
             _ => rules_of_kind(model, Kind::Supervisor),
         };
-        let (reference, objectives) = (Arc::new(open_loop(model, &tested)), self.settings.objectives(model));
+        let (reference, objectives) = (Arc::new(open_loop(model, &tested)), self.objectives.clone());
         let mut system = System::clone(&self.system);
         let solved = Solved::with_objectives(&reference, &objectives, &self.settings.symbolic(), Intent::Write)?;
         let OnEngine::Symbolic(solution) = solved.solution else { unreachable!("it was asked for") };

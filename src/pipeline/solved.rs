@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::concerns::{self, Concern};
 use super::determinism::{explore_deterministic, nondeterminism};
 use super::engine::{Budgeted, Job, OnEngine, ask, start};
+use super::nominal;
 use super::settings::{Engine, Failure, Settings, require_open_loop, require_plant};
 use crate::explicit::Explicit;
 use crate::limits::{Budget, Limited};
@@ -29,6 +30,8 @@ pub struct Solved {
     pub model: Arc<Model>,
     pub system: Arc<System>,
     pub settings: Settings,
+    /// As the system was built from them.
+    pub(super) objectives: Vec<Objective>,
     pub(super) solution: OnEngine<Solution<Symbolic>, Solution<Explicit>>,
     never_happening: Option<Vec<EventId>>,
 }
@@ -39,6 +42,16 @@ impl Job for Intent {
     fn run<S: Space>(&self, problem: Problem<S>) -> Limited<Solution<S>> {
         let enforced = if *self == Intent::Explore { Vec::new() } else { problem.declared() };
         Solution::new(problem, enforced)
+    }
+}
+
+struct AsGiven;
+
+impl Job for AsGiven {
+    type Output<S: Space> = Solution<S>;
+
+    fn run<S: Space>(&self, problem: Problem<S>) -> Limited<Solution<S>> {
+        Ok(Solution::as_given(problem))
     }
 }
 
@@ -58,7 +71,8 @@ impl Solved {
         intent: Intent,
     ) -> Result<Self, Failure> {
         settings.budget.enter("preparing");
-        let system = Arc::new(System::new(model, objectives, Purpose::Synthesis)?);
+        let objectives = nominal::bounded(model, objectives, &settings.budget)?;
+        let system = Arc::new(System::new(model, &objectives, Purpose::Synthesis)?);
         let solution = match (intent, settings.engine) {
             (Intent::Write, Engine::Symbolic) => {
                 OnEngine::Symbolic(symbolic::solve(&system, &settings.budget, |mut space| {
@@ -75,16 +89,42 @@ impl Solved {
             }
             _ => start(&system, settings, &intent)?,
         };
-        let mut solved =
-            Self { model: model.clone(), system, settings: settings.clone(), solution, never_happening: None };
+        let mut solved = Self {
+            model: model.clone(),
+            system,
+            settings: settings.clone(),
+            objectives,
+            solution,
+            never_happening: None,
+        };
         // The second lane of the race shows no progress.
         solved.set_budget(settings.budget.clone());
         Ok(solved)
     }
 
+    /// The model under the supervisors that `closed` has added to it, with nothing explored or synthesized.
+    pub(super) fn as_given(model: &Model, closed: &Arc<Model>, settings: &Settings) -> Result<Self, Failure> {
+        let objectives = nominal::bounded(model, &settings.objectives(model), &settings.budget)?;
+        let system = Arc::new(System::new(closed, &objectives, Purpose::Verification)?);
+        let solution = start(&system, settings, &AsGiven)?;
+        Ok(Self {
+            model: closed.clone(),
+            system,
+            settings: settings.clone(),
+            objectives,
+            solution,
+            never_happening: None,
+        })
+    }
+
     /// Whether no supervisor exists.
     pub fn is_empty(&self) -> bool {
         ask!(&self.solution, |solution| solution.is_empty())
+    }
+
+    /// Whether the model has more than one initial state.
+    pub fn has_several_starts(&mut self) -> Limited<bool> {
+        ask!(&mut self.solution, |solution| solution.problem.has_several_starts())
     }
 
     /// The events in use that never happen under the supervisor.

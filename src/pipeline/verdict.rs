@@ -1,7 +1,7 @@
 //! What verification answers.
 
-use crate::model::Label;
-use crate::synthesis::{Selection, Trace};
+use crate::model::{Label, VariableId};
+use crate::synthesis::{CutSets, Selection, Spoiler, Trace};
 use crate::system::Rule;
 
 pub struct Verdict {
@@ -20,6 +20,10 @@ pub enum Property {
         tested: Vec<Rule>,
         given: Vec<Rule>,
     },
+    FiniteResponse,
+    Confluence,
+    /// The task with this index.
+    UnderControl(usize),
 }
 
 pub struct Violation {
@@ -28,6 +32,8 @@ pub struct Violation {
     pub run: Run,
     /// For a family, the modes that fail.
     pub modes: Option<Selection>,
+    /// For a family, the smallest combinations of faults that it fails with.
+    pub minimal_faults: Option<CutSets>,
 }
 
 pub enum Flaw {
@@ -41,6 +47,12 @@ pub enum Flaw {
     Withholds(Option<Label>),
     /// The initial state is dropped, although it could be kept.
     DropsStart,
+    /// Commands can repeat for ever: this one, in this cycle unless that is too long to give.
+    Cycles(Label, Option<Trace>),
+    /// Commands can come to rest with two values of this variable, in these ways unless they are too long to give.
+    Diverges(VariableId, Option<[Trace; 2]>),
+    /// The state fails the task with this index under control.
+    Spoilt(usize, Spoiler),
 }
 
 /// From an initial state.
@@ -61,11 +73,21 @@ impl Run {
 }
 
 impl Flaw {
+    /// The runs that show it, each from where the violation's own run ends.
+    pub fn sequels(&self) -> &[Trace] {
+        match self {
+            Flaw::Cycles(_, cycle) => cycle.as_slice(),
+            Flaw::Diverges(_, Some(ways)) => ways,
+            Flaw::Spoilt(_, Spoiler::Hasty { way, .. }) if !way.steps.is_empty() => std::slice::from_ref(way),
+            _ => &[],
+        }
+    }
+
     /// The step that would come next, if that is what goes wrong.
     pub fn next(&self) -> Option<Label> {
         match *self {
             Flaw::Cuts(_, next) | Flaw::Breaks(_, next) | Flaw::Withholds(next) => next,
-            Flaw::Fails(_) | Flaw::DropsStart => None,
+            Flaw::Fails(_) | Flaw::DropsStart | Flaw::Cycles(..) | Flaw::Diverges(..) | Flaw::Spoilt(..) => None,
         }
     }
 }
@@ -77,7 +99,16 @@ impl Verdict {
 }
 
 impl Violation {
+    /// Its run, once with each way in which it goes on.
+    pub fn whole_runs(&self) -> Vec<Trace> {
+        let Some(run) = self.run.trace() else { return Vec::new() };
+        match self.flaw.sequels() {
+            [] => vec![run.clone()],
+            sequels => sequels.iter().map(|sequel| run.then(sequel)).collect(),
+        }
+    }
+
     pub fn new(flaw: Flaw, run: Run) -> Self {
-        Self { flaw, run, modes: None }
+        Self { flaw, run, modes: None, minimal_faults: None }
     }
 }

@@ -100,7 +100,7 @@ pub fn dormancy(names: Names, label: Label, why: &Dormancy) -> String {
             let rules: Vec<_> = rules.iter().map(|&rule| names.cite_rule(rule)).collect();
             format!("forbidden by {}", abridged(&rules, MAX_ITEMS))
         }
-        Dormancy::Unreached => "not possible in any state that the plant gets to".into(),
+        Dormancy::Unreached => "not possible in any state that is reached safely".into(),
     }
 }
 

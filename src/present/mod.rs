@@ -1,18 +1,24 @@
 //! Typed answers, put into the model's own names: as text, as the fields of JSON, and as HTML. Prints nothing.
 
+pub mod annotation;
 pub mod census;
 pub mod chain;
 pub mod concerns;
+mod controller;
 pub mod drawing;
 pub mod explanation;
 pub mod explanation_json;
+pub mod faults;
 pub mod lookup;
 pub mod messages;
 mod names;
+pub mod requirements;
 pub mod runs;
+pub mod scenario;
+pub mod simulation;
 pub mod summary;
 mod text;
 pub mod verdicts;
 pub mod wording;
 
-pub use names::Names;
+pub use names::{Names, valuation_text};

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::wording::{abridged, counted};
 use crate::emit::cif::expr_text;
-use crate::model::{ComponentId, Expr, ExprId, Exprs, Label, Model, Notion, Objective, ROOT, Range, Type, VariableId};
+use crate::model::{ComponentId, Expr, ExprId, Label, Model, Notion, Objective, ROOT, Range, Type, VariableId};
 use crate::pipeline::Demand;
 use crate::source::{Sources, Span, quoted};
 use crate::space::State;
@@ -48,9 +48,8 @@ pub fn target_word(objective: &Objective) -> &'static str {
 
 /// What is wrong with a state that fails an objective.
 pub fn objective_failure(objective: &Objective) -> String {
-    let stays = objective.within != Exprs::TRUE || !objective.each.is_empty();
     let conditions = [
-        stays.then(|| " without leaving the mode".to_owned()),
+        objective.confines().then(|| " without leaving the mode".to_owned()),
         objective.events.as_ref().map(|_| " by the chosen events".to_owned()),
         objective.steps.map(|steps| format!(" within {}", counted(steps, "step"))),
     ];

@@ -1,10 +1,12 @@
 //! What `check` says.
 
+use indexmap::IndexMap;
 use num_bigint::BigUint;
 use serde::Serialize;
 
-use super::names::{Names, Part, objective_failure};
-use super::runs::Story;
+use super::faults::FaultFields;
+use super::names::{Names, Part, Valuation, objective_failure};
+use super::runs::{Step, Story, step_lines};
 use super::text::MAX_ITEMS;
 use super::wording::{abridged, counted};
 use crate::pipeline::{Demand, Flaw, Property, Run, Verdict, Violation};
@@ -32,6 +34,16 @@ struct Line {
     tested: Option<Vec<Part>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     given: Option<Vec<Part>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    minimal_faults: Option<Vec<Vec<FaultFields>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    minimal_faults_complete: Option<bool>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    sequels: Vec<Vec<Step>>,
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    allowed_by: IndexMap<String, Vec<Part>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    differences: Vec<Valuation>,
 }
 
 fn result(holds: bool) -> &'static str {
@@ -45,6 +57,9 @@ impl Names<'_> {
             Property::Rule(rule) => self.rule(rule),
             Property::Objective(task) => self.task(task),
             Property::Maximality { .. } => "maximal permissiveness".into(),
+            Property::FiniteResponse => "finite response".into(),
+            Property::Confluence => "confluence".into(),
+            Property::UnderControl(task) => format!("{} under control", self.task(task)),
         }
     }
 
@@ -52,7 +67,7 @@ impl Names<'_> {
     pub fn verdict_span(self, verdict: &Verdict) -> Option<Span> {
         match (&verdict.property, verdict.violation.as_ref().map(|violation| &violation.flaw)) {
             (&Property::Rule(rule), _) | (_, Some(&Flaw::Cuts(rule, _))) => Some(rule.span(self.model)),
-            (&Property::Objective(task), _) => self.span(Demand::Objective(task)),
+            (&Property::Objective(task) | &Property::UnderControl(task), _) => self.span(Demand::Objective(task)),
             _ => None,
         }
     }
@@ -66,6 +81,9 @@ impl Names<'_> {
             Flaw::Fails(task) => objective_failure(self.objective(task)),
             Flaw::Withholds(_) => format!("{} is disabled, although it could be allowed", event()),
             Flaw::DropsStart => "this initial state is dropped, although it could be kept".into(),
+            Flaw::Cycles(command, ref cycle) => self.cycling(command, cycle.as_ref()),
+            Flaw::Diverges(variable, ref ways) => self.diverging(variable, ways.as_ref()),
+            Flaw::Spoilt(task, ref why) => self.spoiling(task, why),
         }
     }
 
@@ -76,6 +94,7 @@ impl Names<'_> {
             Property::Maximality { tested, given } => (parts(tested), parts(given)),
             _ => (None, None),
         };
+        let (flaw, cut_sets) = (violation.map(|it| &it.flaw), violation.and_then(|it| it.minimal_faults.as_ref()));
         Line {
             property: self.property(&verdict.property),
             place: self.verdict_span(verdict).map(|span| self.sources.place(span)),
@@ -86,20 +105,62 @@ impl Names<'_> {
             trace: violation.and_then(|violation| violation.run.trace()).map(|trace| self.story(trace)),
             tested,
             given,
+            minimal_faults: cut_sets.map(|cut_sets| self.cut_set_fields(cut_sets)),
+            minimal_faults_complete: cut_sets.map(|cut_sets| cut_sets.complete),
+            sequels: flaw.into_iter().flat_map(Flaw::sequels).map(|sequel| self.steps(sequel)).collect(),
+            allowed_by: match flaw {
+                Some(Flaw::Cycles(_, Some(cycle))) => self
+                    .allowing(cycle)
+                    .iter()
+                    .map(|(label, rules)| (self.label(*label), parts(rules).unwrap_or_default()))
+                    .collect(),
+                _ => IndexMap::new(),
+            },
+            differences: match flaw {
+                Some(Flaw::Diverges(_, Some(ways))) => {
+                    ways.iter().map(|way| self.values(way.end(), &self.differing(ways))).collect()
+                }
+                _ => Vec::new(),
+            },
         }
     }
 
-    fn violation_lines(self, Violation { flaw, run, modes }: &Violation) -> Vec<String> {
+    fn violation_lines(self, Violation { flaw, run, modes, minimal_faults }: &Violation) -> Vec<String> {
         let mut lines = Vec::from_iter(modes.as_ref().map(|modes| match modes.is_all() {
             true => "in each of its modes".to_owned(),
             false => format!("in the modes where {}", self.selection(modes)),
         }));
+        lines.extend(
+            minimal_faults
+                .iter()
+                .map(|sets| format!("the fewest faults that it fails with: {}", self.cut_sets(sets, MAX_ITEMS))),
+        );
         match run {
             Run::Found(trace) => lines.extend(self.run_lines(trace)),
             Run::TooLong => lines.push("after a run that is too long to show".into()),
             Run::NotAsked => {}
         }
         lines.push(format!("{}{}", if matches!(run, Run::NotAsked) { "" } else { "then " }, self.flaw(flaw)));
+        let headings = match flaw {
+            Flaw::Cycles(..) => ["the cycle:"; 2],
+            Flaw::Diverges(..) => ["one order:", "the other:"],
+            _ => ["that way, up to there:"; 2],
+        };
+        for (sequel, heading) in flaw.sequels().iter().zip(headings) {
+            lines.push(heading.into());
+            lines.extend(step_lines(&self.steps(sequel), run.trace().map_or(0, |run| run.steps.len()) + 1));
+        }
+        if let Flaw::Cycles(_, Some(cycle)) = flaw {
+            for (label, rules) in self.allowing(cycle) {
+                let event = self.label(label);
+                lines.push(if rules.is_empty() {
+                    format!("nothing but the plant restricts {event}")
+                } else {
+                    format!("{event} is allowed by:")
+                });
+                lines.extend(rules.into_iter().map(|rule| format!("  {}", self.wording(rule))));
+            }
+        }
         lines
     }
 

@@ -54,6 +54,10 @@ impl Diagnostic {
         self
     }
 
+    pub fn without_place(self) -> Self {
+        Self { labels: Vec::new(), ..self }
+    }
+
     pub fn help(mut self, help: impl Into<String>) -> Self {
         self.help = Some(help.into());
         self

@@ -96,6 +96,13 @@ impl Sources {
         self.files.iter().filter_map(|file| file.path.as_deref())
     }
 
+    /// The files as they were read.
+    pub fn buffers(&self) -> Buffers {
+        let mut buffers = Buffers::default();
+        self.files.iter().for_each(|file| file.path.iter().for_each(|path| buffers.insert(path, file.text[..].into())));
+        buffers
+    }
+
     pub fn snippet(&self, span: Span) -> &str {
         &self.text(span.file)[span.start as usize..span.end as usize]
     }

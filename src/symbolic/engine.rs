@@ -58,6 +58,14 @@ impl Symbolic {
         Ok(self.encoding.switch_to(system)?)
     }
 
+    fn state(&self, digits: Vec<u32>) -> State {
+        let mut state: State = self.encoding.system.ranges.iter().map(|range| range.low).collect();
+        for (digit, value) in self.encoding.layout.digits.iter().zip(digits) {
+            state[digit.variable] += i64::from(value) << digit.shift;
+        }
+        state
+    }
+
     fn apply(
         &mut self,
         [left, right]: [&Diagram; 2],
@@ -232,12 +240,17 @@ impl Space for Symbolic {
     }
 
     fn pick(&mut self, set: &Diagram) -> Option<State> {
+        self.encoding.forest.look(|kernel| kernel.first(kernel.root(set))).map(|digits| self.state(digits))
+    }
+
+    fn pick_near(&mut self, set: &Diagram, like: &State) -> Option<State> {
         let Encoding { system, layout, forest, .. } = &self.encoding;
-        let mut state: State = system.ranges.iter().map(|range| range.low).collect();
-        for (digit, value) in layout.digits.iter().zip(forest.look(|kernel| kernel.first(kernel.root(set)))?) {
-            state[digit.variable] += i64::from(value) << digit.shift;
-        }
-        Some(state)
+        let wanted = layout.digits.iter().map(|it| it.of((like[it.variable] - system.ranges[it.variable].low) as u64));
+        forest.look(|kernel| kernel.member(kernel.root(set), wanted.collect())).map(|digits| self.state(digits))
+    }
+
+    fn contains(&mut self, set: &Diagram, state: &State) -> bool {
+        self.pick_near(set, state).as_ref() == Some(state)
     }
 
     fn singleton(&mut self, state: &State) -> Limited<Diagram> {

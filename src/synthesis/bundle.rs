@@ -13,7 +13,7 @@ pub fn bundles<S: Space>(problem: &Problem<S>, tasks: &[usize]) -> Vec<Vec<usize
     for &index in tasks {
         let task = problem.task(index);
         let Objective { from, each, events, steps, .. } = &task.objective;
-        let own_scope = problem.is_scoped(index).then_some(index);
+        let own_scope = problem.scope(index).map(|_| index);
         alike.entry((task.target, from, each, events, steps, own_scope)).or_default().push(index);
     }
     alike.into_values().collect()

@@ -2,8 +2,11 @@
 
 mod algorithm;
 mod bundle;
+mod controller;
 mod explain;
 mod family;
+mod faults;
+mod guide;
 mod happening;
 mod objective;
 mod sample;
@@ -12,10 +15,11 @@ mod solution;
 mod trace;
 mod verify;
 
-#[cfg(test)]
-pub use algorithm::supervise;
+pub use algorithm::{supervise, tighten};
+pub use controller::{Controller, Spoiler};
 pub use explain::{Chain, Cut, DeadEnd, Ending, Obstacle, Restriction, irreducible};
 pub use family::Selection;
+pub use faults::{CutSets, Fault, nominal_members};
 pub use objective::Problem;
 pub use slips::Slip;
 pub use solution::{Cause, Solution};

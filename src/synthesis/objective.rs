@@ -37,14 +37,42 @@ struct Duty<S: Space> {
 
 impl<S: Space> Problem<S> {
     pub fn new(mut space: S, system: &Arc<System>) -> Limited<Self> {
-        let universe = space.universe()?;
-        let initial = space.filter(&universe, system.initial)?;
-        let admitted = space.filter(&universe, system.admitted)?;
-        let all = space.steps(&system.actions_where(|_| true), &[])?;
-        let uncontrollable = space.steps(&system.actions_where(|action| !action.controllable), &[])?;
-        let duties = system.tasks.iter().map(|task| Duty { task: task.clone(), scope: None, steps: None }).collect();
-        let (system, targets) = (system.clone(), FxHashMap::default());
-        Ok(Self { space, system, universe, initial, admitted, all, uncontrollable, duties, targets, explored: None })
+        let (none, all, uncontrollable) = (space.empty(), space.steps(&[], &[])?, space.steps(&[], &[])?);
+        let (universe, initial, admitted) = (space.universe()?, none.clone(), none);
+        let (duties, targets, explored) = Default::default();
+        let mut problem = Self {
+            space,
+            system: system.clone(),
+            universe,
+            initial,
+            admitted,
+            all,
+            uncontrollable,
+            duties,
+            targets,
+            explored,
+        };
+        problem.rebuild(system, None)?;
+        Ok(problem)
+    }
+
+    /// Takes on a system that its engine has, and that is `known` to reach some states without a hazard.
+    pub fn rebuild(&mut self, system: &Arc<System>, known: Option<&S::Set>) -> Limited<()> {
+        let space = &mut self.space;
+        self.initial = space.filter(&self.universe, system.initial)?;
+        self.admitted = space.filter(&self.universe, system.admitted)?;
+        self.all = space.steps(&system.actions_where(|_| true), &[])?;
+        self.uncontrollable = space.steps(&system.actions_where(|action| !action.controllable), &[])?;
+        self.duties = system.tasks.iter().map(|task| Duty { task: task.clone(), scope: None, steps: None }).collect();
+        (self.system, self.explored) = (system.clone(), None);
+        if let Some(known) = known {
+            let from = space.or(&self.initial, known)?;
+            self.explored = Some(space.reach(Forward, &from, &self.admitted, &self.all, None)?);
+        }
+        for (task, faults) in system.tasks.iter().map(|task| task.objective.faults).enumerate() {
+            faults.map_or(Ok(()), |most| self.tolerate(task, most as usize))?;
+        }
+        Ok(())
     }
 
     /// The indices of the system's own tasks.
@@ -56,9 +84,9 @@ impl<S: Space> Problem<S> {
         &self.duties[task].task
     }
 
-    /// Adds a task over the system's expressions, which asks nothing of the states outside `scope`. Gives its index.
-    pub fn add_task(&mut self, task: Task, scope: Option<S::Set>) -> usize {
-        self.duties.push(Duty { task, scope, steps: None });
+    /// Adds a task over the system's expressions, and gives its index.
+    pub fn add_task(&mut self, task: Task) -> usize {
+        self.duties.push(Duty { task, scope: None, steps: None });
         self.duties.len() - 1
     }
 
@@ -67,8 +95,8 @@ impl<S: Space> Problem<S> {
         self.duties[task].scope = Some(scope);
     }
 
-    pub fn is_scoped(&self, task: usize) -> bool {
-        self.duties[task].scope.is_some()
+    pub fn scope(&self, task: usize) -> Option<&S::Set> {
+        self.duties[task].scope.as_ref()
     }
 
     pub fn has_initial_state(&mut self, states: &S::Set) -> Limited<bool> {

@@ -28,6 +28,33 @@ impl<S: Space> Problem<S> {
         Ok(Some(state))
     }
 
+    /// The values that an expression has in a set, in order, each with its states.
+    pub fn by_value(&mut self, set: &S::Set, expr: ExprId) -> Limited<Vec<(i64, S::Set)>> {
+        let (mut set, mut classes) = (set.clone(), Vec::new());
+        while let Some(state) = self.space.pick(&set) {
+            let value = self.system.exprs.evaluate(expr, &state);
+            let class = self.space.filter_value(&set, expr, value)?;
+            set = self.space.minus(&set, &class)?;
+            classes.push((value, class));
+        }
+        classes.sort_by_key(|&(value, _)| value);
+        Ok(classes)
+    }
+
+    pub fn has_several_starts(&mut self) -> Limited<bool> {
+        Ok(self.space.count(&self.initial)? > 1_u8.into())
+    }
+
+    /// The modes, families and `@@nonblocking` objectives that a state lies in.
+    pub fn modes_of(&mut self, state: &State) -> Limited<Vec<usize>> {
+        let (here, mut tasks) = (self.space.singleton(state)?, Vec::new());
+        for task in self.declared() {
+            let is_inside = self.task(task).objective.notion.replaces_standard() && self.region(task, &here)? == here;
+            tasks.extend(is_inside.then_some(task));
+        }
+        Ok(tasks)
+    }
+
     /// The states of a set in order, unless they are more than `most`.
     pub fn listed(&mut self, set: &S::Set, most: usize) -> Limited<Option<Vec<State>>> {
         let (mut set, mut states) = (set.clone(), Vec::new());

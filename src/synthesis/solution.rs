@@ -60,13 +60,38 @@ impl<S: Space> Solution<S> {
         Ok(Self { problem, states, good, enforced, rounds, failing, finishing, tracer: None, rival: None })
     }
 
-    /// Synthesizes afresh, for these tasks.
-    pub fn enforce(&mut self, tasks: Vec<usize>) -> Limited<()> {
-        Supervised { states: self.states, good: self.good, rounds: self.rounds } =
-            supervise(&mut self.problem, &tasks)?;
-        (self.enforced, self.failing, self.finishing, self.tracer) =
-            (tasks, Default::default(), Default::default(), None);
-        Ok(())
+    /// One that keeps all admitted states, and has explored none.
+    pub fn as_given(problem: Problem<S>) -> Self {
+        let (states, (enforced, failing, finishing)) = (problem.admitted.clone(), Default::default());
+        Self {
+            problem,
+            good: states.clone(),
+            states,
+            enforced,
+            rounds: None,
+            failing,
+            finishing,
+            tracer: None,
+            rival: None,
+        }
+    }
+
+    /// Asks about the supervisor for the tasks as they are now, and then goes back to the states that it had.
+    pub fn afresh<T>(&mut self, question: impl FnOnce(&mut Self) -> Limited<T>) -> Limited<T> {
+        let other = supervise_keeping(&mut self.problem, &self.enforced, usize::MAX)?;
+        let own = self.replace(other);
+        let answer = question(self);
+        self.replace(own);
+        answer
+    }
+
+    fn replace(&mut self, Supervised { states, good, rounds }: Supervised<S::Set>) -> Supervised<S::Set> {
+        (self.failing, self.finishing, self.tracer) = Default::default();
+        Supervised {
+            states: std::mem::replace(&mut self.states, states),
+            good: std::mem::replace(&mut self.good, good),
+            rounds: std::mem::replace(&mut self.rounds, rounds),
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -81,7 +106,7 @@ impl<S: Space> Solution<S> {
         let mut tasks = problem.declared();
         tasks.retain(|&task| !problem.task(task).objective.notion.replaces_standard());
         let rival = if tasks.len() < problem.system.tasks.len() {
-            tasks.push(problem.add_task(problem.system.standard_task(), None));
+            tasks.push(problem.add_task(problem.system.standard_task()));
             let states = supervise(problem, &tasks)?.states;
             Rival { is_standard: true, reached: states.clone(), allowed: states }
         } else {
@@ -94,7 +119,7 @@ impl<S: Space> Solution<S> {
     pub fn run_to(&mut self, goal: &S::Set) -> Limited<Option<Trace>> {
         let tracer = match &mut self.tracer {
             Some(tracer) => tracer,
-            empty => empty.insert(Tracer::from_initial(&mut self.problem, &self.states)?),
+            empty => empty.insert(Tracer::from_initial(&mut self.problem, &self.states)?.for_many_goals()),
         };
         tracer.to(&mut self.problem, goal)
     }

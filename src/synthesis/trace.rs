@@ -1,11 +1,10 @@
 //! Runs that lead to a set of states.
 //!
 //! Breadth-first layers from the start serve all questions, but on diagrams they soon grow large. From there on, a goal
-//! is approached backwards, which involves only the variables that matter to it. The last resort is to go on from the
-//! start by one action at a time, which no longer gives a shortest run.
+//! is approached backwards, which involves only the variables that matter to it. What follows no longer gives a shortest
+//! run: a search with only the actions that a [`Guide`] finds, and at last layers that take one action at a time.
 
-use std::ops::Range;
-
+use super::guide::{Course, Guide};
 use super::objective::Problem;
 use crate::limits::{Limit, Limited};
 use crate::model::Label;
@@ -14,6 +13,8 @@ use crate::space::{Space, State};
 use crate::system::ActionId;
 use crate::thresholds::THRESHOLDS;
 
+/// The share of its first allowance that a search for many goals gives to breadth-first layers: about 10 ms.
+const HASTE: u64 = 10;
 /// The engine's operations for the last resort: some seconds.
 const FOR_SINGLE_ACTIONS: u64 = 30_000_000;
 /// No one reads a longer run, and each of its steps costs a set.
@@ -30,6 +31,11 @@ pub struct Trace {
 }
 
 impl Trace {
+    /// It, and then another from where it ends.
+    pub fn then(&self, later: &Trace) -> Trace {
+        Trace { start: self.start.clone(), steps: [&self.steps[..], &later.steps].concat(), shortest: false }
+    }
+
     /// Without a step.
     pub fn at(start: State) -> Self {
         Self { start, steps: Vec::new(), shortest: true }
@@ -61,6 +67,13 @@ pub struct Tracer<S: Space> {
     spent: u64,
     failed_approaches: usize,
     turn: usize,
+    /// For each layer that is not breadth-first, the index of its action.
+    singles: Vec<usize>,
+    /// The steps of each action, once a layer has tried it.
+    single_steps: Vec<S::Steps>,
+    is_hasty: bool,
+    may_guide: bool,
+    guide: Option<Guide>,
 }
 
 impl<S: Space> Tracer<S> {
@@ -75,6 +88,11 @@ impl<S: Space> Tracer<S> {
             spent: 0,
             failed_approaches: 0,
             turn: 0,
+            singles: Vec::new(),
+            single_steps: Vec::new(),
+            is_hasty: false,
+            may_guide: true,
+            guide: None,
         })
     }
 
@@ -84,30 +102,48 @@ impl<S: Space> Tracer<S> {
         Self::new(problem, &initial, within, actions)
     }
 
+    /// Has it settle sooner for runs that may not be shortest.
+    pub fn for_many_goals(self) -> Self {
+        Self { is_hasty: true, ..self }
+    }
+
     /// `None` if there is no run to `goal`, or only a very long one.
     pub fn to(&mut self, problem: &mut Problem<S>, goal: &S::Set) -> Limited<Option<Trace>> {
-        let (space, mut rest) = (&mut problem.space, Vec::new());
-        let met = loop {
-            let met = space.and(&self.layers[self.layers.len() - 1], rest.last().unwrap_or(goal))?;
-            if !space.is_empty(&met) {
-                break met;
+        let (mut rest, mut may_guide) = (Vec::new(), self.may_guide);
+        while !problem.space.meets(&self.layers[self.layers.len() - 1], rest.last().unwrap_or(goal))? {
+            let is_costly =
+                self.failed_approaches > 0 || self.is_hasty && self.spent >= THRESHOLDS.trace_allowances[0] / HASTE;
+            if is_costly
+                && std::mem::take(&mut may_guide)
+                && let Some(trace) = self.guided(problem, goal)?
+            {
+                return Ok(Some(trace));
             }
             match self.allowance() {
                 Some(allowance) if self.spent >= allowance => {
-                    rest = self.approach(space, goal, allowance)?;
+                    rest = self.approach(&mut problem.space, goal, allowance)?;
                     self.failed_approaches += usize::from(rest.is_empty());
                 }
-                _ if self.extend(space)? => {}
+                _ if self.extend(&mut problem.space)? => {}
                 _ => return Ok(None),
             }
-        };
-        let mut trace = self.back_from(problem, &met)?;
+        }
+        let met = rest.last().unwrap_or(goal);
+        let mut trace = self.back_from(problem, met)?;
         for nearer in rest.iter().rev().skip(1) {
             let here = problem.space.singleton(trace.end())?;
             let targets = problem.space.image(Forward, &here, nearer, &self.steps)?;
             trace.steps.push(problem.step_into(&self.actions, trace.end(), &targets)?);
         }
         Ok(Some(trace))
+    }
+
+    fn guided(&mut self, problem: &mut Problem<S>, goal: &S::Set) -> Limited<Option<Trace>> {
+        let guide = self.guide.get_or_insert_with(|| Guide::new(&problem.system, &self.actions));
+        let course = Course { from: &self.layers[0], within: &self.within, goal };
+        let Some((actions, reached)) = guide.towards(problem, course)? else { return Ok(None) };
+        let mut narrow = Self { may_guide: false, ..Self::new(problem, &self.layers[0], &reached, actions)? };
+        Ok(narrow.to(problem, goal)?.map(|trace| Trace { shortest: false, ..trace }))
     }
 
     /// `None` once only single actions are left.
@@ -134,34 +170,30 @@ impl<S: Space> Tracer<S> {
         Ok(Vec::new())
     }
 
-    /// A run to one of some states of the last layer.
+    /// A run to one of some states, of which the last layer has one.
     fn back_from(&self, problem: &mut Problem<S>, states: &S::Set) -> Limited<Trace> {
-        let (mut depth, states) = self.earliest(&mut problem.space, states, 0..self.layers.len() - 1)?;
-        let mut state = problem.space.pick(&states).ok_or(Limit::Internal(NO_SUCH_STEP))?;
+        let space = &mut problem.space;
+        let (mut first, mut depth) = (0, self.layers.len() - 1);
+        while first < depth {
+            let middle = first.midpoint(depth);
+            if space.meets(&self.layers[middle], states)? { depth = middle } else { first = middle + 1 }
+        }
+        let ends = space.and(&self.layers[depth], states)?;
+        let mut state = space.pick(&ends).ok_or(Limit::Internal(NO_SUCH_STEP))?;
         let (shortest, mut steps) = (depth < self.breadth_first, Vec::new());
         while depth > 0 {
+            let (actions, taken) = match depth.checked_sub(self.breadth_first).map(|index| self.singles[index]) {
+                Some(index) => (&self.actions[index..=index], &self.single_steps[index]),
+                None => (&self.actions[..], &self.steps),
+            };
             let here = problem.space.singleton(&state)?;
-            let sources = problem.space.image(Backward, &here, &self.layers[depth - 1], &self.steps)?;
-            let earliest;
-            let first = if depth <= self.breadth_first { depth - 1 } else { 0 };
-            (depth, earliest) = self.earliest(&mut problem.space, &sources, first..depth - 1)?;
-            let source = problem.space.pick(&earliest).ok_or(Limit::Internal(NO_SUCH_STEP))?;
-            let label = problem.system.replayed(&self.actions, &source, &state)?;
-            steps.push((label, std::mem::replace(&mut state, source)));
+            let sources = problem.space.image(Backward, &here, &self.layers[depth - 1], taken)?;
+            let source = problem.space.pick(&sources).ok_or(Limit::Internal(NO_SUCH_STEP))?;
+            depth = self.layers[..depth - 1].partition_point(|layer| !problem.space.contains(layer, &source));
+            steps.push((problem.system.replayed(actions, &source, &state)?, std::mem::replace(&mut state, source)));
         }
         steps.reverse();
         Ok(Trace { start: state, steps, shortest })
-    }
-
-    /// The first layer that has some of `states`, and those that it has. The layer after `candidates` has them all.
-    fn earliest(&self, space: &mut S, states: &S::Set, candidates: Range<usize>) -> Limited<(usize, S::Set)> {
-        let (mut first, mut last, mut found) = (candidates.start, candidates.end, states.clone());
-        while first < last {
-            let middle = (first + last) / 2;
-            let met = space.and(&self.layers[middle], states)?;
-            if space.is_empty(&met) { first = middle + 1 } else { (last, found) = (middle, met) }
-        }
-        Ok((last, found))
     }
 
     /// Adds a layer, if there is a state left to reach, and work left to spend.
@@ -170,19 +202,25 @@ impl<S: Space> Tracer<S> {
         let affordable = self.allowance().is_some();
         let tries = if affordable { 1 } else { self.actions.len() };
         for _ in 0..if self.layers.len() < MAX_LAYERS && self.spent < FOR_SINGLE_ACTIONS { tries } else { 0 } {
-            let before = space.effort();
+            let (before, index) = (space.effort(), self.turn);
             let image = if affordable {
                 space.image(Forward, &known, &self.within, &self.steps)?
             } else {
-                self.turn = (self.turn + 1) % self.actions.len();
-                let single = space.steps(&[self.actions[self.turn]], &[])?;
-                space.image(Forward, &known, &self.within, &single)?
+                if index == self.single_steps.len() {
+                    self.single_steps.push(space.steps(&[self.actions[index]], &[])?);
+                }
+                self.turn = (index + 1) % self.actions.len();
+                space.image(Forward, &known, &self.within, &self.single_steps[index])?
             };
             let layer = space.or(&known, &image)?;
             self.spent += space.effort() - before;
             if layer != known {
                 self.layers.push(layer);
-                self.breadth_first += usize::from(affordable);
+                if affordable {
+                    self.breadth_first += 1
+                } else {
+                    self.singles.push(index)
+                }
                 return Ok(true);
             }
         }

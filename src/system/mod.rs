@@ -5,6 +5,7 @@
 
 mod actions;
 mod definedness;
+mod influence;
 mod participants;
 mod predicates;
 mod relax;
@@ -14,7 +15,8 @@ mod successor;
 use index_vec::IndexVec;
 
 pub use definedness::where_true;
-pub use relax::{dropping, guard_automaton, leaving_out, observed, open_loop, rules_of_kind, with_all_starts};
+pub use influence::Influence;
+pub use relax::{dropping, guard_automaton, leaving_out, observed, open_loop, rules_of_kind};
 
 use crate::limits::Limited;
 use crate::model::{
@@ -194,8 +196,9 @@ struct Builder<'a> {
     barriers: IndexVec<VariableId, Vec<(Kind, ExprId)>>,
 }
 
-impl System {
-    pub fn new(model: &Model, objectives: &[Objective], purpose: Purpose) -> Limited<Self> {
+impl<'a> Builder<'a> {
+    /// With the initial and the valid states.
+    fn new(model: &'a Model, purpose: Purpose) -> Self {
         let ranges: IndexVec<_, _> = model.variables.iter().map(|variable| model.range(variable.ty)).collect();
         let mut exprs = model.exprs.clone();
         let reads = ranges.iter_enumerated().map(|(id, &range)| exprs.add(Expr::Variable(id, range))).collect();
@@ -222,6 +225,18 @@ impl System {
         let mut builder = Builder { model, purpose, system, defined: definedness::Known::default(), barriers };
         builder.add_initial();
         builder.add_state_invariants();
+        builder
+    }
+}
+
+impl System {
+    /// Without steps, and with the initial states that a model has before its supervisors drop any.
+    pub fn of_starts(model: &Model) -> Self {
+        Builder::new(&relax::with_all_starts(model), Purpose::Synthesis).system
+    }
+
+    pub fn new(model: &Model, objectives: &[Objective], purpose: Purpose) -> Limited<Self> {
+        let mut builder = Builder::new(model, purpose);
         builder.add_tasks(objectives);
         builder.add_actions()?;
         let mut system = System { defined: builder.defined, ..builder.system };
@@ -257,7 +272,11 @@ impl System {
 
     /// Whether some automaton has an event in its alphabet, or sends or receives on it.
     pub fn is_in_use(&self, event: EventId) -> bool {
-        self.enablings.binary_search_by_key(&event, |&(other, _)| other).is_ok()
+        self.enabling(event).is_some()
+    }
+
+    pub fn enabling(&self, event: EventId) -> Option<ExprId> {
+        self.enablings.binary_search_by_key(&event, |&(other, _)| other).ok().map(|index| self.enablings[index].1)
     }
 
     pub fn control(&self, event: EventId) -> Option<&Control> {

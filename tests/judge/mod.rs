@@ -1,6 +1,7 @@
 //! A brute-force judge that shares no code with cifmodal: random models that print themselves as CIF, and that
 //! interpret themselves state by state, straight from the definitions.
 
+mod controller;
 mod expr;
 mod generate;
 mod model;
@@ -9,6 +10,7 @@ mod print;
 mod steps;
 mod written;
 
+pub use controller::Loop;
 pub use expr::{Expr, Op, State};
 pub use generate::{generate, generate_predicate};
 pub use model::{Declaration, Fields, Form, Invariant, Model, is_controllable};

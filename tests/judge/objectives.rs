@@ -50,7 +50,7 @@ impl Model {
         objectives
     }
 
-    fn is_target(&self, fields: &Fields, state: &State) -> bool {
+    pub fn is_target(&self, fields: &Fields, state: &State) -> bool {
         let counts = |name: &str| fields.marking.as_ref().map_or(fields.goal.is_none(), |names| names.matches(name));
         let automata = self.automata.iter().enumerate().filter(|&(index, _)| counts(&self.slots[index].name));
         let own = automata.flat_map(|(index, a)| a.marker.iter().chain([&a.marked[state[index] as usize]]));

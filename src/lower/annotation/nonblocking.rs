@@ -9,7 +9,7 @@ use crate::model::{Argument, ExprId, Label, Member, Notion, Objective, ROOT};
 use crate::source::closest;
 use crate::syntax::{self, Name};
 
-pub const FIELDS: [&str; 8] = ["name", "from", "within", "goal", "marking", "each", "events", "steps"];
+pub const FIELDS: [&str; 9] = ["name", "from", "within", "goal", "marking", "each", "faults", "events", "steps"];
 
 impl Lowering<'_> {
     pub(super) fn nonblocking(
@@ -33,6 +33,15 @@ impl Lowering<'_> {
                 field_list(),
             )),
         })?;
+        let given = |wanted| syntax.arguments.iter().flat_map(|(field, _)| field).find(|field| &*field.text == wanted);
+        if let (Some(field), None) = (given("faults"), given("each")) {
+            let help = "name what can be at fault, as in `each: \"*.broken\"`";
+            return Err(self.report.advise(
+                field.span,
+                "`faults` counts among the members of `each`, and there are none",
+                help,
+            ));
+        }
         self.model.objectives.push(objective);
         Ok(arguments)
     }
@@ -71,17 +80,26 @@ impl Lowering<'_> {
                 objective.events = Some(members.iter().filter_map(label).collect());
                 Ok(Argument::Pattern(Some(text), members))
             }
-            "steps" => {
-                let term = self.fitting(context, value, &Ty::Int(None), Fit::Any)?;
-                let steps = u32::try_from(self.static_value(&term, value.span)?.finite());
-                objective.steps = Some(steps.map_err(|_| self.report.error(value.span, "`steps` cannot be negative"))?);
-                Ok(Argument::Expr(term.expr()))
-            }
+            "faults" => self.count_field(context, field, value, &mut objective.faults),
+            "steps" => self.count_field(context, field, value, &mut objective.steps),
             unknown => {
                 let help = closest(unknown, FIELDS).map_or_else(field_list, |field| format!("did you mean `{field}`?"));
                 Err(self.report.advise(field.span, format!("`@@nonblocking` has no field `{unknown}`"), help))
             }
         }
+    }
+
+    fn count_field(
+        &mut self,
+        context: Context,
+        name: &Name,
+        value: &syntax::Expr,
+        field: &mut Option<u32>,
+    ) -> Checked<Argument> {
+        let term = self.fitting(context, value, &Ty::Int(None), Fit::Any)?;
+        let count = u32::try_from(self.static_value(&term, value.span)?.finite());
+        *field = Some(count.map_err(|_| self.report.error(value.span, format!("`{}` cannot be negative", name.text)))?);
+        Ok(Argument::Expr(term.expr()))
     }
 
     fn predicate_field(&mut self, context: Context, value: &syntax::Expr, field: &mut ExprId) -> Checked<Argument> {

@@ -80,12 +80,8 @@ fn walk<S: Space>(problem: &mut Problem<S>, most: usize) -> Limited<Option<Walk>
 }
 
 fn visit<S: Space>(solution: &mut Solution<S>, state: State, depth: usize) -> Limited<Visited> {
-    let (problem, mut tasks) = (&mut solution.problem, Vec::new());
-    let (system, here) = (problem.system.clone(), problem.space.singleton(&state)?);
-    for task in problem.declared() {
-        let is_inside = system.tasks[task].objective.notion.replaces_standard() && problem.region(task, &here)? == here;
-        tasks.extend(is_inside.then_some(task));
-    }
+    let problem = &mut solution.problem;
+    let (system, here, tasks) = (problem.system.clone(), problem.space.singleton(&state)?, problem.modes_of(&state)?);
     let fate = if problem.space.meets(&here, &solution.states)? {
         Fate::Kept
     } else if let Some(hazard) = system.hazards.iter().find(|hazard| system.holds(hazard.states, &state)) {

@@ -4,7 +4,8 @@ use super::dead_end::DeadEnd;
 use crate::limits::{Limit, Limited};
 use crate::space::Direction::Forward;
 use crate::space::{Space, State};
-use crate::synthesis::{Cause, Solution, Trace, Tracer};
+use crate::synthesis::solution::{Cause, Solution};
+use crate::synthesis::trace::{Trace, Tracer};
 
 /// Each link starts where the one before ends.
 pub struct Chain {
@@ -29,6 +30,11 @@ pub enum Ending {
 }
 
 impl Chain {
+    /// All its runs as one.
+    pub fn run(&self) -> Trace {
+        self.links.iter().fold(Trace::at(self.start.clone()), |run, link| run.then(&link.trace))
+    }
+
     pub fn end(&self) -> &State {
         self.links.last().map_or(&self.start, |link| link.trace.end())
     }

@@ -6,7 +6,7 @@ use crate::limits::Limited;
 use crate::model::{ComponentId, Label, VariableId};
 use crate::space::Direction::Forward;
 use crate::space::{Space, State};
-use crate::synthesis::Solution;
+use crate::synthesis::solution::Solution;
 use crate::system::{Action, ActionId, Rule, System};
 
 /// More of either kind would not be read.

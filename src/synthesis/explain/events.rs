@@ -5,7 +5,8 @@ use crate::limits::Limited;
 use crate::model::{EventId, Label};
 use crate::space::Direction::{Backward, Forward};
 use crate::space::Space;
-use crate::synthesis::{Solution, Trace};
+use crate::synthesis::solution::Solution;
+use crate::synthesis::trace::Trace;
 
 /// A step that the supervisor disables.
 pub struct Cut {
@@ -14,6 +15,15 @@ pub struct Cut {
     pub label: Label,
     /// From the state after the step.
     pub chain: Chain,
+}
+
+impl Cut {
+    /// From an initial state, through the disabled step, to the end of its chain.
+    pub fn whole_run(&self) -> Option<Trace> {
+        let mut run = self.run.clone()?;
+        run.steps.push((self.label, self.chain.start.clone()));
+        Some(run.then(&self.chain.run()))
+    }
 }
 
 /// An event that the supervisor disables where another would not.
@@ -47,7 +57,12 @@ impl<S: Space> Solution<S> {
     /// A disabled step on the way to the states in which the model allows a label.
     pub fn cut_before(&mut self, label: Label) -> Limited<Option<Cut>> {
         let explored = self.problem.explored()?;
-        let lost = self.problem.space.minus(&explored, &self.states)?;
+        self.cut_on_the_way(label, &explored)
+    }
+
+    /// The same, for the states `among` some that have all of the supervisor's.
+    pub fn cut_on_the_way(&mut self, label: Label, among: &S::Set) -> Limited<Option<Cut>> {
+        let lost = self.problem.space.minus(among, &self.states)?;
         let allowing = self.problem.sources(label, &lost, &self.problem.universe.clone())?;
         let (space, all) = (&mut self.problem.space, &self.problem.all);
         let way = space.reach(Backward, &allowing, &lost, all, None)?;

@@ -1,0 +1,51 @@
+//! `cifmodal requirements`.
+
+use std::collections::BTreeMap;
+
+use clap::Args;
+
+use super::common::Common;
+use super::console::Console;
+use super::explain::why_empty;
+use super::scenarios::{Replay, Scenarios};
+use super::status::Answer;
+use crate::pipeline::{Failure, Intent, Review, Settings, Solved};
+use crate::present::requirements;
+
+#[derive(Args)]
+#[command(mut_arg("engine", |arg| {
+    arg.help("Changes nothing: this takes decision diagrams").hide_possible_values(true).hide_default_value(true)
+}))]
+pub struct Arguments {
+    #[command(flatten)]
+    pub common: Common,
+
+    #[command(flatten)]
+    scenarios: Scenarios,
+}
+
+pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Console) -> Result<Answer, Failure> {
+    let model = console.load(&arguments.common.models, &settings.budget)?;
+    let mut solved = Solved::new(&model, &settings.symbolic(), Intent::Write)?;
+    let (system, several_starts) = (solved.system.clone(), solved.has_several_starts()?);
+    let names = console.names(&model, &system);
+    console.warn(&names.warnings(&solved.concerns()?))?;
+    if solved.is_empty() {
+        return why_empty(&mut solved, console);
+    }
+
+    let (mut review, mut verdicts) = (Review::new(solved)?, BTreeMap::new());
+    let outcome = review.verdicts(&mut verdicts);
+    console.print_early(|| requirements::text(names, &verdicts))?;
+    let left =
+        review.requirements.iter().filter(|rule| !verdicts.contains_key(rule)).map(|&rule| names.cite_rule(rule));
+    console.hold(|| requirements::fields(names, &verdicts), left.collect());
+    outcome?;
+
+    let runs =
+        verdicts.iter().filter_map(|(&rule, it)| Some((names.cite_rule(rule), it.run()?.clone(), names.necessity(it))));
+    let replay = Replay { common: &arguments.common, options: vec!["--unsupervised".into()], several_starts };
+    arguments.scenarios.save(names, &replay, runs, console)?;
+    console.answer(|| requirements::fields(names, &verdicts), || requirements::conclusion(&verdicts))?;
+    Ok(Answer::Positive)
+}

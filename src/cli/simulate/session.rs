@@ -1,0 +1,207 @@
+//! Does one command of `simulate` at a time.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use num_bigint::BigUint;
+
+use crate::cli::common::Common;
+use crate::cli::console::Console;
+use crate::cli::output::Destination;
+use crate::lower::Loader;
+use crate::model::{EventId, Label, Model};
+use crate::pipeline::{Failure, Settling, Simulation};
+use crate::present::scenario::{Choice, Command, HELP};
+use crate::present::wording::counted;
+use crate::present::{Names, simulation, valuation_text};
+use crate::source::{Diagnostic, Severity, Sources};
+use crate::space::State;
+use crate::system::{System, where_true};
+
+pub enum Reply {
+    Done(String),
+    /// A step that cannot be taken, or something that was expected and is not so.
+    Refused(String),
+    Quit,
+}
+
+pub struct Session {
+    pub simulation: Simulation,
+    model: Arc<Model>,
+    system: Arc<System>,
+    starts: BigUint,
+    /// What reads the model again, as it was, for the names in a predicate.
+    reader: (Loader, Vec<PathBuf>),
+    /// The commands that `save` writes, each with whether `back` undoes it.
+    commands: Vec<(String, bool)>,
+}
+
+impl Session {
+    pub fn new(mut simulation: Simulation, common: &Common, console: &Console) -> Result<Self, Failure> {
+        let loader =
+            Loader { buffers: console.sources.buffers(), ..console.loader(&simulation.solved.settings.budget) };
+        Ok(Self {
+            starts: simulation.initial_states()?,
+            model: simulation.solved.model.clone(),
+            system: simulation.solved.system.clone(),
+            reader: (loader, common.models.clone()),
+            commands: Vec::new(),
+            simulation,
+        })
+    }
+
+    pub fn names<'a>(&'a self, console: &'a Console) -> Names<'a> {
+        console.names(&self.model, &self.system)
+    }
+
+    pub fn greeting(&self) -> String {
+        let under = match self.simulation.is_synthesized {
+            true => "Under the maximally permissive supervisor",
+            false => "With the supervisors as given, if any, and requirements that only watch",
+        };
+        match self.starts == BigUint::ONE {
+            true => format!("{under}."),
+            false => format!(
+                "{under}. This is the first of {}; `start` picks another.",
+                counted(&self.starts, "initial state")
+            ),
+        }
+    }
+
+    /// `line` has no comment.
+    pub fn execute(&mut self, line: &str, console: &Console) -> Result<Reply, Failure> {
+        if line.is_empty() {
+            return Ok(Reply::Done(String::new()));
+        }
+        let (model, system) = (self.model.clone(), self.system.clone());
+        let names = console.names(&model, &system);
+        let command = names.command(line)?;
+        let is_step = matches!(command, Command::Take(..) | Command::Set(..) | Command::Settle | Command::Start(_));
+        let is_saved = is_step || matches!(command, Command::Expect(_) | Command::ExpectEnabled(..));
+        let reply = self.reply(command, names, console)?;
+        if is_saved && matches!(reply, Reply::Done(_)) {
+            self.commands.push((line.to_owned(), is_step));
+        }
+        Ok(reply)
+    }
+
+    fn reply(&mut self, command: Command, names: Names, console: &Console) -> Result<Reply, Failure> {
+        let (simulation, taken) = (&mut self.simulation, |it: &Simulation| it.run.steps.len());
+        Ok(match command {
+            Command::Take(event, choice) => self.take(event, choice, names)?,
+            Command::Set(input, value) => match simulation.with_input(input, value)? {
+                Some(state) => Reply::Done(self.step(Label::Input(input), state, names)),
+                None => {
+                    let (label, mut target) = (Label::Input(input), simulation.state().clone());
+                    target[input] = value;
+                    let refusal = simulation.refusal(label, Some(&target))?;
+                    let why = simulation::refusal(names, label, simulation.state(), &refusal);
+                    Reply::Refused(format!("{} cannot get that value:\n{why}", names.label(label)))
+                }
+            },
+            Command::Settle => match simulation.settle()? {
+                Settling::AtRest(0) => Reply::Done("At rest already.".into()),
+                Settling::AtRest(count) => Reply::Done(self.last_steps(count, names) + "\nAt rest."),
+                Settling::Cycle(cycle) => Reply::Refused(format!(
+                    "the controller never comes to rest. It repeats:\n{}",
+                    simulation::steps(names, &cycle, 0)
+                )),
+            },
+            Command::State(filter) => {
+                let modes = simulation.modes()?;
+                Reply::Done(simulation::state(names, simulation.state(), &modes, filter))
+            }
+            Command::Enabled(filter) => Reply::Done(simulation::enabled(names, &simulation.enabled()?, filter)),
+            Command::Why(event) => Reply::Done(self.why(event, names)?.1),
+            Command::Back if simulation.back() => {
+                while self.commands.pop().is_some_and(|(_, is_step)| !is_step) {}
+                Reply::Done(format!("Back after {}.", counted(taken(simulation), "step")))
+            }
+            Command::Back => Reply::Refused("there is nothing to undo".into()),
+            Command::Start(values) if simulation.restart(&values)? => Reply::Done("At the start.".into()),
+            Command::Start(_) => Reply::Refused("no initial state that the supervisor keeps has those values".into()),
+            Command::Save(file) => {
+                let text = String::from_iter(self.commands.iter().flat_map(|(line, _)| [line, "\n"]));
+                Destination::new(file.into(), &console.sources)?.write(|out| out.write_all(text.as_bytes()))?;
+                Reply::Done(format!("Wrote {} to {file}", counted(self.commands.len(), "command")))
+            }
+            Command::Expect(predicate) => self.expect(predicate, names)?,
+            Command::ExpectEnabled(event, wanted) => match self.why(event, names)? {
+                (is_enabled, _) if is_enabled == wanted => Reply::Done(String::new()),
+                (_, why) => Reply::Refused(why),
+            },
+            Command::Help => Reply::Done(HELP.into()),
+            Command::Quit => Reply::Quit,
+        })
+    }
+
+    /// Whether an event is enabled, and that in words.
+    fn why(&mut self, event: EventId, names: Names) -> Result<(bool, String), Failure> {
+        let (label, simulation) = (Label::Event(event), &mut self.simulation);
+        Ok(match &simulation.outcomes(event)?[..] {
+            [] => {
+                let refusal = simulation.refusal(label, None)?;
+                let why = simulation::refusal(names, label, simulation.state(), &refusal);
+                (false, format!("{} is disabled:\n{why}", names.label(label)))
+            }
+            [_] => (true, format!("{} is enabled.", names.label(label))),
+            several => (true, simulation::outcomes(names, event, simulation.state(), several)),
+        })
+    }
+
+    fn take(&mut self, event: EventId, choice: Choice, names: Names) -> Result<Reply, Failure> {
+        let outcomes = self.simulation.outcomes(event)?;
+        let chosen = match &choice {
+            Choice::Unsaid => outcomes.first(),
+            Choice::Numbered(number) => outcomes.get(number - 1),
+            Choice::With(values) => outcomes.iter().find(|state| values.iter().all(|&(it, value)| state[it] == value)),
+        };
+        let listed = simulation::outcomes(names, event, self.simulation.state(), &outcomes);
+        Ok(match chosen {
+            None if outcomes.is_empty() => Reply::Refused(self.why(event, names)?.1),
+            None => Reply::Refused(format!("there is no such outcome. {listed}")),
+            Some(state) => {
+                let step = self.step(Label::Event(event), state.clone(), names);
+                let is_open = outcomes.len() > 1 && matches!(choice, Choice::Unsaid);
+                Reply::Done(if is_open { format!("{listed}\nThis is the first:\n{step}") } else { step })
+            }
+        })
+    }
+
+    fn step(&mut self, label: Label, state: State, names: Names) -> String {
+        self.simulation.take(label, state);
+        self.last_steps(1, names)
+    }
+
+    fn last_steps(&self, count: usize, names: Names) -> String {
+        let first = self.simulation.run.steps.len() - count;
+        let broken = self
+            .simulation
+            .broken(first)
+            .into_iter()
+            .map(|rule| format!("\n      this breaks {}", names.cite_rule(rule)));
+        simulation::steps(names, &self.simulation.run, first) + &String::from_iter(broken)
+    }
+
+    fn expect(&self, predicate: &str, names: Names) -> Result<Reply, Failure> {
+        let (loader, paths) = &self.reader;
+        let (model, asked) = match loader.load_with_predicate(paths, ("expect", predicate), &mut Sources::default())? {
+            (Some(lowered), _) => lowered,
+            (None, diagnostics) => {
+                // Their places lie in a text that the user did not type.
+                let errors = diagnostics.into_iter().filter(|it| it.severity == Severity::Error);
+                return Err(Failure::Invalid(errors.map(Diagnostic::without_place).collect()));
+            }
+        };
+        let (mut exprs, state) = (model.exprs, self.simulation.state());
+        let is_true = where_true(&mut exprs, asked);
+        if exprs.evaluate(is_true, state) != 0 {
+            return Ok(Reply::Done(String::new()));
+        }
+        let values = valuation_text(&names.values(state, &exprs.support([asked])), usize::MAX);
+        Ok(Reply::Refused(format!(
+            "expected {predicate}, but that is not so{}{values}",
+            if values.is_empty() { "" } else { ": " }
+        )))
+    }
+}

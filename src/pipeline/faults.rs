@@ -1,0 +1,258 @@
+//! What each fault costs, and how many faults at once a design tolerates.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use num_bigint::BigUint;
+
+use super::engine::{Budgeted, ask};
+use super::nominal;
+use super::settings::{Failure, Settings, require_open_loop};
+use super::solved::{Intent, Solved};
+use crate::limits::{Budget, Limited};
+use crate::model::{EventId, Label, Model, Objective};
+use crate::source::Diagnostic;
+use crate::space::Space;
+use crate::synthesis::{Chain, Cut, CutSets, Fault, Solution, nominal_members, tighten};
+
+/// A supervisor for more modes than the baseline's, held against that.
+#[derive(Clone)]
+pub struct Cost {
+    /// Zero if there is no supervisor.
+    pub states: BigUint,
+    /// The events that happen under the baseline, and no longer do.
+    pub lost_events: Vec<EventId>,
+}
+
+impl Cost {
+    pub fn is_fatal(&self) -> bool {
+        self.states == BigUint::ZERO
+    }
+}
+
+/// One fault in one family.
+pub struct Cell {
+    pub task: usize,
+    pub fault: Fault,
+    /// `None` if it is free.
+    pub cost: Option<Cost>,
+}
+
+pub struct Tolerance {
+    pub task: usize,
+    pub members: usize,
+    /// The most faults at once that lose no event.
+    pub tolerates: usize,
+    /// The states under the supervisor for that many.
+    pub states: BigUint,
+    /// What one more costs, unless that is all of them.
+    pub beyond: Option<Cost>,
+    /// The smallest combinations with one more that the supervisor for `tolerates` fails with.
+    pub failing: Option<CutSets>,
+    /// Why that is, once it is found.
+    pub why: Option<Loss>,
+}
+
+pub enum Loss {
+    /// The chain of an initial state.
+    Everything(Chain),
+    /// A step that leads to a lost event, or is one.
+    Step(Cut),
+}
+
+/// A model whose families have only their modes without faults.
+pub struct Baseline {
+    pub solved: Solved,
+    /// As the model declares them.
+    pub objectives: Vec<Objective>,
+}
+
+impl Baseline {
+    pub fn new(model: &Arc<Model>, settings: &Settings) -> Result<Self, Failure> {
+        require_open_loop(model)?;
+        let mut objectives = settings.objectives(model);
+        if objectives.iter().all(|objective| objective.each.is_empty()) {
+            let help = "declare what can be at fault as a family, as in `@@mode:each(Pump.broken, Valve.stuck)`";
+            let help =
+                if settings.ignore_modes { "`--ignore-modes` drops the families that declare them" } else { help };
+            return Err(Diagnostic::error("the model has no faults to ask about").help(help).into());
+        }
+        nominal::find(model, &mut objectives, |_| true, &settings.budget)?;
+        let sound = |it: &Objective| Objective { faults: (!it.each.is_empty()).then_some(0), ..it.clone() };
+        let solved =
+            Solved::with_objectives(model, &Vec::from_iter(objectives.iter().map(sound)), settings, Intent::Ask)?;
+        Ok(Self { solved, objectives })
+    }
+
+    /// The indices of the tasks that have members.
+    pub fn families(&self) -> Vec<usize> {
+        (0..self.objectives.len()).filter(|&task| !self.objectives[task].each.is_empty()).collect()
+    }
+
+    /// Each fault of a family that the model can reach. The baseline must not be empty.
+    pub fn cells(&mut self, task: usize) -> Limited<Vec<Cell>> {
+        self.trying("single faults", |never, solved| {
+            ask!(&mut solved.solution, |it| Trial::new(it, task, never).cells())
+        })
+    }
+
+    pub fn tolerance(&mut self, task: usize) -> Limited<Tolerance> {
+        self.trying("faults at once", |never, solved| {
+            ask!(&mut solved.solution, |it| Trial::new(it, task, never).tolerance())
+        })
+    }
+
+    /// Finds why one more fault is not tolerated, unless that takes longer than `time`.
+    pub fn explain(&mut self, tolerance: &mut Tolerance, time: Duration) -> Result<(), Failure> {
+        let Some(beyond) = &tolerance.beyond else { return Ok(()) };
+        let why = self.within(time, |baseline| {
+            baseline.trying("explaining", |_, solved| {
+                ask!(&mut solved.solution, |solution| {
+                    solution.problem.tolerate(tolerance.task, tolerance.tolerates + 1)?;
+                    let baseline = solution.states.clone();
+                    solution.afresh(|solution| loss(solution, &baseline, &beyond.lost_events))
+                })
+            })
+        })?;
+        tolerance.why = why.flatten();
+        Ok(())
+    }
+
+    /// Asks a question that gives a family more modes than the one without faults, and may leave it so.
+    fn trying<T>(
+        &mut self,
+        phase: &'static str,
+        question: impl FnOnce(&[EventId], &mut Solved) -> Limited<T>,
+    ) -> Limited<T> {
+        let never = self.solved.never_happening()?.to_vec();
+        self.solved.settings.budget.enter(phase);
+        for family in self.families() {
+            ask!(&mut self.solved.solution, |solution| solution.problem.tolerate(family, 0))?;
+        }
+        let answer = question(&never, &mut self.solved);
+        self.solved.settings.budget.progress().question = None;
+        answer
+    }
+}
+
+impl Budgeted for Baseline {
+    fn budget(&self) -> &Budget {
+        self.solved.budget()
+    }
+
+    fn set_budget(&mut self, budget: Budget) {
+        self.solved.set_budget(budget);
+    }
+}
+
+fn loss<S: Space>(solution: &mut Solution<S>, baseline: &S::Set, lost_events: &[EventId]) -> Limited<Option<Loss>> {
+    if solution.is_empty() {
+        let starts = solution.problem.space.and(&solution.problem.initial, baseline)?;
+        return Ok(solution.chain(&starts)?.map(Loss::Everything));
+    }
+    let outside = solution.problem.space.minus(baseline, &solution.states)?;
+    let labels = lost_events.iter().map(|&event| Label::Event(event));
+    for label in labels.clone() {
+        let sources = solution.problem.sources(label, &solution.states, &outside)?;
+        if let Some(cut) = solution.cut(Some(label), &sources, &outside)? {
+            return Ok(Some(Loss::Step(cut)));
+        }
+    }
+    Ok(labels
+        .take(1)
+        .map(|label| solution.cut_on_the_way(label, baseline))
+        .next()
+        .transpose()?
+        .flatten()
+        .map(Loss::Step))
+}
+
+/// Gives one family more modes. Each supervisor is a part of one in hand, and is found from that.
+struct Trial<'a, S: Space> {
+    baseline: &'a mut Solution<S>,
+    task: usize,
+    nominal: Vec<Fault>,
+    /// Under the baseline.
+    never: &'a [EventId],
+}
+
+impl<'a, S: Space> Trial<'a, S> {
+    fn new(baseline: &'a mut Solution<S>, task: usize, never: &'a [EventId]) -> Self {
+        Self { nominal: nominal_members(&baseline.problem.task(task).objective), baseline, task, never }
+    }
+
+    /// The states under the supervisor for the modes in `scope`, given one for fewer of them.
+    fn supervised(&mut self, scope: S::Set, states: &S::Set) -> Limited<S::Set> {
+        let problem = &mut self.baseline.problem;
+        problem.set_scope(self.task, scope);
+        tighten(problem, &problem.declared(), states)
+    }
+
+    /// The states of `states` that fail the family in a mode of `scope`.
+    fn failing(&mut self, scope: S::Set, states: &S::Set) -> Limited<S::Set> {
+        let problem = &mut self.baseline.problem;
+        problem.set_scope(self.task, scope);
+        let region = problem.region(self.task, states)?;
+        problem.failing(self.task, &region)
+    }
+
+    fn cost(&mut self, states: &S::Set) -> Limited<Cost> {
+        let problem = &mut self.baseline.problem;
+        let lost_events = match *states == self.baseline.states {
+            true => Vec::new(),
+            false => problem.never_happening(states, |event| self.never.binary_search(&event).is_err())?,
+        };
+        Ok(Cost { states: problem.space.count(states)?, lost_events })
+    }
+
+    fn cells(mut self) -> Limited<Vec<Cell>> {
+        let (states, problem) = (self.baseline.states.clone(), &mut self.baseline.problem);
+        let (explored, sound) = (problem.explored()?, problem.with_at_most(&self.nominal, 0)?);
+        let single = problem.with_at_most(&self.nominal, 1)?;
+        // One search tells all the free faults from the others.
+        let (failing, mut cells) = (self.failing(single.clone(), &states)?, Vec::new());
+        for (member, nominal) in self.nominal.clone() {
+            for (value, _) in
+                self.baseline.problem.by_value(&explored, member)?.into_iter().filter(|it| it.0 != nominal)
+            {
+                let space = &mut self.baseline.problem.space;
+                let (mode, mut cost) = (space.filter_value(&single, member, value)?, None);
+                if space.meets(&failing, &mode)? {
+                    let scope = space.or(&sound, &mode)?;
+                    let fewer = self.supervised(scope, &states)?;
+                    cost = Some(self.cost(&fewer)?);
+                }
+                cells.push(Cell { task: self.task, fault: (member, value), cost });
+            }
+        }
+        Ok(cells)
+    }
+
+    /// More faults never gain an event, so it looks at all of them, and then halves the range that is left.
+    fn tolerance(mut self) -> Limited<Tolerance> {
+        let members = self.nominal.len();
+        let (mut tolerates, mut states, mut beyond) = (0, self.baseline.states.clone(), None);
+        let (mut too_many, mut next) = (members + 1, members);
+        while tolerates + 1 < too_many {
+            self.baseline.problem.space.budget().progress().question = Some(format!("{next} faults at once"));
+            let scope = self.baseline.problem.with_at_most(&self.nominal, next)?;
+            let fewer = self.supervised(scope, &states)?;
+            let cost = self.cost(&fewer)?;
+            if cost.lost_events.is_empty() && !cost.is_fatal() {
+                (tolerates, states) = (next, fewer);
+            } else {
+                (too_many, beyond) = (next, Some(cost));
+            }
+            // Most designs tolerate all faults, none, or one.
+            next = if tolerates < 2 { tolerates + 1 } else { tolerates.midpoint(too_many) };
+        }
+        let mut failing = None;
+        if beyond.is_some() {
+            let scope = self.baseline.problem.with_at_most(&self.nominal, too_many)?;
+            let stranded = self.failing(scope, &states)?;
+            failing = Some(self.baseline.problem.cut_sets(&stranded, &self.nominal)?);
+        }
+        let states = self.baseline.problem.space.count(&states)?;
+        Ok(Tolerance { task: self.task, members, tolerates, states, beyond, failing, why: None })
+    }
+}

@@ -1,0 +1,306 @@
+//! Which requirements make a difference to the supervisor.
+//!
+//! One engine serves all questions: it is switched from the model to each variant of it, and keeps its sets.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::engine::{Budgeted, OnEngine};
+use super::settings::Failure;
+use super::solved::Solved;
+use crate::limits::{Budget, Limited};
+use crate::model::{ExprId, Kind, Label, Model, Objective, VariableId};
+use crate::space::Direction::Forward;
+use crate::space::Space;
+use crate::symbolic::Symbolic;
+use crate::synthesis::{Problem, Trace, Tracer, irreducible, supervise};
+use crate::system::{Gate, Purpose, Rule, System, dropping, leaving_out, observed, rules_of_kind};
+
+/// The time for the reason of one redundant requirement. Without the others, a plant can be far too large to explore.
+const FOR_A_REASON: Duration = Duration::from_secs(10);
+
+type Set = <Symbolic as Space>::Set;
+
+pub enum Necessity {
+    /// With a run that the supervisor allows only without it, unless that is too long to give.
+    Needed(Option<Trace>, Harm),
+    Redundant(Redundancy),
+}
+
+impl Necessity {
+    pub fn run(&self) -> Option<&Trace> {
+        if let Necessity::Needed(run, _) = self { run.as_ref() } else { None }
+    }
+}
+
+/// What is wrong with the end of a run.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Harm {
+    /// The requirement forbids its last step.
+    Step(Label),
+    /// Its last state breaks the requirement.
+    State,
+    /// The supervisor has to avoid its last state, although that breaks nothing yet.
+    Later,
+}
+
+pub enum Redundancy {
+    /// These others imply it, and none of them can be left out. With none, it never forbids anything.
+    Implied(Vec<Rule>),
+    /// The objectives rule out what it forbids.
+    Objectives,
+    /// There was no time to find out why.
+    Unknown,
+}
+
+/// A solved model, whose requirements are left out one by one.
+pub struct Review {
+    pub model: Arc<Model>,
+    pub system: Arc<System>,
+    pub requirements: Vec<Rule>,
+    objectives: Vec<Objective>,
+    observed: Vec<VariableId>,
+    problem: Problem<Symbolic>,
+    /// Under the supervisor, and without one.
+    states: Set,
+    explored: Set,
+    /// The system in which all requirements only watch.
+    watching: Arc<System>,
+    /// The last system that was built. The expressions of each extend those of the one before.
+    latest: Arc<System>,
+    /// The states of the plant by itself, with or without the one automaton that watches it.
+    safe: BTreeMap<Vec<Rule>, Set>,
+}
+
+impl Review {
+    /// It takes decision diagrams, and a supervisor that is not empty.
+    pub fn new(solved: Solved) -> Limited<Self> {
+        let model = &solved.model;
+        let (objectives, OnEngine::Symbolic(solution)) = (solved.objectives, solved.solution) else {
+            unreachable!("it was asked for")
+        };
+        let (mut problem, states) = (solution.problem, solution.states);
+        let explored = problem.explored()?;
+        let watching = System::new(
+            &Model { exprs: problem.system.exprs.clone(), ..Model::clone(model) },
+            &[],
+            Purpose::Verification,
+        )
+        .map(Arc::new)?;
+        Ok(Self {
+            requirements: rules_of_kind(model, Kind::Requirement),
+            observed: observed(model),
+            model: model.clone(),
+            system: solved.system,
+            latest: watching.clone(),
+            watching,
+            safe: BTreeMap::new(),
+            objectives,
+            problem,
+            states,
+            explored,
+        })
+    }
+
+    /// A verdict for each requirement, as far as the budget goes: `found` keeps those that were reached.
+    pub fn verdicts(&mut self, found: &mut BTreeMap<Rule, Necessity>) -> Result<(), Failure> {
+        self.budget().enter("requirements");
+        self.put(&self.watching.clone(), None)?;
+        let (mut plain, mut idle) = (Vec::new(), Vec::new());
+        for rule in self.requirements.clone() {
+            if let Some((label, sources)) = self.plainly_needed(rule)? {
+                plain.push((rule, label, sources));
+            } else if self.is_idle(rule)? {
+                idle.push(rule);
+            }
+        }
+        // The runs there are the supervisor's own, but their last steps are not.
+        self.put(&self.system.clone(), None)?;
+        let mut tracer = Tracer::from_initial(&mut self.problem, &self.states)?.for_many_goals();
+        let runs =
+            plain.iter().map(|(_, _, sources)| tracer.to(&mut self.problem, sources)).collect::<Limited<Vec<_>>>()?;
+        self.put(&self.watching.clone(), None)?;
+        for ((rule, label, _), run) in plain.into_iter().zip(runs) {
+            found.insert(rule, Necessity::Needed(self.and_then(run, label, &self.states.clone())?, Harm::Step(label)));
+        }
+        for (index, rule) in self.requirements.clone().into_iter().enumerate() {
+            if found.contains_key(&rule) {
+                continue;
+            }
+            self.budget().progress().question =
+                Some(format!("requirement {} of {}", index + 1, self.requirements.len()));
+            let need = if idle.contains(&rule) { None } else { self.needed(rule)? };
+            let verdict = match need {
+                Some(need) => need,
+                None => Necessity::Redundant(
+                    self.within(FOR_A_REASON, |review| review.redundancy(rule))?.unwrap_or(Redundancy::Unknown),
+                ),
+            };
+            found.insert(rule, verdict);
+        }
+        Ok(())
+    }
+
+    fn gates(&self, rule: Rule) -> Vec<Gate> {
+        self.system.gates.iter().filter(|gate| gate.rule == rule).cloned().collect()
+    }
+
+    /// The states in which only this gate keeps its event from happening.
+    fn sole_refusal(&mut self, gate: &Gate) -> Limited<Set> {
+        let (space, universe) = (&mut self.problem.space, &self.problem.universe);
+        let allowed = space.filter(universe, gate.allows)?;
+        let others = self.system.gates_of(gate.event).iter().filter(|other| other.rule != gate.rule);
+        let refused = space.minus(universe, &allowed)?;
+        others.into_iter().try_fold(refused, |states, other| space.filter(&states, other.allows))
+    }
+
+    /// One more controllable step between the supervisor's own states harms no objective, so that takes no synthesis.
+    /// The engine is on the system in which requirements watch.
+    fn plainly_needed(&mut self, rule: Rule) -> Limited<Option<(Label, Set)>> {
+        for gate in
+            self.gates(rule).iter().filter(|gate| self.model.events[gate.event].controllable).collect::<Vec<_>>()
+        {
+            let (label, refused) = (Label::Event(gate.event), self.sole_refusal(gate)?);
+            let refused = self.problem.space.and(&refused, &self.states)?;
+            let sources = self.problem.sources(label, &refused, &self.states)?;
+            if !self.problem.space.is_empty(&sources) {
+                return Ok(Some((label, sources)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether it is a condition on a command that is never the only one to say no, even without a supervisor.
+    fn is_idle(&mut self, rule: Rule) -> Limited<bool> {
+        let (Rule::Invariant(_), [gate]) = (rule, &self.gates(rule)[..]) else { return Ok(false) };
+        let may_fail =
+            self.watching.hazards.iter().any(|hazard| hazard.rule == Rule::Evaluation(rule.span(&self.model)));
+        if may_fail || !self.model.events[gate.event].controllable {
+            return Ok(false);
+        }
+        let refused = self.sole_refusal(gate)?;
+        Ok(!self.problem.space.meets(&refused, &self.explored)?)
+    }
+
+    /// A run of the system that is on the engine.
+    fn run_in(&mut self, states: &Set, goal: &Set) -> Limited<Option<Trace>> {
+        Tracer::from_initial(&mut self.problem, states)?.for_many_goals().to(&mut self.problem, goal)
+    }
+
+    /// A run with one more step, into `within`.
+    fn and_then(&mut self, run: Option<Trace>, label: Label, within: &Set) -> Limited<Option<Trace>> {
+        let Some(mut run) = run else { return Ok(None) };
+        let (problem, actions) = (&mut self.problem, self.system.actions_of(label));
+        let (here, steps) = (problem.space.singleton(run.end())?, problem.space.steps(&actions, &[])?);
+        let targets = problem.space.image(Forward, &here, within, &steps)?;
+        run.steps.push(problem.step_into(&actions, run.end(), &targets)?);
+        Ok(Some(run))
+    }
+
+    /// Puts a variant of the model on the engine. It reaches at least the `known` states.
+    fn switch(&mut self, variant: Model, objectives: &[Objective], known: Option<&Set>) -> Limited<()> {
+        let exprs = self.latest.exprs.clone();
+        let system = Arc::new(System::new(&Model { exprs, ..variant }, objectives, Purpose::Synthesis)?);
+        self.latest = system.clone();
+        self.put(&system, known)
+    }
+
+    fn put(&mut self, system: &Arc<System>, known: Option<&Set>) -> Limited<()> {
+        self.problem.space.switch_to(system)?;
+        self.problem.rebuild(system, known)
+    }
+
+    /// Synthesizes without a requirement.
+    fn needed(&mut self, rule: Rule) -> Limited<Option<Necessity>> {
+        self.switch(leaving_out(&self.model, [rule]), &self.objectives.clone(), Some(&self.explored.clone()))?;
+        let tasks = self.problem.declared();
+        let states = supervise(&mut self.problem, &tasks)?.states;
+        if let Some((goal, harm)) = self.breach(rule, &states)? {
+            let mut run = self.run_in(&states, &goal)?;
+            if let Harm::Step(label) = harm {
+                run = self.and_then(run, label, &states)?;
+            }
+            return Ok(Some(Necessity::Needed(run, harm)));
+        }
+        let gained = self.problem.space.minus(&states, &self.states)?;
+        if self.problem.space.is_empty(&gained) {
+            return Ok(None);
+        }
+        let run = self.run_in(&states, &gained)?;
+        Ok(Some(Necessity::Needed(run, Harm::Later)))
+    }
+
+    /// Those of `states` that break a requirement, or have a step among them that it forbids or fails to evaluate for.
+    fn breach(&mut self, rule: Rule, states: &Set) -> Limited<Option<(Set, Harm)>> {
+        let evaluation = Rule::Evaluation(rule.span(&self.model));
+        let hazards = self.watching.hazards.iter().filter(|hazard| hazard.rule == rule || hazard.rule == evaluation);
+        let cases: Vec<(Option<Label>, ExprId)> = hazards.map(|it| (it.event.map(Label::Event), it.states)).collect();
+        for (label, predicate) in cases {
+            let mut met = self.problem.space.filter(states, predicate)?;
+            if let Some(label) = label {
+                met = self.problem.sources(label, &met, states)?;
+            }
+            if !self.problem.space.is_empty(&met) {
+                return Ok(Some((met, label.map_or(Harm::State, Harm::Step))));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether a requirement is never broken under the supervisor for only some others, and no objective.
+    fn is_implied(&mut self, rule: Rule, others: &[Rule]) -> Limited<bool> {
+        let mut left_out = self.requirements.clone();
+        left_out.retain(|it| !others.contains(it));
+        let mut observed = self.observed.clone();
+        if let Rule::Automaton(id) = rule {
+            observed.push(self.model.automata[id].pointer);
+        }
+        self.switch(dropping(&self.model, &left_out, &observed), &[], None)?;
+        let key = [others, &Vec::from_iter(Some(rule).filter(|it| matches!(it, Rule::Automaton(_))))].concat();
+        let states = match self.safe.get(&key).filter(|_| others.is_empty()) {
+            Some(states) => states.clone(),
+            None => supervise(&mut self.problem, &[])?.states,
+        };
+        if others.is_empty() {
+            self.safe.insert(key, states.clone());
+        }
+        Ok(self.breach(rule, &states)?.is_none())
+    }
+
+    fn redundancy(&mut self, rule: Rule) -> Limited<Redundancy> {
+        // The likeliest come last, where the search keeps them longest: those on its own events, and then those on the
+        // events that change what it reads.
+        let events = Vec::from_iter(self.gates(rule).iter().map(|gate| gate.event));
+        let hazards = self.watching.hazards.iter().filter(|hazard| hazard.rule == rule);
+        let read = self.watching.exprs.support(hazards.map(|hazard| hazard.states));
+        let changing = self.system.actions.iter().filter(|action| action.writes().iter().any(|it| read.contains(it)));
+        let changing = Vec::from_iter(changing.filter_map(|action| action.label.event()));
+        let on = |events: &[_]| {
+            let gates = events.iter().flat_map(|&event| self.system.gates_of(event)).map(|gate| gate.rule);
+            let rules = gates.filter(|&other| other != rule && other.kind(&self.model) == Some(Kind::Requirement));
+            Vec::from_iter(BTreeSet::from_iter(rules))
+        };
+        let mut all = self.requirements.clone();
+        all.retain(|&other| other != rule);
+        let circles = [on(&events), on(&[events, changing].concat()), all];
+        for (index, circle) in circles.iter().enumerate() {
+            if (index == 0 || circle.len() > circles[index - 1].len()) && self.is_implied(rule, circle)? {
+                let mut others = irreducible(circle.clone(), |others| self.is_implied(rule, others))?;
+                others.sort_unstable();
+                return Ok(Redundancy::Implied(others));
+            }
+        }
+        Ok(Redundancy::Objectives)
+    }
+}
+
+impl Budgeted for Review {
+    fn budget(&self) -> &Budget {
+        self.problem.space.budget()
+    }
+
+    fn set_budget(&mut self, budget: Budget) {
+        self.problem.space.set_budget(budget);
+    }
+}

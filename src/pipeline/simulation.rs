@@ -1,0 +1,221 @@
+//! Stepping through a controlled system. The engine takes each step, from a set of one state.
+
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+use num_bigint::BigUint;
+use rustc_hash::FxHashMap;
+
+use super::closed_loop::Checking;
+use super::engine::ask;
+use super::settings::{Failure, Settings};
+use super::solved::{Intent, Solved};
+use crate::limits::{Limit, Limited};
+use crate::model::{EventId, Kind, Label, Model, VariableId};
+use crate::space::{Space, State};
+use crate::synthesis::{Chain, Solution, Trace};
+use crate::system::{Gate, Rule};
+
+/// More outcomes of one step cannot be told apart by their number.
+const MAX_OUTCOMES: usize = 1000;
+
+pub struct Simulation {
+    pub solved: Solved,
+    /// Whether it runs under the maximally permissive supervisor, and not under given ones.
+    pub is_synthesized: bool,
+    pub run: Trace,
+    /// The runs before each command that changed it. Only a new start needs more than their length.
+    history: Vec<(usize, Option<Trace>)>,
+}
+
+/// Why an event cannot happen, or an input cannot get a value.
+pub struct Refusal {
+    /// The automata and invariants that disable it.
+    pub gates: Vec<Gate>,
+    /// The state invariant of a given supervisor that the step would break.
+    pub invariant: Option<Rule>,
+    /// Why the maximally permissive supervisor disables it.
+    pub chain: Option<Chain>,
+}
+
+/// How `settle` ends.
+pub enum Settling {
+    /// After this many steps.
+    AtRest(usize),
+    /// These steps would repeat for ever, so none was taken.
+    Cycle(Trace),
+}
+
+impl Simulation {
+    /// The solved model itself if it has no initial state to start in.
+    pub fn new(
+        model: &Arc<Model>,
+        checking: Checking,
+        unsupervised: bool,
+        settings: &Settings,
+    ) -> Result<Result<Self, Box<Solved>>, Failure> {
+        let is_synthesized = checking.synthesizes(model) && !unsupervised;
+        let mut solved = match is_synthesized {
+            true => Solved::new(model, settings, Intent::Ask)?,
+            false => Solved::as_given(model, &checking.close(model)?.0, settings)?,
+        };
+        Ok(match ask!(&mut solved.solution, |solution| start(solution, &[]))? {
+            Some(start) => Ok(Self { solved, is_synthesized, run: Trace::at(start), history: Vec::new() }),
+            None => Err(solved.into()),
+        })
+    }
+
+    pub fn state(&self) -> &State {
+        self.run.end()
+    }
+
+    pub fn initial_states(&mut self) -> Limited<BigUint> {
+        ask!(&mut self.solved.solution, |Solution { problem, states, .. }| {
+            let starts = problem.space.and(&problem.initial, states)?;
+            problem.space.count(&starts)
+        })
+    }
+
+    /// Starts again, in an initial state with these values. Says whether there is one.
+    pub fn restart(&mut self, values: &[(VariableId, i64)]) -> Limited<bool> {
+        let Some(start) = ask!(&mut self.solved.solution, |solution| start(solution, values))? else {
+            return Ok(false);
+        };
+        self.history.push((0, Some(std::mem::replace(&mut self.run, Trace::at(start)))));
+        Ok(true)
+    }
+
+    /// The states that an event can lead to, in order.
+    pub fn outcomes(&mut self, event: EventId) -> Limited<Vec<State>> {
+        outcomes(&mut self.solved, self.run.end(), event)
+    }
+
+    /// The state with another value of an input, if the plant has that.
+    pub fn with_input(&mut self, input: VariableId, value: i64) -> Limited<Option<State>> {
+        let mut state = self.state().clone();
+        state[input] = value;
+        let is_allowed = ask!(&mut self.solved.solution, |it| it.problem.space.contains(&it.states, &state));
+        Ok(is_allowed.then_some(state))
+    }
+
+    /// Takes a step that [`Self::outcomes`] or [`Self::with_input`] gave.
+    pub fn take(&mut self, label: Label, state: State) {
+        self.history.push((self.run.steps.len(), None));
+        self.run.steps.push((label, state));
+    }
+
+    /// Undoes the last command that changed the run. Says whether there was one.
+    pub fn back(&mut self) -> bool {
+        match self.history.pop() {
+            Some((_, Some(run))) => self.run = run,
+            Some((steps, None)) => self.run.steps.truncate(steps),
+            None => return false,
+        }
+        true
+    }
+
+    /// The events that can happen, in the order of the model.
+    pub fn enabled(&mut self) -> Limited<Vec<EventId>> {
+        let mut enabled = Vec::new();
+        for &(event, _) in &self.solved.system.clone().enablings {
+            enabled.extend((!self.outcomes(event)?.is_empty()).then_some(event));
+        }
+        Ok(enabled)
+    }
+
+    /// Takes controllable events, the first by name each time, until there is none.
+    pub fn settle(&mut self) -> Limited<Settling> {
+        let mut commands = Vec::from_iter(self.solved.system.controls.iter().map(|control| control.event));
+        commands.sort_by_cached_key(|&event| self.solved.model.event_name(event));
+        let (mut way, mut seen) = (Trace::at(self.state().clone()), FxHashMap::default());
+        'steps: loop {
+            self.solved.settings.budget.check()?;
+            if let Some(first) = seen.insert(way.end().clone(), way.steps.len()) {
+                return Ok(Settling::Cycle(Trace {
+                    steps: way.steps[first..].to_vec(),
+                    ..Trace::at(way.end().clone())
+                }));
+            }
+            for &event in &commands {
+                if let Some(state) = outcomes(&mut self.solved, way.end(), event)?.into_iter().next() {
+                    way.steps.push((Label::Event(event), state));
+                    continue 'steps;
+                }
+            }
+            let count = way.steps.len();
+            self.history.push((self.run.steps.len(), None));
+            self.run.steps.extend(way.steps);
+            return Ok(Settling::AtRest(count));
+        }
+    }
+
+    /// The tasks that the state lies in, of those that are more than ordinary nonblocking.
+    pub fn modes(&mut self) -> Limited<Vec<usize>> {
+        let state = self.run.end();
+        ask!(&mut self.solved.solution, |solution| solution.problem.modes_of(state))
+    }
+
+    /// The requirements that the steps from this index on have broken. They only watch given supervisors.
+    pub fn broken(&self, first: usize) -> IndexSet<Rule> {
+        let (system, steps, mut broken) = (&self.solved.system, &self.run.steps, IndexSet::new());
+        for (index, (label, after)) in steps.iter().enumerate().skip(first).filter(|_| !self.is_synthesized) {
+            let before = index.checked_sub(1).map_or(&self.run.start, |index| &steps[index].1);
+            let met = system.hazards.iter().filter(|hazard| match hazard.event {
+                None => system.holds(hazard.states, after),
+                Some(event) => *label == Label::Event(event) && system.holds(hazard.states, before),
+            });
+            broken.extend(met.map(|hazard| hazard.rule));
+        }
+        broken
+    }
+
+    /// Why a label has no step. For an input, `target` is the state that was asked for.
+    pub fn refusal(&mut self, label: Label, target: Option<&State>) -> Limited<Refusal> {
+        let (model, system, state) = (self.solved.model.clone(), self.solved.system.clone(), self.run.end());
+        let restricts = |gate: &&Gate| self.is_synthesized || gate.rule.kind(&model) != Some(Kind::Requirement);
+        let gates = label.event().into_iter().flat_map(|event| system.gates_of(event)).filter(restricts);
+        let gates = Vec::from_iter(gates.filter(|gate| !system.holds(gate.allows, state)).cloned());
+        let mut refusal = Refusal { gates, invariant: None, chain: None };
+        ask!(&mut self.solved.solution, |solution| {
+            let problem = &mut solution.problem;
+            let mut beyond = problem.space.singleton(target.unwrap_or(state))?;
+            if target.is_none() {
+                beyond = problem.successors(label, &beyond, &problem.universe.clone())?;
+            }
+            if self.is_synthesized {
+                refusal.chain = solution.chain(&beyond)?;
+            } else if let Some(state) = problem.space.pick(&beyond) {
+                let cuts = |rule: Rule| rule.kind(&model) == Some(Kind::Supervisor);
+                let mut hazards = system.hazards.iter().filter(|hazard| hazard.event.is_none() && cuts(hazard.rule));
+                refusal.invariant =
+                    hazards.find(|hazard| system.holds(hazard.states, &state)).map(|hazard| hazard.rule);
+            }
+        });
+        Ok(refusal)
+    }
+}
+
+/// The least initial state with some values.
+fn start<S: Space>(
+    Solution { problem, states, .. }: &mut Solution<S>,
+    values: &[(VariableId, i64)],
+) -> Limited<Option<State>> {
+    let mut starts = problem.space.and(&problem.initial, states)?;
+    for &(variable, value) in values {
+        starts = problem.space.filter_value(&starts, problem.system.reads[variable], value)?;
+    }
+    let reads = if problem.space.count(&starts)? > 1_u8.into() { problem.system.reads.raw.clone() } else { Vec::new() };
+    problem.least(&starts, &reads, None)
+}
+
+fn outcomes(solved: &mut Solved, state: &State, event: EventId) -> Limited<Vec<State>> {
+    if !solved.system.enabling(event).is_some_and(|enabling| solved.system.holds(enabling, state)) {
+        return Ok(Vec::new());
+    }
+    ask!(&mut solved.solution, |Solution { problem, states, .. }| {
+        let here = problem.space.singleton(state)?;
+        let next = problem.successors(Label::Event(event), &here, states)?;
+        let too_many = || Limit::Size(format!("an event has over {MAX_OUTCOMES} outcomes in one state").into());
+        problem.listed(&next, MAX_OUTCOMES)?.ok_or_else(too_many)
+    })
+}

@@ -1,0 +1,259 @@
+//! What `faults` says.
+
+use indexmap::IndexMap;
+use num_bigint::BigUint;
+use serde::Serialize;
+
+use super::annotation::tolerating;
+use super::chain::{Example, Reason};
+use super::names::Names;
+use super::text::{MAX_ITEMS, Text};
+use super::wording::{abridged, counted};
+use crate::model::{EventId, Objective};
+use crate::pipeline::{Cell, Cost, Loss, Tolerance};
+use crate::synthesis::{CutSets, Fault};
+
+/// Wider headings give way to numbers, and a list of what those stand for.
+const MAX_HEADING: usize = 32;
+
+/// The fields of `--json`.
+#[derive(Serialize)]
+pub struct Fields {
+    result: &'static str,
+    states: String,
+    cells: Vec<CellFields>,
+    families: Vec<FamilyFields>,
+}
+
+#[derive(Serialize)]
+pub struct FaultFields {
+    member: String,
+    value: String,
+}
+
+#[derive(Serialize)]
+struct CellFields {
+    objective: String,
+    #[serde(flatten)]
+    fault: FaultFields,
+    verdict: &'static str,
+    states: String,
+    lost_events: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct FamilyFields {
+    objective: String,
+    members: Vec<String>,
+    tolerates: usize,
+    states: String,
+    /// The rest is about one more fault.
+    lost_events: Vec<String>,
+    fatal: bool,
+    minimal_faults: Option<Vec<Vec<FaultFields>>>,
+    example: Option<Example>,
+    reason: Option<Reason>,
+    annotation: String,
+}
+
+pub fn verdict(cost: Option<&Cost>) -> &'static str {
+    match cost {
+        None => "free",
+        Some(cost) if cost.is_fatal() => "fatal",
+        Some(_) => "costly",
+    }
+}
+
+impl Names<'_> {
+    pub fn events(self, events: &[EventId]) -> Vec<String> {
+        events.iter().map(|&event| self.model.event_name(event)).collect()
+    }
+
+    pub fn fault_value(self, (member, value): Fault) -> String {
+        self.value(self.type_of(member), value)
+    }
+
+    pub fn cut_set_fields(self, cut_sets: &CutSets) -> Vec<Vec<FaultFields>> {
+        cut_sets.sets.iter().map(|set| set.iter().map(|&fault| self.fault_fields(fault)).collect()).collect()
+    }
+
+    fn fault_fields(self, fault: Fault) -> FaultFields {
+        FaultFields { member: self.expr(fault.0), value: self.fault_value(fault) }
+    }
+
+    /// A combination of faults.
+    pub fn cut_set(self, faults: &[Fault]) -> String {
+        let equations = Vec::from_iter(faults.iter().map(|&(member, value)| self.equation(member, value)));
+        if faults.is_empty() { "no fault at all".into() } else { equations.join(" and ") }
+    }
+
+    /// The first few, as a list.
+    pub fn cut_sets(self, CutSets { sets, complete }: &CutSets, shown: usize) -> String {
+        let mut texts = Vec::from_iter(sets.iter().take(shown).map(|set| self.cut_set(set)));
+        match (sets.len().saturating_sub(shown), complete) {
+            (0, true) => {}
+            (hidden, true) => texts.push(format!("and {hidden} more")),
+            (hidden, false) => texts.push(format!("and over {hidden} more")),
+        }
+        texts.join("; ")
+    }
+
+    /// What a supervisor with fewer states has lost against the baseline.
+    pub fn cost(self, cost: &Cost, baseline: &BigUint) -> String {
+        if cost.is_fatal() {
+            return "no supervisor exists".into();
+        }
+        let events = match &self.events(&cost.lost_events)[..] {
+            [] => "no event".into(),
+            lost => format!("{}: {}", counted(lost.len(), "event"), abridged(lost, MAX_ITEMS)),
+        };
+        format!("loses {}, and {events}", counted(baseline - &cost.states, "state"))
+    }
+
+    /// How many faults at once a family tolerates, as a sentence.
+    pub fn tolerance(self, &Tolerance { task, members, tolerates, .. }: &Tolerance) -> String {
+        let count = match tolerates {
+            _ if tolerates == members => format!(
+                "a fault of {}",
+                if members == 1 { "its member".into() } else { format!("all its {members} members at once") }
+            ),
+            0 => "0 faults: some single fault costs an event, or the supervisor".into(),
+            1 => "any one fault at a time".into(),
+            _ => format!("any {tolerates} faults at once, of {members}"),
+        };
+        format!("{} tolerates {count}.", self.task(task))
+    }
+}
+
+pub fn fields(
+    names: Names,
+    baseline: &BigUint,
+    cells: &[Cell],
+    families: &[Tolerance],
+    declared: &[Objective],
+) -> Fields {
+    let lost = |cost: Option<&Cost>| cost.map(|cost| names.events(&cost.lost_events)).unwrap_or_default();
+    let cells = cells.iter().map(|Cell { task, fault, cost }| CellFields {
+        objective: names.objective(*task).name.clone(),
+        fault: names.fault_fields(*fault),
+        verdict: verdict(cost.as_ref()),
+        states: cost.as_ref().map_or(baseline, |cost| &cost.states).to_string(),
+        lost_events: lost(cost.as_ref()),
+    });
+    let families = families.iter().map(|family| FamilyFields {
+        objective: names.objective(family.task).name.clone(),
+        members: names.objective(family.task).each.iter().map(|&member| names.expr(member)).collect(),
+        tolerates: family.tolerates,
+        states: family.states.to_string(),
+        lost_events: lost(family.beyond.as_ref()),
+        fatal: family.beyond.as_ref().is_some_and(Cost::is_fatal),
+        minimal_faults: family.failing.as_ref().map(|sets| names.cut_set_fields(sets)),
+        example: if let Some(Loss::Step(cut)) = &family.why { Some(names.example(cut)) } else { None },
+        reason: if let Some(Loss::Everything(chain)) = &family.why { Some(names.reason(chain)) } else { None },
+        annotation: tolerating(names, &declared[family.task], family.tolerates),
+    });
+    Fields { result: "supervisor", states: baseline.to_string(), cells: cells.collect(), families: families.collect() }
+}
+
+/// One row for each fault, and one column for each of the `families`.
+pub fn table(names: Names, baseline: &BigUint, families: &[usize], cells: &[Cell]) -> String {
+    let mut text = Text::default();
+    text.line(0, format!("If no fault has to be tolerated, the supervisor reaches {}.", counted(baseline, "state")));
+    if cells.is_empty() {
+        text.line(0, "The model reaches no fault.");
+        return text.to_string();
+    }
+    text.line(
+        0,
+        "To finish with one fault that stays is free, costs some of those states, or is fatal: no supervisor exists.",
+    );
+    let mut headings = Vec::from_iter(families.iter().map(|&task| names.objective(task).name.clone()));
+    if headings.iter().any(|heading| heading.chars().count() > MAX_HEADING || heading.contains(char::is_control)) {
+        headings = (1..=families.len()).map(|number| format!("({number})")).collect();
+        headings
+            .iter()
+            .zip(families)
+            .for_each(|(number, &task)| text.line(2, format!("{number} {}", names.task(task))));
+    }
+    let mut rows = IndexMap::new();
+    for cell in cells {
+        let row = rows.entry(names.cut_set(&[cell.fault])).or_insert_with(|| vec!["-"; families.len()]);
+        row[families.partition_point(|&task| task < cell.task)] = verdict(cell.cost.as_ref());
+    }
+    let width = rows.keys().map(|fault| fault.chars().count()).max().unwrap_or(0).max("fault".len());
+    let row = |fault: &str, verdicts: &[&str]| {
+        let columns =
+            verdicts.iter().zip(&headings).map(|(it, heading)| format!("  {it:<0$}", heading.chars().count().max(6)));
+        format!("  {fault:<width$}{}", String::from_iter(columns))
+    };
+    text.line(0, "");
+    text.verbatim(row("fault", &Vec::from_iter(headings.iter().map(String::as_str))));
+    rows.iter().for_each(|(fault, verdicts)| text.verbatim(row(fault, verdicts)));
+
+    let mut costs = IndexMap::<_, Vec<_>>::new();
+    for (cell, cost) in
+        cells.iter().filter_map(|cell| Some((cell, cell.cost.as_ref().filter(|cost| !cost.is_fatal())?)))
+    {
+        costs.entry((cell.task, names.cost(cost, baseline))).or_default().push(names.cut_set(&[cell.fault]));
+    }
+    if !costs.is_empty() {
+        text.paragraph("What the costly ones cost:");
+    }
+    for ((task, cost), faults) in costs {
+        let family = if families.len() > 1 { format!(" for {}", names.task(task)) } else { String::new() };
+        text.line(2, format!("{}{family}: {}{cost}", faults.join(", "), if faults.len() > 1 { "each " } else { "" }));
+    }
+    text.to_string()
+}
+
+/// It starts with an empty line.
+pub fn family(names: Names, baseline: &BigUint, tolerance: &Tolerance) -> String {
+    let mut text = Text::default();
+    text.paragraph(names.tolerance(tolerance));
+    if tolerance.tolerates > 0 {
+        text.line(
+            2,
+            format!("With those, the supervisor reaches {}, and loses no event.", counted(&tolerance.states, "state")),
+        );
+    }
+    let Some(beyond) = &tolerance.beyond else { return text.to_string() };
+    let with =
+        if tolerance.tolerates == 0 { "For any one fault".into() } else { format!("For {}", tolerance.tolerates + 1) };
+    if beyond.is_fatal() {
+        text.line(2, format!("{with}, no supervisor exists."));
+    } else {
+        let (states, events) =
+            (counted(baseline - &beyond.states, "state"), counted(beyond.lost_events.len(), "event"));
+        text.line(2, format!("{with}, it loses {states} and {events}:"));
+        text.names(4, &names.events(&beyond.lost_events));
+    }
+    if let Some(failing) = &tolerance.failing {
+        let shown = (MAX_ITEMS / (tolerance.tolerates + 1)).max(1);
+        text.line(2, format!("The faults that call for that: {}", names.cut_sets(failing, shown)));
+    }
+    match &tolerance.why {
+        Some(Loss::Step(cut)) => text.example(names, cut),
+        Some(Loss::Everything(chain)) => {
+            text.line(2, "From an initial state:");
+            text.reason(names, chain);
+        }
+        None => {
+            text.line(2, "There was no time for an example. `cifmodal explain` has one, once `faults` is one higher.")
+        }
+    }
+    text.to_string()
+}
+
+/// It starts with an empty line.
+pub fn annotations(names: Names, families: &[Tolerance], declared: &[Objective]) -> String {
+    let mut text = Text::default();
+    text.paragraph(match families.len() {
+        1 => "To declare just what is tolerated, put this at the top of the file, in place of the family:",
+        _ => {
+            "To declare just what is tolerated, put these at the top of the file, in place of the families. Each was \
+              found with the others free of faults, so together they may cost more:"
+        }
+    });
+    families.iter().for_each(|family| text.verbatim(tolerating(names, &declared[family.task], family.tolerates)));
+    text.to_string()
+}

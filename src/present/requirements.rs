@@ -1,0 +1,110 @@
+//! What `requirements` says.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use super::names::{Names, Part};
+use super::runs::Story;
+use super::text::{MAX_ITEMS, Text};
+use super::wording::{abridged, counted};
+use crate::pipeline::{Demand, Harm, Necessity, Redundancy};
+use crate::synthesis::Trace;
+use crate::system::Rule;
+
+/// The fields of `--json`.
+#[derive(Serialize)]
+pub struct Fields {
+    result: &'static str,
+    requirements: Vec<Line>,
+}
+
+#[derive(Serialize)]
+struct Line {
+    #[serde(flatten)]
+    requirement: Part,
+    verdict: &'static str,
+    run: Option<Story>,
+    reason: String,
+    cause: Option<&'static str>,
+    implied_by: Vec<Part>,
+}
+
+pub fn verdict(necessity: &Necessity) -> &'static str {
+    if let Necessity::Needed(..) = necessity { "needed" } else { "redundant" }
+}
+
+impl Names<'_> {
+    /// What a requirement prevents, or why it makes no difference.
+    pub fn necessity(self, necessity: &Necessity) -> String {
+        match necessity {
+            Necessity::Needed(run, Harm::Step(label)) => {
+                let before =
+                    run.as_ref().map(|run| Trace { steps: run.steps[..run.steps.len() - 1].to_vec(), ..run.clone() });
+                format!("without it, {} could happen {}", self.label(*label), self.when(before.as_ref()))
+            }
+            Necessity::Needed(run, Harm::State) => format!("without it, it would be false {}", self.when(run.as_ref())),
+            Necessity::Needed(run, Harm::Later) => {
+                format!(
+                    "without it, the supervisor would allow the state {}, which it now has to avoid",
+                    self.when(run.as_ref())
+                )
+            }
+            Necessity::Redundant(Redundancy::Implied(others)) if others.is_empty() => {
+                "it never forbids anything".into()
+            }
+            Necessity::Redundant(Redundancy::Implied(others)) => {
+                let cited = Vec::from_iter(others.iter().map(|&other| self.cite_rule(other)));
+                let together = if others.len() > 1 { ", together," } else { "" };
+                format!("it is implied{together} by {}", abridged(&cited, MAX_ITEMS))
+            }
+            Necessity::Redundant(Redundancy::Objectives) => "the objectives already rule out what it forbids".into(),
+            Necessity::Redundant(Redundancy::Unknown) => {
+                "leaving it out changes nothing; there was no time to find out why".into()
+            }
+        }
+    }
+}
+
+pub fn fields(names: Names, verdicts: &BTreeMap<Rule, Necessity>) -> Fields {
+    let part = |&rule: &Rule| names.part(Demand::Requirement(rule));
+    let lines = verdicts.iter().map(|(rule, necessity)| Line {
+        requirement: part(rule),
+        verdict: verdict(necessity),
+        run: necessity.run().map(|run| names.story(run)),
+        reason: names.necessity(necessity),
+        cause: match necessity {
+            Necessity::Needed(..) | Necessity::Redundant(Redundancy::Unknown) => None,
+            Necessity::Redundant(Redundancy::Implied(others)) if others.is_empty() => Some("never_forbids"),
+            Necessity::Redundant(Redundancy::Implied(_)) => Some("implied"),
+            Necessity::Redundant(Redundancy::Objectives) => Some("objectives"),
+        },
+        implied_by: match necessity {
+            Necessity::Redundant(Redundancy::Implied(others)) => others.iter().map(part).collect(),
+            _ => Vec::new(),
+        },
+    });
+    Fields { result: "supervisor", requirements: lines.collect() }
+}
+
+/// The redundant ones come last, where a terminal shows them.
+pub fn text(names: Names, verdicts: &BTreeMap<Rule, Necessity>) -> String {
+    let (mut text, mut sorted) = (Text::default(), Vec::from_iter(verdicts));
+    sorted.sort_by_key(|(_, necessity)| matches!(necessity, Necessity::Redundant(_)));
+    for (&rule, necessity) in sorted {
+        text.verbatim(format!(
+            "{:<10} {}",
+            verdict(necessity),
+            names.placed(names.rule(rule), Some(rule.span(names.model)))
+        ));
+        text.line(11, names.necessity(necessity));
+    }
+    text.to_string()
+}
+
+pub fn conclusion(verdicts: &BTreeMap<Rule, Necessity>) -> String {
+    let redundant = verdicts.values().filter(|necessity| matches!(necessity, Necessity::Redundant(_))).count();
+    let (all, needed) = (counted(verdicts.len(), "requirement"), verdicts.len() - redundant);
+    let advice = "\nEach verdict is for leaving out just that one. Two may imply each other, so drop one at a time, and ask again.";
+    format!("{all}: {needed} needed, {redundant} redundant.{}", if redundant > 1 { advice } else { "" })
+}

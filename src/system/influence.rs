@@ -1,0 +1,67 @@
+//! Which actions can make a difference to which.
+
+use std::collections::BTreeSet;
+
+use fixedbitset::FixedBitSet;
+use index_vec::{IndexVec, index_vec};
+
+use super::{Action, ActionId, System};
+use crate::model::{Expr, VariableId};
+
+/// What each action depends on.
+pub struct Influence {
+    /// The variables that decide whether it has a step and what that does, and those that it writes.
+    touched: IndexVec<ActionId, Vec<VariableId>>,
+    writers: IndexVec<VariableId, Vec<ActionId>>,
+}
+
+impl Influence {
+    pub fn new(system: &System) -> Self {
+        // A state invariant ties a step to all that it reads beside what the step writes.
+        let mut tied = index_vec![Vec::new(); system.ranges.len()];
+        let mut invariants = vec![system.valid, system.admitted];
+        while let Some(invariant) = invariants.pop() {
+            if let Expr::And(parts) = &system.exprs[invariant] {
+                invariants.extend(parts);
+            } else {
+                system.exprs.support([invariant]).into_iter().for_each(|variable| tied[variable].push(invariant));
+            }
+        }
+        let mut writers = index_vec![Vec::new(); system.ranges.len()];
+        let touched = |(id, action): (ActionId, &Action)| {
+            let written = action.writes();
+            written.iter().for_each(|&variable| writers[variable].push(id));
+            let moves = action.parts.iter().flat_map(|part| &part.moves);
+            let exprs = moves.flat_map(|step| step.assignments.iter().map(|&(_, value)| value).chain([step.guard]));
+            let invariants = written.iter().flat_map(|&variable| &tied[variable]).copied();
+            let mut variables = system.exprs.support(exprs.chain([action.guard]).chain(invariants));
+            variables.extend(action.parts.iter().map(|part| part.pointer).chain(written));
+            variables
+        };
+        Self { touched: system.actions.iter_enumerated().map(touched).collect(), writers }
+    }
+
+    pub fn writers(&self, variable: VariableId) -> &[ActionId] {
+        &self.writers[variable]
+    }
+
+    /// The actions that write what one touches.
+    pub fn disturbing(&self, action: ActionId) -> BTreeSet<ActionId> {
+        self.touched[action].iter().flat_map(|&variable| &self.writers[variable]).copied().collect()
+    }
+
+    /// Some actions, those `among` the others that write what they touch, and so on, in order. No other action `among`
+    /// those changes what these can do.
+    pub fn cone(&self, seeds: impl IntoIterator<Item = ActionId>, among: impl Fn(ActionId) -> bool) -> Vec<ActionId> {
+        let mut actions = FixedBitSet::with_capacity(self.touched.len());
+        let mut variables = FixedBitSet::with_capacity(self.writers.len());
+        let mut pending = Vec::from_iter(seeds);
+        while let Some(action) = pending.pop() {
+            if among(action) && !actions.put(action.index()) {
+                let new = self.touched[action].iter().filter(|variable| !variables.put(variable.index()));
+                pending.extend(new.flat_map(|&variable| &self.writers[variable]));
+            }
+        }
+        actions.ones().map(ActionId::new).collect()
+    }
+}
