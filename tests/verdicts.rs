@@ -99,6 +99,17 @@ fn requirements_that_were_left_in_a_supervisor_get_one_hint() {
     }
 }
 
+#[test]
+fn a_supervisor_in_a_namespace_gets_that_hint_too_and_no_other() {
+    let folder = Folder::with(TANK);
+    folder.run("synthesize model.cif -o new.cif -n ns").exits(0);
+    folder.run("check model.cif --supervisor new.cif --maximal --deny-warnings").exits(0);
+    folder.write("old.cif", folder.read("new.cif").replace("supervisor invariant", "requirement invariant"));
+    let run = folder.run("check model.cif --supervisor old.cif --json").exits(1);
+    assert_eq!(run.json["warnings"][0]["code"], "unenforced-requirements");
+    folder.run("check model.cif --supervisor old.cif --enforce-requirements --deny-warnings").exits(0);
+}
+
 const RISKY: &str = "@@mode(always: true)
 plant Deck: controllable raise, lower, wave; uncontrollable creak;
   location down: initial; marked; edge raise goto up; edge wave;

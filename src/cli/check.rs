@@ -1,13 +1,12 @@
 //! `cifmodal check`.
 
-use std::path::PathBuf;
-
 use clap::Args;
 
 use super::common::Common;
 use super::console::Console;
 use super::scenarios::{Replay, Scenarios};
 use super::status::Answer;
+use super::supervisors::Supervisors;
 use crate::pipeline::{Checking, ClosedLoop, Concern, Failure, Settings, Verdict};
 use crate::present::verdicts;
 
@@ -19,13 +18,8 @@ pub struct Arguments {
     #[command(flatten)]
     pub common: Common,
 
-    /// Run the supervisors of this file against the model
-    #[arg(long, value_name = "FILE")]
-    supervisor: Option<PathBuf>,
-
-    /// Let the requirements in the supervisor's file restrict too, as older releases of ESCET meant them to
-    #[arg(long)]
-    enforce_requirements: bool,
+    #[command(flatten)]
+    supervisors: Supervisors,
 
     /// Also ask whether the supervisor allows all that it could
     #[arg(long)]
@@ -45,12 +39,8 @@ pub struct Arguments {
 
 pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Console) -> Result<Answer, Failure> {
     let model = console.load(&arguments.common.models, &settings.budget)?;
-    let file = arguments.supervisor.as_ref().map(|path| console.load(&[path], &settings.budget)).transpose()?;
-    let checking = Checking {
-        file: file.as_deref(),
-        enforce_requirements: arguments.enforce_requirements,
-        without_plant: arguments.controller,
-    };
+    let file = arguments.supervisors.load(console, &settings.budget)?;
+    let checking = Checking { without_plant: arguments.controller, ..arguments.supervisors.checking(file.as_deref()) };
     let mut closed = ClosedLoop::new(&model, checking, settings)?;
     let (model, system) = (closed.model.clone(), closed.system.clone());
     let names = console.names(&model, &system);
@@ -88,22 +78,10 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
     });
     let replay = Replay {
         common: &arguments.common,
-        options: arguments.replay_options(),
+        options: arguments.supervisors.replay_options(),
         several_starts: closed.has_several_starts()?,
     };
     arguments.scenarios.save(names, &replay, runs, console)?;
     console.answer(|| verdicts::fields(names, &found, &states), || verdicts::conclusion(&found, &states))?;
     Ok(found.iter().all(Verdict::holds).into())
-}
-
-impl Arguments {
-    /// What gives `simulate` the same closed loop.
-    fn replay_options(&self) -> Vec<String> {
-        let mut options = match &self.supervisor {
-            Some(file) => vec!["--supervisor".into(), file.display().to_string()],
-            None => vec!["--unsupervised".into()],
-        };
-        options.extend(self.enforce_requirements.then(|| "--enforce-requirements".into()));
-        options
-    }
 }

@@ -20,6 +20,7 @@ mod scenarios;
 mod simplify;
 mod simulate;
 mod status;
+mod supervisors;
 mod synthesize;
 mod watch;
 

@@ -169,7 +169,8 @@ impl ClosedLoop {
                 let met = problem.declared();
                 found.extend(concerns::blocking(problem, reachable, &met)?);
             }
-            self.unenforced.retain(|rule| findings.broken.contains_key(rule));
+            let is_requirement = |rule: &Rule| rule.kind(&self.model) == Some(Kind::Requirement);
+            self.unenforced.retain(|rule| is_requirement(rule) && findings.broken.contains_key(rule));
         });
         found.extend((!self.unenforced.is_empty()).then(|| Concern::Unenforced(std::mem::take(&mut self.unenforced))));
         let space = match &mut self.verified {

@@ -4,7 +4,6 @@ mod session;
 mod terminal;
 
 use std::io::{self, BufRead, IsTerminal};
-use std::path::PathBuf;
 
 use clap::Args;
 use serde::Serialize;
@@ -15,7 +14,8 @@ use super::common::Common;
 use super::console::Console;
 use super::explain::why_empty;
 use super::status::Answer;
-use crate::pipeline::{Checking, Failure, Settings, Simulation};
+use super::supervisors::Supervisors;
+use crate::pipeline::{Failure, Settings, Simulation};
 use crate::present::runs::Story;
 use crate::present::scenario::{HELP, without_comment};
 use crate::source::{Code, Diagnostic, Span};
@@ -26,15 +26,10 @@ pub struct Arguments {
     #[command(flatten)]
     pub common: Common,
 
-    /// Run under the supervisors of this file [default: the model's own, or else the maximally permissive one]
-    #[arg(long, value_name = "FILE")]
-    supervisor: Option<PathBuf>,
+    #[command(flatten)]
+    supervisors: Supervisors,
 
-    /// Let the requirements in the supervisor's file restrict too, as for `check`
-    #[arg(long)]
-    enforce_requirements: bool,
-
-    /// Synthesize no supervisor: the requirements only watch, as for `check`
+    /// Synthesize no supervisor, even if none is given: the requirements only watch, as for `check`
     #[arg(long)]
     unsupervised: bool,
 }
@@ -50,9 +45,8 @@ struct Fields {
 
 pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Console) -> Result<Answer, Failure> {
     let model = console.load(&arguments.common.models, &settings.budget)?;
-    let file = arguments.supervisor.as_ref().map(|path| console.load(&[path], &settings.budget)).transpose()?;
-    let enforce_requirements = arguments.enforce_requirements;
-    let checking = Checking { file: file.as_deref(), enforce_requirements, without_plant: false };
+    let file = arguments.supervisors.load(console, &settings.budget)?;
+    let checking = arguments.supervisors.checking(file.as_deref());
     let simulation = match Simulation::new(&model, checking, arguments.unsupervised, settings)? {
         Ok(simulation) => simulation,
         Err(mut solved) if checking.synthesizes(&model) && !arguments.unsupervised => {

@@ -1,13 +1,13 @@
-//! Which automata and invariants two models define alike, whatever the names of their constants and algebraic variables.
+//! Which automata two models define alike, whatever the names of their constants and algebraic variables.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{
-    AutomatonId, BinaryOp, Communication, Edge, Expr, ExprId, Form, Invariant, Kind, Model, Range, Role, Type, UnaryOp,
-    Update, VariableId,
+use crate::model::{
+    AutomatonId, BinaryOp, Communication, Edge, Expr, ExprId, Exprs, Kind, Model, Range, Role, Type, UnaryOp, Update,
+    VariableId,
 };
 
 /// A piece of a model by names and values, over the numbers of its own pieces.
@@ -67,12 +67,6 @@ impl<'a> Likeness<'a> {
         }
     }
 
-    /// For each invariant of the first model, whether one of `others`, of the second, says the same.
-    pub fn repeated_invariants(&mut self, others: impl Iterator<Item = &'a Invariant>) -> Vec<bool> {
-        let others: FxHashSet<_> = others.map(|invariant| self.invariant(1, invariant)).collect();
-        self.models[0].invariants.iter().map(|invariant| others.contains(&self.invariant(0, invariant))).collect()
-    }
-
     fn number(&mut self, shape: Shape) -> usize {
         self.shapes.insert_full(shape).0
     }
@@ -85,16 +79,6 @@ impl<'a> Likeness<'a> {
         items.sort_unstable();
         items.dedup();
         self.number(Shape::List(what, items))
-    }
-
-    fn invariant(&mut self, side: usize, invariant: &Invariant) -> usize {
-        let model = self.models[side];
-        let mut parts = vec![self.expr(side, invariant.predicate)];
-        parts.extend(invariant.form.event().map(|event| self.name(model.event_name(event))));
-        if let Some((owner, index)) = model.components[invariant.declaration.scope].automaton.zip(invariant.location) {
-            parts.push(self.name(model.absolute_name(&model.automata[owner].locations[index as usize].declaration)));
-        }
-        self.number(Shape::List(if matches!(invariant.form, Form::Disables(_)) { "disables" } else { "needs" }, parts))
     }
 
     /// Its marking does not count, since that changes nothing of what it does.
@@ -135,7 +119,7 @@ impl<'a> Likeness<'a> {
         // Synthesis puts a guard that could fail under a condition. Only the model's own plants run, so it need not match.
         let guard = match &model.exprs[edge.guard] {
             Expr::If(only, rest)
-                if only.len() == 1 && *rest == super::Exprs::FALSE && model.automata[owner].kind == Kind::Plant =>
+                if only.len() == 1 && *rest == Exprs::FALSE && model.automata[owner].kind == Kind::Plant =>
             {
                 only[0].1
             }

@@ -1,34 +1,20 @@
-//! Runs the supervisors of one model against the plants of another.
-//!
-//! The supervisors run as their file writes them, with its own constants, algebraic variables and functions. Only
-//! events, inputs and plants are the other model's, by name.
+//! Copies the parts of a supervisor's file into another model, as far as they are used.
 
 use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::likeness::Likeness;
-use super::{
+use crate::model::{
     Automaton, AutomatonId, Channel, Communication, Component, Declaration, Edge, Enumeration, EnumerationId, Event,
-    EventId, Expr, ExprId, Exprs, Form, Invariant, InvariantId, Kind, Location, Model, ROOT, Range, Role, Type, Update,
-    Variable, VariableId,
+    EventId, Expr, ExprId, Exprs, Form, Invariant, Kind, Location, Model, ROOT, Range, Role, Type, Update, Variable,
+    VariableId,
 };
 use crate::source::{Diagnostic, Span};
 
-type Outcome<T> = Result<T, Diagnostic>;
+pub type Outcome<T> = Result<T, Diagnostic>;
 
-/// How a supervisor's file compares with the model that it was adopted by.
-#[derive(Debug, Default)]
-pub struct Adopted {
-    /// The file's plants that the model defines differently, with that definition, or not at all.
-    pub other_plants: Vec<(AutomatonId, Option<AutomatonId>)>,
-    /// The model's requirements that the file itself has too, as requirements.
-    pub repeated_automata: Vec<AutomatonId>,
-    pub repeated_invariants: Vec<InvariantId>,
-}
-
-struct Adoption<'a> {
-    model: &'a mut Model,
+pub struct Adoption<'a> {
+    pub model: &'a mut Model,
     file: &'a Model,
     /// The kinds of the file that restrict.
     restricting: &'a [Kind],
@@ -46,76 +32,14 @@ struct Adoption<'a> {
     mapped_events: FxHashMap<EventId, EventId>,
 }
 
-fn mismatch(name: &str, span: Span, how: &str) -> Diagnostic {
+pub fn mismatch(name: &str, span: Span, how: &str) -> Diagnostic {
     Diagnostic::error(format!("`{name}` {how}"))
         .at(span)
         .help("a name in both files must mean the same thing; is this the supervisor of another version of the model?")
 }
 
-impl Model {
-    /// Adds the automata and invariants of `file` that have one of the `restricting` kinds, as supervisors, and its
-    /// `initial` predicates.
-    pub fn adopt_supervisors(&mut self, file: &Model, restricting: &[Kind]) -> Outcome<Adopted> {
-        let supervisors: Vec<_> =
-            file.automata.indices().filter(|&id| restricting.contains(&file.automata[id].kind)).collect();
-        let invariants: Vec<_> = file.invariants.iter().filter(|it| restricting.contains(&it.kind)).collect();
-        if supervisors.is_empty() && invariants.is_empty() {
-            let error = Diagnostic::error("this file has no supervisor").at(file.components[ROOT].declaration.span);
-            return Err(error.help("give an automaton or an invariant the kind `supervisor`"));
-        }
-        let (shared, adopted) = self.compare(file);
-        let mut adoption = Adoption::new(self, file, restricting, shared);
-        for id in supervisors {
-            let copy = adoption.automaton(id);
-            if std::mem::replace(&mut adoption.model.automata[copy].kind, Kind::Supervisor) == Kind::Plant {
-                let span = file.components[file.automata[id].component].declaration.span;
-                return Err(mismatch(&file.automaton_name(id), span, "is a supervisor here, but a plant in the model"));
-            }
-        }
-        invariants.into_iter().try_for_each(|invariant| adoption.invariant(invariant))?;
-        for &predicate in
-            file.components.iter().filter(|group| group.automaton.is_none()).flat_map(|group| &group.initial)
-        {
-            let predicate = adoption.expr(predicate)?;
-            adoption.model.components[ROOT].initial.push(predicate);
-        }
-        while let Some((original, copy)) = adoption.pending.pop() {
-            adoption.fill(original, copy)?;
-        }
-        Ok(adopted)
-    }
-
-    /// The automata of `file` that share their state with one of this model: the plants, and those that are the same.
-    fn compare(&self, file: &Model) -> (BTreeMap<AutomatonId, AutomatonId>, Adopted) {
-        let by_name: FxHashMap<_, _> = self.automata.indices().map(|id| (self.automaton_name(id), id)).collect();
-        let namesake = |id| Some((id, *by_name.get(&file.automaton_name(id))?));
-        let mut shared: BTreeMap<_, _> = file.automata.indices().filter_map(namesake).collect();
-        let mut likeness = Likeness::new(self, file);
-        let same = likeness.same_automata(&shared);
-
-        let main = file.components[ROOT].declaration.span.file;
-        let is_own_requirement = |kind, it: &Declaration| kind == Kind::Requirement && it.span.file == main;
-        let mut adopted = Adopted::default();
-        for (id, automaton) in file.automata.iter_enumerated() {
-            if automaton.kind == Kind::Plant && !same.contains(&id) {
-                adopted.other_plants.push((id, shared.get(&id).copied()));
-            }
-            if same.contains(&id)
-                && is_own_requirement(automaton.kind, &file.components[automaton.component].declaration)
-            {
-                adopted.repeated_automata.push(shared[&id]);
-            }
-        }
-        let own = file.invariants.iter().filter(|it| is_own_requirement(it.kind, &it.declaration));
-        let repeated = self.invariants.indices().zip(likeness.repeated_invariants(own));
-        adopted.repeated_invariants = repeated.filter_map(|(id, is_repeated)| is_repeated.then_some(id)).collect();
-        shared.retain(|id, namesake| same.contains(id) || self.automata[*namesake].kind == Kind::Plant);
-        (shared, adopted)
-    }
-}
-
 impl<'a> Adoption<'a> {
-    fn new(
+    pub fn new(
         model: &'a mut Model,
         file: &'a Model,
         restricting: &'a [Kind],
@@ -195,7 +119,7 @@ impl<'a> Adoption<'a> {
         known.unwrap_or_else(|| self.model.enumerations.push(copy()))
     }
 
-    fn automaton(&mut self, id: AutomatonId) -> AutomatonId {
+    pub fn automaton(&mut self, id: AutomatonId) -> AutomatonId {
         let original = &self.file.automata[id];
         if let Some(&known) = self.automata.get(&id) {
             return known;
@@ -223,6 +147,14 @@ impl<'a> Adoption<'a> {
             alphabet,
             monitors,
         })
+    }
+
+    /// Gives each automaton that was copied its edges, which may copy more.
+    pub fn finish(mut self) -> Outcome<()> {
+        while let Some((original, copy)) = self.pending.pop() {
+            self.fill(original, copy)?;
+        }
+        Ok(())
     }
 
     fn fill(&mut self, original: AutomatonId, copy: AutomatonId) -> Outcome<()> {
@@ -274,7 +206,7 @@ impl<'a> Adoption<'a> {
         updates.iter().map(copy).collect()
     }
 
-    fn invariant(&mut self, original: &Invariant) -> Outcome<()> {
+    pub fn invariant(&mut self, original: &Invariant) -> Outcome<()> {
         let form = match original.form {
             Form::State => Form::State,
             Form::Needs(event) => Form::Needs(self.event(event)?),
@@ -357,7 +289,7 @@ impl<'a> Adoption<'a> {
         Ok(read)
     }
 
-    fn expr(&mut self, id: ExprId) -> Outcome<ExprId> {
+    pub fn expr(&mut self, id: ExprId) -> Outcome<ExprId> {
         if let Some(&copy) = self.copies.get(&id) {
             return Ok(copy);
         }
