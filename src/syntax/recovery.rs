@@ -7,6 +7,8 @@ use crate::source::{Code, Diagnostic, Span};
 
 /// A file with more is hardly CIF, and each can cost a look at much of it.
 const MAX_ERRORS: usize = 100;
+/// The same for the members that are skipped, which need not each get an error.
+const MAX_GAPS: usize = 3 * MAX_ERRORS;
 
 /// What a member of a group that does not parse comes down to.
 pub enum InGroup {
@@ -52,6 +54,8 @@ impl Parser<'_> {
     }
 
     pub(super) fn skip(&mut self, start: usize, end: usize, may_declare: bool) {
+        let end = if self.file.gaps.len() < MAX_GAPS { end } else { self.text.len() };
+        self.file.is_cut_short |= self.file.gaps.len() >= MAX_GAPS;
         self.gap(start, end, may_declare);
         self.next = self.next.max(end);
         self.ran_off |= end == self.text.len();

@@ -15,6 +15,9 @@ pub const OPENING_KEYWORDS: [&str; 34] = [
     "uncontrollable",
 ];
 
+/// So many tokens are more than an automaton declares before its first location, and few enough to scan after each error.
+const LOOK_AHEAD: usize = 2_000;
+
 pub fn is_kind(word: &str) -> bool {
     matches!(word, "plant" | "requirement" | "supervisor")
 }
@@ -131,7 +134,7 @@ impl<'a> Parser<'a> {
     /// Whether what only an automaton has comes before anything that an automaton cannot have.
     pub(super) fn automaton_body_follows(&self, at: usize) -> bool {
         let mut previous = ";";
-        for token in self.tokens(at) {
+        for token in self.tokens(at).take(LOOK_AHEAD) {
             match token.text {
                 "location" | "disc" => return true,
                 "end" if matches!(previous, ";" | ":" | "end") => return false,

@@ -157,6 +157,14 @@ fn the_fix_of_each_hint_mends_the_model() {
 }
 
 #[test]
+fn reading_ends_early_in_what_is_no_cif() {
+    for junk in ["# ;".repeat(100_000), "edge;\n".repeat(100_000), "@(".repeat(100_000), "plant P: ".repeat(1_000)] {
+        let tree = crate::syntax::parse(Default::default(), &junk);
+        assert!(!tree.errors.is_empty() && tree.gaps.len() < 1_000, "{}", &junk[..20]);
+    }
+}
+
+#[test]
 fn a_missing_import_leaves_no_name_to_complain_of() {
     assert_eq!(
         findings("import \"gone.cif\";\nrequirement c needs x;\nconst int k = true;"),
