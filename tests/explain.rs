@@ -248,7 +248,7 @@ fn a_name_stays_text_in_the_report_and_the_drawing() {
     for text in [&page, &transcript(&["graph"], model)] {
         assert!(text.contains("&lt;b&gt;&amp;") && !text.contains("<b>"), "{text}");
     }
-    assert!(page.contains("<svg") && page.contains("<td>P.c</td>") && !page.contains("://"), "{page}");
+    assert!(page.contains("<svg") && page.contains("<code>P.c</code>") && !page.contains("://"), "{page}");
 }
 
 #[test]

@@ -14,6 +14,7 @@ mod lsp;
 mod manual;
 mod properties;
 mod random_model;
+mod report;
 mod review;
 mod simulate;
 mod structure;

@@ -82,7 +82,7 @@ impl Common {
     }
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     let number = text.strip_suffix('s').unwrap_or(text).parse().ok();
     number.and_then(|number| Duration::try_from_secs_f64(number).ok()).ok_or("expected seconds, as in 30 or 0.5")
 }

@@ -37,6 +37,8 @@ pub struct Console {
 #[derive(Default)]
 struct Record {
     warnings: Vec<Message>,
+    /// The same, for the report.
+    warned: Vec<Diagnostic>,
     /// The fields of the JSON that are known.
     fields: Map<String, Value>,
     /// The questions that are left.
@@ -125,6 +127,7 @@ impl Console {
     pub fn warn(&self, warnings: &[Diagnostic]) -> Result<(), Failure> {
         let warnings: Vec<_> =
             warnings.iter().filter(|warning| !self.allowed.contains(&warning.code)).cloned().collect();
+        self.record().warned.extend_from_slice(&warnings);
         if self.json {
             self.record().warnings.extend(warnings.iter().map(|warning| Message::new(warning, &self.sources)));
         }
@@ -138,6 +141,11 @@ impl Console {
                 .help(format!("mend it, or let it pass with `--allow {}`", last.code))
                 .into()),
         }
+    }
+
+    /// The warnings so far.
+    pub fn warned(&self) -> Vec<Diagnostic> {
+        self.record().warned.clone()
     }
 
     pub fn report(&self, diagnostics: &[Diagnostic]) {

@@ -1,18 +1,28 @@
-//! `cifmodal synthesize --report`.
+//! `cifmodal synthesize --report`: asks what the report tells, each part within a budget of its own.
 
+use std::collections::BTreeMap;
+use std::io::{self, Write};
 use std::path::Path;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use sha2::{Digest, Sha256};
 
 use super::common::Common;
 use super::console::Console;
 use super::output::Destination;
-use crate::emit::picture::Page;
-use crate::pipeline::{Failure, Form, Solved, Supervisor};
-use crate::present::summary::Outcome;
-use crate::present::{explanation, summary};
-use crate::source::Diagnostic;
+use crate::limits::Budget;
+use crate::model::{EventId, Exprs, Kind, Label, Model};
+use crate::pipeline::{
+    Baseline, Budgeted, Checking, ClosedLoop, Engine, Form, Intent, Review, Settings, Solved, Style, Supervisor, Where,
+};
+use crate::present::report::{Answer, Answers, Controller, Faults, Part, Provenance, Report, Requirements, Sizes};
+use crate::present::summary::{self, Outcome};
+use crate::source::{Diagnostic, Sources, decode};
+use crate::system::rules_of_kind;
 
-/// The page's simple layout is hard to follow beyond this.
-const MAX_NODES: usize = 40;
+/// More states fit no page.
+const MAX_DRAWN: usize = 60;
 
 pub(super) fn destination(path: &Path, supervisor: &Destination, console: &Console) -> Result<Destination, Diagnostic> {
     let page = Destination::new(path.to_owned(), &console.sources)?;
@@ -23,38 +33,186 @@ pub(super) fn destination(path: &Path, supervisor: &Destination, console: &Conso
     Ok(page)
 }
 
+/// `time` is what each part may take.
 pub(super) fn html(
     common: &Common,
-    solved: &mut Solved,
+    solved: Solved,
     supervisor: &Supervisor,
     outcome: Outcome,
+    time: Duration,
     console: &Console,
-) -> Result<String, Failure> {
-    let (model, system) = (solved.model.clone(), solved.system.clone());
+) -> String {
+    let (model, system, settings) = (solved.model.clone(), solved.system.clone(), solved.settings.clone());
     let names = console.names(&model, &system);
-    let explanation = if solved.is_empty() {
-        explanation::emptiness(names, &solved.why_empty()?)
-    } else {
-        let mut changes = solved.changes()?;
-        solved.illustrate(&mut changes, None)?;
-        format!("{}\n{}", explanation::changes(names, &changes), explanation::examples(names, &changes))
+    let output = supervisor.form.as_ref().and_then(|form| hash(|out| form.write(&summary::header(names), out)));
+    let files = Vec::from_iter(common.models.iter().map(|path| path.file_name().unwrap_or_default().to_string_lossy()));
+    let report = Report {
+        title: format!("Synthesis of {}", files.join(", ")),
+        names,
+        settings: &settings,
+        supervisor,
+        outcome,
+        warnings: &console.warned(),
+        provenance: Provenance { command: command(), inputs: inputs(&console.sources), output },
+        answers: Asker { model: &model, settings: &settings, time }.all(solved, supervisor),
     };
-    let drawing = solved.state_space(MAX_NODES)?.map(|states| names.drawing(&states));
-    let warnings =
-        Vec::from_iter(names.warnings(&supervisor.concerns).iter().map(|it| console.sources.render(it, false)));
-    let page = Page {
-        title: &format!("Synthesis of {}", common.model().file_name().unwrap_or_default().display()),
-        is_empty: solved.is_empty(),
-        verdict: &summary::text(names, &supervisor.summary, outcome),
-        objectives: &names.tasks(),
-        warnings: &warnings,
-        explanation: &explanation,
-        guards: if let Some(Form::Guards(model)) = &supervisor.form {
-            Some(crate::emit::listed_guards(model))
-        } else {
-            None
-        },
-        drawing: drawing.as_ref(),
+    settings.budget.enter("reporting");
+    report.html()
+}
+
+fn command() -> String {
+    let is_plain =
+        |word: &str| !word.is_empty() && word.chars().all(|it| it.is_alphanumeric() || "-_=.,/\\:+".contains(it));
+    let words = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
+    words.fold(
+        "cifmodal".into(),
+        |line, word| if is_plain(&word) { format!("{line} {word}") } else { format!("{line} '{word}'") },
+    )
+}
+
+struct Hasher(Sha256);
+
+impl Write for Hasher {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.update(bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+fn hash(contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Option<String> {
+    let mut hasher = Hasher(Sha256::new());
+    contents(&mut hasher).ok()?;
+    Some(hasher.0.finalize().iter().map(|byte| format!("{byte:02x}")).collect())
+}
+
+/// A hash is of the bytes on disk, as `sha256sum` has it, and only if those are what was read.
+fn inputs(sources: &Sources) -> Vec<(String, Option<String>)> {
+    let input = |(path, text): (&Path, &str)| {
+        let bytes =
+            path.is_file().then(|| std::fs::read(path).ok()).flatten().filter(|bytes| decode(bytes.clone()) == text);
+        (path.display().to_string(), bytes.and_then(|bytes| hash(|out| out.write_all(&bytes))))
     };
-    Ok(page.html())
+    sources.on_disk().map(input).collect()
+}
+
+struct Asker<'a> {
+    model: &'a Arc<Model>,
+    settings: &'a Settings,
+    time: Duration,
+}
+
+impl Asker<'_> {
+    /// A part takes at most a quarter of what is left of `--timeout`, so that the files still get written.
+    fn budget(&self) -> Budget {
+        let left =
+            self.settings.budget.deadline().map(|deadline| deadline.saturating_duration_since(Instant::now()) / 4);
+        self.settings.budget.at_most(left.map_or(self.time, |left| left.min(self.time)))
+    }
+
+    fn ask<B: Budgeted, T>(&self, asked: &mut B, question: impl FnOnce(&mut B) -> Part<T>) -> Part<T> {
+        asked.set_budget(self.budget());
+        asked.budget().check()?;
+        question(asked)
+    }
+
+    /// For a part that starts an engine of its own.
+    fn fresh(&self) -> Part<Settings> {
+        let budget = self.budget();
+        budget.check()?;
+        Ok(Settings { budget, ..self.settings.symbolic() })
+    }
+
+    /// One engine is dropped before the next starts, so that they never share the memory.
+    fn all(&self, mut solved: Solved, supervisor: &Supervisor) -> Answers {
+        let (is_empty, mut events) = (solved.is_empty(), BTreeMap::new());
+        let sizes = self.ask(&mut solved, |it| {
+            Ok(Sizes { model: it.census()?.0, supervised: (!is_empty).then(|| it.supervised_census()).transpose()? })
+        });
+        let space = self.ask(&mut solved, |it| Ok(it.state_space(MAX_DRAWN)?));
+        let emptiness = is_empty.then(|| self.ask(&mut solved, Solved::why_empty));
+        let mut changes = (!is_empty).then(|| self.ask(&mut solved, |it| Ok(it.changes()?)));
+        if let Some(Ok(changes)) = &mut changes {
+            // An example that is not found says so itself.
+            let _ = self.ask(&mut solved, |it| it.illustrate(changes, None));
+        }
+        let outcome = if is_empty { Ok(()) } else { self.ask(&mut solved, |it| disablings(it, &mut events)) };
+        let has_families = solved.system.tasks.iter().any(|task| !task.objective.each.is_empty());
+        let has_requirements = !rules_of_kind(self.model, Kind::Requirement).is_empty();
+        let solved = (self.settings.engine == Engine::Symbolic && has_requirements && !is_empty).then_some(solved);
+        Answers {
+            sizes,
+            space,
+            emptiness,
+            changes,
+            events: (events, outcome),
+            requirements: (has_requirements && !is_empty).then(|| self.requirements(solved)),
+            controller: supervisor.form.as_ref().map(|form| self.controller(form)),
+            faults: has_families.then(|| self.faults()),
+        }
+    }
+
+    fn requirements(&self, solved: Option<Solved>) -> Part<Requirements> {
+        let settings = self.fresh()?;
+        let mut solved = solved.map_or_else(|| Solved::new(self.model, &settings, Intent::Write), Ok)?;
+        solved.set_budget(settings.budget);
+        let (mut review, mut verdicts) = (Review::new(solved)?, BTreeMap::new());
+        let outcome = review.verdicts(&mut verdicts);
+        Ok(Requirements { system: review.system.clone(), verdicts, outcome })
+    }
+
+    /// The supervisors of the two engines allow the same, and guards are the lighter form to verify.
+    fn controller(&self, form: &Form) -> Part<Controller> {
+        let settings = self.fresh()?;
+        let controlled = match form {
+            Form::Guards(model) => Model::clone(model),
+            Form::Automaton(_) => {
+                match Solved::new(self.model, &settings, Intent::Write)?.supervisor(&Style::default())?.form {
+                    Some(Form::Guards(model)) => *model,
+                    _ => unreachable!("both engines find a supervisor, or neither does"),
+                }
+            }
+        };
+        let mut closed = ClosedLoop::new(&Arc::new(controlled), Checking::default(), &settings)?;
+        // Finite response and confluence get a budget each, and the objectives share one.
+        let mut verdicts = Vec::new();
+        for (index, property) in closed.controller_properties().enumerate() {
+            if index <= 2 {
+                closed.set_budget(self.budget());
+            }
+            let verdict = closed.budget().check().map_err(Into::into).and_then(|()| closed.verdict(&property));
+            verdicts.push((property, verdict));
+        }
+        Ok(Controller { model: closed.model.clone(), system: closed.system.clone(), verdicts })
+    }
+
+    fn faults(&self) -> Part<Faults> {
+        let mut baseline = Baseline::new(self.model, &self.fresh()?)?;
+        let (states, mut cells, mut tolerances) = (baseline.solved.states()?, Vec::new(), Vec::new());
+        let families = if baseline.solved.is_empty() { Vec::new() } else { baseline.families() };
+        let table = families.iter().try_for_each(|&task| baseline.cells(task).map(|found| cells.extend(found)));
+        let outcome = table.map_err(Into::into).and_then(|()| {
+            self.ask(&mut baseline, |it| {
+                Ok(families.iter().try_for_each(|&task| it.tolerance(task).map(|found| tolerances.push(found)))?)
+            })
+        });
+        // An example is a bonus, in the time that is left of that.
+        let _ = tolerances.iter_mut().try_for_each(|tolerance| baseline.explain(tolerance, self.time));
+        Ok(Faults { system: baseline.solved.system.clone(), states, cells, tolerances, outcome })
+    }
+}
+
+fn disablings(solved: &mut Solved, found: &mut BTreeMap<EventId, Answer>) -> Part<()> {
+    let (model, system) = (solved.model.clone(), solved.system.clone());
+    for event in model.events.indices().filter(|&event| model.events[event].controllable && system.is_in_use(event)) {
+        solved.budget().check()?;
+        let answer = solved.why_disabled(Label::Event(event), Where::Satisfying(Exprs::TRUE))?;
+        let Ok(answer) = answer else { unreachable!("a supervisor that is not empty has a state") };
+        let dormancy = (answer.enabled.bits() == 0).then(|| solved.dormancy(event)).transpose()?;
+        found.insert(event, (answer, dormancy));
+    }
+    Ok(())
 }

@@ -3,10 +3,11 @@
 use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::Args;
 
-use super::common::Common;
+use super::common::{Common, seconds};
 use super::console::{Console, Verbosity};
 use super::escet::{self, Statistic};
 use super::output::{self, Destination};
@@ -36,9 +37,13 @@ pub struct Arguments {
     #[arg(long)]
     minimize: bool,
 
-    /// Also write one HTML page with the verdict, an explanation, a drawing and the guards
+    /// Also write one HTML page for a reviewer: the verdict, its reasons, and all that restricts each event
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
+
+    /// The time for each part of the report. What takes longer is marked as left out
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value = "3", requires = "report")]
+    report_time: Duration,
 
     #[command(flatten)]
     escet: escet::Options,
@@ -77,7 +82,10 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
         Some(_) => Outcome::Lacks(&missing),
     };
 
-    let html = page.as_ref().map(|_| report::html(common, &mut solved, &supervisor, outcome, console)).transpose()?;
+    let is_quiet = console.verbosity < Verbosity::Normal;
+    let why_empty = (solved.is_empty() && !is_quiet).then(|| solved.briefly_why_empty());
+    let html =
+        page.as_ref().map(|_| report::html(common, solved, &supervisor, outcome, arguments.report_time, console));
     settings.budget.enter("writing");
     let form = supervisor.form.as_ref().filter(|_| missing.is_empty());
     let mut staged =
@@ -90,16 +98,15 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
     );
     output::commit(staged)?;
 
-    let is_quiet = console.verbosity < Verbosity::Normal;
     let text = || if is_quiet { String::new() } else { summary::text(names, &supervisor.summary, outcome) };
     console.answer(|| summary::fields(names, &supervisor.summary, outcome), text)?;
     print_state_count(arguments, &supervisor.summary, console)?;
-    match outcome {
-        Outcome::Empty if !is_quiet => {
-            let text = explanation::briefly(names, solved.briefly_why_empty()?.as_ref());
+    match (outcome, why_empty) {
+        (_, Some(why)) => {
+            let text = explanation::briefly(names, why?.as_ref());
             if console.json { console.note(&text) } else { console.print(&text)? }
         }
-        Outcome::Lacks(events) if is_quiet || console.json => console.note(&summary::lacking(events)),
+        (Outcome::Lacks(events), _) if is_quiet || console.json => console.note(&summary::lacking(events)),
         _ => {}
     }
     print_statistics(arguments, settings, console);

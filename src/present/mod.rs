@@ -12,6 +12,8 @@ pub mod faults;
 pub mod lookup;
 pub mod messages;
 mod names;
+#[cfg(feature = "cli")]
+pub mod report;
 pub mod requirements;
 pub mod runs;
 pub mod scenario;

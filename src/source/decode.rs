@@ -34,7 +34,7 @@ pub fn read_text(path: &Path) -> io::Result<String> {
     Ok(decode(bytes))
 }
 
-fn decode(bytes: Vec<u8>) -> String {
+pub fn decode(bytes: Vec<u8>) -> String {
     let unmarked = || match bytes[..] {
         [1..=127, 0, 1..=127, 0, ..] => Some((UTF_16LE, 0)),
         [0, 1..=127, 0, 1..=127, ..] => Some((UTF_16BE, 0)),

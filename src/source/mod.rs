@@ -15,6 +15,7 @@ use index_vec::IndexVec;
 
 pub use buffers::Buffers;
 pub use code::Code;
+pub use decode::decode;
 pub use diagnostic::{Diagnostic, Severity};
 pub use path::{identity, is_cifx, with_slashes, without_detours};
 pub use spelling::closest;
@@ -101,6 +102,11 @@ impl Sources {
         let mut buffers = Buffers::default();
         self.files.iter().for_each(|file| file.path.iter().for_each(|path| buffers.insert(path, file.text[..].into())));
         buffers
+    }
+
+    /// The files that were read from a path, each with its text.
+    pub fn on_disk(&self) -> impl Iterator<Item = (&Path, &str)> {
+        self.files.iter().filter_map(|file| Some((file.path.as_deref()?, &*file.text)))
     }
 
     pub fn snippet(&self, span: Span) -> &str {

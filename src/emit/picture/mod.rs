@@ -1,14 +1,17 @@
-//! Drawings of small state spaces, and the page that reports on a synthesis.
+//! Drawings of small state spaces and of automata.
 
 mod dot;
-mod page;
+#[cfg(feature = "cli")]
+mod layout;
+#[cfg(feature = "cli")]
 mod svg;
 
 use indexmap::IndexMap;
 use serde::Serialize;
 
 pub use dot::dot;
-pub use page::Page;
+#[cfg(feature = "cli")]
+pub use svg::{Figure, Line, Place, Svg};
 
 /// Okabe and Ito's colours, lightened. People with any common colour blindness can tell them apart.
 const PALETTE: [&str; 7] = ["#9ad2f2", "#f5c766", "#7fd4b6", "#e3b3ce", "#f6ee8d", "#eba273", "#80a9d9"];
@@ -82,13 +85,13 @@ impl Node {
 }
 
 /// Beyond the palette, light colours that are spread over the colour cube.
-fn colour(mode: usize) -> String {
+pub fn colour(mode: usize) -> String {
     let channel = |stride: usize| 128 + mode * stride % 113;
     let spread = || format!("#{:02x}{:02x}{:02x}", channel(37), channel(59), channel(83));
     PALETTE.get(mode).map_or_else(spread, |&colour| colour.into())
 }
 
-/// Text that stays text in HTML, SVG and Graphviz's HTML labels, also in an attribute.
+/// Text that stays text in Graphviz's HTML labels, also in an attribute.
 fn escaped(text: &str) -> String {
     let mut safe = String::new();
     for character in text.chars() {

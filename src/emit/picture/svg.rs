@@ -1,128 +1,165 @@
-//! A drawing as SVG, in rows by the distance from an initial state.
+//! Boxes and arrows as SVG. A page's style sheet gives it its ink and its font.
 
-use super::{Bundle, Drawing, Node, colour, escaped};
+use maud::{Markup, html};
 
-/// The room of one character in the page's monospaced font.
-const LETTER: (f64, f64) = (6.8, 14.0);
-/// The room between two boxes, besides that for the names of events.
-const GAP: (f64, f64) = (50.0, 90.0);
+use super::layout::{LEAD, Layout, Size, Slot};
 
-type Point = (f64, f64);
+/// The room of one character. Each line is made to take just that, whatever the font.
+const LETTER: Size = (6.6, 14.0);
+const PADDING: Size = (9.0, 6.0);
+/// The height of the band that shows the modes.
+const BAND: f64 = 6.0;
+/// More slots take the layout seconds, and make no picture that anyone can follow.
+const MAX_SLOTS: usize = 700;
 
-/// Boxes of one size.
-struct Layout {
-    centres: Vec<Point>,
-    half: Point,
-    size: Point,
+#[derive(Default)]
+pub struct Figure {
+    pub boxes: Vec<Place>,
+    pub arrows: Vec<Line>,
 }
 
-pub fn svg(drawing: &Drawing) -> String {
-    let layout = Layout::new(drawing);
-    let (width, height) = layout.size;
-    let (arrows, labels): (String, String) =
-        drawing.bundles().iter().map(|(bundle, events)| layout.arrow(bundle, events)).unzip();
-    let nodes: String = drawing.nodes.iter().zip(&layout.centres).map(|(node, &at)| layout.node(node, at)).collect();
-    format!(
-        r#"<svg role="img" aria-label="The states and steps" width="{width:.0}" height="{height:.0}">
-<marker id="head" viewBox="0 0 8 8" refX="8" refY="4" markerWidth="8" markerHeight="8" orient="auto">
-<path d="M0,1L8,4L0,7z" fill="context-stroke"/></marker>
-{arrows}{nodes}{labels}</svg>"#
-    )
+#[derive(Default)]
+pub struct Place {
+    pub lines: Vec<String>,
+    /// The steps from a start.
+    pub depth: usize,
+    pub is_initial: bool,
+    pub is_marked: bool,
+    pub is_removed: bool,
+    pub is_highlighted: bool,
+    pub colours: Vec<String>,
 }
 
-fn lines(node: &Node) -> impl Iterator<Item = &str> {
-    node.caption.iter().chain(&node.removed).map(String::as_str)
+pub struct Line {
+    pub source: usize,
+    pub target: usize,
+    pub lines: Vec<String>,
+    pub is_controllable: bool,
+    pub is_removed: bool,
 }
 
-fn widest<'a>(lines: impl Iterator<Item = &'a str>) -> f64 {
-    lines.map(|line| line.chars().count()).max().unwrap_or(0) as f64 * LETTER.0
+pub struct Svg {
+    pub size: Size,
+    pub markup: Markup,
 }
 
-/// Lines that are centred on a point.
-fn text(lines: &[&str], (x, y): Point, ink: &str, class: &str) -> String {
-    let line = |(row, line): (usize, &&str)| {
-        let y = y + (row as f64 - lines.len() as f64 / 2.0 + 0.8) * LETTER.1;
-        format!("<text class=\"{class}\" x=\"{x:.0}\" y=\"{y:.0}\" fill=\"{ink}\">{}</text>\n", escaped(line))
-    };
-    lines.iter().enumerate().map(line).collect()
+fn width(line: &str) -> f64 {
+    line.chars().count() as f64 * LETTER.0
 }
 
-impl Layout {
-    fn new(drawing: &Drawing) -> Self {
-        let tallest = drawing.nodes.iter().map(|node| lines(node).count()).max().unwrap_or(0) as f64 * LETTER.1;
-        let half = (widest(drawing.nodes.iter().flat_map(lines)) / 2.0 + 18.0, tallest / 2.0 + 10.0);
-        let events = widest(drawing.edges.iter().map(|edge| edge.event.as_str()));
-        let cell = (2.0 * half.0 + GAP.0 + events, 2.0 * half.1 + GAP.1);
-        let rows: Vec<_> = drawing.nodes.chunk_by(|a, b| a.depth == b.depth).map(<[Node]>::len).collect();
-        // Loops and long arrows swing out to the sides.
-        let depth = |node: usize| drawing.nodes[node].depth;
-        let swings = drawing.edges.iter().any(|it| it.source == it.target || depth(it.source) > depth(it.target) + 1);
-        let columns = rows.iter().copied().max().unwrap_or(0) + usize::from(swings);
-        let size = (columns as f64 * cell.0, rows.len() as f64 * cell.1);
-        let centres = rows.iter().enumerate().flat_map(|(row, &count)| {
-            let x = move |column| size.0 / 2.0 + (column as f64 - (count - 1) as f64 / 2.0) * cell.0;
-            (0..count).map(move |column| (x(column), (row as f64 + 0.5) * cell.1))
-        });
-        Self { centres: centres.collect(), half, size }
+fn extent(lines: &[String]) -> Size {
+    (lines.iter().map(|line| width(line)).fold(0.0, f64::max), lines.len() as f64 * LETTER.1)
+}
+
+fn text(lines: &[String], x: f64, y: f64) -> Markup {
+    html! {
+        @for (row, line) in lines.iter().enumerate() {
+            @let baseline = y + (row as f64 - lines.len() as f64 / 2.0 + 0.75) * LETTER.1;
+            text x=(x.round()) y=(baseline.round()) textLength=(width(line).round()) lengthAdjust="spacingAndGlyphs" { (line) }
+        }
     }
+}
 
-    fn node(&self, node: &Node, (x, y): Point) -> String {
-        let (ink, fills, (left, top)) = (node.ink(), node.fills(), (x - self.half.0, y - self.half.1));
-        let (width, height) = (2.0 * self.half.0, 2.0 * self.half.1);
-        let rectangle = |(x, y): Point, (width, height): Point, fill: &str, ink: &str| {
-            format!(
-                r#"<rect x="{x:.0}" y="{y:.0}" width="{width:.0}" height="{height:.0}" fill="{fill}" stroke="{ink}"/>"#
+/// The head of an arrow that ends at a point, going down (1) or up (-1).
+fn head(x: f64, y: f64, direction: f64) -> Markup {
+    html! { path.head d=(format!("M{x:.0},{y:.0}l-3.5,{:.0}h7z", -8.0 * direction)) {} }
+}
+
+impl Figure {
+    /// `None` if it is too large to lay out.
+    pub fn svg(&self, description: &str) -> Option<Svg> {
+        let boxed = |place: &Place| {
+            let (width, height) = extent(&place.lines);
+            (
+                place.depth,
+                (
+                    width.max(24.0) + 2.0 * PADDING.0,
+                    height + 2.0 * PADDING.1 + if place.colours.is_empty() { 0.0 } else { BAND },
+                ),
             )
         };
-        // A removed state is grey, so a band shows its modes.
-        let band = node.modes.iter().filter(|_| node.removed.is_some()).map(|&mode| colour(mode)).collect();
-        let mut parts = Vec::new();
-        for (colours, height) in [(fills, height), (band, 7.0)] {
-            let stripe = width / colours.len() as f64;
-            for (index, fill) in colours.iter().enumerate() {
-                parts.push(rectangle((left + index as f64 * stripe, top), (stripe, height), fill, "none"));
+        let labelled = |arrow: &Line| {
+            (arrow.source, arrow.target, (extent(&arrow.lines).0.max(16.0), extent(&arrow.lines).1 + 4.0))
+        };
+        let layout = Layout::new(
+            &Vec::from_iter(self.boxes.iter().map(boxed)),
+            &Vec::from_iter(self.arrows.iter().map(labelled)),
+            MAX_SLOTS,
+        )?;
+        let (width, height) = (layout.size.0.ceil(), layout.size.1.ceil());
+        let markup = html! {
+            svg.drawing role="img" aria-label=(description) viewBox=(format!("0 0 {width} {height}")) width=(width) height=(height) {
+                @for index in 0..self.arrows.len() { (self.arrow(&layout, index)) }
+                @for (place, slot) in self.boxes.iter().zip(&layout.slots) { (place.drawn(slot)) }
+            }
+        };
+        Some(Svg { size: (width, height), markup })
+    }
+
+    /// Where an arrow meets a slot, at its step `at`: the arrows on one side are spread out in the order of where they go.
+    fn port(layout: &Layout, (arrow, at): (usize, usize), towards: usize) -> f64 {
+        let (id, slots) = (layout.routes[arrow].slots[at], &layout.slots);
+        let side = slots[layout.routes[arrow].slots[towards]].row;
+        let mut ends = Vec::new();
+        for (index, route) in layout.routes.iter().enumerate() {
+            for (step, pair) in route.slots.windows(2).enumerate() {
+                let here = [(0, 1), (1, 0)]
+                    .into_iter()
+                    .filter(|&(own, other)| pair[own] == id && slots[pair[other]].row == side);
+                ends.extend(here.map(|(own, other)| (slots[pair[other]].x, index, step, own)));
             }
         }
-        parts.push(rectangle((left, top), (width, height), "none", ink));
-        parts.extend(node.marked.then(|| rectangle((left + 3.0, top + 3.0), (width - 6.0, height - 6.0), "none", ink)));
-        parts.extend((node.depth == 0).then(|| path(&format!("M{x:.0},{:.0}v26", top - 26.0), ink, true)));
-        parts.concat() + &text(&lines(node).collect::<Vec<_>>(), (x, y), ink, "state")
+        ends.sort_by(|one, other| one.0.total_cmp(&other.0).then((one.1, one.2).cmp(&(other.1, other.2))));
+        let rank = ends.iter().position(|end| (end.1, end.2) == (arrow, at.min(towards))).unwrap_or(0);
+        slots[id].x + slots[id].size.0 * ((rank + 1) as f64 / (ends.len() + 1) as f64 - 0.5)
     }
 
-    /// The curve and its label. It bends to one side, which keeps it from the arrow back and from boxes on its way.
-    fn arrow(&self, bundle: &Bundle, events: &[&str]) -> (String, String) {
-        let (from, to) = (self.centres[bundle.source], self.centres[bundle.target]);
-        let (curve, label) = if bundle.source == bundle.target {
-            let side = if bundle.controllable { 1.0 } else { -1.0 };
-            let (x, out) = (from.0 + side * self.half.0, side * 36.0);
-            let label = (x + out + side * widest(events.iter().copied()) / 2.0, from.1);
-            (format!("M{x:.0},{:.0}c{out},-16 {out},32 0,16", from.1 - 8.0), label)
-        } else {
-            let (dx, dy) = (to.0 - from.0, to.1 - from.1);
-            let rows = (dy.abs() / (2.0 * self.half.1 + GAP.1)).round();
-            let clearing = if rows > 1.0 { 2.0 * self.half.0 + 12.0 * rows } else { 0.0 };
-            let bend = (clearing + if bundle.controllable { 34.0 } else { 60.0 }) / dx.hypot(dy);
-            let control = (from.0 + dx / 2.0 - dy * bend, from.1 + dy / 2.0 + dx * bend);
-            let (start, end) = (self.border(from, control), self.border(to, control));
-            // Nearer the start than the end, so that crossing arrows keep their labels apart.
-            let along = |a: f64, b: f64, c: f64| 0.42 * a + 0.46 * b + 0.12 * c;
-            let [a, b, c] = [start, control, end].map(|(x, y)| format!("{x:.0},{y:.0}"));
-            (format!("M{a}Q{b} {c}"), (along(start.0, control.0, end.0), along(start.1, control.1, end.1)))
-        };
-        (path(&curve, bundle.ink, bundle.controllable), text(events, label, bundle.ink, "event"))
-    }
-
-    /// Where the line from the centre of a box to a point leaves the box.
-    fn border(&self, centre: Point, towards: Point) -> Point {
-        let (dx, dy) = (towards.0 - centre.0, towards.1 - centre.1);
-        let scale = (self.half.0 / dx.abs()).min(self.half.1 / dy.abs());
-        (centre.0 + dx * scale, centre.1 + dy * scale)
+    fn arrow(&self, layout: &Layout, index: usize) -> Markup {
+        let (arrow, route) = (&self.arrows[index], &layout.routes[index]);
+        let (mut path, mut end) = (String::new(), (0.0, 0.0, 0.0));
+        for (step, pair) in route.slots.windows(2).enumerate() {
+            let (from, to) = (layout.slots[pair[0]], layout.slots[pair[1]]);
+            let (x0, x1) = (Self::port(layout, (index, step), step + 1), Self::port(layout, (index, step + 1), step));
+            let (direction, leaves, enters) =
+                if from.row < to.row { (1.0, from.band.1, to.band.0) } else { (-1.0, from.band.0, to.band.1) };
+            // The last bend leaves room for the head.
+            let enters = if step + 2 == route.slots.len() { enters - 6.0 * direction } else { enters };
+            let (y0, y1, middle) =
+                (from.y + direction * from.size.1 / 2.0, to.y - direction * to.size.1 / 2.0, leaves.midpoint(enters));
+            path += &format!(
+                "M{x0:.0},{y0:.0}V{leaves:.0}C{x0:.0},{middle:.0} {x1:.0},{middle:.0} {x1:.0},{enters:.0}V{y1:.0}"
+            );
+            end = (x1, y1, direction);
+        }
+        let label = layout.slots[route.label];
+        html! {
+            g.arrow.uncontrollable[!arrow.is_controllable].removed[arrow.is_removed] {
+                path.line d=(path) {}
+                (head(end.0, end.1, end.2))
+                (text(&arrow.lines, label.x, label.y))
+            }
+        }
     }
 }
 
-fn path(curve: &str, ink: &str, solid: bool) -> String {
-    let dashes = if solid { "none" } else { "5 4" };
-    format!(
-        "<path d=\"{curve}\" fill=\"none\" stroke=\"{ink}\" stroke-dasharray=\"{dashes}\" marker-end=\"url(#head)\"/>\n"
-    )
+impl Place {
+    fn drawn(&self, &Slot { x, y, size: (width, height), .. }: &Slot) -> Markup {
+        let (left, top) = ((x - width / 2.0).round(), (y - height / 2.0).round());
+        let (stripe, band) =
+            ((width - 8.0) / self.colours.len() as f64, if self.colours.is_empty() { 0.0 } else { BAND });
+        html! {
+            g.state.removed[self.is_removed].highlighted[self.is_highlighted] {
+                rect.box x=(left) y=(top) width=(width.round()) height=(height) rx="4" {}
+                @if self.is_marked { rect.inner x=(left + 2.5) y=(top + 2.5) width=(width.round() - 5.0) height=(height - 5.0) rx="2" {} }
+                @for (index, colour) in self.colours.iter().enumerate() {
+                    rect x=(format!("{:.1}", left + 4.0 + index as f64 * stripe)) y=(top + 4.0) width=(format!("{stripe:.1}")) height=(BAND) fill=(colour) {}
+                }
+                @if self.is_initial {
+                    path.line d=(format!("M{x:.0},{:.0}V{top}", top - LEAD)) {}
+                    (head(x, top, 1.0))
+                }
+                (text(&self.lines, x, y + band / 2.0))
+            }
+        }
+    }
 }

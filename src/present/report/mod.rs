@@ -1,0 +1,193 @@
+//! The report: one page for a reviewer, which loads nothing. The templates escape all text.
+
+mod events;
+mod figures;
+mod objectives;
+mod pieces;
+mod reviews;
+mod verdict;
+
+use std::collections::BTreeMap;
+
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+
+pub use events::Answer;
+pub use objectives::Sizes;
+pub use pieces::Part;
+pub use reviews::{Controller, Faults, Requirements};
+pub use verdict::Provenance;
+
+use super::names::Names;
+use super::summary::Outcome;
+use crate::model::EventId;
+use crate::pipeline::{Changes, Emptiness, Form, Settings, StateSpace, Supervisor};
+use crate::source::Diagnostic;
+use figures::Scene;
+use pieces::{Teller, badge, left_out};
+
+/// All that was asked of a model. What does not apply to it is `None`.
+pub struct Answers {
+    pub sizes: Part<Sizes>,
+    /// `None` inside if there are too many states.
+    pub space: Part<Option<StateSpace>>,
+    pub emptiness: Option<Part<Emptiness>>,
+    pub changes: Option<Part<Changes>>,
+    /// With why some events are missing.
+    pub events: (BTreeMap<EventId, Answer>, Part<()>),
+    pub requirements: Option<Part<Requirements>>,
+    pub controller: Option<Part<Controller>>,
+    pub faults: Option<Part<Faults>>,
+}
+
+pub struct Report<'a> {
+    pub title: String,
+    pub names: Names<'a>,
+    pub settings: &'a Settings,
+    pub supervisor: &'a Supervisor,
+    pub outcome: Outcome<'a>,
+    pub warnings: &'a [Diagnostic],
+    pub provenance: Provenance,
+    pub answers: Answers,
+}
+
+impl Report<'_> {
+    pub fn html(&self) -> String {
+        let teller =
+            Teller { names: self.names, has_several_starts: self.supervisor.summary.initial_states.bits() > 1 };
+        let sections = self.sections(teller);
+        let page = html! {
+            (DOCTYPE)
+            html lang="en" {
+                head {
+                    meta charset="utf-8";
+                    meta name="viewport" content="width=device-width, initial-scale=1";
+                    meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
+                    title { (self.title) }
+                    style { (PreEscaped(include_str!("page.css"))) }
+                    script { (PreEscaped(include_str!("page.js"))) }
+                }
+                body {
+                    header {
+                        h1 { (self.title) }
+                        (verdict::verdict(teller, &self.supervisor.summary, self.outcome, self.settings))
+                        nav aria-label="Contents" { ol { @for (id, heading, _) in &sections { li { a href={ "#" (id) } { (heading) } " " (self.flag(id)) } } } }
+                    }
+                    main { @for (id, heading, body) in &sections { section id=(id) { h2 { (heading) } (body) } } }
+                }
+            }
+        };
+        page.into_string().replace(|letter: char| letter.is_control() && !letter.is_ascii_whitespace(), "\u{fffd}")
+            + "\n"
+    }
+
+    fn sections(&self, teller: Teller) -> Vec<(&'static str, &'static str, Markup)> {
+        let Answers { sizes, emptiness, changes, events, requirements, controller, faults, .. } = &self.answers;
+        let known_changes = changes.as_ref().and_then(|changes| changes.as_ref().ok());
+        let events = events::Events {
+            teller,
+            controlled: if let Some(Form::Guards(model)) = &self.supervisor.form { Some(model) } else { None },
+            is_empty: emptiness.is_some(),
+            never: &self.supervisor.summary.never_happening,
+            answers: &events.0,
+            outcome: &events.1,
+        };
+        let has_modes = self.names.system.tasks.iter().any(|task| task.objective.notion.replaces_standard());
+        let changed = if known_changes.map_or(has_modes, |it| it.against_standard) {
+            "What the modes changed"
+        } else {
+            "What synthesis restricts"
+        };
+        let sections = [
+            ("empty", "Why there is no supervisor", emptiness.as_ref().map(|why| verdict::emptiness(teller, why))),
+            ("warnings", "Warnings", Some(verdict::warnings(teller, self.warnings))),
+            ("objectives", "Modes and objectives", Some(objectives::objectives(teller, sizes))),
+            ("changes", changed, changes.as_ref().map(|changes| objectives::changes(teller, changes))),
+            ("drawing", "Drawing", Some(self.drawing())),
+            ("events", "Controllable events", Some(events.section())),
+            ("requirements", "Requirements", Some(reviews::requirements(teller, requirements.as_ref()))),
+            ("faults", "Faults", faults.as_ref().map(|found| reviews::faults(teller, found))),
+            ("controller", "As a controller", controller.as_ref().map(|found| reviews::controller(teller, found))),
+            (
+                "inputs",
+                "Inputs and signature",
+                Some(verdict::provenance(&self.provenance, self.outcome, self.settings)),
+            ),
+        ];
+        sections.into_iter().filter_map(|(id, heading, body)| Some((id, heading, body?))).collect()
+    }
+
+    /// What the table of contents says of a section that asks for attention.
+    fn flag(&self, section: &str) -> Markup {
+        let Answers { sizes, emptiness, changes, events, requirements, controller, faults, .. } = &self.answers;
+        fn is_short<T>(part: &Option<Part<T>>, inside: impl Fn(&T) -> bool) -> bool {
+            part.as_ref().is_some_and(|part| part.as_ref().ok().is_none_or(inside))
+        }
+        let verdicts = controller.iter().flatten().flat_map(|it| &it.verdicts).filter_map(|it| it.1.as_ref().ok());
+        let (count, word) = match section {
+            "warnings" => (self.warnings.len(), ""),
+            "controller" => (verdicts.filter(|verdict| !verdict.holds()).count(), " violated"),
+            "faults" => (
+                faults.iter().flatten().flat_map(|it| &it.cells).filter(|cell| cell.cost.is_some()).count(),
+                " not free",
+            ),
+            "requirements" => (
+                requirements
+                    .iter()
+                    .flatten()
+                    .flat_map(|it| it.verdicts.values())
+                    .filter(|it| super::requirements::verdict(it) == "redundant")
+                    .count(),
+                " redundant",
+            ),
+            _ => (0, ""),
+        };
+        let is_incomplete = match section {
+            "empty" => is_short(emptiness, |_| false),
+            "objectives" => sizes.is_err(),
+            "changes" => is_short(changes, |it| it.restricted.iter().any(|it| it.1.is_none())),
+            "events" => events.1.is_err(),
+            "requirements" => is_short(requirements, |it| it.outcome.is_err()),
+            "faults" => is_short(faults, |it| it.outcome.is_err()),
+            "controller" => is_short(controller, |it| it.verdicts.iter().any(|it| it.1.is_err())),
+            _ => false,
+        };
+        html! { @if count > 0 { (badge(&format!("{count}{word}"), false)) " " } @if is_incomplete { span.badge.quiet { "parts left out" } } }
+    }
+
+    fn drawing(&self) -> Markup {
+        let Answers { space, emptiness, changes, controller, .. } = &self.answers;
+        let space = match space {
+            Ok(space) => space.as_ref().filter(|space| !space.states.is_empty()),
+            Err(failure) => return left_out("the drawing", failure, "graph"),
+        };
+        if let Some(figure) = space.and_then(|space| figures::state_space(&self.names.drawing(space))) {
+            return figure;
+        }
+        let of_emptiness = emptiness.iter().flatten().filter_map(|why| {
+            Some((
+                "the reason why there is no supervisor",
+                Scene::of_chain(Names { system: &why.core, ..self.names }, why.reason.as_ref()?),
+            ))
+        });
+        let examples = changes.iter().flatten().flat_map(|it| &it.restricted).filter_map(|it| it.1.as_ref());
+        let of_changes = examples
+            .map(|cut| ("the first example of what the supervisor prevents", Scene::of_chain(self.names, &cut.chain)));
+        let violations = controller
+            .iter()
+            .flatten()
+            .flat_map(|it| &it.verdicts)
+            .filter_map(|it| it.1.as_ref().ok()?.violation.as_ref());
+        let of_controller = violations
+            .filter_map(|it| Some(("the first violation as a controller", Scene::of_violation(self.names, it)?)));
+        match of_emptiness.chain(of_changes).chain(of_controller).find(|(_, scene)| !scene.automata.is_empty()) {
+            Some((what, scene)) => html! {
+                p { "The states of the whole model do not fit a page. These are the automata in " (what) ", without their guards and updates." }
+                (figures::scene(self.names, &scene))
+            },
+            None if self.supervisor.summary.initial_states.bits() == 0 => html! { p { "There is no state to draw." } },
+            None => {
+                html! { p { "The states of the whole model do not fit a page, and no violation names an automaton to draw." } }
+            }
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! Each mode and objective, and what they changed.
+
+use maud::{Markup, html};
+use num_bigint::BigUint;
+
+use super::pieces::{Part, Teller, bullets, codes, left_out, number, rows, states};
+use crate::model::{Exprs, Label, Objective};
+use crate::pipeline::{Census, Changes};
+use crate::present::explanation::{blame, extent};
+use crate::present::names::target_word;
+use crate::present::wording::counted;
+
+/// The counts without the supervisor, and under it if there is one.
+pub struct Sizes {
+    pub model: Census,
+    pub supervised: Option<Census>,
+}
+
+pub fn objectives(teller: Teller, sizes: &Part<Sizes>) -> Markup {
+    let all = (0..teller.names.system.tasks.len()).map(|task| objective(teller, task, sizes.as_ref().ok()));
+    html! {
+        p { "An objective says that the system " em { "can" } " get somewhere, not that it will." }
+        (rows("objectives", &Vec::from_iter(all)))
+        @match sizes {
+            Ok(Sizes { supervised: Some(census), .. }) if census.outside != BigUint::ZERO && teller.names.system.tasks.iter().all(|it| it.objective.notion != crate::model::Notion::Standard) => {
+                p { "Under the supervisor, " "no mode asks anything of " (number(&census.outside)) " of the " (states(&census.states)) "." }
+            }
+            Ok(_) => {}
+            Err(failure) => (left_out("the numbers of states", failure, "modes")),
+        }
+    }
+}
+
+fn meaning(objective: &Objective) -> String {
+    let start = match (objective.from != Exprs::TRUE, objective.within != Exprs::TRUE) {
+        (false, false) => "From every reachable state",
+        (false, true) => "From every reachable state in the mode",
+        (true, false) => "From every reachable state that meets the start condition",
+        (true, true) => "From every reachable state in the mode that meets the start condition",
+    };
+    let ways = [
+        (objective.within != Exprs::TRUE).then(|| "without leaving the mode".to_owned()),
+        (!objective.each.is_empty()).then(|| "while each member keeps its value".to_owned()),
+        objective.events.as_ref().map(|_| "by the listed events alone".to_owned()),
+        objective.steps.map(|steps| format!("in at most {}", counted(steps, "step"))),
+    ];
+    let ways = String::from_iter(ways.into_iter().flatten().map(|way| format!(", {way}")));
+    let faults = objective.faults.map(|most| format!(" Only states with at most {} owe that.", counted(most, "fault")));
+    format!("{start}, a {} state can be reached{ways}.{}", target_word(objective), faults.unwrap_or_default())
+}
+
+fn objective(teller: Teller, task: usize, sizes: Option<&Sizes>) -> Markup {
+    let (names, objective) = (teller.names, teller.names.objective(task));
+    let predicates = [("Start condition", objective.from), ("Mode", objective.within), ("Goal", objective.goal)];
+    let counts = |census: &Census| {
+        let (all, targets) = &census.tasks[task];
+        html! { (states(all)) ", of which " (number(targets)) " " (target_word(objective)) }
+    };
+    html! {
+        div.row {
+            h3 { (names.task(task)) }
+            p { (meaning(objective)) }
+            dl {
+                @if !objective.declarations.is_empty() {
+                    dt { "Declared as" } dd { (bullets(&Vec::from_iter(objective.declarations.iter().map(|&span| teller.quotation(span))))) }
+                }
+                @for (heading, predicate) in predicates.into_iter().filter(|it| it.1 != Exprs::TRUE) {
+                    dt { (heading) } dd { code { (names.expr(predicate)) } }
+                }
+                @if !objective.each.is_empty() {
+                    dt { (counted(objective.each.len(), "member")) } dd { (codes(&Vec::from_iter(objective.each.iter().map(|&member| names.expr(member))))) }
+                }
+                @if let Some(counting) = objective.marking.as_ref().filter(|counting| !counting.is_empty()) {
+                    @let others = Vec::from_iter(names.model.components.indices().filter(|it| counting.binary_search(it).is_err()));
+                    @let (heading, listed) = if others.len() < counting.len() { ("Need not be marked", &others) } else { ("Must be marked", counting) };
+                    dt { (heading) } dd { (codes(&Vec::from_iter(listed.iter().map(|&it| names.component(it))))) }
+                }
+                @if let Some(events) = &objective.events {
+                    dt { "Events" } dd { @if events.is_empty() { "none" } (codes(&Vec::from_iter(events.iter().map(|&it| names.label(it))))) }
+                }
+                @if let Some(sizes) = sizes {
+                    dt { "Before synthesis" } dd { (counts(&sizes.model)) }
+                    @if let Some(census) = &sizes.supervised { dt { "Under the supervisor" } dd { (counts(census)) } }
+                }
+            }
+        }
+    }
+}
+
+pub fn changes(teller: Teller, changes: &Part<Changes>) -> Markup {
+    let changes = match changes {
+        Ok(changes) => changes,
+        Err(failure) => return left_out("the comparison", failure, "explain"),
+    };
+    let names = teller.names;
+    let labels = |labels: &[Label]| codes(&Vec::from_iter(labels.iter().map(|&label| names.label(label))));
+    let rival = if changes.against_standard {
+        "standard synthesis, which ignores the modes"
+    } else {
+        "the plant with its requirements alone"
+    };
+    let restricted = changes.restricted.iter().enumerate().map(|(index, (restriction, example))| html! {
+        div.row {
+            p { code { (names.label(restriction.label)) } " is " (extent(restriction)) " disabled" @if let Some(cut) = example { (blame(names, cut)) } "." }
+            @if !restriction.prevents.is_empty() { div { "That also rules out " (labels(&restriction.prevents)) } }
+            @match example {
+                Some(cut) => details open[index == 0] { summary { "Why" } (teller.example(cut)) },
+                None => p.left-out { strong { "Left out: " } "the example, for lack of time. See " code { "cifmodal explain --event" } "." },
+            }
+        }
+    });
+    html! {
+        p { "The supervisor reaches " (states(&changes.states)) ", against " (number(&changes.states_before)) " for " (rival) "." }
+        dl {
+            dt { "Lost" } dd { (states(&changes.lost_states)) }
+            @if changes.against_standard { dt { "Gained" } dd { (states(&changes.gained_states)) } }
+            @if !changes.impossible.is_empty() { dt { "Can no longer happen" } dd { (labels(&changes.impossible)) } }
+            @if changes.dropped_initial_states != BigUint::ZERO { dt { "Initial states dropped" } dd { (number(&changes.dropped_initial_states)) } }
+        }
+        @if let Some(chain) = &changes.dropped_reason {
+            details { summary { "Why an initial state is dropped" } (teller.run(Some(&crate::synthesis::Trace::at(chain.start.clone())))) (teller.chain(chain)) }
+        }
+        @if changes.restricted.is_empty() { p { "No event is disabled that the other allows." } } @else { (rows("restricted events", &Vec::from_iter(restricted))) }
+    }
+}
