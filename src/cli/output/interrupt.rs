@@ -54,7 +54,7 @@ fn catch_signals() {
     };
     let fatal = [SIGHUP, SIGINT, SIGTERM].into_iter().filter(|&signal| !is_ignored(signal));
     if let Ok(mut signals) = signal_hook::iterator::Signals::new(fatal) {
-        let _ = std::thread::Builder::new().spawn(move || signals.forever().for_each(|_| end(&lock(), INTERRUPTED)));
+        let _ = std::thread::Builder::new().spawn(move || signals.forever().next().map(|_| end(&lock(), INTERRUPTED)));
     }
 }
 
