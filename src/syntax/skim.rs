@@ -41,7 +41,9 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn parses(&self, rule: Rule, at: usize) -> bool {
-        Grammar::parse(rule, &self.text[at..]).is_ok()
+        // A failure takes the parser as long as the text that it was given.
+        let near = &self.text[at..self.text.floor_char_boundary(at + 8 * LOOK_AHEAD)];
+        (rule != Rule::instantiation || self.starts_instantiation(at)) && Grammar::parse(rule, near).is_ok()
     }
 
     /// The keyword that a member starts with, or that its first word is a slip for. Empty if there is none.
