@@ -110,9 +110,9 @@ impl<'a> Parser<'a> {
             tokens.next();
         }
         let is_intact = is_keyword(first) && is_named && !is_definition && tokens.peek() == ":";
-        let line = tokens.clone().take_while(|token| !token.starts_line);
+        let line = tokens.clone().take(LOOK_AHEAD).take_while(|token| is_definition && !token.starts_line);
         let list_end = line.clone().zip(line.skip(1)).find(|(token, next)| token.text == ")" && next.text == ":");
-        if let Some((_, colon)) = list_end.filter(|_| is_definition) {
+        if let Some((_, colon)) = list_end {
             return Head { name, is_definition, is_intact, end: self.tokens(colon.end()).offset() };
         }
         let mut depth = 0;

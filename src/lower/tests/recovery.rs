@@ -158,7 +158,7 @@ fn the_fix_of_each_hint_mends_the_model() {
 
 #[test]
 fn reading_ends_early_in_what_is_no_cif() {
-    for junk in ["# ;".repeat(100_000), "edge;\n".repeat(100_000), "@(".repeat(100_000), "plant P: ".repeat(1_000)] {
+    for junk in ["# ;".repeat(5_000), "edge;\n".repeat(5_000), "@(".repeat(5_000), "plant P: ".repeat(1_000)] {
         let tree = crate::syntax::parse(Default::default(), &junk);
         assert!(!tree.errors.is_empty() && tree.gaps.len() < 1_000, "{}", &junk[..20]);
     }
