@@ -13,7 +13,8 @@ plant Motor:
 end
 input bool guard_closed, clear;
 requirement Motor.c_on needs guard_closed;
-requirement Motor.c_on needs guard_closed or clear;
+requirement Motor.c_on needs guard_closed // or
+  or clear;
 requirement Once: location: initial; marked; edge Motor.c_boost when clear; end
 ";
 
@@ -53,7 +54,7 @@ impl Page {
 fn the_door_is_told_in_words_with_what_it_was_made_of() {
     let folder = Folder::with(DOOR);
     let page = Page::of(&folder, "", 0);
-    page.says("", &["A supervisor exists.", "Never enabled Door.latch"]);
+    page.says("", &["A supervisor exists.", "But 2 events can never happen", "Never enabled Door.latch"]);
     page.says("objectives", &["a marked state can be reached, without leaving the mode.", "Declared as @"]);
     page.says("changes", &["What the modes changed", "Door.latch is always disabled"]);
     page.says("inputs", &[concat!("cifmodal ", env!("CARGO_PKG_VERSION")), "cifmodal synthesize model.cif -o out.cif"]);
@@ -79,7 +80,7 @@ fn each_event_has_all_that_restricts_it_on_both_engines() {
             "Requirements Motor.c_on needs guard_closed model.cif:10:13 Motor.c_on needs guard_closed or clear model.cif:11:13",
             "Synthesis adds the guard not Motor.broken",
             "Requirements none names it Synthesis adds nothing beyond the above",
-            "Requirements Once edge Motor.c_boost when clear; model.cif:12:46",
+            "Requirements Once edge Motor.c_boost when clear; model.cif:13:46",
             "the above allow it, but its step would leave a range",
         ],
     );

@@ -106,6 +106,8 @@ test("all text is on the paper, also what is folded or filtered out on the scree
   for (const model of [join(EXAMPLES, "door.cif"), join(EXAMPLES, "sluice.cif"), wordy]) {
     await open(model);
     await page.type("#events input", "no such event");
+    // Otherwise a table repeats its head on each page.
+    await page.addStyleTag({ content: "thead { display: table-row-group }" });
     const pdf = join(scratch, "report.pdf");
     await page.pdf({ path: pdf, preferCSSPageSize: true });
     // A line may break anywhere, and a page within a row. So this counts each letter, and text outside a page is lost.

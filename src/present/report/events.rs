@@ -186,7 +186,7 @@ impl Events<'_> {
             let ways = edges.iter().map(|(location, edge)| html! {
                 @if !location.declaration.name.is_empty() { "in " code { (location.declaration.name) } ": " }
                 (teller.quotation(edge.span))
-                (self.resolved(edge.guard, teller.names.quote(edge.span), model.automata[id].component))
+                (self.resolved(edge.guard, teller.written(edge.span), model.automata[id].component))
             });
             html! { code { (model.automaton_name(id)) } @if edges.is_empty() { " blocks it: it has it in its alphabet, and on no edge" } @else { (bullets(&Vec::from_iter(ways))) } }
         });
@@ -196,7 +196,7 @@ impl Events<'_> {
             html! {
                 @if let Some(location) = location.filter(|it| !it.declaration.name.is_empty()) { "while in " code { (model.absolute_name(&location.declaration)) } ": " }
                 (teller.quotation(span))
-                @if !matches!(invariant.form, Form::State) { (self.resolved(invariant.predicate, teller.names.quote(span), scope)) }
+                @if !matches!(invariant.form, Form::State) { (self.resolved(invariant.predicate, teller.written(span), scope)) }
             }
         });
         automata.chain(invariants).collect()

@@ -10,6 +10,7 @@ use crate::present::names::{Names, Valuation};
 use crate::present::runs::Step;
 use crate::present::wording::counted;
 use crate::source::Span;
+use crate::syntax::blank_comments;
 use crate::synthesis::{Chain, Cut, Trace};
 
 /// What took too much is left out, and says so.
@@ -139,8 +140,13 @@ impl Teller<'_> {
         html! { span.place { (self.names.sources.short_place(span)) } }
     }
 
+    /// On one line, where a comment would seem to go on to its end.
+    pub fn written(self, span: Span) -> String {
+        blank_comments(self.names.sources.snippet(span)).split_ascii_whitespace().collect::<Vec<_>>().join(" ")
+    }
+
     pub fn quotation(self, span: Span) -> Markup {
-        html! { code { (self.names.quote(span)) } " " (self.place(span)) }
+        html! { code { (self.written(span)) } " " (self.place(span)) }
     }
 
     /// By its name, and as it is written unless that is a whole automaton.
@@ -186,7 +192,7 @@ impl Teller<'_> {
                     dt { "No way out" }
                     dd { (bullets(&Vec::from_iter(obstacles.iter().map(|obstacle| html! {
                         code { (obstacle.event) } " " (obstacle.why)
-                        @if let Some(rule) = &obstacle.rule { " " (rule.name) }
+                        @if let Some(rule) = &obstacle.rule { " " (rule.name) " " span.place { (rule.place.as_deref().unwrap_or_default()) } }
                         @if !obstacle.values.is_empty() { ", with " (values(&obstacle.values)) }
                     })))) }
                 }

@@ -93,7 +93,7 @@ fn tolerance(teller: Teller, tolerance: &Tolerance, baseline: &BigUint) -> Marku
             @if let Some(beyond) = &tolerance.beyond { dt { "With one more" } dd { (cost(names, beyond, baseline)) } }
             @if let Some(failing) = &tolerance.failing {
                 dt { "Combinations that call for that" }
-                dd { (codes(&Vec::from_iter(failing.sets.iter().map(|set| names.cut_set(set))))) @if !failing.complete { p { "There are more than these." } } }
+                dd { (bullets(&Vec::from_iter(failing.sets.iter().map(|set| html! { code { (names.cut_set(set)) } })))) @if !failing.complete { p { "There are more than these." } } }
             }
         }
         @match &tolerance.why {

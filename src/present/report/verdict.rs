@@ -33,6 +33,9 @@ pub fn verdict(teller: Teller, summary: &Summary, outcome: Outcome, settings: &S
                     ". It allows all that can be allowed. Under it the system reaches " (states(&summary.states)) "."
                 }
             }
+            @if !matches!(outcome, Outcome::Empty) && !summary.never_happening.is_empty() {
+                p { "But " strong { (counted(summary.never_happening.len(), "event")) " can never happen" } " under it. See whether the system can still do its work." }
+            }
             @if let Outcome::Lacks(events) = outcome {
                 div { strong { "It was not written," } " since " code { "--must-enable" } " asks for what can never happen: " (codes(events)) }
             }
