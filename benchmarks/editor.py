@@ -71,7 +71,9 @@ def measure(program: str, model: Path, edits: int) -> list[str]:
         length = lengths[version % len(lengths)]
         change = {"text": text + TYPED[:length]}
         start = time.perf_counter()
-        server.send("textDocument/didChange", {"textDocument": {"uri": uri, "version": version}, "contentChanges": [change]})
+        server.send(
+            "textDocument/didChange", {"textDocument": {"uri": uri, "version": version}, "contentChanges": [change]}
+        )
         server.wait_for("textDocument/publishDiagnostics", uri=uri, version=version)
         delays.append((time.perf_counter() - start) * 1000)
         if length == len(TYPED):
@@ -92,7 +94,9 @@ def main() -> None:
     parser.add_argument("--bin", default="target/release/cifmodal")
     parser.add_argument("--edits", type=int, default=1000)
     arguments = parser.parse_args()
-    print("| Model | Median | 99th percentile | `lint` | Live result | Most MiB in each quarter |\n" + "| --- " * 6 + "|")
+    print(
+        "| Model | Median | 99th percentile | `lint` | Live result | Most MiB in each quarter |\n" + "| --- " * 6 + "|"
+    )
     for model in arguments.models:
         print("|", " | ".join(measure(arguments.bin, model, arguments.edits)), "|", flush=True)
 
