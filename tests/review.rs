@@ -71,7 +71,8 @@ fn the_verdicts_on_a_controller_and_their_runs_agree_with_the_definitions() {
                 .retain(|edge| !is_controllable(edge.event) || edge.target > edge.source || random.u8(..8) == 0);
         }
         let graph = Graph::for_synthesis(&model);
-        let (closed, folder) = (Some(supervised(&graph)).filter(|it| it.states.len() > 3)?, Folder::with(&model));
+        let (closed, folder) =
+            (Some(supervised(&graph)).filter(|it| it.states.len() > 3)?, Folder::with(&model).shrinking(seed));
         // Few random models are not confluent.
         (seed.is_multiple_of(4) || !closed.is_confluent()).then_some(())?;
         (folder.run("synthesize model.cif -o out.cif").status == Some(0)).then_some(())?;
@@ -133,11 +134,12 @@ fn what_faults_cost_agrees_with_one_synthesis_for_each() {
                 .filter(|event| model.slots.iter().all(|it| it.name != *event));
             (graph.supervised().len(), BTreeSet::from_iter(events))
         };
-        let (baseline, folder) = (outcome(at_most(&members, 0)), Folder::with(family(None)));
+        let (baseline, folder) = (outcome(at_most(&members, 0)), Folder::with(family(None)).shrinking(seed));
+        (baseline.0 > 3).then_some(())?;
         let answer =
             folder.run(&format!("faults model.cif --json --engine {}", ["symbolic", "explicit"][seed as usize % 2]));
         let listed = BTreeSet::from_iter(list(&answer.json["families"][0]["members"]).iter().map(Value::as_str));
-        (baseline.0 > 3 && (answer.status != Some(0) || listed.len() == each.len())).then_some(())?;
+        (answer.status != Some(0) || listed.len() == each.len()).then_some(())?;
         assert_eq!(answer.count("states"), baseline.0, "{}", family(None));
 
         let single = |index: usize| outcome(at_most(&[&members[..index], &members[index + 1..]].concat(), 0)).0;
@@ -175,12 +177,12 @@ fn without(model: &Model, dropped: impl Fn(usize) -> bool) -> Model {
 
 #[test]
 fn a_requirement_is_needed_if_leaving_it_out_allows_its_run() {
-    for_models(500_000, 60, |_, mut model| {
+    for_models(500_000, 60, |seed, mut model| {
         // Invariants in locations are listed with their automata.
         model.invariants.retain(|invariant| invariant.inside.is_none());
         let graph = Graph::for_synthesis(&model);
         let closed = Some(supervised(&graph)).filter(|it| it.states.len() > 3)?;
-        let answer = Folder::with(&model).run("requirements model.cif --json").exits(0);
+        let answer = Folder::with(&model).shrinking(seed).run("requirements model.cif --json").exits(0);
         let verdicts = list(&answer.json["requirements"]);
         for (index, verdict) in verdicts.iter().enumerate() {
             let relaxed = without(&model, |other| other == index);
@@ -220,8 +222,8 @@ fn a_requirement_is_needed_if_leaving_it_out_allows_its_run() {
 
 #[test]
 fn every_saved_run_replays_to_where_it_ends() {
-    for_models(600_000, 30, |_, model| {
-        let folder = Folder::with(&model);
+    for_models(600_000, 30, |seed, model| {
+        let folder = Folder::with(&model).shrinking(seed);
         let answer = folder.run("check model.cif --json --save-runs runs");
         let runs =
             Vec::from_iter(answer.verdicts().iter().map(|verdict| &verdict["trace"]).filter(|run| !run.is_null()));

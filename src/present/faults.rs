@@ -113,10 +113,8 @@ impl Names<'_> {
     /// How many faults at once a family tolerates, as a sentence.
     pub fn tolerance(self, &Tolerance { task, members, tolerates, .. }: &Tolerance) -> String {
         let count = match tolerates {
-            _ if tolerates == members => format!(
-                "a fault of {}",
-                if members == 1 { "its member".into() } else { format!("all its {members} members at once") }
-            ),
+            _ if tolerates == members && members == 1 => "any fault of its member".into(),
+            _ if tolerates == members => format!("all {members} faults at once"),
             0 => "0 faults: some single fault costs an event, or the supervisor".into(),
             1 => "any one fault at a time".into(),
             _ => format!("any {tolerates} faults at once, of {members}"),
