@@ -221,3 +221,19 @@ fn a_long_run_among_many_bystanders_is_still_a_shortest_one() {
     assert_eq!(events, [vec!["W7.turn"; 2], vec!["Tank.pour"; 70]].concat());
     assert_eq!(trace["shortest"], true);
 }
+
+#[test]
+fn a_run_that_needs_no_detour_is_given_however_large_the_sets_on_its_way() {
+    let switch = "controllable on; location off: initial; marked; edge on goto lit; location lit:";
+    let model: String = (0..12).map(|n| format!("plant S{n}: {switch} marked; end\n")).collect();
+    let all = Vec::from_iter((0..12).map(|n| format!("S{n}.lit"))).join(" and ");
+    let lengths = (0..12).map(|seed| {
+        let folder = Folder::with(format!("{model} requirement not ({all});")).shrinking(seed);
+        let run = folder.run("check model.cif --json").exits(1);
+        let trace = &run.verdicts().iter().find(|verdict| verdict["result"] == "violated").unwrap()["trace"];
+        (trace["steps"].as_array().unwrap().len(), trace["shortest"] == true)
+    });
+    let lengths: std::collections::BTreeSet<_> = lengths.collect();
+    assert!(lengths.iter().all(|&(steps, _)| steps == 12), "{lengths:?}");
+    assert_eq!(lengths.len(), 1 + usize::from(cfg!(debug_assertions)));
+}

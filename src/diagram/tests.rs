@@ -106,6 +106,8 @@ fn set_operations_match_plain_sets() {
             assert_eq!(kernel.meets(a, b), Ok(!left.is_disjoint(&right)), "seed {seed}");
             assert_eq!(kernel.exceeds(a, b), Ok(!left.is_subset(&right)), "seed {seed}");
             assert_eq!(kernel.extent(a), Ok(read.first().copied().zip(read.last().copied())), "seed {seed}");
+            let members = world.all.iter().filter(|x| kernel.member(a, x.to_vec()).as_ref() == Some(x));
+            assert!(members.eq(&left), "seed {seed}");
             let size = kernel.nodes(&[a]).len();
             assert!(kernel.has_nodes(a, size) && !kernel.has_nodes(a, size + 1), "seed {seed}");
             let above = kernel.level_set([Level::TOP].into_iter()).unwrap();

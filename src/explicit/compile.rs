@@ -13,9 +13,11 @@ use super::values::Test;
 use crate::model::{BinaryOp, Expr, ExprId, Range, UnaryOp, VariableId};
 use crate::system::System;
 
-/// From this many operands on, a table beats trying them in turn.
+/// From this many operands on, a table beats trying them in turn. An estimate: its lookup costs about as
+/// much as a few operands.
 const DISPATCH_FROM: usize = 16;
-/// A node that may visit more nodes than this remembers its value.
+/// A node that may visit more nodes than this remembers its value. An estimate, which keeps shared parts
+/// from multiplying while plain guards pay nothing.
 const REMEMBER_ABOVE: usize = 32;
 
 /// What is known about a node.

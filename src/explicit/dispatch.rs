@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::layout::{Field, Layout};
 use super::values::Test;
 
-/// A test that passes more values than this would fill a table and rule out little.
+/// A test that passes more values than this would fill a table and rule out little. It is a kilobyte for each.
 const MAX_KEY_VALUES: u64 = 256;
 
 /// A list of items for each value of one variable.

@@ -11,11 +11,12 @@ use super::store::{Store, reserve};
 use super::successors::{Commands, Successors};
 use crate::limits::{Budget, Limit, Limited};
 
-/// What searches, numbering and minimization add for each state.
+/// What searches, numbering and minimization add for each state: up to eight numbers of 32 bits.
 const WORKING_BYTES_PER_STATE: usize = 32;
-/// About this many targets are looked up together, so that their cache misses overlap.
+/// About this many targets are looked up together, so that their cache misses overlap. It is several times
+/// what a processor has under way at once.
 const BATCH: usize = 128;
-/// The budget is asked after this many states and transitions.
+/// The budget is asked after this many states and transitions: about every millisecond.
 pub const POLL_INTERVAL: usize = 1 << 14;
 
 /// States are numbered as they are found, so the initial ones come first.

@@ -12,7 +12,8 @@ use crate::limits::{Budget, Limited};
 use crate::model::{BinaryOp, Expr, ExprId, Exprs, Range, VariableId};
 use crate::system::System;
 
-/// Predicates such as `x < y and y < x` would narrow a range one value at a time.
+/// Predicates such as `x < y and y < x` would narrow a range one value at a time. Halving a range of
+/// 32 bits takes this many.
 const NARROWINGS_PER_VARIABLE: usize = 32;
 
 struct Search<'a> {

@@ -13,7 +13,8 @@ use crate::model::ExprId;
 use crate::space::{Direction, Space, State};
 use crate::system::ActionId;
 
-/// The values of a predicate are kept while all of them together take less than this.
+/// The values of a predicate are kept while all of them together take less than this: a hundred
+/// predicates on five million states.
 const VERDICT_BYTES: usize = 64 << 20;
 
 /// The states in which a predicate has been evaluated, and those among them in which it holds.

@@ -26,6 +26,9 @@ const STEPS_PER_OPERATION: u64 = 8;
 const ORDERINGS_PER_JOB: u64 = 32;
 const MAX_FOR_ORDERING: u64 = 1 << 20;
 
+/// Guards that follow a diagram take long to encode, and least in the order that they were written in: most often the first.
+const PATIENCE_WITH_GUARDS: u64 = 8;
+
 /// Runs `job` on the engine that needs the fewest operations. What it returns may go on using that engine.
 pub fn solve<T: Send>(
     system: &Arc<System>,
@@ -138,7 +141,8 @@ impl<T, Job: Fn(Symbolic) -> Limited<T>> Course<'_, Job> {
     }
 
     fn lead(&self, budget: &Budget) -> Limited<(u64, T)> {
-        let quick = Attempt::new(0, 0, self.baseline + 2 * THRESHOLDS.first_allowance);
+        let patience = if self.structure.is_supervised { PATIENCE_WITH_GUARDS } else { 1 };
+        let quick = Attempt::new(0, 0, patience * (self.baseline + 2 * THRESHOLDS.first_allowance));
         let careful = Attempt::new(1, 3 * THRESHOLDS.first_allowance / ORDERINGS_PER_JOB, u64::MAX);
         self.lane(0, [quick, careful].into_iter().take(if THRESHOLDS.skipped_plans > 0 { 0 } else { 2 }), budget)
     }

@@ -1,6 +1,7 @@
 //! Synthesis, verification and explanation, written once for every engine.
 
 mod algorithm;
+mod beeline;
 mod bundle;
 mod controller;
 mod explain;

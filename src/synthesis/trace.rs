@@ -2,8 +2,10 @@
 //!
 //! Breadth-first layers from the start serve all questions, but on diagrams they soon grow large. From there on, a goal
 //! is approached backwards, which involves only the variables that matter to it. What follows no longer gives a shortest
-//! run: a search with only the actions that a [`Guide`] finds, and at last layers that take one action at a time.
+//! run: a [`beeline`], a search with only the actions that a [`Guide`] finds, and at last layers that take one action at
+//! a time.
 
+use super::beeline::beeline;
 use super::guide::{Course, Guide};
 use super::objective::Problem;
 use crate::limits::{Limit, Limited};
@@ -123,6 +125,14 @@ impl<S: Space> Tracer<S> {
                 Some(allowance) if self.spent >= allowance => {
                     rest = self.approach(&mut problem.space, goal, allowance)?;
                     self.failed_approaches += usize::from(rest.is_empty());
+                    let Problem { space, system, .. } = problem;
+                    if rest.is_empty()
+                        && let Some(start) = space.pick(&self.layers[0])
+                        && let Some(steps) =
+                            beeline(space, system, &self.actions, &start, [goal, &self.within], MAX_LAYERS)?
+                    {
+                        return Ok(Some(Trace { start, steps, shortest: false }));
+                    }
                 }
                 _ if self.extend(&mut problem.space)? => {}
                 _ => return Ok(None),

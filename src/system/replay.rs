@@ -40,6 +40,24 @@ impl System {
         actions.into_iter().map(|action| outcomes(&self.actions[action])).fold(0, usize::saturating_add) > 1
     }
 
+    /// The values that an event's action gives if each part takes the move that it rates highest. The state that they lead
+    /// to need not be valid.
+    pub fn best_step(
+        &self,
+        action: &Action,
+        state: &Valuation,
+        rating: impl Fn(&[(VariableId, i64)]) -> i64,
+    ) -> Option<Vec<(VariableId, i64)>> {
+        let values = |step: &Move| {
+            Vec::from_iter(step.assignments.iter().map(|&(it, value)| (it, self.exprs.evaluate(value, state))))
+        };
+        let best = |part: &Part| {
+            part.moves.iter().filter(|step| self.is_enabled(part, step, state)).map(values).max_by_key(|it| rating(it))
+        };
+        let parts = action.parts.iter().map(best).collect::<Option<Vec<_>>>()?;
+        self.holds(action.guard, state).then(|| parts.concat())
+    }
+
     fn is_enabled(&self, part: &Part, step: &Move, state: &Valuation) -> bool {
         step.source.is_none_or(|location| state[part.pointer] == i64::from(location)) && self.holds(step.guard, state)
     }

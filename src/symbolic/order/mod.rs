@@ -65,6 +65,8 @@ pub struct Structure {
     selections: Vec<(u32, Vec<u32>)>,
     /// Wide integers whose values meet, directly or through others.
     kindred: Vec<Vec<u32>>,
+    /// Whether the model has guards that follow the diagram of a supervisor.
+    pub is_supervised: bool,
 }
 
 impl Structure {
@@ -102,7 +104,14 @@ impl Structure {
         let meetings = meetings.filter(|met| met.len() > 1).map(|members| Link { members, weight: 1.0, sink: 0.0 });
         let kindred = Hypergraph::new(bits.clone(), meetings).components().into_iter().map(|(members, _)| members);
         let kindred = kindred.filter(|members| members.len() > 1).collect();
-        Self { groups: groups(&number), selections: in_order(selections.collect()), kindred, variables, bits }
+        Self {
+            groups: groups(&number),
+            selections: in_order(selections.collect()),
+            kindred,
+            is_supervised: usage.is_supervised,
+            variables,
+            bits,
+        }
     }
 
     /// Whether something can flow a long way: through many variables, or through a wide counter.

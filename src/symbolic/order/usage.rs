@@ -34,6 +34,8 @@ pub struct Group<V> {
 pub struct Usage {
     /// Each with how often it occurs.
     pub groups: IndexMap<Group<VariableId>, u32, FxBuildHasher>,
+    /// Whether guards were left out, because they follow the diagram of a supervisor.
+    pub is_supervised: bool,
     /// For each index, what it selects.
     pub selections: BTreeMap<VariableId, BTreeSet<VariableId>>,
     /// Variables whose values meet in an assignment or a comparison.
@@ -63,6 +65,7 @@ impl Usage {
             survey.supports.push(support);
         }
         let derived = survey.derived_automata();
+        survey.usage.is_supervised = !derived.is_empty();
         system.actions.iter().for_each(|action| survey.action(action, &derived));
         for predicate in state_predicates(system) {
             let touched = survey.read(predicate);
