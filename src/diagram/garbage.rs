@@ -6,7 +6,7 @@ use crate::limits::Budget;
 use crate::thresholds::THRESHOLDS;
 
 /// While the nodes take less than an eighth of the planned memory, and than 512 MB, collections grow rarer.
-const PLANNED_BYTES_PER_WORD: usize = 8 * size_of::<u32>();
+const PLANNED_BYTES_PER_WORD: usize = 32;
 const MAX_GENEROUS_WORDS: usize = 1 << 27;
 
 /// When to collect. Dead nodes are often needed again, so collection is rare while memory is plentiful.

@@ -52,9 +52,9 @@ impl Symbolic {
     }
 
     /// Goes on with a system that has the same variables and valid states, and extends the expressions. Sets stay valid,
-    /// and steps do not.
+    /// and steps stay those of their own system.
     pub fn switch_to(&mut self, system: &Arc<System>) -> Limited<()> {
-        self.versatile.iter_mut().for_each(Versatile::drop_mirror);
+        self.versatile.iter_mut().try_for_each(|versatile| versatile.switch_to(system))?;
         Ok(self.encoding.switch_to(system)?)
     }
 

@@ -4,14 +4,14 @@
 //! only if the search flows upwards, so the two directions want opposite orders. And it runs a counter to its end, even
 //! if others run on the same clock. No estimate tells these cases apart, so a versatile engine takes turns.
 
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use super::encoding::{Encoding, Moves, locked};
 use crate::diagram::{Diagram, Halt, Work};
 use crate::limits::Budget;
 use crate::model::ExprId;
 use crate::space::Direction;
-use crate::system::ActionId;
+use crate::system::{ActionId, System};
 use crate::thresholds::THRESHOLDS;
 
 /// A way's first turn is this share of an attempt's first allowance, and each later one twice the one before. What a turn
@@ -21,9 +21,10 @@ const FIRST_TURNS: u64 = 32;
 const FAVOUR: u64 = 8;
 
 /// The levels that one round of chaining may walk through. A counter to 1,000 then takes some seconds.
-const MAX_ROUND: u64 = 20_000;
+const MAX_ROUND: usize = 20_000;
 
 pub struct Steps {
+    system: Arc<System>,
     actions: Vec<ActionId>,
     keep: Vec<ExprId>,
     pub(super) moves: Moves,
@@ -33,7 +34,13 @@ pub struct Steps {
 impl Steps {
     pub(super) fn new(encoding: &mut Encoding, actions: &[ActionId], keep: &[ExprId]) -> Work<Self> {
         let moves = encoding.moves(actions, keep)?;
-        Ok(Self { actions: actions.to_vec(), keep: keep.to_vec(), moves, mirrored: Mutex::default() })
+        Ok(Self {
+            system: encoding.system.clone(),
+            actions: actions.to_vec(),
+            keep: keep.to_vec(),
+            moves,
+            mirrored: Mutex::default(),
+        })
     }
 }
 
@@ -57,7 +64,6 @@ pub struct Query<'a> {
 #[derive(Default)]
 pub struct Versatile {
     mirror: Option<Box<Encoding>>,
-    dropped_operations: u64,
     /// For each direction, the way that did the last search that took more than one turn.
     favourites: [Option<Way>; 2],
 }
@@ -71,32 +77,35 @@ impl Query<'_> {
 
 impl Versatile {
     pub fn operations(&self) -> u64 {
-        self.dropped_operations + self.mirror.as_ref().map_or(0, |mirror| mirror.forest.operations())
+        self.mirror.as_ref().map_or(0, |mirror| mirror.forest.operations())
     }
 
     pub fn set_budget(&mut self, budget: Budget) {
         self.mirror.iter_mut().for_each(|mirror| mirror.forest.set_budget(budget.clone()));
     }
 
-    pub fn drop_mirror(&mut self) {
-        (self.dropped_operations, self.mirror) = (self.operations(), None);
+    pub fn switch_to(&mut self, system: &Arc<System>) -> Work<()> {
+        self.mirror.iter_mut().try_for_each(|mirror| mirror.switch_to(system))
     }
 
     pub fn reach(&mut self, encoding: &mut Encoding, query: Query) -> Work<Diagram> {
-        let favourite = self.favourites[query.direction as usize];
+        let (favourite, digits) = (self.favourites[query.direction as usize], &encoding.layout.digits);
         let mut ways = vec![Way::Saturation, Way::Mirror, Way::Chaining];
         ways.sort_by_key(|&way| Some(way) != favourite);
-        // A round of chaining walks down to each relation, so it is only for models with few.
-        let digits = encoding.layout.digits.len() as u64;
-        ways.retain(|&way| {
-            way != Way::Chaining
-                || (query.steps.actions.len() as u64 * digits <= MAX_ROUND
-                    && encoding.layout.digits.iter().any(|digit| digit.shift > 0))
+        ways.retain(|way| match way {
+            Way::Saturation => true,
+            // The mirror has only the relations of the system at hand.
+            Way::Mirror => Arc::ptr_eq(&query.steps.system, &encoding.system),
+            // It only helps counters, and each round walks down to each relation.
+            Way::Chaining => {
+                digits.iter().any(|digit| digit.shift > 0) && query.steps.actions.len() * digits.len() <= MAX_ROUND
+            }
         });
+        let first_turn = THRESHOLDS.first_allowance / FIRST_TURNS + digits.len() as u64;
+        // Preparing the relations is not to be cut short.
         query.steps.moves.with(&mut encoding.forest, query.direction, |_, _| Ok(()))?;
 
-        let (mut turn, mut chained, mut reflected) =
-            (THRESHOLDS.first_allowance / FIRST_TURNS + digits, query.from.clone(), None);
+        let (mut turn, mut chained, mut reflected) = (first_turn, query.from.clone(), None);
         loop {
             for &way in &ways {
                 let allowance = if Some(way) == favourite { turn.saturating_mul(FAVOUR) } else { turn };
@@ -112,7 +121,7 @@ impl Versatile {
                 };
                 encoding.forest.give_up_at(u64::MAX);
                 if outcome != Err(Halt::GaveUp) {
-                    if turn > THRESHOLDS.first_allowance / FIRST_TURNS + digits || way != ways[0] {
+                    if turn > first_turn || way != ways[0] {
                         self.favourites[query.direction as usize] = Some(way);
                     }
                     return outcome;

@@ -7,15 +7,15 @@
 use std::collections::BTreeMap;
 
 use super::writer::Writer;
-use crate::diagram::{Node, TRUE};
+use crate::diagram::TRUE;
 use crate::limits::Limited;
-use crate::model::{AutomatonId, ExprId, Form, Model, Role};
+use crate::model::{ExprId, Form, Model, Role};
 use crate::symbolic::encoder::Moment;
 
 /// For each expression that would fail: where it can be evaluated.
-pub fn conditions<'k>(writer: &mut Writer<'_, '_, '_, 'k>, model: &Model) -> Limited<BTreeMap<ExprId, ExprId>> {
+pub fn conditions(writer: &mut Writer, model: &Model) -> Limited<BTreeMap<ExprId, ExprId>> {
     // Each with the location that it is evaluated in, and the states.
-    let mut uses: Vec<(ExprId, Option<(AutomatonId, u32)>, Node<'k>)> = Vec::new();
+    let mut uses = Vec::new();
     let reachable = writer.sets.states;
     for component in &model.components {
         uses.extend(component.marked.iter().map(|&marked| (marked, None, reachable)));
