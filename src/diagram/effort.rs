@@ -18,6 +18,8 @@ const ITEMS_PER_OPERATION: usize = 8;
 
 /// One each for encoding, the search forward and the search backward.
 const MAX_ALLOWANCES: u64 = 3;
+/// About what the next attempts would have cost by the time that one of them got as far.
+const LAST_ALLOWANCES: u64 = 6;
 
 /// A [`Limit`] that fits a register beside a node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -182,7 +184,14 @@ impl Forest {
     /// another order would cost all that it has done.
     pub fn renew_allowance(&mut self) {
         let Runner { race, lane, allowance, last_end, .. } = &self.0.effort.runner;
-        race.ends[*lane].store(race.scores[*lane].load(Relaxed).saturating_add(*allowance).min(*last_end), Relaxed);
+        race.ends[*lane].fetch_max(race.scores[*lane].load(Relaxed).saturating_add(*allowance).min(*last_end), Relaxed);
+    }
+
+    /// Notes that an attempt is in the last part of its job, which is then worth more than its usual allowance.
+    pub fn extend_allowance(&mut self) {
+        let Runner { race, lane, allowance, .. } = &self.0.effort.runner;
+        let extended = race.scores[*lane].load(Relaxed).saturating_add(allowance.saturating_mul(LAST_ALLOWANCES));
+        race.ends[*lane].fetch_max(extended, Relaxed);
     }
 
     /// A place for another forest of the same attempt.

@@ -20,6 +20,8 @@ pub struct Symbolic {
     versatile: Option<Versatile>,
     max_copies: usize,
     explores_first: bool,
+    /// In its last search.
+    went_backward: bool,
 }
 
 /// How an engine searches. What suits a model is left to the race.
@@ -48,6 +50,7 @@ impl Symbolic {
             versatile: tactics.versatile.then(Versatile::default),
             max_copies,
             explores_first: tactics.explores_first,
+            went_backward: false,
         })
     }
 
@@ -229,6 +232,11 @@ impl Space for Symbolic {
     ) -> Limited<Diagram> {
         let query = Query { direction, from, within, steps };
         self.encoding.forest.renew_allowance();
+        // After the fixed point, only the search for the supervisor's states is left.
+        let was_backward = std::mem::replace(&mut self.went_backward, direction == Direction::Backward);
+        if was_backward && direction == Direction::Forward {
+            self.encoding.forest.extend_allowance();
+        }
         let reached = match (bound, &mut self.versatile) {
             _ if from.is_empty() => Ok(from.clone()),
             (Some(bound), _) => self.bounded_reach(query, bound),
