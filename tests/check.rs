@@ -237,3 +237,21 @@ fn a_run_that_needs_no_detour_is_given_however_large_the_sets_on_its_way() {
     assert!(lengths.iter().all(|&(steps, _)| steps == 12), "{lengths:?}");
     assert_eq!(lengths.len(), 1 + usize::from(cfg!(debug_assertions)));
 }
+
+#[test]
+fn the_failing_modes_of_a_family_are_named_by_themselves_or_by_the_rest_whichever_is_shorter() {
+    for failing in ["f1 and f2", "f1 or f2 or f3 or f4"] {
+        let folder = Folder::with(format!(
+            r#"@@nonblocking(name: "faults", each: "f*")
+            input bool f1, f2, f3, f4;
+            plant P: controllable go, back;
+              location Home: initial; marked; edge go goto Away;
+              location Away: edge back when not ({failing}) goto Home;
+            end"#
+        ));
+        for engine in ["symbolic", "explicit"] {
+            let run = folder.run(&format!("check model.cif --engine {engine}")).exits(1);
+            assert!(run.output.contains(&format!("in the modes where {failing}\n")), "{}", run.output);
+        }
+    }
+}
