@@ -4,7 +4,6 @@ use std::path::Path;
 
 use super::diagnostic::{Diagnostic, Failure};
 use super::options::{Options, on_large_stack};
-use crate::lower::Loader;
 use crate::source::Sources;
 
 /// The errors and warnings that `cifmodal lint` gives. Valid CIF outside the supported subset is not among them.
@@ -12,7 +11,7 @@ use crate::source::Sources;
 /// It fails only at a limit, or when it is cancelled.
 pub fn lint(paths: &[impl AsRef<Path>], options: &Options) -> Result<Vec<Diagnostic>, Failure> {
     let paths: Vec<_> = paths.iter().map(AsRef::as_ref).collect();
-    let loader = Loader { allowed: options.allowed(), budget: options.settings().budget, ..Loader::default() };
+    let loader = options.loader();
     on_large_stack(|| {
         let mut sources = Sources::default();
         let found =

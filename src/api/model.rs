@@ -44,7 +44,7 @@ impl Model {
         options: &Options,
         load: impl FnOnce(&Loader, &mut Sources) -> Limited<Loaded> + Send,
     ) -> Result<Self, Failure> {
-        let loader = Loader { allowed: options.allowed(), budget: options.settings().budget, ..Loader::default() };
+        let loader = options.loader();
         on_large_stack(|| {
             let mut sources = Sources::default();
             match load(&loader, &mut sources) {

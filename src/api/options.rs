@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::diagnostic::Failure;
 use crate::limits::{Budget, Cancellation, STACK_BYTES};
+use crate::lower::Loader;
 use crate::pipeline::{Engine, Settings};
 use crate::source::Code;
 
@@ -34,6 +35,10 @@ impl Options {
         let &Options { engine, standard, ignore_modes, timeout, max_memory, .. } = self;
         let budget = Budget::new(timeout, max_memory).cancelled_by(&self.cancellation);
         Settings { engine, standard, ignore_modes, budget, max_states: None }
+    }
+
+    pub(super) fn loader(&self) -> Loader {
+        Loader { allowed: self.allowed(), budget: self.settings().budget, ..Loader::default() }
     }
 
     pub(super) fn allowed(&self) -> Vec<Code> {
