@@ -151,20 +151,15 @@ fn loss<S: Space>(solution: &mut Solution<S>, baseline: &S::Set, lost_events: &[
         return Ok(solution.chain(&starts)?.map(Loss::Everything));
     }
     let outside = solution.problem.space.minus(baseline, &solution.states)?;
-    let labels = lost_events.iter().map(|&event| Label::Event(event));
+    let mut labels = lost_events.iter().map(|&event| Label::Event(event));
     for label in labels.clone() {
         let sources = solution.problem.sources(label, &solution.states, &outside)?;
         if let Some(cut) = solution.cut(Some(label), &sources, &outside)? {
             return Ok(Some(Loss::Step(cut)));
         }
     }
-    Ok(labels
-        .take(1)
-        .map(|label| solution.cut_on_the_way(label, baseline))
-        .next()
-        .transpose()?
-        .flatten()
-        .map(Loss::Step))
+    let Some(first) = labels.next() else { return Ok(None) };
+    Ok(solution.cut_on_the_way(first, baseline)?.map(Loss::Step))
 }
 
 /// Gives one family more modes. Each supervisor is a part of one in hand, and is found from that.

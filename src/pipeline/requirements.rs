@@ -70,7 +70,7 @@ pub struct Review {
     /// The last system that was built. The expressions of each extend those of the one before.
     latest: Arc<System>,
     /// The states of the plant by itself, with or without the one automaton that watches it.
-    safe: BTreeMap<Vec<Rule>, Set>,
+    plant_states: BTreeMap<Option<Rule>, Set>,
 }
 
 impl Review {
@@ -95,7 +95,7 @@ impl Review {
             system: solved.system,
             latest: watching.clone(),
             watching,
-            safe: BTreeMap::new(),
+            plant_states: BTreeMap::new(),
             objectives,
             problem,
             states,
@@ -257,13 +257,13 @@ impl Review {
             observed.push(self.model.automata[id].pointer);
         }
         self.switch(dropping(&self.model, &left_out, &observed), &[], None)?;
-        let key = [others, &Vec::from_iter(Some(rule).filter(|it| matches!(it, Rule::Automaton(_))))].concat();
-        let states = match self.safe.get(&key).filter(|_| others.is_empty()) {
+        let watcher = matches!(rule, Rule::Automaton(_)).then_some(rule);
+        let states = match self.plant_states.get(&watcher).filter(|_| others.is_empty()) {
             Some(states) => states.clone(),
             None => supervise(&mut self.problem, &[])?.states,
         };
         if others.is_empty() {
-            self.safe.insert(key, states.clone());
+            self.plant_states.insert(watcher, states.clone());
         }
         Ok(self.breach(rule, &states)?.is_none())
     }
