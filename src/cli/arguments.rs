@@ -37,6 +37,7 @@ pub enum Task {
 }
 
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     /// Compute the maximally permissive supervisor of a model
     Synthesize(Box<synthesize::Arguments>),

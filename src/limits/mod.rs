@@ -126,7 +126,9 @@ impl Budget {
     /// Notes that an engine holds `count` of `unit` in `bytes`, and stops it if that or the time is over budget.
     pub fn poll(&self, count: usize, unit: &'static str, bytes: usize) -> Limited<()> {
         self.progress().size = Some((count, unit));
-        if bytes > self.memory() { Err(Limit::Memory) } else { self.check() }
+        // Asking the system how much is free takes as long as a small model does.
+        let is_slight = self.memory.is_none() && bytes < OWN_MEMORY / 4;
+        if !is_slight && bytes > self.memory() { Err(Limit::Memory) } else { self.check() }
     }
 
     /// Stops work that is cancelled or out of time. It costs one look at the clock.
