@@ -36,6 +36,8 @@ pub struct Thresholds {
     pub guard_allowance: u64,
     /// Beyond this many intervals, a guard reads an integer digit by digit: about a page of text.
     pub guard_intervals: usize,
+    /// So many boxes may stand for the states in guards, even if their diagram is shorter.
+    pub free_boxes: usize,
     /// The operations for the breadth-first layers of a run, and for each approach from its goal: about 0.1 s. After an
     /// approach fails, the next count.
     pub trace_allowances: [u64; 2],
@@ -62,5 +64,6 @@ pub static THRESHOLDS: LazyLock<Thresholds> = LazyLock::new(|| {
         guard_allowance: if shrinks() { 0 } else { 200_000 },
         guard_intervals: if shrinks() { 1 } else { 1 << 10 },
         trace_allowances: if shrinks() { [10, 30] } else { [1_000_000, 5_000_000] },
+        free_boxes: if shrinks() { 64 } else { 0 },
     }
 });

@@ -93,6 +93,34 @@ fn a_requirement_that_is_the_shortest_guard_is_written_as_it_is() {
     assert_has(&file, &[&format!("alg bool p1 = {sum} + 2 <= 20;"), "B7.fill when p1;"]);
 }
 
+/// A queen is placed in each column. If it `slides`, the first can move on, into a box that the state was not in.
+fn queens(size: usize, slides: bool) -> String {
+    let edges = String::from_iter((1..=size).map(|row| format!("edge to{row} when row = 0 do row := {row};")));
+    let events = Vec::from_iter((1..=size).map(|row| format!("to{row}"))).join(", ");
+    let mut model = format!(
+        "plant def Queen(alg bool moves): controllable {events}, up; disc int[0..{size}] row;
+           location: initial; marked row > 0; {edges} edge up when moves and row > 0 and row < {size} do row := row + 1;
+         end"
+    );
+    for column in 0..size {
+        model += &format!(" Q{column}: Queen({});", slides && column == 0);
+        for other in 0..column {
+            let difference = format!("Q{column}.row - Q{other}.row");
+            model += &format!(" marked {difference} != 0, abs({difference}) != {};", column - other);
+        }
+    }
+    model
+}
+
+#[test]
+fn a_board_with_few_solutions_has_a_shared_part_for_each() {
+    let file = written(&queens(8, false), "");
+    // There are 92 solutions, and 64 tests that they share.
+    assert!((92..=92 + 64).contains(&file.matches("alg bool").count()), "{file}");
+    assert!(file.len() < 40_000, "{file}");
+    assert!(written(&queens(8, true), "").len() < 250_000);
+}
+
 #[test]
 fn an_expression_that_would_fail_in_a_reachable_state_gets_a_condition() {
     let file = written(

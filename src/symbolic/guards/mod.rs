@@ -3,17 +3,21 @@
 //! A guard has to tell two sets apart: the reachable states in which the event stays inside the supervisor's, and those
 //! in which the model allows it but it does not. Everywhere else it is free, and that freedom keeps it short.
 //!
-//! There are four forms. The [`separator`] gives nested choices. A flat [`cover`] replaces those where it is no longer.
+//! There are five forms. The [`separator`] gives nested choices. A flat [`cover`] replaces those where it is no longer.
 //! The model's own [`requirement`]s, as they read after the step, are taken where they are shorter. Where simplifying
-//! costs too much, [`paths`] write the supervisor's diagram once, for all events to share.
+//! costs too much, all events share one description of the supervisor's states: a few [`boxes`] if that is shorter, and
+//! else the [`paths`] of its diagram.
 
 mod after;
+mod boxes;
 mod cover;
 mod formula;
+mod packing;
 mod partial;
 mod paths;
 mod requirement;
 mod separator;
+mod shared;
 mod window;
 mod writer;
 

@@ -9,7 +9,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::separator::Separator;
-use super::window::{Part, Parts};
+use super::window::Part;
 use crate::diagram::{FALSE, Kernel, Level, Node, TRUE};
 use crate::limits::Limited;
 use crate::model::{ExprId, Exprs};
@@ -34,11 +34,12 @@ impl<'k> Paths<'k> {
         &mut self,
         encoder: &mut Encoder<'_, 'k>,
         separator: &mut Separator<'_, '_, 'k>,
-        parts: &Parts<'k>,
+        top: Level,
+        sides: &[Part<'k>],
     ) -> Limited<ExprId> {
-        self.descend(encoder, separator, parts.top)?;
+        self.descend(encoder, separator, top)?;
         let mut by_outcome = IndexMap::<_, Vec<_>, FxBuildHasher>::default();
-        for &Part { states, possible, entering } in &parts.sides {
+        for &Part { states, possible, entering } in sides {
             let leaves = encoder.kernel.exceeds(possible, entering)?;
             let outcome = if leaves { without_given(encoder.kernel, entering, possible) } else { TRUE };
             by_outcome.entry(outcome).or_default().push(states);
@@ -50,7 +51,7 @@ impl<'k> Paths<'k> {
         by_outcome.shift_remove(if conjunctive { &TRUE } else { &FALSE });
         let mut cases = Vec::new();
         for (outcome, nodes) in by_outcome {
-            let ways: Vec<_> = nodes.into_iter().map(|node| self.arrival(separator, node, parts.top)).collect();
+            let ways: Vec<_> = nodes.into_iter().map(|node| self.arrival(separator, node, top)).collect();
             let stays = separator.exactly(encoder, outcome)?;
             let exprs = &mut separator.formulas.exprs;
             let here = exprs.or(ways);

@@ -14,20 +14,33 @@ const FIRST_GROWTH: usize = 2;
 pub struct Windows<'a, 'k> {
     /// Of the supervisor's states.
     cuts: Vec<Vec<Node<'k>>>,
-    nodes: u64,
+    pub size: Size,
     backward: &'a Relations,
 }
 
+/// Of a diagram.
+#[derive(Clone, Copy, Default)]
+pub struct Size {
+    pub nodes: usize,
+    pub edges: usize,
+    /// The most nodes that one level leads to.
+    pub width: usize,
+}
+
 /// What an event does from the parts below one level.
+#[derive(Clone)]
 pub struct Parts<'k> {
     pub event: EventId,
     /// The states that count.
     pub allowed: Node<'k>,
     pub top: Level,
-    bottom: Level,
-    pub sides: Vec<Part<'k>>,
+    pub bottom: Level,
+    /// From the first `seen` parts. A few often settle a question.
+    sides: Vec<Part<'k>>,
+    seen: usize,
 }
 
+#[derive(Clone, Copy)]
 pub struct Part<'k> {
     pub states: Node<'k>,
     /// Those in which the model allows the event.
@@ -38,19 +51,20 @@ pub struct Part<'k> {
 
 impl<'a, 'k> Windows<'a, 'k> {
     pub fn new(kernel: &Kernel<'k>, states: Node<'k>, backward: &'a Relations) -> Self {
-        let cuts = kernel.cuts(states);
-        let branching = |(cut, level): (&Vec<_>, _)| cut.iter().filter(|&&node| kernel.level(node) == level).count();
-        let nodes = cuts.iter().zip(kernel.levels()).map(branching).sum::<usize>() as u64;
-        Self { cuts, nodes, backward }
+        let (cuts, mut size) = (kernel.cuts(states), Size::default());
+        for (cut, level) in cuts.iter().zip(kernel.levels()) {
+            size.width = size.width.max(cut.len());
+            for &node in cut.iter().filter(|&&node| kernel.level(node) == level) {
+                size.nodes += 1;
+                size.edges += kernel.children(node).len();
+            }
+        }
+        Self { cuts, size, backward }
     }
 
     /// The same events, on another set.
     pub fn onto(&self, kernel: &Kernel<'k>, states: Node<'k>) -> Self {
         Self::new(kernel, states, self.backward)
-    }
-
-    pub fn size(&self) -> u64 {
-        self.nodes
     }
 
     /// Through the narrowest window, which has what the event reads and writes, and what `allowed` reads.
@@ -59,30 +73,58 @@ impl<'a, 'k> Windows<'a, 'k> {
         for action in encoder.system.actions_of(Label::Event(event)) {
             extents.extend(self.backward.extent(encoder.kernel, action.index())?);
         }
-        let Some((top, bottom)) = extents.into_iter().reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))) else {
+        let Some(window) = extents.into_iter().reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))) else {
             // It is the same in every state: it stays put, it never happens, or it runs into an error.
             let sides =
                 vec![Part { states: TRUE, possible: allowed, entering: self.entering(encoder, event, TRUE, TRUE)? }];
-            return Ok(Parts { event, allowed, top: Level::BOTTOM, bottom: Level::TOP, sides });
+            return Ok(Parts { event, allowed, top: Level::BOTTOM, bottom: Level::TOP, sides, seen: 0 });
         };
-        self.parts_between(encoder, event, allowed, (top, bottom))
+        Ok(Parts::new(encoder, event, allowed, window))
     }
 
-    fn parts_between(
+    /// What the event does from one of the parts in which the model allows it, if there are that many.
+    fn side(&self, encoder: &mut Encoder<'_, 'k>, parts: &mut Parts<'k>, index: usize) -> Work<Option<Part<'k>>> {
+        let cut = self.cuts.get(parts.top.digit()).map_or(&[][..], Vec::as_slice);
+        while let Some(&states) = cut.get(parts.seen).filter(|_| parts.sides.len() <= index) {
+            let possible = encoder.kernel.and(states, parts.allowed)?;
+            if possible != FALSE {
+                let entering = self.entering(encoder, parts.event, states, TRUE)?;
+                parts.sides.push(Part { states, possible, entering });
+            }
+            parts.seen += 1;
+        }
+        Ok(parts.sides.get(index).copied())
+    }
+
+    pub fn sides<'p>(&self, encoder: &mut Encoder<'_, 'k>, parts: &'p mut Parts<'k>) -> Work<&'p [Part<'k>]> {
+        self.side(encoder, parts, usize::MAX)?;
+        Ok(&parts.sides)
+    }
+
+    /// Whether the event ever stays inside the supervisor's states.
+    pub fn stays(&self, encoder: &mut Encoder<'_, 'k>, parts: &mut Parts<'k>) -> Work<bool> {
+        self.any(encoder, parts, Kernel::meets)
+    }
+
+    /// Whether the event ever leaves the supervisor's states.
+    pub fn leaves(&self, encoder: &mut Encoder<'_, 'k>, parts: &mut Parts<'k>) -> Work<bool> {
+        self.any(encoder, parts, Kernel::exceeds)
+    }
+
+    fn any(
         &self,
         encoder: &mut Encoder<'_, 'k>,
-        event: EventId,
-        allowed: Node<'k>,
-        (top, bottom): (Level, Level),
-    ) -> Work<Parts<'k>> {
-        let (top, bottom, mut sides) = (encoder.layout.block_at(top).0, encoder.layout.block_at(bottom).1, Vec::new());
-        for &states in &self.cuts[top.digit()] {
-            let possible = encoder.kernel.and(states, allowed)?;
-            if possible != FALSE {
-                sides.push(Part { states, possible, entering: self.entering(encoder, event, states, TRUE)? });
+        parts: &mut Parts<'k>,
+        test: impl Fn(&mut Kernel<'k>, Node<'k>, Node<'k>) -> Work<bool>,
+    ) -> Work<bool> {
+        let mut index = 0;
+        while let Some(part) = self.side(encoder, parts, index)? {
+            if test(encoder.kernel, part.possible, part.entering)? {
+                return Ok(true);
             }
+            index += 1;
         }
-        Ok(Parts { event, allowed, top, bottom, sides })
+        Ok(false)
     }
 
     /// The part of `within` from which the event can end in `states`.
@@ -102,36 +144,31 @@ impl<'a, 'k> Windows<'a, 'k> {
 
     /// The two sets that a guard has to tell apart, through a window that widens until they are disjoint.
     pub fn disjoint_sides(&self, encoder: &mut Encoder<'_, 'k>, narrowest: &Parts<'k>) -> Work<(Node<'k>, Node<'k>)> {
-        let (mut wider, mut growth) = (None, FIRST_GROWTH);
+        let (mut parts, mut growth) = (narrowest.clone(), FIRST_GROWTH);
         loop {
-            let &Parts { event, allowed, top, bottom, ref sides } = wider.as_ref().unwrap_or(narrowest);
-            let (kernel, mut staying, mut leaving) = (&mut *encoder.kernel, Vec::new(), Vec::new());
-            for part in sides {
-                let (stays, leaves) = kernel.divide_above(part.possible, part.entering, bottom)?;
+            let Parts { event, allowed, top, bottom, .. } = parts;
+            let (mut staying, mut leaving) = (Vec::new(), Vec::new());
+            for part in self.sides(encoder, &mut parts)? {
+                let (stays, leaves) = encoder.kernel.divide_above(part.possible, part.entering, bottom)?;
                 staying.push(stays);
                 leaving.push(leaves);
             }
+            let kernel = &mut *encoder.kernel;
             let (stays, leaves) = (kernel.or_all(staying)?, kernel.or_all(leaving)?);
             if !kernel.meets(stays, leaves)? {
                 return Ok((stays, leaves));
             }
             let (top, bottom) =
                 (top.digit().saturating_sub(growth), (bottom.digit() + growth).min(kernel.digits() - 1));
-            wider =
-                Some(self.parts_between(encoder, event, allowed, (Level::of_digit(top), Level::of_digit(bottom)))?);
+            parts = Parts::new(encoder, event, allowed, (Level::of_digit(top), Level::of_digit(bottom)));
             growth *= 4;
         }
     }
 }
 
 impl<'k> Parts<'k> {
-    /// Whether the event ever stays inside the supervisor's states, and whether it ever leaves them.
-    pub fn outcomes(&self, kernel: &mut Kernel<'k>) -> Work<(bool, bool)> {
-        self.sides.iter().try_fold((false, false), |(stays, leaves), part| {
-            Ok((
-                stays || kernel.meets(part.possible, part.entering)?,
-                leaves || kernel.exceeds(part.possible, part.entering)?,
-            ))
-        })
+    fn new(encoder: &Encoder, event: EventId, allowed: Node<'k>, (top, bottom): (Level, Level)) -> Self {
+        let (top, bottom) = (encoder.layout.block_at(top).0, encoder.layout.block_at(bottom).1);
+        Self { event, allowed, top, bottom, sides: Vec::new(), seen: 0 }
     }
 }

@@ -2,9 +2,9 @@
 
 use super::cover;
 use super::formula::Formulas;
-use super::paths::Paths;
 use super::requirement::Requirements;
 use super::separator::{Separator, Sides};
+use super::shared::Shared;
 use super::window::{Parts, Windows};
 use crate::diagram::{FALSE, Node, Relations, Work};
 use crate::limits::{Limit, Limited};
@@ -27,6 +27,10 @@ const DISCOUNT: u64 = 10;
 const PENALTY: u64 = 4;
 /// One guard may take this part of what is left, so that a hopeless one does not take it all.
 const GUARDS_PER_ALLOWANCE: u64 = 4;
+/// Before a guard takes more than this part of the allowance, it pays to see whether a few boxes describe the states.
+const TRIALS_PER_ALLOWANCE: u64 = 16;
+/// It also pays after a guard with more tests than this, which nobody will read.
+const UNREADABLE_GUARD: usize = 100;
 /// A guard that reads at a glance. No work is spent on a shorter one.
 const SHORT_GUARD: usize = 8;
 
@@ -54,8 +58,12 @@ pub struct Writer<'a, 'e, 'm, 'k> {
     pub sets: Sets<'k>,
     requirements: &'a Requirements,
     windows: Windows<'a, 'k>,
-    /// Onto the smaller of the states and the good ones, once that is needed.
-    paths: Option<(Paths<'k>, Option<Windows<'a, 'k>>)>,
+    /// Once a guard needs it.
+    shared: Option<Shared<'a, 'k>>,
+    /// The states that break no state invariant and still are not the supervisor's, once they are needed.
+    lawful_outside: Option<Node<'k>>,
+    /// The most tests of a guard so far.
+    longest: usize,
     form: GuardForm,
     allowance: &'a mut u64,
 }
@@ -73,8 +81,19 @@ impl<'a, 'e, 'm, 'k> Writer<'a, 'e, 'm, 'k> {
     ) -> Self {
         let windows = Windows::new(encoder.kernel, sets.states, backward);
         let whole = THRESHOLDS.guard_allowance;
-        let allowance = allowance.get_or_insert(whole + whole.min(ALLOWANCE_PER_NODE) * windows.size());
-        Self { encoder, separator: Separator::new(formulas), sets, requirements, windows, paths: None, form, allowance }
+        let allowance = allowance.get_or_insert(whole + whole.min(ALLOWANCE_PER_NODE) * windows.size.nodes as u64);
+        Self {
+            encoder,
+            separator: Separator::new(formulas),
+            sets,
+            requirements,
+            windows,
+            shared: None,
+            lawful_outside: None,
+            longest: 0,
+            form,
+            allowance,
+        }
     }
 
     pub fn is_littered(&self) -> bool {
@@ -102,20 +121,30 @@ impl<'a, 'e, 'm, 'k> Writer<'a, 'e, 'm, 'k> {
     /// Gives with the guard whether the event ever happens.
     pub fn guard(&mut self, control: &Control) -> Limited<(ExprId, bool)> {
         let allowed = self.encoder.predicate(control.allowed)?;
-        let parts = self.windows.parts(self.encoder, control.event, allowed)?;
-        let (stays, leaves) = parts.outcomes(self.encoder.kernel)?;
+        let mut parts = self.windows.parts(self.encoder, control.event, allowed)?;
+        let (stays, leaves) =
+            (self.windows.stays(self.encoder, &mut parts)?, self.windows.leaves(self.encoder, &mut parts)?);
         if !(stays && leaves) {
             return Ok((if leaves { Exprs::FALSE } else { Exprs::TRUE }, stays));
+        }
+        if !self.has_boxes() {
+            // All other forms need these, so they do not count as simplifying.
+            self.windows.sides(self.encoder, &mut parts)?;
         }
         let (start, size) = (self.encoder.kernel.operations(), self.separator.formulas.exprs.len());
         let short = self.short_guard(control, &parts)?;
         let work = self.encoder.kernel.operations() - start;
-        let spent =
-            if short.is_some_and(|guard| self.tests(guard) <= LONG_GUARD) { work / DISCOUNT } else { work * PENALTY };
+        let tests = short.map_or(usize::MAX, |guard| self.tests(guard));
+        let spent = if tests <= LONG_GUARD { work / DISCOUNT } else { work * PENALTY };
+        self.longest = self.longest.max(tests);
         *self.allowance = (*self.allowance + THRESHOLDS.guard_allowance / EVENTS_PER_ALLOWANCE).saturating_sub(spent);
         let guard = short.map_or_else(|| self.shared_guard(parts), Ok)?;
         self.encoder.kernel.hold((self.separator.formulas.exprs.len() - size) * Formulas::BYTES_PER_EXPRESSION);
         Ok((guard, true))
+    }
+
+    fn has_boxes(&self) -> bool {
+        matches!(self.shared, Some(Shared::Boxes(_)))
     }
 
     fn share(&self) -> u64 {
@@ -134,14 +163,14 @@ impl<'a, 'e, 'm, 'k> Writer<'a, 'e, 'm, 'k> {
             }
             GuardForm::Conjunctive | GuardForm::Disjunctive => None,
         };
-        let Some(conditions) = conditions else { return self.simplified(self.share(), sides) };
+        let Some(conditions) = conditions else { return self.unless_boxed(sides) };
         let quick = self.simplified(0, sides)?;
         if quick.is_some_and(|guard| self.tests(guard) <= conditions.len().min(2)) {
             return Ok(quick);
         }
         let worded = self.worded(parts, conditions)?;
         let is_short = [quick, worded].into_iter().flatten().any(|guard| self.tests(guard) <= SHORT_GUARD);
-        let plain = if is_short { quick } else { self.simplified(self.share(), sides)? };
+        let plain = if is_short { quick } else { self.unless_boxed(sides)? };
         Ok(plain.into_iter().chain(worded).min_by_key(|&guard| self.tests(guard)))
     }
 
@@ -150,9 +179,12 @@ impl<'a, 'e, 'm, 'k> Writer<'a, 'e, 'm, 'k> {
         let mut rest = Exprs::TRUE;
         if self.may_leave_otherwise(parts)? {
             let all = self.separator.formulas.exprs.and(conditions.iter().copied());
-            let Some(narrowed) = self.within(self.share(), |writer| Ok(writer.narrowed(parts, all)?))? else {
-                return Ok(None);
-            };
+            let narrowed = self.within(self.share(), |writer| {
+                let mut narrowed = writer.narrowed(parts, all)?;
+                writer.windows.sides(writer.encoder, &mut narrowed)?;
+                Ok(narrowed)
+            })?;
+            let Some(narrowed) = narrowed else { return Ok(None) };
             let sides =
                 |encoder: &mut Encoder<'_, 'k>, windows: &Windows<'_, 'k>| windows.disjoint_sides(encoder, &narrowed);
             let Some(found) = self.simplified(self.share(), sides)? else { return Ok(None) };
@@ -164,8 +196,11 @@ impl<'a, 'e, 'm, 'k> Writer<'a, 'e, 'm, 'k> {
                 let others =
                     conditions.iter().enumerate().filter(|&(other, _)| other != index).map(|(_, &other)| other);
                 let others = writer.separator.formulas.exprs.and(others.chain([rest]));
-                if others != Exprs::TRUE && !writer.narrowed(parts, others)?.outcomes(writer.encoder.kernel)?.1 {
-                    conditions.remove(index);
+                if others != Exprs::TRUE {
+                    let mut narrowed = writer.narrowed(parts, others)?;
+                    if !writer.windows.leaves(writer.encoder, &mut narrowed)? {
+                        conditions.remove(index);
+                    }
                 }
             }
             Ok(())
@@ -175,8 +210,11 @@ impl<'a, 'e, 'm, 'k> Writer<'a, 'e, 'm, 'k> {
 
     /// Whether the event can lead to a state that meets the requirements, and still is not the supervisor's.
     fn may_leave_otherwise(&mut self, parts: &Parts<'k>) -> Work<bool> {
-        let respected = self.requirements.respected(self.encoder)?;
-        let others = self.encoder.kernel.minus(respected, self.sets.states)?;
+        let others = self.lawful_outside.map(Ok).unwrap_or_else(|| {
+            let respected = self.requirements.respected(self.encoder)?;
+            self.encoder.kernel.minus(respected, self.sets.states)
+        })?;
+        self.lawful_outside = Some(others);
         let sources = self.windows.entering(self.encoder, parts.event, others, self.sets.states)?;
         self.encoder.kernel.meets(sources, parts.allowed)
     }
@@ -190,19 +228,36 @@ impl<'a, 'e, 'm, 'k> Writer<'a, 'e, 'm, 'k> {
         self.windows.parts(self.encoder, parts.event, allowed)
     }
 
-    fn shared_guard(&mut self, mut parts: Parts<'k>) -> Limited<ExprId> {
-        let (paths, windows) = self.paths.get_or_insert_with(|| {
-            let Sets { states, good, .. } = self.sets;
-            let is_smaller = good != states && !self.encoder.kernel.has_nodes(good, self.windows.size() as usize);
-            (
-                Paths::new(if is_smaller { good } else { states }),
-                is_smaller.then(|| self.windows.onto(self.encoder.kernel, good)),
-            )
-        });
-        if let Some(windows) = windows {
-            parts = windows.parts(self.encoder, parts.event, parts.allowed)?;
+    fn shared_guard(&mut self, parts: Parts<'k>) -> Limited<ExprId> {
+        let shared = self.take_shared()?;
+        self.shared.insert(shared).guard(self.encoder, &mut self.separator, &self.windows, parts)
+    }
+
+    fn take_shared(&mut self) -> Limited<Shared<'a, 'k>> {
+        let sets = [self.sets.states, self.sets.good];
+        self.shared.take().map_or_else(|| Shared::new(self.encoder, &mut self.separator, &self.windows, sets), Ok)
+    }
+
+    /// As [`Self::simplified`], with a guard's share. If guards turn out hard and boxes will do, it ends the allowance.
+    fn unless_boxed(
+        &mut self,
+        sides: impl Fn(&mut Encoder<'_, 'k>, &Windows<'_, 'k>) -> Work<Sides<'k>>,
+    ) -> Limited<Option<ExprId>> {
+        let trial = THRESHOLDS.guard_allowance / TRIALS_PER_ALLOWANCE;
+        if self.form == GuardForm::Shortest && self.share() > trial && self.shared.is_none() {
+            let nest = |Self { encoder, separator, windows, .. }: &mut Self| {
+                let sides = sides(encoder, windows)?;
+                separator.separate(encoder, sides)
+            };
+            if self.longest > UNREADABLE_GUARD || self.within(trial, nest)?.is_none() {
+                self.shared = Some(self.take_shared()?);
+            }
+            if self.has_boxes() {
+                *self.allowance = 0;
+                return Ok(None);
+            }
         }
-        paths.guard(self.encoder, &mut self.separator, &parts)
+        self.simplified(self.share(), sides)
     }
 
     /// The result of some work, unless that takes more than `allowance` and an event's share.
