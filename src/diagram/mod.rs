@@ -38,14 +38,16 @@ mod pages;
 mod relation;
 mod saturation;
 mod stage;
+mod standings;
 mod store;
 
 use std::sync::Weak;
 
-pub use effort::{Halt, Race, Runner, Work};
+pub use effort::{Halt, Work};
 pub use handle::{Diagram, FALSE, Level, Node, Note, TRUE};
 pub use relation::Relation;
 pub use stage::Relations;
+pub use standings::{Claim, Race, Runner, Terms};
 pub use store::Row;
 
 use crate::limits::Budget;
@@ -70,6 +72,7 @@ pub struct Kernel<'k> {
     roots: Vec<Weak<u32>>,
     garbage: garbage::Schedule,
     effort: effort::Effort,
+    follows_guards: bool,
 }
 
 impl Forest {
@@ -85,7 +88,13 @@ impl Forest {
             roots: Vec::new(),
             garbage: garbage::Schedule::new(&budget),
             effort: effort::Effort::new(budget, runner),
+            follows_guards: true,
         })
+    }
+
+    /// Whether searches follow guards on their way down, as far as a level has room for their [stages](stage).
+    pub fn follow_guards(&mut self, follows: bool) {
+        self.0.follows_guards = follows;
     }
 
     pub fn work<T>(&mut self, work: impl for<'k> FnOnce(&mut Kernel<'k>) -> T) -> T {

@@ -183,7 +183,9 @@ impl Relations {
         let needed = self.gates.partition_point(|&(_, until)| until > next);
 
         self.unfolded[level.digit()] += 1;
-        let is_crowded = self.unfolded[level.digit()] > (THRESHOLDS.stages / kernel.digits()).min(MAX_VALUES as usize);
+        let room =
+            if kernel.follows_guards { (THRESHOLDS.stages / kernel.digits()).min(MAX_VALUES as usize) } else { 0 };
+        let is_crowded = self.unfolded[level.digit()] > room;
         let descends = |rest: &Fan| rest.repeats || !(is_crowded || rest.only_reads);
         let (mut outlets, mut sources, before) = (Vec::new(), 0, self.firings.len());
         for value in values(kernel.all_values(level)) {

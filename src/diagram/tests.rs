@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Diagram, FALSE, Forest, Level, Race, Relation, Relations, TRUE};
+use super::{Diagram, FALSE, Forest, Level, Relation, Relations, Runner, TRUE};
 use crate::limits::Budget;
 
 type Tuple = Vec<u32>;
@@ -23,7 +23,7 @@ impl World {
             tuples.iter().flat_map(|tuple| (0..size).map(move |value| [&tuple[..], &[value]].concat())).collect()
         };
         let all = sizes.iter().fold(vec![Vec::new()], extend);
-        let forest = Forest::new(sizes.iter().copied(), Budget::default(), Race::new(0).runner(0, u64::MAX));
+        let forest = Forest::new(sizes.iter().copied(), Budget::default(), Runner::alone());
         Self { random, sizes, all, forest }
     }
 

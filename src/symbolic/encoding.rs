@@ -94,7 +94,7 @@ impl Encoding {
     /// The same system with its blocks upside down.
     pub fn mirrored(&self) -> Work<Self> {
         let blocks = self.blocks.iter().rev().cloned().collect();
-        Self::new(&self.system, &self.values, blocks, self.forest.budget().clone(), self.forest.companion())
+        Self::new(&self.system, &self.values, blocks, self.forest.budget().clone(), self.forest.runner().companion())
     }
 
     pub fn encode<T>(&mut self, work: impl for<'k> FnOnce(&mut Encoder<'_, 'k>) -> T) -> T {

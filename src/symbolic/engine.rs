@@ -20,8 +20,8 @@ pub struct Symbolic {
     versatile: Option<Versatile>,
     max_copies: usize,
     explores_first: bool,
-    /// In its last search.
-    went_backward: bool,
+    /// That of its last search.
+    heading: Option<Direction>,
 }
 
 /// How an engine searches. What suits a model is left to the race.
@@ -29,6 +29,9 @@ pub struct Symbolic {
 pub struct Tactics {
     /// It searches modes together. That is mostly less work, but their diagrams can also multiply.
     pub copies: bool,
+    /// It follows guards down to where their events write. That takes a bridge a third of the work, and a road tunnel
+    /// ten times as much.
+    pub follows_guards: bool,
     /// It takes turns between the [ways to search](super::search).
     pub versatile: bool,
     /// See [`Space::explores_first`].
@@ -37,6 +40,7 @@ pub struct Tactics {
 
 impl Symbolic {
     pub(super) fn new(mut encoding: Encoding, tactics: Tactics) -> Work<Self> {
+        encoding.forest.follow_guards(tactics.follows_guards);
         let universe = encoding.make(|encoder| {
             let variables = encoder.system.ranges.indices();
             let mut conditions: Vec<_> = variables.map(|variable| encoder.in_range(variable)).collect::<Work<_>>()?;
@@ -50,7 +54,7 @@ impl Symbolic {
             versatile: tactics.versatile.then(Versatile::default),
             max_copies,
             explores_first: tactics.explores_first,
-            went_backward: false,
+            heading: None,
         })
     }
 
@@ -231,11 +235,14 @@ impl Space for Symbolic {
         bound: Option<u32>,
     ) -> Limited<Diagram> {
         let query = Query { direction, from, within, steps };
-        self.encoding.forest.renew_allowance();
-        // After the fixed point, only the search for the supervisor's states is left.
-        let was_backward = std::mem::replace(&mut self.went_backward, direction == Direction::Backward);
-        if was_backward && direction == Direction::Forward {
-            self.encoding.forest.extend_allowance();
+        let runner = self.encoding.forest.runner();
+        runner.renew_allowance();
+        if self.heading.replace(direction).is_some_and(|before| before != direction) {
+            runner.pass_milestone();
+            // After the fixed point, only the search for the supervisor's states is left.
+            if direction == Direction::Forward {
+                runner.extend_allowance();
+            }
         }
         let reached = match (bound, &mut self.versatile) {
             _ if from.is_empty() => Ok(from.clone()),
@@ -243,7 +250,7 @@ impl Space for Symbolic {
             (None, Some(versatile)) => Ok(versatile.reach(&mut self.encoding, query)?),
             (None, None) => Ok(query.saturate(&mut self.encoding)?),
         };
-        self.encoding.forest.renew_allowance();
+        self.encoding.forest.runner().renew_allowance();
         reached
     }
 

@@ -1,8 +1,8 @@
 //! Finds a variable order and a way of searching that suit a model, by trying several.
 //!
 //! No estimate tells reliably which will be fast, and they differ by orders of magnitude. The first lane tries a quickly
-//! made order, and then stays with a carefully made one. If that takes long, a second lane tries other orders and other
-//! [kinds](Kind) of attempt, with growing allowances.
+//! made order, and then stays with a carefully made one. If that takes long, a second lane scouts: it tries other orders and
+//! other [kinds](Kind) of attempt, with growing allowances. When one of those takes the [lead](Race), the lanes change roles.
 
 use std::sync::Arc;
 use std::{iter, thread};
@@ -11,7 +11,7 @@ use super::encoding::Encoding;
 use super::engine::{Symbolic, Tactics};
 use super::order::{Strategy, Structure};
 use super::values::{Values, sparse_values};
-use crate::diagram::Race;
+use crate::diagram::{Claim, Race, Terms};
 use crate::limits::{Budget, Limit, Limited, STACK_BYTES};
 use crate::system::System;
 use crate::thresholds::THRESHOLDS;
@@ -29,6 +29,9 @@ const MAX_FOR_ORDERING: u64 = 1 << 20;
 /// Guards that follow a diagram take long to encode, and least in the order that they were written in: most often the first.
 const PATIENCE_WITH_GUARDS: u64 = 8;
 
+/// The number of the order that the first lane scouts with first. The second lane never gets as far.
+const LATE_SCOUTS: u64 = 1_004;
+
 /// Runs `job` on the engine that needs the fewest operations. What it returns may go on using that engine.
 pub fn solve<T: Send>(
     system: &Arc<System>,
@@ -44,16 +47,15 @@ pub fn solve<T: Send>(
     let (first, second) = thread::scope(|scope| {
         let challenge = || if course.race.is_contested() { course.challenge(budget) } else { Err(Limit::Abandoned) };
         let rival = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, challenge);
-        let first = {
-            let _release = Release(&course.race);
-            let first = course.lead(budget);
-            course.race.decide(matches!(first, Err(Limit::Memory | Limit::Abandoned)));
-            first
-        };
-        // Without a second thread the race is run lane after lane, to the same end.
+        if rival.is_err() {
+            course.race.stop(1);
+        }
+        let first = course.lead(budget);
         let second = match rival {
             Ok(rival) => rival.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-            Err(_) => challenge(),
+            // Without a second thread, the second lane is only a last resort.
+            Err(_) if matches!(first, Err(Limit::Memory)) => challenge(),
+            Err(_) => Err(Limit::Abandoned),
         };
         (first, second)
     });
@@ -65,12 +67,12 @@ pub fn solve<T: Send>(
     }
 }
 
-/// Keeps the second lane from waiting for ever, should the first one panic.
-struct Release<'a>(&'a Race);
+/// Keeps the other lane from waiting for ever, also after a panic.
+struct Stop<'a>(&'a Race, usize);
 
-impl Drop for Release<'_> {
+impl Drop for Stop<'_> {
     fn drop(&mut self) {
-        self.0.decide(false);
+        self.0.stop(self.1);
     }
 }
 
@@ -103,14 +105,20 @@ struct Attempt {
     tactics: Tactics,
     /// In operations.
     for_ordering: u64,
-    for_job: u64,
+    terms: Terms,
 }
 
 impl Attempt {
-    fn new(number: u64, for_ordering: u64, for_job: u64) -> Self {
-        // Searching modes together can go badly, so every other attempt does without.
-        let tactics = Tactics { copies: number.is_multiple_of(2), versatile: false, explores_first: true };
-        Self { strategy: Strategy::numbered(number), tactics, for_ordering, for_job }
+    fn new(number: u64, for_ordering: u64, allowance: u64, claim: Claim) -> Self {
+        // Searching modes together can go badly, so every other attempt does without. Following guards costs the largest
+        // plants the most, and those are done at the first attempt.
+        let tactics = Tactics {
+            copies: number.is_multiple_of(2),
+            follows_guards: number > 0,
+            versatile: false,
+            explores_first: true,
+        };
+        Self { strategy: Strategy::numbered(number), tactics, for_ordering, terms: Terms { allowance, claim } }
     }
 }
 
@@ -122,7 +130,7 @@ impl<T, Job: Fn(Symbolic) -> Limited<T>> Course<'_, Job> {
             self.structure.order(attempt.strategy, attempt.for_ordering * STEPS_PER_OPERATION, &budget)?;
         self.race.charge(lane, steps / STEPS_PER_OPERATION)?;
         budget.enter("encoding");
-        let runner = self.race.runner(lane, attempt.for_job);
+        let runner = self.race.runner(lane, attempt.terms);
         let encoding = Encoding::new(self.system, &self.values, blocks, budget, runner)?;
         let result = (self.job)(Symbolic::new(encoding, attempt.tactics)?)?;
         Ok((self.race.finish(lane), result))
@@ -130,6 +138,7 @@ impl<T, Job: Fn(Symbolic) -> Limited<T>> Course<'_, Job> {
 
     /// Goes through attempts until one is not abandoned, or the lane cannot win any more.
     fn lane(&self, lane: usize, attempts: impl IntoIterator<Item = Attempt>, budget: &Budget) -> Limited<(u64, T)> {
+        let _stop = Stop(&self.race, lane);
         for attempt in attempts {
             self.race.charge(lane, 0)?;
             match self.run(lane, attempt, budget.clone()) {
@@ -141,36 +150,40 @@ impl<T, Job: Fn(Symbolic) -> Limited<T>> Course<'_, Job> {
     }
 
     fn lead(&self, budget: &Budget) -> Limited<(u64, T)> {
-        let patience = if self.structure.is_supervised { PATIENCE_WITH_GUARDS } else { 1 };
-        let quick = Attempt::new(0, 0, patience * (self.baseline + 2 * THRESHOLDS.first_allowance));
-        let careful = Attempt::new(1, 3 * THRESHOLDS.first_allowance / ORDERINGS_PER_JOB, u64::MAX);
-        self.lane(0, [quick, careful].into_iter().take(if THRESHOLDS.skipped_plans > 0 { 0 } else { 2 }), budget)
+        let (first, patience) =
+            (THRESHOLDS.first_allowance, if self.structure.is_supervised { PATIENCE_WITH_GUARDS } else { 1 });
+        let quick = Attempt::new(0, 0, patience * (self.baseline + 2 * first), Claim::SetsPace);
+        let careful = Attempt::new(1, 3 * first / ORDERINGS_PER_JOB, self.baseline + first, Claim::Leads);
+        let attempts = [quick, careful].into_iter().chain(self.scouts(LATE_SCOUTS));
+        self.lane(0, attempts.take(if THRESHOLDS.skipped_plans > 0 { 0 } else { usize::MAX }), budget)
     }
 
     fn challenge(&self, budget: &Budget) -> Limited<(u64, T)> {
-        let first = THRESHOLDS.first_allowance;
+        // Most often another order is all that it takes, but not where the direction of a search counts.
+        let reordered = Attempt::new(2, 0, self.baseline + THRESHOLDS.first_allowance / 3, Claim::Contends);
+        let attempts = (!self.structure.is_long()).then_some(reordered).into_iter().chain(self.scouts(3));
+        self.lane(1, attempts.skip(THRESHOLDS.skipped_plans), &budget.unwatched())
+    }
+
+    /// Attempts of each kind in turn, with the orders from one number on.
+    fn scouts(&self, first_number: u64) -> impl Iterator<Item = Attempt> {
         let kinds = [Kind::Versatile, Kind::BackwardFirst, Kind::Contrary, Kind::Plain];
         let kinds = kinds.into_iter().filter(|&kind| kind != Kind::Contrary || self.structure.has_kindred());
         // Each kind comes round with about three times the allowance, so that all tries cost a few times the last one.
-        let allowances = iter::successors(Some(first), |before| before.checked_add(before / 5 * 2));
-        let attempts = kinds.cycle().zip(allowances).zip(3..).map(|((kind, allowed), number)| {
-            let mut attempt = Attempt::new(
-                number,
-                (allowed / ORDERINGS_PER_JOB).min(MAX_FOR_ORDERING),
-                self.baseline.saturating_add(allowed),
-            );
+        let allowances =
+            iter::successors(Some(THRESHOLDS.first_allowance), |before| before.checked_add(before / 5 * 2));
+        kinds.cycle().zip(allowances).zip(first_number..).map(|((kind, allowed), number)| {
+            let (for_ordering, allowance) =
+                ((allowed / ORDERINGS_PER_JOB).min(MAX_FOR_ORDERING), self.baseline.saturating_add(allowed));
+            let mut attempt = match kind {
+                // If this does well, it is by far, and its last search is the one that all attempts have to do.
+                Kind::BackwardFirst => Attempt::new(number, for_ordering, allowance.saturating_mul(2), Claim::Apart),
+                _ => Attempt::new(number, for_ordering, allowance, Claim::Contends),
+            };
             attempt.strategy.contrary = kind == Kind::Contrary;
             attempt.tactics.versatile = matches!(kind, Kind::Versatile | Kind::Contrary);
             attempt.tactics.explores_first = kind != Kind::BackwardFirst;
-            // If this does well, it is by far, and its last search is the one that all attempts have to do.
-            attempt.for_job = attempt.for_job.saturating_mul(if kind == Kind::BackwardFirst { 2 } else { 1 });
             attempt
-        });
-        // Most often another order is all that it takes, but not where the direction of a search counts.
-        let attempts = (!self.structure.is_long())
-            .then(|| Attempt::new(2, 0, self.baseline + first / 3))
-            .into_iter()
-            .chain(attempts);
-        self.lane(1, attempts.skip(THRESHOLDS.skipped_plans), &budget.unwatched())
+        })
     }
 }
