@@ -1,5 +1,6 @@
 //! The order of the variables, from the structure of the model and never from its names.
 
+mod band;
 mod canon;
 mod graph;
 mod sifting;
@@ -159,6 +160,10 @@ impl Structure {
         for (members, graph) in components {
             let due = spent + steps as f64 * graph.sweep_cost() / total;
             let mut best = Arrangement::multilevel(&graph, &mut random, &mut spent, budget)?;
+            if let Some(band) = band::mended(&graph, &best.order) {
+                let other = Arrangement::sifted(&graph, band, &mut random, &mut spent, budget)?;
+                best = if other.cost < best.cost { other } else { best };
+            }
             while spent < due && graph.len() > 3 {
                 let other = Arrangement::multilevel(&graph, &mut random, &mut spent, budget)?;
                 best = if other.cost < best.cost { other } else { best };

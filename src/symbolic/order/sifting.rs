@@ -33,6 +33,17 @@ impl Arrangement {
                 order = outline.iter().flat_map(|&cluster| &clusters[cluster as usize]).copied().collect();
             }
         }
+        Self::sifted(graph, order, random, spent, budget)
+    }
+
+    /// Improves an order, or its reverse.
+    pub fn sifted(
+        graph: &Hypergraph,
+        order: Vec<u32>,
+        random: &mut fastrand::Rng,
+        spent: &mut f64,
+        budget: &Budget,
+    ) -> Limited<Self> {
         let reversed = Line::new(graph, order.iter().rev().copied().collect());
         let mut line = Line::new(graph, order);
         if reversed.cost() < line.cost() {

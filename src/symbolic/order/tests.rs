@@ -96,6 +96,27 @@ fn a_line_takes_linear_work_whichever_way_it_is_declared() {
 }
 
 #[test]
+fn so_does_a_line_whose_events_read_both_neighbours() {
+    let work = |size: usize| {
+        let station = |own: usize| {
+            let (before, after) = (own.max(1) - 1, (own + 1).min(size - 1));
+            format!(
+                "plant F{own}: uncontrollable flip; location ok: initial; marked; edge flip goto broken;
+                   location broken: marked; edge flip goto ok; end
+                 plant P{own}: controllable start, stop, flush, rinse;
+                   location idle: initial; marked; edge start when P{before}.idle and P{after}.idle goto running;
+                     edge flush goto flushing;
+                   location running: edge stop goto idle; location flushing: edge rinse when F{own}.ok goto idle; end
+                 requirement not (P{own}.running and P{after}.flushing);"
+            )
+        };
+        synthesize(&Vec::from_iter((0..size).map(station))).1
+    };
+    let (short, long) = (work(200), work(600));
+    assert!(long <= 4 * short && long <= 300 * 600, "{long} operations, against {short}");
+}
+
+#[test]
 fn shuffling_and_renaming_leave_the_work_about_the_same() {
     let mut names: Vec<_> = (0..40).collect();
     let in_order = operations(&declarations(&names));
