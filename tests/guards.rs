@@ -1,6 +1,6 @@
 //! What the written guards say, and that nothing in the file fails.
 
-use crate::judge::{Expr, Form, Graph, Invariant, Model, Op, Written, is_controllable};
+use crate::judge::{Expr, Form, Graph, Invariant, Model, Op, Written, generate_board, is_controllable};
 use crate::properties::{Trial, for_models};
 use crate::support::Folder;
 
@@ -64,6 +64,13 @@ fn so_they_do_under_a_limit_on_a_weighted_sum() {
         });
         assert_same_steps(&model, folder, "")
     });
+}
+
+/// With shrunk thresholds, these are written as boxes or as the paths of a diagram.
+#[test]
+fn so_they_do_where_each_reads_a_whole_board() {
+    let forbids = |&seed: &u64| assert_same_steps(&generate_board(seed), &Folder::with("").shrinking(seed), "");
+    assert!((0..120).filter(forbids).count() >= 80);
 }
 
 fn written(model: &str, options: &str) -> String {

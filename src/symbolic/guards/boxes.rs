@@ -13,8 +13,11 @@ pub struct Boxes(Vec<Written>);
 /// A box with its predicates.
 struct Written {
     masks: Masks,
-    /// A test for each block of variables that it restricts, with the first level of that.
-    tests: Vec<(Level, ExprId)>,
+    /// The first level of each block of variables that it restricts.
+    blocks: Vec<Level>,
+    /// For each number of those blocks, a test of that many from the top, and one of that many from the bottom.
+    above: Vec<ExprId>,
+    below: Vec<ExprId>,
     whole: ExprId,
 }
 
@@ -26,13 +29,15 @@ impl Boxes {
     ) -> Limited<Self> {
         let (layout, mut boxes) = (encoder.layout, Vec::new());
         for masks in cover {
-            let mut tests = Vec::new();
+            let (mut blocks, mut tests) = (Vec::new(), Vec::new());
             for block in masks.chunk_by(|a, b| layout.block_at(a.0) == layout.block_at(b.0)) {
                 let values = diagram(encoder.kernel, block)?;
-                tests.push((block[0].0, separator.exactly(encoder, values)?));
+                blocks.push(block[0].0);
+                tests.push(separator.exactly(encoder, values)?);
             }
-            let whole = separator.formulas.exprs.and(tests.iter().map(|test| test.1));
-            boxes.push(Written { masks, tests, whole });
+            let exprs = &mut separator.formulas.exprs;
+            let (above, below) = (chain(exprs, tests.iter()), chain(exprs, tests.iter().rev()));
+            boxes.push(Written { masks, blocks, above, below, whole: exprs.and(tests) });
         }
         Ok(Self(boxes))
     }
@@ -46,20 +51,19 @@ impl Boxes {
         parts: &Parts<'k>,
     ) -> Limited<ExprId> {
         let mut options = Vec::new();
-        for Written { masks, tests, whole } in &self.0 {
-            let (kernel, window) = (&mut *encoder.kernel, parts.top..=parts.bottom);
-            kernel.tick_for(masks.len())?;
-            let inside = diagram(kernel, &Vec::from_iter(masks.iter().copied().filter(|it| window.contains(&it.0))))?;
+        for Written { masks, blocks, above, below, whole } in &self.0 {
+            encoder.kernel.tick()?;
+            let near = masks.partition_point(|it| it.0 < parts.top)..masks.partition_point(|it| it.0 <= parts.bottom);
+            let inside = diagram(encoder.kernel, &masks[near])?;
             let entering = windows.entering(encoder, parts.event, inside, parts.allowed)?;
             if entering == FALSE {
                 continue;
             }
             // An event that enters a box only from within can ask for all of it, as other events do.
             let (context, candidates) = if encoder.kernel.exceeds(entering, inside)? {
-                let exprs = &mut separator.formulas.exprs;
-                let above = chain(exprs, tests.iter().take_while(|test| test.0 < parts.top));
-                let below = chain(exprs, tests.iter().rev().take_while(|test| test.0 > parts.bottom));
-                (exprs.and([above, below]), parts.allowed)
+                let above = above[blocks.partition_point(|&level| level < parts.top)];
+                let below = below[blocks.len() - blocks.partition_point(|&level| level <= parts.bottom)];
+                (separator.formulas.exprs.and([above, below]), parts.allowed)
             } else {
                 (*whole, encoder.kernel.and(parts.allowed, inside)?)
             };
@@ -73,7 +77,9 @@ impl Boxes {
     }
 }
 
-/// A conjunction that shares its start with each longer one.
-fn chain<'a>(exprs: &mut Exprs, tests: impl Iterator<Item = &'a (Level, ExprId)>) -> ExprId {
-    tests.fold(Exprs::TRUE, |earlier, &(_, test)| exprs.and([earlier, test]))
+/// The conjunctions of none, one and more of some tests, each of which shares the one before.
+fn chain<'a>(exprs: &mut Exprs, tests: impl Iterator<Item = &'a ExprId>) -> Vec<ExprId> {
+    let mut chain = vec![Exprs::TRUE];
+    tests.for_each(|&test| chain.push(exprs.and([chain[chain.len() - 1], test])));
+    chain
 }

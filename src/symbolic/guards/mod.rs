@@ -9,6 +9,7 @@
 //! else the [`paths`] of its diagram.
 
 mod after;
+mod allowance;
 mod boxes;
 mod cover;
 mod formula;

@@ -1,5 +1,6 @@
 //! Chooses the form of each guard, within an allowance of work.
 
+use super::allowance::Allowance;
 use super::cover;
 use super::formula::Formulas;
 use super::requirement::Requirements;
@@ -11,26 +12,7 @@ use crate::limits::{Limit, Limited};
 use crate::model::{ExprId, Exprs};
 use crate::symbolic::encoder::Encoder;
 use crate::system::Control;
-use crate::thresholds::THRESHOLDS;
 
-/// Beside [`THRESHOLDS`]`.guard_allowance`, simplifying may take so many operations for each node of the supervisor,
-/// which is about what finding it took.
-const ALLOWANCE_PER_NODE: u64 = 8;
-/// Each event adds this part of that allowance. It is enough for a guard that reads a few neighbours.
-const EVENTS_PER_ALLOWANCE: u64 = 200;
-/// The search for a flat form gets this part of it. One that takes longer is too long to be read.
-const FLATTENINGS_PER_ALLOWANCE: u64 = 10;
-/// A guard with at most this many tests, a few lines, was worth its work, so that counts for less, and a longer one's
-/// for more. So a model of many short guards never runs out, and one of long guards does at once.
-const LONG_GUARD: usize = 500;
-const DISCOUNT: u64 = 10;
-const PENALTY: u64 = 4;
-/// One guard may take this part of what is left, so that a hopeless one does not take it all.
-const GUARDS_PER_ALLOWANCE: u64 = 4;
-/// Before a guard takes more than this part of the allowance, it pays to see whether a few boxes describe the states.
-const TRIALS_PER_ALLOWANCE: u64 = 16;
-/// It also pays after a guard with more tests than this, which nobody will read.
-const UNREADABLE_GUARD: usize = 100;
 /// A guard that reads at a glance. No work is spent on a shorter one.
 const SHORT_GUARD: usize = 8;
 
@@ -62,10 +44,10 @@ pub struct Writer<'a, 'e, 'm, 'k> {
     shared: Option<Shared<'a, 'k>>,
     /// The states that break no state invariant and still are not the supervisor's, once they are needed.
     lawful_outside: Option<Node<'k>>,
-    /// The most tests of a guard so far.
-    longest: usize,
+    /// The operations that finding `shared` took, which are not those of any one guard.
+    sharing: u64,
     form: GuardForm,
-    allowance: &'a mut u64,
+    allowance: &'a mut Allowance,
 }
 
 impl<'a, 'e, 'm, 'k> Writer<'a, 'e, 'm, 'k> {
@@ -77,11 +59,10 @@ impl<'a, 'e, 'm, 'k> Writer<'a, 'e, 'm, 'k> {
         backward: &'a Relations,
         sets: Sets<'k>,
         form: GuardForm,
-        allowance: &'a mut Option<u64>,
+        allowance: &'a mut Option<Allowance>,
     ) -> Self {
         let windows = Windows::new(encoder.kernel, sets.states, backward);
-        let whole = THRESHOLDS.guard_allowance;
-        let allowance = allowance.get_or_insert(whole + whole.min(ALLOWANCE_PER_NODE) * windows.size.nodes as u64);
+        let allowance = allowance.get_or_insert_with(|| Allowance::new(windows.size.nodes));
         Self {
             encoder,
             separator: Separator::new(formulas),
@@ -90,7 +71,7 @@ impl<'a, 'e, 'm, 'k> Writer<'a, 'e, 'm, 'k> {
             windows,
             shared: None,
             lawful_outside: None,
-            longest: 0,
+            sharing: 0,
             form,
             allowance,
         }
@@ -114,7 +95,7 @@ impl<'a, 'e, 'm, 'k> Writer<'a, 'e, 'm, 'k> {
 
     /// A predicate that holds on one set and fails on another.
     pub fn separate(&mut self, sides: Sides<'k>) -> Limited<ExprId> {
-        let short = self.simplified(self.share(), |_, _| Ok(sides))?;
+        let short = self.simplified(self.allowance.share(), |_, _| Ok(sides))?;
         short.map_or_else(|| self.separator.exactly(self.encoder, sides.0), Ok)
     }
 
@@ -131,13 +112,9 @@ impl<'a, 'e, 'm, 'k> Writer<'a, 'e, 'm, 'k> {
             // All other forms need these, so they do not count as simplifying.
             self.windows.sides(self.encoder, &mut parts)?;
         }
-        let (start, size) = (self.encoder.kernel.operations(), self.separator.formulas.exprs.len());
+        let (start, size) = (self.work(), self.separator.formulas.exprs.len());
         let short = self.short_guard(control, &parts)?;
-        let work = self.encoder.kernel.operations() - start;
-        let tests = short.map_or(usize::MAX, |guard| self.tests(guard));
-        let spent = if tests <= LONG_GUARD { work / DISCOUNT } else { work * PENALTY };
-        self.longest = self.longest.max(tests);
-        *self.allowance = (*self.allowance + THRESHOLDS.guard_allowance / EVENTS_PER_ALLOWANCE).saturating_sub(spent);
+        self.allowance.charge(self.work() - start, short.map(|guard| self.tests(guard)));
         let guard = short.map_or_else(|| self.shared_guard(parts), Ok)?;
         self.encoder.kernel.hold((self.separator.formulas.exprs.len() - size) * Formulas::BYTES_PER_EXPRESSION);
         Ok((guard, true))
@@ -147,8 +124,9 @@ impl<'a, 'e, 'm, 'k> Writer<'a, 'e, 'm, 'k> {
         matches!(self.shared, Some(Shared::Boxes(_)))
     }
 
-    fn share(&self) -> u64 {
-        *self.allowance / GUARDS_PER_ALLOWANCE
+    /// The operations so far that count against the allowance.
+    fn work(&self) -> u64 {
+        self.encoder.kernel.operations() - self.sharing
     }
 
     fn tests(&self, guard: ExprId) -> usize {
@@ -179,7 +157,7 @@ impl<'a, 'e, 'm, 'k> Writer<'a, 'e, 'm, 'k> {
         let mut rest = Exprs::TRUE;
         if self.may_leave_otherwise(parts)? {
             let all = self.separator.formulas.exprs.and(conditions.iter().copied());
-            let narrowed = self.within(self.share(), |writer| {
+            let narrowed = self.within(self.allowance.share(), |writer| {
                 let mut narrowed = writer.narrowed(parts, all)?;
                 writer.windows.sides(writer.encoder, &mut narrowed)?;
                 Ok(narrowed)
@@ -187,7 +165,7 @@ impl<'a, 'e, 'm, 'k> Writer<'a, 'e, 'm, 'k> {
             let Some(narrowed) = narrowed else { return Ok(None) };
             let sides =
                 |encoder: &mut Encoder<'_, 'k>, windows: &Windows<'_, 'k>| windows.disjoint_sides(encoder, &narrowed);
-            let Some(found) = self.simplified(self.share(), sides)? else { return Ok(None) };
+            let Some(found) = self.simplified(self.allowance.share(), sides)? else { return Ok(None) };
             rest = found;
         }
         // What is not looked at in time stays, and does no harm.
@@ -234,8 +212,11 @@ impl<'a, 'e, 'm, 'k> Writer<'a, 'e, 'm, 'k> {
     }
 
     fn take_shared(&mut self) -> Limited<Shared<'a, 'k>> {
-        let sets = [self.sets.states, self.sets.good];
-        self.shared.take().map_or_else(|| Shared::new(self.encoder, &mut self.separator, &self.windows, sets), Ok)
+        let (sets, start) = ([self.sets.states, self.sets.good], self.encoder.kernel.operations());
+        let shared =
+            self.shared.take().map_or_else(|| Shared::new(self.encoder, &mut self.separator, &self.windows, sets), Ok);
+        self.sharing += self.encoder.kernel.operations() - start;
+        shared
     }
 
     /// As [`Self::simplified`], with a guard's share. If guards turn out hard and boxes will do, it ends the allowance.
@@ -243,29 +224,30 @@ impl<'a, 'e, 'm, 'k> Writer<'a, 'e, 'm, 'k> {
         &mut self,
         sides: impl Fn(&mut Encoder<'_, 'k>, &Windows<'_, 'k>) -> Work<Sides<'k>>,
     ) -> Limited<Option<ExprId>> {
-        let trial = THRESHOLDS.guard_allowance / TRIALS_PER_ALLOWANCE;
-        if self.form == GuardForm::Shortest && self.share() > trial && self.shared.is_none() {
+        let start = self.work();
+        if let Some(trial) =
+            self.allowance.trial().filter(|_| self.form == GuardForm::Shortest && self.shared.is_none())
+        {
             let nest = |Self { encoder, separator, windows, .. }: &mut Self| {
                 let sides = sides(encoder, windows)?;
                 separator.separate(encoder, sides)
             };
-            if self.longest > UNREADABLE_GUARD || self.within(trial, nest)?.is_none() {
+            if trial == 0 || self.within(trial, nest)?.is_none() {
                 self.shared = Some(self.take_shared()?);
             }
             if self.has_boxes() {
-                *self.allowance = 0;
+                self.allowance.end();
                 return Ok(None);
             }
         }
-        self.simplified(self.share(), sides)
+        self.simplified(self.allowance.share().saturating_sub(self.work() - start), sides)
     }
 
     /// The result of some work, unless that takes more than `allowance` and an event's share.
     fn within<T>(&mut self, allowance: u64, work: impl FnOnce(&mut Self) -> Limited<T>) -> Limited<Option<T>> {
         // Any one operation can blow up, such as the union of two small diagrams, so the kernel itself keeps count.
         if self.form == GuardForm::Shortest {
-            let share = THRESHOLDS.guard_allowance / EVENTS_PER_ALLOWANCE;
-            self.encoder.kernel.give_up_at(self.encoder.kernel.operations() + allowance + share);
+            self.encoder.kernel.give_up_at(self.encoder.kernel.operations() + allowance + Allowance::per_event());
         }
         let outcome = work(self);
         self.encoder.kernel.give_up_at(u64::MAX);
@@ -293,9 +275,11 @@ impl<'a, 'e, 'm, 'k> Writer<'a, 'e, 'm, 'k> {
         if form != GuardForm::Shortest {
             return Ok(Some(guard));
         }
-        let left = allowance.saturating_sub(self.encoder.kernel.operations() - start);
+        let nested = self.encoder.kernel.operations();
+        let left = allowance.saturating_sub(nested - start);
         let flatten = |writer: &mut Self| cover::flattened(writer.encoder, writer.separator.formulas, sides, guard);
-        let flat = self.within(left.min(THRESHOLDS.guard_allowance / FLATTENINGS_PER_ALLOWANCE), flatten)?;
-        Ok(flat.or(Some(guard)))
+        let flat = self.within(left.min(self.allowance.flattening), flatten)?.unwrap_or(guard);
+        self.allowance.note_flattening(self.encoder.kernel.operations() - nested, flat != guard);
+        Ok(Some(flat))
     }
 }
