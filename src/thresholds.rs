@@ -26,8 +26,8 @@ pub struct Thresholds {
     /// How many stages the levels have together before relations no longer pass a level that has its share. The bridge of
     /// ESCET's benchmarks takes a third of the work with these, and a road tunnel six times as much without a bound.
     pub stages: usize,
-    /// A predicate that climbs this often is built from the outside in. With fewer levels its parts are small, and
-    /// the guards of a sudoku took four times as long that way.
+    /// A predicate that climbs this often is built from the outside in. With fewer levels its parts are small, and worth
+    /// keeping for other predicates.
     pub climbs: u32,
     /// A term of a sum with more values is not listed by value, and the sum is computed bit by bit. A table of a day's
     /// minutes fits.
@@ -59,7 +59,7 @@ pub static THRESHOLDS: LazyLock<Thresholds> = LazyLock::new(|| {
         digit_bits,
         gate_nodes: if shrinks() { 1 } else { 64 },
         stages: if shrinks() { 0 } else { 1 << 14 },
-        climbs: if shrinks() { 1 } else { 24 },
+        climbs: if shrinks() { 1 } else { 5 },
         term_values: if shrinks() { 2 } else { 1 << 11 },
         guard_allowance: if shrinks() { 0 } else { 200_000 },
         guard_intervals: if shrinks() { 1 } else { 1 << 10 },

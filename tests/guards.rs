@@ -69,7 +69,15 @@ fn so_they_do_under_a_limit_on_a_weighted_sum() {
 /// With shrunk thresholds, these are written as boxes or as the paths of a diagram.
 #[test]
 fn so_they_do_where_each_reads_a_whole_board() {
-    let forbids = |&seed: &u64| assert_same_steps(&generate_board(seed), &Folder::with("").shrinking(seed), "");
+    let forbids = |&seed: &u64| {
+        let (board, folder) = (generate_board(seed), Folder::with("").shrinking(seed));
+        let forbids = assert_same_steps(&board, &folder, "");
+        if forbids {
+            let states = folder.run("check out.cif --json").exits(0).count("states");
+            assert_eq!(states, Graph::for_synthesis(&board).supervised().len(), "seed {seed}");
+        }
+        forbids
+    };
     assert!((0..120).filter(forbids).count() >= 80);
 }
 

@@ -30,7 +30,7 @@ impl<'k> Encoder<'_, 'k> {
         while let Some(id) = pending.pop_last() {
             match self.exprs[id] {
                 Expr::Named(_, value) => pending.extend([value]),
-                Expr::And(ref operands) if !self.nesting(id)?.is_whole() => pending.extend(operands),
+                Expr::And(ref operands) if !self.nesting(id)?.is_whole => pending.extend(operands),
                 _ => found.extend((id != Exprs::TRUE).then_some(id)),
             }
         }
