@@ -70,6 +70,11 @@ pub trait Space {
     /// The states of `set` in which an expression has this value.
     fn filter_value(&mut self, set: &Self::Set, expr: ExprId, value: i64) -> Limited<Self::Set>;
 
+    /// The states of `set` in which each of some expressions has its value.
+    fn filter_values(&mut self, set: &Self::Set, values: &[(ExprId, i64)]) -> Limited<Self::Set> {
+        values.iter().try_fold(set.clone(), |set, &(expr, value)| self.filter_value(&set, expr, value))
+    }
+
     /// The states of `within` in which `members` have the same values as in some state of `set`.
     fn alike(&mut self, set: &Self::Set, within: &Self::Set, members: &[ExprId]) -> Limited<Self::Set>;
 

@@ -1,5 +1,8 @@
 //! `check` and `modes` on small examples, and the warnings about slips.
 
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
+
 use crate::support::{Folder, Run, assert_snapshot};
 
 /// A machine that may only start while the buffer has room, and that may be scrapped for good.
@@ -254,4 +257,46 @@ fn the_failing_modes_of_a_family_are_named_by_themselves_or_by_the_rest_whicheve
             assert!(run.output.contains(&format!("in the modes where {failing}\n")), "{}", run.output);
         }
     }
+}
+
+/// Tokens that swap places: their orders are far too many for a diagram.
+fn shuffling_tokens() -> String {
+    let slots = (0..28).map(|at| format!("disc int[0..27] s{at} = {at};"));
+    let swaps = (1..28).map(|at| format!("edge swap do s{at} := s{0}, s{0} := s{at};", at - 1));
+    let (slots, swaps) = (String::from_iter(slots), String::from_iter(swaps));
+    format!("plant Tokens: uncontrollable swap; {slots} location: initial; marked; {swaps} end")
+}
+
+#[test]
+fn violations_are_shown_before_all_states_are_explored() {
+    let tokens = shuffling_tokens();
+    let jam =
+        "plant Drive: uncontrollable jam; location free: initial; marked; edge jam when Tokens.s0 = 2 goto jammed;
+        location jammed;";
+    // Near the start a trap is closed. Where the tokens go on, only a search through all states shows it.
+    for (model, trap) in
+        [(format!("{jam} end"), "open"), (format!("{jam} end plant Tokens.swap needs Drive.free;"), "closed")]
+    {
+        let folder = Folder::with(format!("{tokens} {model} requirement Tokens.s5 != 6;"));
+        let mut child = folder.command("check model.cif --timeout 200").stderr(Stdio::piped()).spawn().unwrap();
+        let lines = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
+        let lines = Vec::from_iter(lines.take_while(|line| !line.contains("then no marked state can be reached")));
+        let is_running = child.try_wait().unwrap().is_none();
+        child.kill().unwrap();
+        child.wait().unwrap();
+        let has = |text| lines.iter().any(|line| line.contains(text));
+        assert!(is_running && has("still being explored") && !has("limit"), "{trap}: {lines:?}");
+        assert!(has("violated  requirement invariant") && has("1. Tokens.swap"), "{trap}: {lines:?}");
+        assert!(has("violated  standard nonblocking") && has("3. Drive.jam"), "{trap}: {lines:?}");
+    }
+}
+
+#[test]
+fn a_limit_keeps_the_violations_that_were_found_before_it() {
+    let folder = Folder::with(format!("{} requirement Tokens.s5 != 6;", shuffling_tokens()));
+    let mut runs = (0..7).map(|power| folder.run(&format!("check model.cif --json --timeout {}", 1 << power)).exits(3));
+    let run = runs.find(|run| run.json["verdicts"].is_array()).unwrap();
+    assert_eq!((&run.json["result"], &run.json["unanswered"][0]), (&"error".into(), &"the other verdicts".into()));
+    assert_eq!(run.verdicts()[0]["property"], "requirement invariant");
+    assert_eq!(run.verdicts()[0]["trace"]["steps"][0]["event"], "Tokens.swap");
 }

@@ -1,5 +1,7 @@
 //! `cifmodal check`.
 
+use std::sync::{Arc, Mutex, PoisonError};
+
 use clap::Args;
 
 use super::common::Common;
@@ -7,8 +9,11 @@ use super::console::Console;
 use super::scenarios::{Replay, Scenarios};
 use super::status::Answer;
 use super::supervisors::Supervisors;
+use crate::limits::Limit;
+use crate::model::Model;
 use crate::pipeline::{Checking, ClosedLoop, Concern, Failure, Settings, Verdict};
 use crate::present::verdicts;
+use crate::system::System;
 
 /// The violations of rules, and those of objectives, that get a run in the text. More would scroll the first away.
 const RUNS: usize = 3;
@@ -37,11 +42,29 @@ pub struct Arguments {
     scenarios: Scenarios,
 }
 
+/// Has the console show the violations that are found on the way, should the rest take long or reach a limit.
+fn explore(
+    model: &Arc<Model>,
+    checking: Checking,
+    settings: &Settings,
+    console: &Console,
+) -> Result<(ClosedLoop, Vec<Verdict>), Failure> {
+    let found = Mutex::new(Vec::new());
+    let listener = |model: &Model, system: &System, verdict: Verdict| {
+        let (names, mut found) = (console.names(model, system), found.lock().unwrap_or_else(PoisonError::into_inner));
+        console.preview(verdicts::preview(names, &verdict, found.is_empty()));
+        found.push(verdict);
+        console.hold(|| verdicts::previewed(names, &found), vec!["the other verdicts".into()]);
+    };
+    let closed = ClosedLoop::with_listener(model, checking, settings, Some(&listener))?;
+    Ok((closed, found.into_inner().unwrap_or_else(PoisonError::into_inner)))
+}
+
 pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Console) -> Result<Answer, Failure> {
     let model = console.load(&arguments.common.models, &settings.budget)?;
     let file = arguments.supervisors.load(console, &settings.budget)?;
     let checking = Checking { without_plant: arguments.controller, ..arguments.supervisors.checking(file.as_deref()) };
-    let mut closed = ClosedLoop::new(&model, checking, settings)?;
+    let (mut closed, previews) = explore(&model, checking, settings, console)?;
     let (model, system) = (closed.model.clone(), closed.system.clone());
     let names = console.names(&model, &system);
 
@@ -58,6 +81,10 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
     } else {
         RUNS
     })?;
+    if previews.iter().any(|early| found.iter().all(|it| it.property != early.property || it.holds())) {
+        return Err(Limit::Internal("a violation that was found early is not among the verdicts").into());
+    }
+    console.drop_previews();
     console.print_early(|| verdicts::text(names, &found))?;
     for index in 0..left.len() {
         let known = || verdicts::fields(names, &found, &states);

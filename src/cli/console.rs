@@ -43,6 +43,8 @@ struct Record {
     fields: Map<String, Value>,
     /// The questions that are left.
     unanswered: Vec<String>,
+    /// What is known of the answer while the rest takes long, and has not been shown yet.
+    previews: Vec<String>,
     has_printed_json: bool,
 }
 
@@ -161,8 +163,23 @@ impl Console {
         (record.fields, record.unanswered) = (fields, unanswered);
     }
 
+    /// Keeps a part of the answer, for standard error if the rest takes long.
+    pub fn preview(&self, text: String) {
+        self.record().previews.push(text);
+    }
+
+    /// Gives up those, now that the answer is known.
+    pub fn drop_previews(&self) {
+        self.record().previews.clear();
+    }
+
+    pub fn show_previews(&self) {
+        std::mem::take(&mut self.record().previews).iter().for_each(|text| self.note(text));
+    }
+
     /// Reports why a run ends without its answer.
     pub fn fail(&self, diagnostics: &[Diagnostic]) {
+        self.show_previews();
         self.report(diagnostics);
         let mut record = self.record();
         if !record.unanswered.is_empty() {

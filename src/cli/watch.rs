@@ -13,7 +13,7 @@ use crate::limits::{Budget, Limit, STACK_BYTES};
 /// How often the limits are looked at. Only Linux tells the memory of a process cheaply.
 const GLANCE: Duration = Duration::from_millis(if cfg!(target_os = "linux") { 5 } else { 50 });
 const REFRESH: Duration = Duration::from_millis(200);
-/// Shorter runs show no progress.
+/// Shorter runs show no progress, and no previews.
 const PATIENCE: Duration = Duration::from_millis(500);
 
 /// Gives the exit status of the command.
@@ -42,6 +42,9 @@ pub fn run(budget: &Budget, console: &Console, command: impl FnOnce() -> u8 + Se
         }
         if let Some(limit) = budget.check().err().or_else(|| budget.is_process_too_large().then_some(Limit::Memory)) {
             output::exit_unless_committed(LIMIT_REACHED, || console.fail(&[progress::limit_reached(&limit, budget)]));
+        }
+        if start.elapsed() >= PATIENCE {
+            console.show_previews();
         }
         if on_terminal && start.elapsed() >= next_refresh {
             next_refresh = start.elapsed() + REFRESH;

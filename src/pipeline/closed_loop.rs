@@ -8,14 +8,16 @@ use num_bigint::BigUint;
 use super::concerns::{self, Concern};
 use super::engine::{Budgeted, Job, OnEngine, ask, start};
 use super::nominal;
+use super::preview::{Listener, Preview};
 use super::settings::{Failure, Settings, require_plant};
-use super::verdict::{Flaw, Property, Run, Verdict, Violation};
+use super::verdict::Verdict;
+use super::verified::Verified;
 use crate::explicit::Explicit;
 use crate::limits::{Budget, Limited};
 use crate::model::{Adopted, Kind, Model, Objective, Role, Type};
 use crate::space::Space;
 use crate::symbolic::Symbolic;
-use crate::synthesis::{Controller, Findings, Problem, Verifier, nominal_members};
+use crate::synthesis::{Problem, Verifier};
 use crate::system::{Purpose, Rule, System, guard_automaton, rules_of_kind};
 
 /// Which supervisors run against a model.
@@ -44,18 +46,16 @@ pub struct ClosedLoop {
     other_plants: Vec<Concern>,
 }
 
-pub(super) struct Verified<S: Space> {
-    pub verifier: Verifier<S>,
-    pub findings: Findings<S::Set>,
-    pub controller: Option<Controller<S>>,
-}
+#[derive(Default)]
+pub(super) struct Verify<'a>(Option<Preview<'a>>);
 
-pub(super) struct Verify;
-
-impl Job for Verify {
+impl Job for Verify<'_> {
     type Output<S: Space> = Verified<S>;
 
-    fn run<S: Space>(&self, problem: Problem<S>) -> Limited<Verified<S>> {
+    fn run<S: Space>(&self, mut problem: Problem<S>) -> Limited<Verified<S>> {
+        if let Some(preview) = self.0.as_ref().filter(|_| !problem.space.explores_first()) {
+            problem = preview.look(problem)?;
+        }
         let mut verifier = Verifier::new(problem)?;
         Ok(Verified { findings: verifier.findings()?, verifier, controller: None })
     }
@@ -100,6 +100,16 @@ impl Checking<'_> {
 
 impl ClosedLoop {
     pub fn new(model: &Arc<Model>, checking: Checking, settings: &Settings) -> Result<Self, Failure> {
+        Self::with_listener(model, checking, settings, None)
+    }
+
+    /// If exploring takes long, the listener hears of the violations that are found meanwhile.
+    pub fn with_listener(
+        model: &Arc<Model>,
+        checking: Checking,
+        settings: &Settings,
+        listener: Option<Listener>,
+    ) -> Result<Self, Failure> {
         settings.budget.enter("preparing");
         let (closed, adopted) = checking.close(model)?;
         let objectives = nominal::bounded(model, &settings.objectives(model), &settings.budget)?;
@@ -111,8 +121,9 @@ impl ClosedLoop {
                 namesake,
             })
         });
+        let verified = start(&system, settings, &Verify(listener.map(|listener| Preview::new(&closed, listener))))?;
         let mut closed_loop = Self {
-            verified: start(&system, settings, &Verify)?,
+            verified,
             alone: checking.file.map(|_| model.clone()),
             unenforced: checking.unenforced(model, &adopted),
             other_plants: other_plants.collect(),
@@ -190,50 +201,6 @@ impl ClosedLoop {
             .chain(self.system.hazards.iter().map(|hazard| hazard.rule))
             .filter(|rule| rule.kind(model) != Some(Kind::Supervisor))
             .collect()
-    }
-}
-
-impl<S: Space> Verified<S> {
-    fn controllability(&mut self, model: &Model) -> Limited<Verdict> {
-        let cuts = self.findings.broken.iter().filter(|(rule, _)| rule.kind(model) == Some(Kind::Supervisor));
-        let (rules, cases): (Vec<_>, Vec<_>) =
-            cuts.flat_map(|(&rule, cases)| cases.iter().map(move |case| (rule, case))).unzip();
-        let witness = (!cases.is_empty()).then(|| self.verifier.witness(&cases, true)).transpose()?;
-        let violation = witness.map(|it| Violation::new(Flaw::Cuts(rules[it.case], it.next), Run::new(it.trace, true)));
-        Ok(Verdict { property: Property::Controllability, violation })
-    }
-
-    fn rules(&mut self, rules: &BTreeSet<Rule>, runs: usize) -> Limited<Vec<Verdict>> {
-        let (mut verdicts, mut violated) = (Vec::new(), 0);
-        for &rule in rules {
-            let mut violation = None;
-            if let Some(cases) = self.findings.broken.get(&rule) {
-                let witness = self.verifier.witness(&Vec::from_iter(cases), violated < runs)?;
-                violation =
-                    Some(Violation::new(Flaw::Breaks(rule, witness.next), Run::new(witness.trace, violated < runs)));
-                violated += 1;
-            }
-            verdicts.push(Verdict { property: Property::Rule(rule), violation });
-        }
-        Ok(verdicts)
-    }
-
-    fn objectives(&mut self, objectives: &[Objective], runs: usize) -> Limited<Vec<Verdict>> {
-        let holding = |task| Verdict { property: Property::Objective(task), violation: None };
-        let mut verdicts: Vec<_> = self.verifier.problem.declared().into_iter().map(holding).collect();
-        for (violated, (&task, failing)) in self.findings.failing.iter().enumerate() {
-            let trace = if violated < runs { self.verifier.run_to(failing)? } else { None };
-            let mut violation = Violation::new(Flaw::Fails(task), Run::new(trace, violated < runs));
-            let problem = &mut self.verifier.problem;
-            let members = problem.task(task).objective.each.clone();
-            if !members.is_empty() {
-                let region = problem.region(task, &self.verifier.reachable)?;
-                violation.modes = Some(problem.modes_meeting(failing, &region, &members)?);
-                violation.minimal_faults = Some(problem.cut_sets(failing, &nominal_members(&objectives[task]))?);
-            }
-            verdicts[task].violation = Some(violation);
-        }
-        Ok(verdicts)
     }
 }
 

@@ -1,9 +1,10 @@
 //! The verdicts that follow the plain ones: maximality, and what a PLC makes of the supervisor.
 
-use super::closed_loop::{ClosedLoop, Verified};
+use super::closed_loop::ClosedLoop;
 use super::engine::ask;
 use super::settings::Failure;
 use super::verdict::{Flaw, Property, Run, Verdict, Violation};
+use super::verified::Verified;
 use crate::limits::Limited;
 use crate::model::Label;
 use crate::space::Space;

@@ -60,7 +60,7 @@ impl ClosedLoop {
                 withholding(&mut verified.verifier, &permitted)?
             }
             OnEngine::Explicit(_) => symbolic::solve(&system, &self.settings.budget, |space| {
-                withholding(&mut Verify.run(Problem::new(space, &system)?)?.verifier, &permitted)
+                withholding(&mut Verify::default().run(Problem::new(space, &system)?)?.verifier, &permitted)
             })?,
         };
         Ok(Verdict { property, violation })

@@ -11,6 +11,7 @@ mod faults;
 mod lints;
 mod maximality;
 mod nominal;
+mod preview;
 mod product;
 mod requirements;
 mod settings;
@@ -20,6 +21,7 @@ mod supervisor;
 #[cfg(test)]
 mod tests;
 mod verdict;
+mod verified;
 
 pub use census::Census;
 pub use closed_loop::{Checking, ClosedLoop};

@@ -192,6 +192,22 @@ pub fn fields(names: Names, verdicts: &[Verdict], states: &BigUint) -> Fields {
     }
 }
 
+/// The fields that are known before the states are.
+#[derive(Serialize)]
+pub struct Previewed {
+    verdicts: Vec<Line>,
+}
+
+pub fn previewed(names: Names, verdicts: &[Verdict]) -> Previewed {
+    Previewed { verdicts: verdicts.iter().map(|verdict| names.line(verdict)).collect() }
+}
+
+/// A violation that is known before the states are.
+pub fn preview(names: Names, verdict: &Verdict, is_first: bool) -> String {
+    let heading = if is_first { "Found while the states are still being explored:\n" } else { "" };
+    format!("{heading}{}", names.verdict_text(verdict))
+}
+
 /// Violations come last, where a terminal shows them, and the very last are those with a run.
 pub fn text(names: Names, verdicts: &[Verdict]) -> String {
     let mut sorted = Vec::from_iter(verdicts);

@@ -143,11 +143,16 @@ impl Space for Symbolic {
     }
 
     fn filter_value(&mut self, set: &Diagram, expr: ExprId, value: i64) -> Limited<Diagram> {
+        self.filter_values(set, &[(expr, value)])
+    }
+
+    fn filter_values(&mut self, set: &Diagram, values: &[(ExprId, i64)]) -> Limited<Diagram> {
         if set.is_empty() {
             return Ok(set.clone());
         }
         Ok(self.encoding.make(|encoder| {
-            let condition = encoder.equals(expr, value)?;
+            let conditions = values.iter().map(|&(expr, value)| encoder.equals(expr, value)).collect::<Work<_>>()?;
+            let condition = encoder.kernel.and_all(conditions)?;
             encoder.kernel.and(encoder.kernel.root(set), condition)
         })?)
     }

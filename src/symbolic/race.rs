@@ -9,6 +9,7 @@ use std::{iter, thread};
 
 use super::encoding::Encoding;
 use super::engine::{Symbolic, Tactics};
+use super::layout::Block;
 use super::order::{Strategy, Structure};
 use super::values::{Values, sparse_values};
 use crate::diagram::{Claim, Race, Terms};
@@ -26,8 +27,13 @@ const STEPS_PER_OPERATION: u64 = 8;
 const ORDERINGS_PER_JOB: u64 = 32;
 const MAX_FOR_ORDERING: u64 = 1 << 20;
 
-/// Guards that follow a diagram take long to encode, and least in the order that they were written in: most often the first.
-const PATIENCE_WITH_GUARDS: u64 = 8;
+/// How many scouts of the second lane may have written a supervisor. The last starts after about a minute.
+const WRITERS: usize = 16;
+/// An order is taken for that of some guards if it misplaces this many times fewer tests than all others so far, of which
+/// there are two. On the bridge and a cluster tool, the right one measured 3.5 and 15 times fewer than the others before it.
+const CLEAR_FIT: f64 = 3.0;
+/// Or if it misplaces under this share.
+const CLOSE_FIT: f64 = 0.01;
 
 /// The number of the order that the first lane scouts with first. The second lane never gets as far.
 const LATE_SCOUTS: u64 = 1_004;
@@ -110,25 +116,25 @@ struct Attempt {
 
 impl Attempt {
     fn new(number: u64, for_ordering: u64, allowance: u64, claim: Claim) -> Self {
-        // Searching modes together can go badly, so every other attempt does without. Following guards costs the largest
-        // plants the most, and those are done at the first attempt.
-        let tactics = Tactics {
-            copies: number.is_multiple_of(2),
-            follows_guards: number > 0,
-            versatile: false,
-            explores_first: true,
-        };
+        // Searching modes together can go badly, so every other attempt does without.
+        let copies = number.is_multiple_of(2);
+        let tactics = Tactics { copies, follows_guards: true, versatile: false, explores_first: true };
         Self { strategy: Strategy::numbered(number), tactics, for_ordering, terms: Terms { allowance, claim } }
     }
 }
 
 impl<T, Job: Fn(Symbolic) -> Limited<T>> Course<'_, Job> {
-    /// Gives the lane's score with the result.
-    fn run(&self, lane: usize, attempt: Attempt, budget: Budget) -> Limited<(u64, T)> {
+    fn order(&self, lane: usize, attempt: Attempt, budget: &Budget) -> Limited<Vec<Block>> {
         budget.enter("ordering");
         let (blocks, steps) =
-            self.structure.order(attempt.strategy, attempt.for_ordering * STEPS_PER_OPERATION, &budget)?;
+            self.structure.order(attempt.strategy, attempt.for_ordering * STEPS_PER_OPERATION, budget)?;
         self.race.charge(lane, steps / STEPS_PER_OPERATION)?;
+        Ok(blocks)
+    }
+
+    /// Gives the lane's score with the result.
+    fn run(&self, lane: usize, attempt: Attempt, budget: Budget) -> Limited<(u64, T)> {
+        let blocks = self.order(lane, attempt, &budget)?;
         budget.enter("encoding");
         let runner = self.race.runner(lane, attempt.terms);
         let encoding = Encoding::new(self.system, &self.values, blocks, budget, runner)?;
@@ -138,7 +144,6 @@ impl<T, Job: Fn(Symbolic) -> Limited<T>> Course<'_, Job> {
 
     /// Goes through attempts until one is not abandoned, or the lane cannot win any more.
     fn lane(&self, lane: usize, attempts: impl IntoIterator<Item = Attempt>, budget: &Budget) -> Limited<(u64, T)> {
-        let _stop = Stop(&self.race, lane);
         for attempt in attempts {
             self.race.charge(lane, 0)?;
             match self.run(lane, attempt, budget.clone()) {
@@ -150,19 +155,44 @@ impl<T, Job: Fn(Symbolic) -> Limited<T>> Course<'_, Job> {
     }
 
     fn lead(&self, budget: &Budget) -> Limited<(u64, T)> {
-        let (first, patience) =
-            (THRESHOLDS.first_allowance, if self.structure.is_supervised { PATIENCE_WITH_GUARDS } else { 1 });
-        let quick = Attempt::new(0, 0, patience * (self.baseline + 2 * first), Claim::SetsPace);
-        let careful = Attempt::new(1, 3 * first / ORDERINGS_PER_JOB, self.baseline + first, Claim::Leads);
-        let attempts = [quick, careful].into_iter().chain(self.scouts(LATE_SCOUTS));
+        let _stop = Stop(&self.race, 0);
+        let first = if self.structure.is_supervised() { vec![self.writer(budget)?] } else { self.favourites().into() };
+        let attempts = first.into_iter().chain(self.scouts(LATE_SCOUTS));
         self.lane(0, attempts.take(if THRESHOLDS.skipped_plans > 0 { 0 } else { usize::MAX }), budget)
     }
 
     fn challenge(&self, budget: &Budget) -> Limited<(u64, T)> {
+        let _stop = Stop(&self.race, 1);
+        self.lane(1, self.challengers().skip(THRESHOLDS.skipped_plans), &budget.unwatched())
+    }
+
+    /// The attempt that most likely wrote the model's guards, since they fit its order best.
+    fn writer(&self, budget: &Budget) -> Limited<Attempt> {
+        let ([quick, careful], mut tried) = (self.favourites(), Vec::new());
+        for attempt in [quick, careful].into_iter().chain(self.challengers().take(WRITERS)) {
+            tried.push((self.structure.misfit(self.system, &self.order(0, attempt, budget)?), attempt));
+            tried.sort_by(|a, b| a.0.total_cmp(&b.0));
+            if tried[0].0 < CLOSE_FIT || tried.len() > 2 && tried[0].0 * CLEAR_FIT < tried[1].0 {
+                break;
+            }
+        }
+        let best = tried[0].1;
+        Ok(Attempt { terms: careful.terms, tactics: Tactics { explores_first: true, ..best.tactics }, ..best })
+    }
+
+    /// A quickly made order, and a carefully made one.
+    fn favourites(&self) -> [Attempt; 2] {
+        let first = THRESHOLDS.first_allowance;
+        let mut quick = Attempt::new(0, 0, self.baseline + 2 * first, Claim::SetsPace);
+        // Following guards costs the largest plants the most, which are done at this attempt. Guards on counters gain by it.
+        quick.tactics.follows_guards = self.structure.has_wide_variable();
+        [quick, Attempt::new(1, 3 * first / ORDERINGS_PER_JOB, self.baseline + first, Claim::Leads)]
+    }
+
+    fn challengers(&self) -> impl Iterator<Item = Attempt> {
         // Most often another order is all that it takes, but not where the direction of a search counts.
         let reordered = Attempt::new(2, 0, self.baseline + THRESHOLDS.first_allowance / 3, Claim::Contends);
-        let attempts = (!self.structure.is_long()).then_some(reordered).into_iter().chain(self.scouts(3));
-        self.lane(1, attempts.skip(THRESHOLDS.skipped_plans), &budget.unwatched())
+        (!self.structure.is_long()).then_some(reordered).into_iter().chain(self.scouts(3))
     }
 
     /// Attempts of each kind in turn, with the orders from one number on.

@@ -6,6 +6,8 @@ use crate::model::ExprId;
 use crate::space::Space;
 
 const MAX_CUBES: usize = 200;
+/// So many read at a glance.
+const FEW_CUBES: usize = 3;
 
 /// A predicate over the members of a family.
 #[derive(Clone, Debug)]
@@ -29,10 +31,14 @@ impl<S: Space> Problem<S> {
     pub fn modes_meeting(&mut self, chosen: &S::Set, among: &S::Set, members: &[ExprId]) -> Limited<Selection> {
         let inside = self.space.alike(chosen, among, members)?;
         let outside = self.space.minus(among, &inside)?;
-        let listed = self.cover(inside.clone(), &outside, members, MAX_CUBES)?;
-        if listed.cubes.len() <= 3 {
-            return Ok(listed);
+        // A cube can cost a walk for each member, so both short forms come before a long one.
+        for (negated, uncovered, avoided) in [(false, &inside, &outside), (true, &outside, &inside)] {
+            let short = self.cover(uncovered.clone(), avoided, members, FEW_CUBES)?;
+            if short.complete {
+                return Ok(Selection { negated, ..short });
+            }
         }
+        let listed = self.cover(inside.clone(), &outside, members, MAX_CUBES)?;
         let excluded = self.cover(outside, &inside, members, listed.cubes.len() - 1)?;
         Ok(if excluded.complete { Selection { negated: true, ..excluded } } else { listed })
     }
@@ -57,8 +63,7 @@ impl<S: Space> Problem<S> {
             }
             let (mut cube, mut agreeing) = (Vec::new(), self.universe.clone());
             for (&(member, value), rest) in values.iter().zip(&later[1..]) {
-                let let_in = self.space.and(&agreeing, rest)?;
-                if !self.space.is_empty(&let_in) {
+                if self.space.meets(&agreeing, rest)? {
                     cube.push((member, value));
                     agreeing = self.space.filter_value(&agreeing, member, value)?;
                 }

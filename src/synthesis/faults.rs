@@ -31,7 +31,8 @@ impl<S: Space> Problem<S> {
         let (exprs, start) = (&self.system.exprs, self.space.pick(&self.initial));
         let nominal = |&member: &ExprId| {
             let value = start.as_ref().map_or(exprs.bounds(member).low, |start| exprs.evaluate(member, start));
-            let is_shared = self.space.filter_value(&self.initial, member, value)? == self.initial;
+            let is_shared = value != exprs.bounds(member).low
+                && self.space.filter_value(&self.initial, member, value)? == self.initial;
             Ok(if is_shared { value } else { exprs.bounds(member).low })
         };
         members.iter().map(nominal).collect()
@@ -39,8 +40,7 @@ impl<S: Space> Problem<S> {
 
     /// The states of the universe in which all of some members have their values.
     pub fn with_values(&mut self, values: impl IntoIterator<Item = Fault>) -> Limited<S::Set> {
-        let universe = self.universe.clone();
-        values.into_iter().try_fold(universe, |states, (member, value)| self.space.filter_value(&states, member, value))
+        self.space.filter_values(&self.universe, &Vec::from_iter(values))
     }
 
     /// The states of the universe in which at most `most` of the members are not nominal.

@@ -113,6 +113,17 @@ impl<S: Space> Problem<S> {
         Ok(self.explored.insert(explored).clone())
     }
 
+    /// Has all admitted states stand for the explored ones, unless those are known. Says whether they do.
+    pub fn assume_all_explored(&mut self) -> bool {
+        let assumes = self.explored.is_none();
+        self.explored.get_or_insert_with(|| self.admitted.clone());
+        assumes
+    }
+
+    pub fn forget_explored(&mut self) {
+        self.explored = None;
+    }
+
     /// The states of `within` that a run from an initial state can reach without leaving it.
     pub fn reachable(&mut self, within: &S::Set) -> Limited<S::Set> {
         self.space.reach(Forward, &self.initial, within, &self.all, None)

@@ -12,10 +12,16 @@ impl<S: Space> Problem<S> {
     /// A state of a set in which each of `exprs` in turn has the value that it has in `like`, or else its lowest.
     pub fn least(&mut self, set: &S::Set, exprs: &[ExprId], like: Option<&State>) -> Limited<Option<State>> {
         let Some(mut state) = self.space.pick(set) else { return Ok(None) };
-        let mut set = set.clone();
+        // Values that the state has and keeps narrow the set together, once another state is looked for.
+        let (mut set, mut settled) = (set.clone(), Vec::new());
         for &expr in exprs {
             let arena = &self.system.exprs;
             let (liked, picked) = (like.map(|like| arena.evaluate(expr, like)), arena.evaluate(expr, &state));
+            if liked.unwrap_or(arena.bounds(expr).low) == picked {
+                settled.push((expr, picked));
+                continue;
+            }
+            set = self.space.filter_values(&set, &std::mem::take(&mut settled))?;
             for value in liked.into_iter().chain((arena.bounds(expr).low..picked).take(MAX_TRIES)).chain([picked]) {
                 let narrowed = self.space.filter_value(&set, expr, value)?;
                 if !self.space.is_empty(&narrowed) {

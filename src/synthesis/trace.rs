@@ -75,6 +75,7 @@ pub struct Tracer<S: Space> {
     single_steps: Vec<S::Steps>,
     is_hasty: bool,
     may_guide: bool,
+    gives_up_early: bool,
     guide: Option<Guide>,
 }
 
@@ -94,6 +95,7 @@ impl<S: Space> Tracer<S> {
             single_steps: Vec::new(),
             is_hasty: false,
             may_guide: true,
+            gives_up_early: false,
             guide: None,
         })
     }
@@ -109,10 +111,26 @@ impl<S: Space> Tracer<S> {
         Self { is_hasty: true, ..self }
     }
 
+    /// Has it give up after its first approach, for a goal that may not be reachable.
+    pub fn without_last_resort(self) -> Self {
+        Self { gives_up_early: true, may_guide: false, ..self }
+    }
+
+    /// Whether the layers meet a set. With a large set, that is much of what they cost.
+    fn meets(&mut self, space: &mut S, set: &S::Set) -> Limited<bool> {
+        let before = space.effort();
+        let meets = space.meets(&self.layers[self.layers.len() - 1], set)?;
+        self.spent += if meets || self.allowance().is_none() { 0 } else { space.effort() - before };
+        Ok(meets)
+    }
+
     /// `None` if there is no run to `goal`, or only a very long one.
     pub fn to(&mut self, problem: &mut Problem<S>, goal: &S::Set) -> Limited<Option<Trace>> {
         let (mut rest, mut may_guide) = (Vec::new(), self.may_guide);
-        while !problem.space.meets(&self.layers[self.layers.len() - 1], rest.last().unwrap_or(goal))? {
+        while !self.meets(&mut problem.space, rest.last().unwrap_or(goal))? {
+            if self.gives_up_early && self.failed_approaches > 0 {
+                return Ok(None);
+            }
             let is_costly =
                 self.failed_approaches > 0 || self.is_hasty && self.spent >= THRESHOLDS.trace_allowances[0] / HASTE;
             if is_costly

@@ -6,10 +6,14 @@ use super::bundle::bundles;
 use super::objective::Problem;
 use super::trace::{Trace, Tracer};
 use crate::limits::Limited;
-use crate::model::Label;
+use crate::model::{Label, Objective};
 use crate::space::Direction::{Backward, Forward};
 use crate::space::Space;
 use crate::system::Rule;
+use crate::thresholds::THRESHOLDS;
+
+/// The states near the start get this share of the work that a shortest run may take: about 10 ms.
+const NEAR_SHARE: u64 = 10;
 
 /// Reachable states in which something goes wrong, or can with the next step.
 #[derive(Clone)]
@@ -58,11 +62,24 @@ impl<S: Space> Verifier<S> {
         Ok(Self { problem, reachable, tracer: None })
     }
 
+    /// One that knows only the states within some steps of the start. What it finds broken is so, but more may be.
+    pub fn near_start(mut problem: Problem<S>) -> Limited<Self> {
+        let Problem { space, initial, admitted, all, .. } = &mut problem;
+        let (mut near, deadline) =
+            (space.and(initial, admitted)?, space.effort() + THRESHOLDS.trace_allowances[0] / NEAR_SHARE);
+        loop {
+            let wider = space.reach(Forward, &near, admitted, all, Some(1))?;
+            if wider == std::mem::replace(&mut near, wider.clone()) || space.effort() >= deadline {
+                return Ok(Self { problem, reachable: near, tracer: None });
+            }
+        }
+    }
+
     pub fn findings(&mut self) -> Limited<Findings<S::Set>> {
         Ok(Findings { broken: self.broken()?, failing: self.failing()? })
     }
 
-    fn broken(&mut self) -> Limited<BTreeMap<Rule, Vec<Case<S::Set>>>> {
+    pub fn broken(&mut self) -> Limited<BTreeMap<Rule, Vec<Case<S::Set>>>> {
         let exposed = self.problem.exposed(&self.reachable)?;
         let Problem { space, system, universe, admitted, uncontrollable, .. } = &mut self.problem;
         let predicates: Vec<_> = system.hazards.iter().map(|hazard| hazard.states).collect();
@@ -101,6 +118,18 @@ impl<S: Space> Verifier<S> {
             }
         }
         Ok(failing)
+    }
+
+    /// For one [near the start](Self::near_start): the states that fail a task whatever lies beyond those that it knows.
+    pub fn trapped(&mut self, task: usize) -> Limited<S::Set> {
+        let (problem, near) = (&mut self.problem, &self.reachable);
+        let (beyond, targets) = (problem.space.minus(&problem.admitted, near)?, problem.targets(task)?);
+        let exits = problem.space.image(Backward, &beyond, near, &problem.all)?;
+        let (ends, region) = (problem.space.or(&exits, &targets)?, problem.region(task, near)?);
+        let Objective { steps, from, .. } = problem.task(task).objective;
+        let hopeful = problem.along(task, Backward, &ends, &region, steps)?;
+        let stuck = problem.space.minus(&region, &hopeful)?;
+        problem.space.filter(&stuck, from)
     }
 
     /// A run from an initial state, unless it is too long to give.

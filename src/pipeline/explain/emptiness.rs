@@ -15,9 +15,9 @@ use crate::space::Space;
 use crate::synthesis::{Chain, Ending, Obstacle, irreducible};
 use crate::system::{Rule, System, dropping, observed, rules_of_kind};
 
-/// The short form may take this many times as long as the run so far, and at least this long: about what a user who
-/// asked for something else will wait.
-const BRIEF: (u32, Duration) = (4, Duration::from_secs(2));
+/// The short form may take this share of the run so far, and at least this long: about what a user who asked for
+/// something else will wait.
+const BRIEF: (u32, Duration) = (2, Duration::from_secs(2));
 /// A plant without its requirements can be far larger. The explicit engine gives way at this multiple, or at this number,
 /// which it explores in a tenth of a second.
 const GROWTH: (usize, usize) = (4, 100_000);
@@ -53,8 +53,14 @@ impl Solved {
         let spent = budget.progress().phases.first().map_or(Duration::ZERO, |(_, start)| start.elapsed());
         // Reaching the user's deadline would turn an answer into a failure.
         let left = budget.deadline().map(|deadline| deadline.saturating_duration_since(Instant::now()));
-        let allowance = (spent * BRIEF.0).max(BRIEF.1).min(left.map_or(Duration::MAX, |left| left / 2));
-        match self.within(allowance, Self::first_loss) {
+        let allowance = (spent / BRIEF.0).max(BRIEF.1).min(left.map_or(Duration::MAX, |left| left / 2));
+        budget.enter("explaining");
+        let chain = |solved: &mut Self| {
+            // Its own searches count as explaining too.
+            solved.set_budget(solved.budget().unwatched());
+            ask!(&mut solved.solution, |solution| solution.chain_of_start())
+        };
+        match self.within(allowance, chain) {
             Err(Failure::Limit(Limit::Time | Limit::Memory | Limit::Size(_))) => Ok(None),
             chain => chain.map(Option::flatten),
         }

@@ -2,6 +2,7 @@
 
 mod band;
 mod canon;
+mod fit;
 mod graph;
 mod sifting;
 mod usage;
@@ -11,7 +12,7 @@ use index_vec::index_vec;
 use super::layout::Block;
 use super::values::Values;
 use crate::limits::{Budget, Limited};
-use crate::model::{Type, VariableId};
+use crate::model::{ExprId, Type, VariableId};
 use crate::system::System;
 use crate::thresholds::THRESHOLDS;
 use graph::{Hypergraph, Link};
@@ -66,8 +67,8 @@ pub struct Structure {
     selections: Vec<(u32, Vec<u32>)>,
     /// Wide integers whose values meet, directly or through others.
     kindred: Vec<Vec<u32>>,
-    /// Whether the model has guards that follow the diagram of a supervisor.
-    pub is_supervised: bool,
+    /// See [`Usage::derived_guards`].
+    derived_guards: Vec<ExprId>,
 }
 
 impl Structure {
@@ -109,7 +110,7 @@ impl Structure {
             groups: groups(&number),
             selections: in_order(selections.collect()),
             kindred,
-            is_supervised: usage.is_supervised,
+            derived_guards: usage.derived_guards,
             variables,
             bits,
         }
@@ -117,7 +118,21 @@ impl Structure {
 
     /// Whether something can flow a long way: through many variables, or through a wide counter.
     pub fn is_long(&self) -> bool {
-        self.bits.len() > MANY_VARIABLES || self.bits.iter().any(|&bits| bits.exp2() > THRESHOLDS.digit_values as f64)
+        self.bits.len() > MANY_VARIABLES || self.has_wide_variable()
+    }
+
+    pub fn has_wide_variable(&self) -> bool {
+        self.bits.iter().any(|&bits| bits.exp2() > THRESHOLDS.digit_values as f64)
+    }
+
+    /// Whether the model has guards that follow the diagram of a supervisor.
+    pub fn is_supervised(&self) -> bool {
+        !self.derived_guards.is_empty()
+    }
+
+    /// How far an order is from the one that those were written in, from 0 to 1.
+    pub fn misfit(&self, system: &System, blocks: &[Block]) -> f64 {
+        fit::misfit(system, &self.derived_guards, blocks)
     }
 
     /// Whether there is a choice of interleaving.

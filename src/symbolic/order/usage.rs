@@ -34,8 +34,8 @@ pub struct Group<V> {
 pub struct Usage {
     /// Each with how often it occurs.
     pub groups: IndexMap<Group<VariableId>, u32, FxBuildHasher>,
-    /// Whether guards were left out, because they follow the diagram of a supervisor.
-    pub is_supervised: bool,
+    /// The expressions of the guards that were left out, because they follow the diagram of a supervisor. In order.
+    pub derived_guards: Vec<ExprId>,
     /// For each index, what it selects.
     pub selections: BTreeMap<VariableId, BTreeSet<VariableId>>,
     /// Variables whose values meet in an assignment or a comparison.
@@ -65,7 +65,8 @@ impl Usage {
             survey.supports.push(support);
         }
         let derived = survey.derived_automata();
-        survey.usage.is_supervised = !derived.is_empty();
+        survey.usage.derived_guards = in_order(derived.values().flatten().copied().collect());
+        let derived = Vec::from_iter(derived.into_keys());
         system.actions.iter().for_each(|action| survey.action(action, &derived));
         for predicate in state_predicates(system) {
             let touched = survey.read(predicate);
@@ -175,8 +176,8 @@ impl Survey<'_> {
     }
 
     /// The automata that only have guards, with so many parts that these were written from a diagram. They are small in
-    /// the order of that diagram, which is the one that the model has without them.
-    fn derived_automata(&self) -> Vec<VariableId> {
+    /// the order of that diagram, which is one that the model has without them. Each comes with its expressions.
+    fn derived_automata(&self) -> BTreeMap<VariableId, Vec<ExprId>> {
         let (system, mut guards) = (self.system, BTreeMap::<_, Option<Vec<_>>>::new());
         let parts = system.actions.iter().flat_map(|action| &action.parts);
         for part in parts.filter(|part| system.ranges[part.pointer].size() == 1) {
@@ -184,12 +185,13 @@ impl Survey<'_> {
             known.take_if(|_| !part.writes().is_empty());
             known.iter_mut().for_each(|known| known.extend(part.moves.iter().map(|step| step.guard)));
         }
-        let is_shared_part = |&id: &ExprId| matches!(system.exprs[id], Expr::Named(..));
-        let is_derived = |guards: Vec<_>| {
-            system.exprs.subexpressions(guards).into_iter().filter(is_shared_part).count()
-                > MANY_PARTS.max(system.ranges.len() / 4)
+        let is_derived = |(_, exprs): &(_, Vec<ExprId>)| {
+            let shared_parts = exprs.iter().filter(|&&id| matches!(system.exprs[id], Expr::Named(..)));
+            shared_parts.count() > MANY_PARTS.max(system.ranges.len() / 4)
         };
-        guards.into_iter().filter_map(|(pointer, guards)| is_derived(guards?).then_some(pointer)).collect()
+        let exprs =
+            guards.into_iter().filter_map(|(pointer, guards)| Some((pointer, system.exprs.subexpressions(guards?))));
+        exprs.filter(is_derived).collect()
     }
 
     fn action(&mut self, action: &Action, ignored: &[VariableId]) {

@@ -79,6 +79,18 @@ impl<S: Space> Solution<S> {
         Ok(Some(chain))
     }
 
+    /// The chain of an initial state, given that all are removed. If synthesis did without exploring, so does this: a
+    /// reachable state is removed among all states in the same round, and for the same cause.
+    pub fn chain_of_start(&mut self) -> Limited<Option<Chain>> {
+        let initial = self.problem.initial.clone();
+        if !self.problem.assume_all_explored() {
+            return self.chain(&initial);
+        }
+        let chain = self.afresh(|solution| solution.chain(&initial));
+        self.problem.forget_explored();
+        chain
+    }
+
     fn step_to_hazard(&mut self, state: &State, here: &S::Set) -> Limited<Option<Trace>> {
         let problem = &mut self.problem;
         let forbidden = problem.space.minus(&problem.universe, &problem.admitted)?;

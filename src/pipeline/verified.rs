@@ -1,0 +1,60 @@
+//! What a verifier found, as verdicts with their runs.
+
+use std::collections::BTreeSet;
+
+use super::verdict::{Flaw, Property, Run, Verdict, Violation};
+use crate::limits::Limited;
+use crate::model::{Kind, Model, Objective};
+use crate::space::Space;
+use crate::synthesis::{Controller, Findings, Verifier, nominal_members};
+use crate::system::Rule;
+
+pub(super) struct Verified<S: Space> {
+    pub verifier: Verifier<S>,
+    pub findings: Findings<S::Set>,
+    pub controller: Option<Controller<S>>,
+}
+
+impl<S: Space> Verified<S> {
+    pub fn controllability(&mut self, model: &Model) -> Limited<Verdict> {
+        let cuts = self.findings.broken.iter().filter(|(rule, _)| rule.kind(model) == Some(Kind::Supervisor));
+        let (rules, cases): (Vec<_>, Vec<_>) =
+            cuts.flat_map(|(&rule, cases)| cases.iter().map(move |case| (rule, case))).unzip();
+        let witness = (!cases.is_empty()).then(|| self.verifier.witness(&cases, true)).transpose()?;
+        let violation = witness.map(|it| Violation::new(Flaw::Cuts(rules[it.case], it.next), Run::new(it.trace, true)));
+        Ok(Verdict { property: Property::Controllability, violation })
+    }
+
+    pub fn rules(&mut self, rules: &BTreeSet<Rule>, runs: usize) -> Limited<Vec<Verdict>> {
+        let (mut verdicts, mut violated) = (Vec::new(), 0);
+        for &rule in rules {
+            let mut violation = None;
+            if let Some(cases) = self.findings.broken.get(&rule) {
+                let witness = self.verifier.witness(&Vec::from_iter(cases), violated < runs)?;
+                violation =
+                    Some(Violation::new(Flaw::Breaks(rule, witness.next), Run::new(witness.trace, violated < runs)));
+                violated += 1;
+            }
+            verdicts.push(Verdict { property: Property::Rule(rule), violation });
+        }
+        Ok(verdicts)
+    }
+
+    pub fn objectives(&mut self, objectives: &[Objective], runs: usize) -> Limited<Vec<Verdict>> {
+        let holding = |task| Verdict { property: Property::Objective(task), violation: None };
+        let mut verdicts: Vec<_> = self.verifier.problem.declared().into_iter().map(holding).collect();
+        for (violated, (&task, failing)) in self.findings.failing.iter().enumerate() {
+            let trace = if violated < runs { self.verifier.run_to(failing)? } else { None };
+            let mut violation = Violation::new(Flaw::Fails(task), Run::new(trace, violated < runs));
+            let problem = &mut self.verifier.problem;
+            let members = problem.task(task).objective.each.clone();
+            if !members.is_empty() {
+                let region = problem.region(task, &self.verifier.reachable)?;
+                violation.modes = Some(problem.modes_meeting(failing, &region, &members)?);
+                violation.minimal_faults = Some(problem.cut_sets(failing, &nominal_members(&objectives[task]))?);
+            }
+            verdicts[task].violation = Some(violation);
+        }
+        Ok(verdicts)
+    }
+}
