@@ -6,6 +6,7 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::model::{BinaryOp, Expr, ExprId, Exprs, Type, UnaryOp, VariableId};
+use crate::symbolic::values::conjuncts;
 use crate::system::{Action, Part, System};
 
 /// An expression that reads more variables, such as a sum over all machines, says nothing about which of them belong
@@ -225,6 +226,17 @@ impl Survey<'_> {
         self.select(decisions.iter().map(|pair| pair.0).collect(), targets);
         touched.extend(action.writes());
         self.link(touched, Some(action.writes()));
+        self.conditions(parts.iter().flat_map(|part| &part.moves).map(|step| step.guard).chain([action.guard]));
+    }
+
+    /// Each condition of an action's guards links its own variables too. A guard is about as wide as the number of its
+    /// conditions that are under way, so "one sign of each pair is on" wants the pairs together.
+    fn conditions(&mut self, guards: impl Iterator<Item = ExprId>) {
+        for condition in conjuncts(&self.system.exprs, guards.filter(|&guard| guard != Exprs::TRUE)) {
+            if self.variables(condition).len() > 1 {
+                self.link(self.variables(condition).to_vec(), None);
+            }
+        }
     }
 
     /// An automaton with a location for each of many partners, such as a crane that serves machines, selects them too.
