@@ -5,7 +5,10 @@ mod canon;
 mod fit;
 mod graph;
 mod sifting;
+mod slots;
 mod usage;
+
+use std::collections::{BTreeMap, BTreeSet};
 
 use index_vec::index_vec;
 
@@ -36,6 +39,9 @@ pub struct Strategy {
     /// An event counts for less the more events its variables have. However many events a shared resource takes part
     /// in, it passes on no more than its own bits, and should not pull the components that use it apart.
     spares_hubs: bool,
+    /// What the slots of an index share goes above them. A rack then takes a hundredth of the work, and a ring buffer
+    /// four times as much.
+    lifts_shared: bool,
     /// It interleaves what [`Structure::blocks`] would keep apart, and the other way round.
     pub contrary: bool,
 }
@@ -53,7 +59,15 @@ impl Strategy {
             (1.5, 8.0, 0.0, true),
         ];
         let (gravity, direction, discount, spares_hubs) = AIMS[number as usize % AIMS.len()];
-        Self { seed: number + 1, gravity, direction, discount, spares_hubs, contrary: false }
+        Self {
+            seed: number + 1,
+            gravity,
+            direction,
+            discount,
+            spares_hubs,
+            lifts_shared: number % 2 == 1,
+            contrary: false,
+        }
     }
 }
 
@@ -65,6 +79,8 @@ pub struct Structure {
     groups: Vec<(Group<u32>, u32)>,
     /// Each index with what it selects.
     selections: Vec<(u32, Vec<u32>)>,
+    /// See [`Usage::shared`].
+    shared: Vec<(u32, Vec<u32>)>,
     /// Wide integers whose values meet, directly or through others.
     kindred: Vec<Vec<u32>>,
     /// See [`Usage::derived_guards`].
@@ -93,10 +109,12 @@ impl Structure {
         let variables: Vec<_> = canonical.iter().map(|&old| declared[old as usize]).collect();
         let (number, bits) = (numbers(&variables), Vec::from_iter(variables.iter().map(|&v| (size(v) as f64).log2())));
 
-        let selections = usage
-            .selections
-            .iter()
-            .map(|(&index, selected)| (number(&[index])[0], number(&Vec::from_iter(selected.iter().copied()))));
+        let numbered = |lists: &BTreeMap<VariableId, BTreeSet<VariableId>>| {
+            let list = |(&head, below): (_, &BTreeSet<_>)| {
+                (number(&[head])[0], number(&Vec::from_iter(below.iter().copied())))
+            };
+            in_order(lists.iter().map(list).collect())
+        };
         let is_wide = |&v: &VariableId| {
             matches!(system.types[v], Type::Int(_))
                 && size(v) > THRESHOLDS.digit_values
@@ -108,7 +126,8 @@ impl Structure {
         let kindred = kindred.filter(|members| members.len() > 1).collect();
         Self {
             groups: groups(&number),
-            selections: in_order(selections.collect()),
+            selections: numbered(&usage.selections),
+            shared: numbered(&usage.shared),
             kindred,
             derived_guards: usage.derived_guards,
             variables,
@@ -185,17 +204,11 @@ impl Structure {
             }
             order.extend(best.order.iter().map(|&vertex| members[vertex as usize]));
         }
-        self.lift_indices(&mut order);
-        Ok((self.blocks(&order, strategy.contrary), spent as u64))
-    }
-
-    /// Moves each index above all that it selects.
-    fn lift_indices(&self, order: &mut [u32]) {
-        for (index, selected) in &self.selections {
-            let place = order.iter().position(|member| member == index).unwrap_or(0);
-            let first = order[..place].iter().position(|member| selected.binary_search(member).is_ok());
-            order[first.unwrap_or(place)..=place].rotate_right(1);
+        lift(&self.selections, &mut order);
+        if strategy.lifts_shared {
+            lift(&self.shared, &mut order);
         }
+        Ok((self.blocks(&order, strategy.contrary), spent as u64))
     }
 
     /// Interleaves wide integers that meet, in the place of the last of them. Apart, `x := y` takes a node for each value.
@@ -213,6 +226,15 @@ impl Structure {
             }
         }
         blocks
+    }
+}
+
+/// Moves each of some variables above all that it comes with.
+fn lift(lists: &[(u32, Vec<u32>)], order: &mut [u32]) {
+    for (head, below) in lists {
+        let place = order.iter().position(|member| member == head).unwrap_or(0);
+        let first = order[..place].iter().position(|member| below.binary_search(member).is_ok());
+        order[first.unwrap_or(place)..=place].rotate_right(1);
     }
 }
 

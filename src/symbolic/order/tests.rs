@@ -2,6 +2,7 @@
 
 use num_bigint::BigUint;
 
+use super::{Strategy, Structure};
 use crate::limits::Budget;
 use crate::lower::load_text;
 use crate::model::{Notion, Objective};
@@ -128,4 +129,37 @@ fn shuffling_and_renaming_leave_the_work_about_the_same() {
         let work = operations(&shuffled);
         assert!(work <= 4 * in_order, "seed {seed}: {work} operations, against {in_order}");
     }
+}
+
+/// The places of some variables in the first order of a model.
+fn places(text: &str, names: impl Iterator<Item = String>) -> Vec<usize> {
+    let model = load_text("m.cif", text, &mut Sources::default()).0.unwrap();
+    let system = System::new(&model, &[], Purpose::Synthesis).unwrap();
+    let structure = Structure::new(&system, &Default::default());
+    let order = structure.order(Strategy::numbered(0), 0, &Budget::default()).unwrap().0.concat();
+    names.map(|name| order.iter().position(|&variable| model.variable_name(variable) == name).unwrap()).collect()
+}
+
+#[test]
+fn the_variables_of_one_condition_stay_together() {
+    let pairs = [(0, 7), (1, 4), (2, 9), (3, 6), (5, 8)];
+    let conditions = pairs.map(|(left, right)| format!("(on{left} or on{right})")).join(" and ");
+    let inputs = String::from_iter((0..10).map(|sign| format!("input bool on{sign};")));
+    let text = format!(
+        "{inputs} plant B: controllable e; location up: initial; edge e when {conditions} goto down; location down; end"
+    );
+    let places = places(&text, (0..10).map(|sign| format!("on{sign}")));
+    assert!(pairs.iter().all(|&(left, right)| places[left].abs_diff(places[right]) == 1), "{places:?}");
+}
+
+#[test]
+fn slots_keep_the_order_of_their_index() {
+    let storeys = [5, 2, 7, 0, 3, 8, 6, 1, 4];
+    let calls = storeys.map(|at| format!("disc bool call{at};")).concat();
+    let edges = storeys.map(|at| format!("edge serve when at = {at} do call{at} := false;")).concat();
+    let text = format!(
+        "plant Lift: controllable up, serve; disc int[0..8] at; {calls} location: initial; edge up do at := at + 1; {edges} end"
+    );
+    let places = places(&text, (0..9).map(|at| format!("Lift.call{at}")));
+    assert!(places.is_sorted() || places.iter().rev().is_sorted(), "{places:?}");
 }

@@ -5,9 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::slots::{Row, Slots, place};
 use crate::model::{BinaryOp, Expr, ExprId, Exprs, Type, UnaryOp, VariableId};
 use crate::symbolic::values::conjuncts;
 use crate::system::{Action, Part, System};
+use crate::thresholds::THRESHOLDS;
 
 /// An expression that reads more variables, such as a sum over all machines, says nothing about which of them belong
 /// together. Its operands still do. The widest conditions of ESCET's benchmarks are narrower.
@@ -39,6 +41,8 @@ pub struct Usage {
     pub derived_guards: Vec<ExprId>,
     /// For each index, what it selects.
     pub selections: BTreeMap<VariableId, BTreeSet<VariableId>>,
+    /// For each variable that serves all places of an index, the slots at those.
+    pub shared: BTreeMap<VariableId, BTreeSet<VariableId>>,
     /// Variables whose values meet in an assignment or a comparison.
     pub meetings: IndexSet<Vec<VariableId>, FxBuildHasher>,
 }
@@ -55,12 +59,14 @@ struct Survey<'a> {
     supports: Vec<Support>,
     /// The expressions that were looked into.
     seen: FxHashSet<ExprId>,
+    slots: Slots,
 }
 
 impl Usage {
     pub fn of(system: &System) -> Self {
-        let (usage, unions, supports, seen) = Default::default();
-        let mut survey = Survey { system, usage, sets: IndexSet::from_iter([Vec::new()]), unions, supports, seen };
+        let (usage, unions, supports, seen, slots) = Default::default();
+        let mut survey =
+            Survey { system, usage, sets: IndexSet::from_iter([Vec::new()]), unions, supports, seen, slots };
         for id in (0..system.exprs.len()).map(ExprId::new) {
             let support = survey.support(id);
             survey.supports.push(support);
@@ -74,6 +80,7 @@ impl Usage {
             survey.link(touched, None);
         }
         survey.dispatchers();
+        std::mem::take(&mut survey.slots).rows(MIN_CASES).for_each(|row| survey.row(row));
         survey.usage
     }
 }
@@ -119,6 +126,11 @@ impl Survey<'_> {
                 continue;
             }
             exprs[id].for_each_operand(|operand| pending.push(operand));
+            match &exprs[id] {
+                Expr::And(parts) | Expr::Or(parts) => parts.iter().for_each(|&part| self.counts_if(part, id, None)),
+                Expr::If(branches, _) => branches.iter().for_each(|&(test, value)| self.counts_if(test, value, None)),
+                _ => {}
+            }
             if self.supports[id.index()].is_none() {
                 exprs[id].for_each_operand(|operand| self.link(self.variables(operand).to_vec(), None));
             }
@@ -137,6 +149,14 @@ impl Survey<'_> {
                 operands.iter().flat_map(|&operand| self.variables(operand)).copied().collect()
             }
             _ => self.variables(root).to_vec(),
+        }
+    }
+
+    /// Notes that what an expression reads, and perhaps one more variable, count where a test holds.
+    fn counts_if(&mut self, test: ExprId, expr: ExprId, other: Option<VariableId>) {
+        if let Some(place) = place(&self.system.exprs, test) {
+            let read = &self.sets[self.supports[expr.index()].unwrap_or(0) as usize];
+            self.slots.note(place, read.iter().copied().chain(other));
         }
     }
 
@@ -204,14 +224,19 @@ impl Survey<'_> {
                 let mut tested = self.read(step.guard);
                 touched.extend(&tested);
                 tested.push(part.pointer);
+                let tests = conjuncts(&self.system.exprs, [step.guard]);
+                tests.iter().for_each(|&test| self.counts_if(test, Exprs::TRUE, Some(part.pointer)));
                 for &(target, value) in step.assignments.iter().filter(|&&(target, _)| target != part.pointer) {
                     let read = self.read(value);
                     touched.extend(&read);
                     self.meeting(Some(target), &[value]);
+                    self.slots.moving.extend(read.contains(&target).then_some(target));
+                    tests.iter().for_each(|&test| self.counts_if(test, value, Some(target)));
                     if step.assignments.len() > 1 || parts.len() > 1 {
                         self.link([&read[..], &[target]].concat(), None);
                     }
                     if let Expr::If(branches, _) = &self.system.exprs[value] {
+                        branches.iter().for_each(|&(test, _)| self.counts_if(test, Exprs::TRUE, Some(target)));
                         decisions
                             .extend(branches.iter().flat_map(|arm| self.variables(arm.0)).map(|&test| (test, target)));
                     }
@@ -252,6 +277,14 @@ impl Survey<'_> {
         }
         for (pointer, partners) in partners.into_iter().filter(|(_, partners)| partners.len() as u64 >= MANY) {
             self.usage.selections.entry(pointer).or_default().extend(partners);
+        }
+    }
+
+    fn row(&mut self, Row { slots, shared }: Row) {
+        slots.windows(2).for_each(|pair| self.link(pair.concat(), None));
+        let is_narrow = |&it: &VariableId| (2..=THRESHOLDS.digit_values).contains(&self.system.ranges[it].size());
+        for variable in shared.into_iter().filter(is_narrow) {
+            self.usage.shared.entry(variable).or_default().extend(slots.iter().flatten());
         }
     }
 
