@@ -39,11 +39,20 @@ pub struct Strategy {
     /// An event counts for less the more events its variables have. However many events a shared resource takes part
     /// in, it passes on no more than its own bits, and should not pull the components that use it apart.
     spares_hubs: bool,
-    /// What the slots of an index share goes above them. A rack then takes a hundredth of the work, and a ring buffer
-    /// four times as much.
-    lifts_shared: bool,
+    lifts: Lifts,
     /// It interleaves what [`Structure::blocks`] would keep apart, and the other way round.
     pub contrary: bool,
+}
+
+/// What goes above the variables that an index picks from. Each of these is the best by far on some models.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+enum Lifts {
+    /// An index that moves freely, as a shuttle does, is best below.
+    Nothing,
+    /// The index of a table or a queue.
+    Indices,
+    /// Also an index that only guards read, and what its slots share.
+    Shared,
 }
 
 impl Strategy {
@@ -59,15 +68,8 @@ impl Strategy {
             (1.5, 8.0, 0.0, true),
         ];
         let (gravity, direction, discount, spares_hubs) = AIMS[number as usize % AIMS.len()];
-        Self {
-            seed: number + 1,
-            gravity,
-            direction,
-            discount,
-            spares_hubs,
-            lifts_shared: number % 2 == 1,
-            contrary: false,
-        }
+        let lifts = [Lifts::Indices, Lifts::Shared, Lifts::Nothing, Lifts::Shared, Lifts::Indices][number as usize % 5];
+        Self { seed: number + 1, gravity, direction, discount, spares_hubs, lifts, contrary: false }
     }
 }
 
@@ -204,8 +206,10 @@ impl Structure {
             }
             order.extend(best.order.iter().map(|&vertex| members[vertex as usize]));
         }
-        lift(&self.selections, &mut order);
-        if strategy.lifts_shared {
+        if strategy.lifts >= Lifts::Indices {
+            lift(&self.selections, &mut order);
+        }
+        if strategy.lifts == Lifts::Shared {
             lift(&self.shared, &mut order);
         }
         Ok((self.blocks(&order, strategy.contrary), spent as u64))

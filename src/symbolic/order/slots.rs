@@ -20,6 +20,7 @@ pub struct Slots {
 
 /// What an index picks from.
 pub struct Row {
+    pub index: VariableId,
     /// The variables of each place, in order.
     pub slots: Vec<Vec<VariableId>>,
     /// The variables that count at many places, such as what a crane carries.
@@ -53,7 +54,7 @@ impl Slots {
                 None => shared.push(variable),
             }
         }
-        let rows = rows.into_values().filter(move |(slots, _)| slots.len() >= least);
-        rows.map(|(slots, shared)| Row { slots: slots.into_values().collect(), shared })
+        let rows = rows.into_iter().filter(move |(_, (slots, _))| slots.len() >= least);
+        rows.map(|(index, (slots, shared))| Row { index, slots: slots.into_values().collect(), shared })
     }
 }

@@ -163,3 +163,22 @@ fn slots_keep_the_order_of_their_index() {
     let places = places(&text, (0..9).map(|at| format!("Lift.call{at}")));
     assert!(places.is_sorted() || places.iter().rev().is_sorted(), "{places:?}");
 }
+
+#[test]
+fn a_shuttle_that_moves_freely_takes_little_work() {
+    let station = |at| {
+        format!(
+            "plant T{at}: controllable pick; uncontrollable ready; location works: initial; marked; edge ready goto waits;
+               location waits: edge pick when S.x = {at} goto works; end"
+        )
+    };
+    let picks = String::from_iter((0..40).map(|at| format!("edge T{at}.pick goto full;")));
+    let shuttle = format!(
+        "plant S: controllable ahead, back; disc int[0..39] x; location: initial; marked x = 0;
+           edge ahead do x := x + 1; edge back do x := x - 1; end
+         plant Load: controllable drop; location none: initial; marked; {picks} location full: edge drop when S.x = 0 goto none; end"
+    );
+    let (states, operations) = synthesize(&Vec::from_iter((0..40).map(station).chain([shuttle])));
+    assert_eq!(states, (80_u64 << 40).into());
+    assert!(operations < 100_000, "{operations} operations");
+}

@@ -41,7 +41,7 @@ pub struct Usage {
     pub derived_guards: Vec<ExprId>,
     /// For each index, what it selects.
     pub selections: BTreeMap<VariableId, BTreeSet<VariableId>>,
-    /// For each variable that serves all places of an index, the slots at those.
+    /// For an index that moves, and each variable that serves all its places: the slots at those.
     pub shared: BTreeMap<VariableId, BTreeSet<VariableId>>,
     /// Variables whose values meet in an assignment or a comparison.
     pub meetings: IndexSet<Vec<VariableId>, FxBuildHasher>,
@@ -280,10 +280,10 @@ impl Survey<'_> {
         }
     }
 
-    fn row(&mut self, Row { slots, shared }: Row) {
+    fn row(&mut self, Row { index, slots, shared }: Row) {
         slots.windows(2).for_each(|pair| self.link(pair.concat(), None));
         let is_narrow = |&it: &VariableId| (2..=THRESHOLDS.digit_values).contains(&self.system.ranges[it].size());
-        for variable in shared.into_iter().filter(is_narrow) {
+        for variable in shared.into_iter().chain([index]).filter(is_narrow) {
             self.usage.shared.entry(variable).or_default().extend(slots.iter().flatten());
         }
     }
