@@ -40,6 +40,11 @@ pub trait Space {
         0
     }
 
+    /// The result of some work without unbounded searches, unless the [effort](Self::effort) passes `ceiling` first.
+    fn up_to<T>(&mut self, _ceiling: u64, work: impl FnOnce(&mut Self) -> Limited<T>) -> Limited<Option<T>> {
+        work(self).map(Some)
+    }
+
     /// Whether synthesis should find the reachable states before it removes any. The others cannot change the result, and
     /// are mostly far more costly. But where the plant's states count things that its safe states do not, it is the other
     /// way round.

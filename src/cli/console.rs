@@ -22,6 +22,9 @@ use crate::system::{System, where_true};
 /// The text names no more of the questions that a limit left open. JSON has them all.
 const MAX_UNANSWERED: usize = 20;
 
+/// What a pipe holds. The JSON of a large model, with a start state for each run, has tens of megabytes.
+const OUTPUT_BUFFER: usize = 1 << 16;
+
 #[derive(Default)]
 pub struct Console {
     pub sources: Sources,
@@ -207,8 +210,16 @@ impl Console {
 
     /// Text on standard output, with a line end after it.
     pub fn print(&self, text: &str) -> Result<(), Failure> {
+        self.write_line(|out| out.write_all(text.trim_end().as_bytes()))
+    }
+
+    fn write_line(
+        &self,
+        write: impl FnOnce(&mut io::BufWriter<io::StdoutLock>) -> io::Result<()>,
+    ) -> Result<(), Failure> {
         let _terminal = progress::clear();
-        writeln!(io::stdout(), "{}", text.trim_end()).map_err(|error| {
+        let mut out = io::BufWriter::with_capacity(OUTPUT_BUFFER, io::stdout().lock());
+        write(&mut out).and_then(|()| writeln!(out)).and_then(|()| out.flush()).map_err(|error| {
             Diagnostic::error(format!("cannot write to standard output: {error}")).code(Code::Unwritable).into()
         })
     }
@@ -233,6 +244,6 @@ impl Console {
     }
 
     fn print_value(&self, value: &impl Serialize) -> Result<(), Failure> {
-        self.print(&serde_json::to_string_pretty(value).map_err(|error| Diagnostic::error(error.to_string()))?)
+        self.write_line(|out| Ok(serde_json::to_writer_pretty(out, value)?))
     }
 }

@@ -9,7 +9,7 @@ use super::encoder::Moment;
 use super::encoding::Encoding;
 use super::search::{Query, Steps, Versatile};
 use crate::diagram::{Diagram, FALSE, Kernel, Node, Relation, Relations, Work};
-use crate::limits::{Budget, Limited};
+use crate::limits::{Budget, Limit, Limited};
 use crate::model::ExprId;
 use crate::space::{Direction, Search, Space, State};
 use crate::system::{ActionId, System};
@@ -123,6 +123,17 @@ impl Space for Symbolic {
 
     fn effort(&self) -> u64 {
         self.encoding.forest.operations() + self.versatile.as_ref().map_or(0, Versatile::operations)
+    }
+
+    fn up_to<T>(&mut self, ceiling: u64, work: impl FnOnce(&mut Self) -> Limited<T>) -> Limited<Option<T>> {
+        let left = ceiling.saturating_sub(self.effort());
+        self.encoding.forest.give_up_at(self.encoding.forest.operations().saturating_add(left));
+        let outcome = work(self);
+        self.encoding.forest.give_up_at(u64::MAX);
+        match outcome {
+            Err(Limit::Abandoned) if self.effort() > ceiling => Ok(None),
+            outcome => outcome.map(Some),
+        }
     }
 
     fn budget(&self) -> &Budget {

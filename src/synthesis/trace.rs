@@ -141,7 +141,12 @@ impl<S: Space> Tracer<S> {
             }
             match self.allowance() {
                 Some(allowance) if self.spent >= allowance => {
-                    rest = self.approach(&mut problem.space, goal, allowance)?;
+                    // One step back from a large goal can cost many allowances.
+                    let ceiling = problem.space.effort() + 2 * allowance;
+                    rest = problem
+                        .space
+                        .up_to(ceiling, |space| self.approach(space, goal, allowance))?
+                        .unwrap_or_default();
                     self.failed_approaches += usize::from(rest.is_empty());
                     let Problem { space, system, .. } = problem;
                     if rest.is_empty()
