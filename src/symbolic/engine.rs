@@ -30,7 +30,7 @@ pub struct Tactics {
     /// It searches modes together. That is mostly less work, but their diagrams can also multiply.
     pub copies: bool,
     /// It follows guards down to where their events write. That takes a bridge a third of the work, and a road tunnel
-    /// ten times as much.
+    /// five times as much.
     pub follows_guards: bool,
     /// It takes turns between the [ways to search](super::search).
     pub versatile: bool,

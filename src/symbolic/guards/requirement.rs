@@ -51,10 +51,10 @@ impl Requirements {
 
         let allowed = encoder.predicate(control.allowed)?;
         let mut step = Step::new(exprs, system, action);
-        let mut successes = conjuncts(&system.exprs, [action.guard]);
+        let mut successes = conjuncts(&system.exprs, action.guard);
         for part in &action.parts {
             if let [only] = &part.moves[..] {
-                successes.extend(conjuncts(&system.exprs, [only.guard]));
+                successes.extend(conjuncts(&system.exprs, only.guard));
                 continue;
             }
             let mut options = Vec::new();

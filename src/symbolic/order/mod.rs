@@ -56,8 +56,7 @@ enum Lifts {
 }
 
 impl Strategy {
-    /// Found by trying on ESCET's benchmarks, locks and tunnels. The first two are the best on the most of those, and the
-    /// third on the bridge.
+    /// Found by trying on ESCET's benchmarks, locks and tunnels. The first two are the best on the most of those.
     pub fn numbered(number: u64) -> Self {
         const AIMS: [(f64, f64, f64, bool); 6] = [
             (0.5, 4.0, 0.0, false),

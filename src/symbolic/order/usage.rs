@@ -217,6 +217,7 @@ impl Survey<'_> {
 
     fn action(&mut self, action: &Action, ignored: &[VariableId]) {
         let (mut touched, mut decisions) = (self.read(action.guard), Vec::new());
+        let mut conditions = conjuncts(&self.system.exprs, action.guard);
         let parts: Vec<_> = action.parts.iter().filter(|part| !ignored.contains(&part.pointer)).collect();
         for part in &parts {
             touched.extend((!is_indifferent(self.system, part)).then_some(part.pointer));
@@ -224,7 +225,8 @@ impl Survey<'_> {
                 let mut tested = self.read(step.guard);
                 touched.extend(&tested);
                 tested.push(part.pointer);
-                let tests = conjuncts(&self.system.exprs, [step.guard]);
+                let tests = conjuncts(&self.system.exprs, step.guard);
+                conditions.extend(&tests);
                 tests.iter().for_each(|&test| self.counts_if(test, Exprs::TRUE, Some(part.pointer)));
                 for &(target, value) in step.assignments.iter().filter(|&&(target, _)| target != part.pointer) {
                     let read = self.read(value);
@@ -251,13 +253,13 @@ impl Survey<'_> {
         self.select(decisions.iter().map(|pair| pair.0).collect(), targets);
         touched.extend(action.writes());
         self.link(touched, Some(action.writes()));
-        self.conditions(parts.iter().flat_map(|part| &part.moves).map(|step| step.guard).chain([action.guard]));
+        self.link_conditions(conditions);
     }
 
     /// Each condition of an action's guards links its own variables too. A guard is about as wide as the number of its
     /// conditions that are under way, so "one sign of each pair is on" wants the pairs together.
-    fn conditions(&mut self, guards: impl Iterator<Item = ExprId>) {
-        for condition in conjuncts(&self.system.exprs, guards.filter(|&guard| guard != Exprs::TRUE)) {
+    fn link_conditions(&mut self, conditions: Vec<ExprId>) {
+        for condition in in_order(conditions) {
             if self.variables(condition).len() > 1 {
                 self.link(self.variables(condition).to_vec(), None);
             }
