@@ -8,7 +8,7 @@ use super::diagnostic::{Diagnostic, Error, Failure, Warnings};
 use super::options::{Options, on_large_stack};
 use crate::limits::Limited;
 use crate::lower::{Loaded, Loader};
-use crate::pipeline::{self, Settings};
+use crate::pipeline::{self, Settings, Supervision};
 use crate::source::Sources;
 
 /// A CIF model with all that it imports, checked and flattened.
@@ -58,11 +58,17 @@ impl Model {
         })
     }
 
-    /// The files of both, and the supervisor's model with its places among those.
-    pub(super) fn with_supervisor(&self, supervisor: Option<&Model>) -> (Arc<Sources>, Option<crate::model::Model>) {
+    /// The files of all, and the supervision by some other models, with their places among those.
+    pub(super) fn under<'a>(
+        &self,
+        supervisors: impl IntoIterator<Item = &'a Model>,
+        enforce_requirements: bool,
+    ) -> (Arc<Sources>, Supervision) {
         let mut sources = self.sources.clone();
-        let file = supervisor.map(|it| it.flat.with_files_from(Arc::make_mut(&mut sources).append(&it.sources)));
-        (sources, file)
+        let file = |it: &Model| Arc::new(it.flat.with_files_from(Arc::make_mut(&mut sources).append(&it.sources)));
+        let files = Vec::from_iter(supervisors.into_iter().map(file));
+        let supervision = Supervision::new(&self.flat, &files, enforce_requirements, &sources);
+        (sources, supervision)
     }
 
     /// The warnings from reading it, as text.

@@ -8,7 +8,7 @@ use super::model::{Model, run};
 use super::options::Options;
 use super::run::Run;
 use crate::model::Label;
-use crate::pipeline::{self, Budgeted, Checking, Settling};
+use crate::pipeline::{self, Budgeted, Settling};
 use crate::present::{Names, simulation};
 use crate::source::Sources;
 
@@ -24,10 +24,9 @@ impl Model {
     /// Starts what `cifmodal simulate` does, under the supervisors of `supervisor` or else as that does without one.
     /// `None` if there is no initial state, or no supervisor.
     pub fn simulate(&self, supervisor: Option<&Model>, options: &Options) -> Result<Option<Simulation>, Failure> {
-        let (sources, file) = self.with_supervisor(supervisor);
+        let (sources, supervision) = self.under(supervisor, false);
         let inner = run(options, &sources, |settings| {
-            let checking = Checking { file: file.as_ref(), ..Checking::default() };
-            Ok(pipeline::Simulation::new(&self.flat, checking, false, settings)?.ok())
+            Ok(pipeline::Simulation::new(&self.flat, &supervision, false, settings)?.ok())
         })?;
         Ok(inner.map(|inner| Simulation { inner, sources, options: options.clone() }))
     }

@@ -4,8 +4,9 @@ use super::diagnostic::{Diagnostic, Error, Failure, Place, Warnings};
 use super::model::{Model, run};
 use super::options::Options;
 use super::run::Run;
-use crate::pipeline::{self, Checking, ClosedLoop, Concern};
+use crate::pipeline::{self, Checked, Questions};
 use crate::present::Names;
+use crate::present::lookup::events_matching_any;
 
 /// What to verify, besides the plain verdicts. Start from [`Checks::default`], and set what differs.
 #[derive(Clone, Copy, Debug, Default)]
@@ -13,6 +14,10 @@ use crate::present::Names;
 pub struct Checks<'a> {
     /// As `--supervisor`: its supervisors run against the model.
     pub supervisor: Option<&'a Model>,
+    /// As further `--supervisor` options: all run together.
+    pub supervisors: &'a [&'a Model],
+    /// As `--must-enable`: patterns of the events that must be able to happen.
+    pub must_enable: &'a [&'a str],
     /// As `--enforce-requirements`.
     pub enforce_requirements: bool,
     /// As `--maximal`.
@@ -45,7 +50,7 @@ pub struct Verdict {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Violation {
-    /// From an initial state. `None` if it is too long to give.
+    /// From an initial state. `None` if it is too long to give, or if what is wrong is that there is none.
     pub run: Option<Run>,
     /// What goes wrong at its end.
     pub reason: String,
@@ -55,7 +60,7 @@ pub struct Violation {
     pub modes: Option<String>,
     /// For a family, the smallest combinations of faults that it fails with, up to 200: members with their values.
     pub minimal_faults: Vec<Vec<(String, String)>>,
-    /// How the run goes on: by a cycle of commands, by two orders of them, or by a way that the controller spoils.
+    /// How the run goes on: by a cycle of controllable events, by two orders of them, or by a way that the controller spoils.
     pub sequels: Vec<Run>,
 }
 
@@ -67,26 +72,18 @@ impl Model {
 
     /// The same, with the options of `cifmodal check`, and with a failure as data.
     pub fn verify(&self, checks: &Checks, options: &Options) -> Result<Verification, Failure> {
-        let (sources, file) = self.with_supervisor(checks.supervisor);
+        let supervisors = checks.supervisor.iter().chain(checks.supervisors).copied();
+        let (sources, supervision) = self.under(supervisors, checks.enforce_requirements);
         run(options, &sources, |settings| {
-            let enforce_requirements = checks.enforce_requirements;
-            let checking = Checking { file: file.as_ref(), enforce_requirements, without_plant: checks.controller };
-            let mut closed = ClosedLoop::new(&self.flat, checking, settings)?;
-            let (mut verdicts, mut concerns) = (closed.verdicts(usize::MAX)?, closed.concerns()?);
-            match (checks.maximal, closed.is_correct()) {
-                (true, true) => verdicts.push(closed.maximality()?),
-                (true, false) => concerns.push(Concern::MaximalityUnchecked),
-                (false, _) => {}
-            }
-            for property in closed.controller_properties().filter(|_| checks.controller) {
-                verdicts.push(closed.verdict(&property)?);
-            }
-            let states = closed.states()?.to_string();
-            let names = Names { model: &closed.model, system: &closed.system, sources: &sources };
-            let verdicts = verdicts.iter().map(|verdict| Verdict::new(verdict, names)).collect();
+            let must_enable = events_matching_any(&self.flat, checks.must_enable)?;
+            let questions =
+                Questions { must_enable, maximal: checks.maximal, controller: checks.controller, traces: usize::MAX };
+            let Checked { model, system, states, verdicts, concerns, .. } =
+                pipeline::check(&self.flat, &supervision, &questions, settings, None)?;
+            let names = Names { model: &model, system: &system, sources: &sources };
             Ok(Verification {
-                states,
-                verdicts,
+                states: states.to_string(),
+                verdicts: verdicts.iter().map(|verdict| Verdict::new(verdict, names)).collect(),
                 warnings: Warnings::new(names.warnings(&concerns), &options.allowed(), &sources),
             })
         })

@@ -1,6 +1,7 @@
 //! The commands.
 
-use clap::{Parser, Subcommand};
+use clap::error::ErrorKind;
+use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use super::common::Common;
 use super::{check, explain, graph, lint, manual, product, requirements, simulate, synthesize};
@@ -14,10 +15,32 @@ Exit status:
 
 /// Synthesize and verify supervisory controllers for CIF models with modes.
 #[derive(Parser)]
-#[command(name = "cifmodal", version, args_override_self = true, after_help = EXIT_STATUSES)]
+#[command(name = "cifmodal", version, after_help = EXIT_STATUSES)]
 pub struct Cli {
     #[command(subcommand)]
     pub task: Task,
+}
+
+impl Cli {
+    /// Of an option that is given twice the last counts, as in ESCET, unless that would drop a file or a folder.
+    pub fn read() -> Self {
+        match Self::try_parse() {
+            Ok(cli) => return cli,
+            Err(error) if error.kind() != ErrorKind::ArgumentConflict => error.exit(),
+            Err(_) => {}
+        }
+        let repeatable = |option: Arg| {
+            let names_path =
+                option.get_value_names().into_iter().flatten().any(|name| name == "FILE" || name == "FOLDER");
+            let (id, collects) = (option.get_id().clone(), matches!(option.get_action(), ArgAction::Append));
+            if names_path || collects { option } else { option.overrides_with(id) }
+        };
+        // This builds the options of all commands, which a first try spares most runs.
+        let mut command = Self::command();
+        command.build();
+        let matches = command.mut_subcommands(|command| command.mut_args(repeatable)).get_matches();
+        Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
+    }
 }
 
 #[derive(Subcommand)]

@@ -1,7 +1,5 @@
 //! `cifmodal check`.
 
-use std::sync::{Arc, Mutex, PoisonError};
-
 use clap::Args;
 
 use super::common::Common;
@@ -9,9 +7,10 @@ use super::console::Console;
 use super::scenarios::{Replay, Scenarios};
 use super::status::Answer;
 use super::supervisors::Supervisors;
-use crate::limits::Limit;
 use crate::model::Model;
-use crate::pipeline::{Checking, ClosedLoop, Concern, Failure, Settings, Verdict};
+use crate::pipeline::{Checked, Failure, Flaw, Observer, Questions, Settings, Verdict, check};
+use crate::present::lookup::events_matching_any;
+use crate::present::scenario::Opening;
 use crate::present::verdicts;
 use crate::system::System;
 
@@ -26,11 +25,15 @@ pub struct Arguments {
     #[command(flatten)]
     supervisors: Supervisors,
 
+    /// Also ask whether each event that matches this pattern can happen
+    #[arg(long, value_name = "PATTERN", allow_hyphen_values = true)]
+    must_enable: Vec<String>,
+
     /// Also ask whether the supervisor allows all that it could
     #[arg(long)]
     maximal: bool,
 
-    /// Also ask what a PLC makes of it: finite response, confluence, and each objective under control
+    /// Also ask about an ideal controller: finite response, confluence, and each objective under control
     #[arg(long)]
     controller: bool,
 
@@ -42,73 +45,54 @@ pub struct Arguments {
     scenarios: Scenarios,
 }
 
-/// Has the console show the violations that are found on the way, should the rest take long or reach a limit.
-fn explore(
-    model: &Arc<Model>,
-    checking: Checking,
-    settings: &Settings,
-    console: &Console,
-) -> Result<(ClosedLoop, Vec<Verdict>), Failure> {
-    let found = Mutex::new(Vec::new());
-    let listener = |model: &Model, system: &System, verdict: Verdict| {
-        let (names, mut found) = (console.names(model, system), found.lock().unwrap_or_else(PoisonError::into_inner));
-        console.preview(verdicts::preview(names, &verdict, found.is_empty()));
-        found.push(verdict);
-        console.hold(|| verdicts::previewed(names, &found), vec!["the other verdicts".into()]);
-    };
-    let closed = ClosedLoop::with_listener(model, checking, settings, Some(&listener))?;
-    Ok((closed, found.into_inner().unwrap_or_else(PoisonError::into_inner)))
+/// Prints each verdict when it is found, and keeps the console told of what a limit would leave standing.
+struct Printer<'a>(&'a Console);
+
+impl Observer for Printer<'_> {
+    fn previewed(&self, model: &Model, system: &System, violations: &[Verdict]) {
+        let names = self.0.names(model, system);
+        self.0.preview(verdicts::preview(names, violations));
+        self.0.hold(|| verdicts::previewed(names, violations), vec!["the other verdicts".into()]);
+    }
+
+    fn answered(&self, so_far: &Checked, first_new: usize) -> Result<(), Failure> {
+        let (console, names) = (self.0, self.0.names(&so_far.model, &so_far.system));
+        if first_new == 0 {
+            console.warn(&names.warnings(&so_far.concerns))?;
+            console.drop_previews();
+        }
+        console.print_early(|| verdicts::text(names, &so_far.verdicts[first_new..]))?;
+        let unanswered = so_far.unanswered.iter().map(|property| names.property(property));
+        console.hold(|| verdicts::fields(names, so_far), unanswered.collect());
+        Ok(())
+    }
 }
 
 pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Console) -> Result<Answer, Failure> {
     let model = console.load(&arguments.common.models, &settings.budget)?;
-    let file = arguments.supervisors.load(console, &settings.budget)?;
-    let checking = Checking { without_plant: arguments.controller, ..arguments.supervisors.checking(file.as_deref()) };
-    let (mut closed, previews) = explore(&model, checking, settings, console)?;
-    let (model, system) = (closed.model.clone(), closed.system.clone());
-    let names = console.names(&model, &system);
-
-    let (states, mut concerns, mut left) = (closed.states()?, closed.concerns()?, Vec::new());
-    match (arguments.maximal, closed.is_correct()) {
-        (true, true) => left.push(closed.under_test()),
-        (true, false) => concerns.push(Concern::MaximalityUnchecked),
-        (false, _) => {}
-    }
-    left.extend(closed.controller_properties().filter(|_| arguments.controller));
-    console.warn(&names.warnings(&concerns))?;
-    let mut found = closed.verdicts(if arguments.all_runs || console.json || arguments.scenarios.are_wanted() {
-        usize::MAX
-    } else {
-        RUNS
-    })?;
-    if previews.iter().any(|early| found.iter().all(|it| it.property != early.property || it.holds())) {
-        return Err(Limit::Internal("a violation that was found early is not among the verdicts").into());
-    }
-    console.drop_previews();
-    console.print_early(|| verdicts::text(names, &found))?;
-    for index in 0..left.len() {
-        let known = || verdicts::fields(names, &found, &states);
-        console.hold(known, left[index..].iter().map(|property| names.property(property)).collect());
-        let verdict = closed.verdict(&left[index])?;
-        console.print_early(|| names.verdict_text(&verdict))?;
-        found.push(verdict);
-    }
-    console.hold(|| (), Vec::new());
-
-    let violations =
-        found.iter().filter_map(|verdict| Some((names.property(&verdict.property), verdict.violation.as_ref()?)));
-    let runs = violations.flat_map(|(property, violation)| {
-        violation
-            .whole_runs()
-            .into_iter()
-            .map(move |run| (format!("violated: {property}"), run, names.flaw(&violation.flaw)))
-    });
-    let replay = Replay {
-        common: &arguments.common,
-        options: arguments.supervisors.replay_options(),
-        several_starts: closed.has_several_starts()?,
+    let supervision = arguments.supervisors.load(&model, console, &settings.budget)?;
+    let wants_all_runs = arguments.all_runs || console.json || arguments.scenarios.are_wanted();
+    let questions = Questions {
+        must_enable: events_matching_any(&model, &arguments.must_enable)?,
+        maximal: arguments.maximal,
+        controller: arguments.controller,
+        traces: if wants_all_runs { usize::MAX } else { RUNS },
     };
+    let checked = check(&model, &supervision, &questions, settings, Some(&Printer(console)))?;
+    let names = console.names(&checked.model, &checked.system);
+
+    let violations = checked.verdicts.iter().filter_map(|it| Some((&it.property, it.violation.as_ref()?)));
+    let runs = violations.flat_map(|(property, violation)| {
+        let opening = match violation.flaw {
+            Flaw::DropsStart => Opening::Dropped,
+            _ => Opening::kept(checked.has_several_starts),
+        };
+        let told =
+            move |run| (format!("violated: {}", names.property(property)), opening, run, names.flaw(&violation.flaw));
+        violation.whole_runs().into_iter().map(told)
+    });
+    let replay = Replay { common: &arguments.common, options: arguments.supervisors.replay_options() };
     arguments.scenarios.save(names, &replay, runs, console)?;
-    console.answer(|| verdicts::fields(names, &found, &states), || verdicts::conclusion(&found, &states))?;
-    Ok(found.iter().all(Verdict::holds).into())
+    console.answer(|| verdicts::fields(names, &checked), || verdicts::conclusion(names, &checked))?;
+    Ok(checked.holds().into())
 }

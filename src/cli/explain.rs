@@ -13,6 +13,7 @@ use crate::model::{Exprs, Label};
 use crate::pipeline::{Failure, Intent, Nowhere, Settings, Solved, Where};
 use crate::present::explanation_json::Explanation;
 use crate::present::lookup::label_named;
+use crate::present::scenario::Opening;
 use crate::present::{Names, explanation, explanation_json};
 use crate::source::Diagnostic;
 use crate::synthesis::{Chain, Cut};
@@ -63,18 +64,17 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
         return Err(error.help("put it on an edge; a channel needs a sender and a receiver").into());
     }
 
-    let replay = Replay {
-        common: &arguments.common,
-        options: vec!["--unsupervised".into()],
-        several_starts: solved.has_several_starts()?,
-    };
+    let replay = Replay { common: &arguments.common, options: vec!["--unsupervised".into()] };
+    let opening = Opening::kept(solved.has_several_starts()?);
     let save = |names: Names, chain: Option<&Chain>, cuts: Vec<&Cut>| {
         let dropped = chain.map(|chain| ("an initial state is dropped".to_owned(), chain.run(), chain));
         let cuts = cuts
             .into_iter()
             .filter_map(|cut| Some((format!("{} is disabled", names.label(cut.label)), cut.whole_run()?, &cut.chain)));
-        let runs =
-            dropped.into_iter().chain(cuts).map(|(title, run, chain)| (title, run, names.outcome(chain).join("\n")));
+        let runs = dropped
+            .into_iter()
+            .chain(cuts)
+            .map(|(title, run, chain)| (title, opening, run, names.outcome(chain).join("\n")));
         arguments.scenarios.save(names, &replay, runs, console)
     };
     if solved.is_empty() {

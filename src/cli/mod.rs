@@ -26,7 +26,7 @@ mod watch;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 
 use arguments::{Cli, Command, Task};
 use console::Console;
@@ -38,7 +38,7 @@ use crate::pipeline::Failure;
 /// Runs the `cifmodal` command with the arguments of this process.
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
-    let command = match Cli::parse().task {
+    let command = match Cli::read().task {
         Task::OnModel(command) => command,
         Task::Lint(arguments) => {
             let budget = Budget::default();

@@ -14,7 +14,8 @@ use super::output::Destination;
 use crate::limits::Budget;
 use crate::model::{EventId, Exprs, Kind, Label, Model};
 use crate::pipeline::{
-    Baseline, Budgeted, Checking, ClosedLoop, Engine, Form, Intent, Review, Settings, Solved, Style, Supervisor, Where,
+    Baseline, Budgeted, ClosedLoop, Engine, Form, Intent, Review, Settings, Solved, Style, Supervision, Supervisor,
+    Where,
 };
 use crate::present::report::{Answer, Answers, Controller, Faults, Part, Provenance, Report, Requirements, Sizes};
 use crate::present::summary::{self, Outcome};
@@ -176,7 +177,7 @@ impl Asker<'_> {
                 }
             }
         };
-        let mut closed = ClosedLoop::new(&Arc::new(controlled), Checking::default(), &settings)?;
+        let mut closed = ClosedLoop::new(&Arc::new(controlled), &Supervision::default(), &settings)?;
         // Finite response and confluence get a budget each, and the objectives share one.
         let mut verdicts = Vec::new();
         for (index, property) in closed.controller_properties().enumerate() {

@@ -11,6 +11,7 @@ use super::scenarios::{Replay, Scenarios};
 use super::status::Answer;
 use crate::pipeline::{Failure, Intent, Review, Settings, Solved};
 use crate::present::requirements;
+use crate::present::scenario::Opening;
 
 #[derive(Args)]
 #[command(mut_arg("engine", |arg| {
@@ -27,7 +28,7 @@ pub struct Arguments {
 pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Console) -> Result<Answer, Failure> {
     let model = console.load(&arguments.common.models, &settings.budget)?;
     let mut solved = Solved::new(&model, &settings.symbolic(), Intent::Write)?;
-    let (system, several_starts) = (solved.system.clone(), solved.has_several_starts()?);
+    let (system, opening) = (solved.system.clone(), Opening::kept(solved.has_several_starts()?));
     let names = console.names(&model, &system);
     console.warn(&names.warnings(&solved.concerns()?))?;
     if solved.is_empty() {
@@ -42,9 +43,10 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
     console.hold(|| requirements::fields(names, &verdicts), left.collect());
     outcome?;
 
-    let runs =
-        verdicts.iter().filter_map(|(&rule, it)| Some((names.cite_rule(rule), it.run()?.clone(), names.necessity(it))));
-    let replay = Replay { common: &arguments.common, options: vec!["--unsupervised".into()], several_starts };
+    let runs = verdicts
+        .iter()
+        .filter_map(|(&rule, it)| Some((names.cite_rule(rule), opening, it.run()?.clone(), names.necessity(it))));
+    let replay = Replay { common: &arguments.common, options: vec!["--unsupervised".into()] };
     arguments.scenarios.save(names, &replay, runs, console)?;
     console.answer(|| requirements::fields(names, &verdicts), || requirements::conclusion(&verdicts))?;
     Ok(Answer::Positive)

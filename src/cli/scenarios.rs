@@ -8,6 +8,7 @@ use super::common::Common;
 use super::console::Console;
 use super::output::{self, Destination};
 use crate::present::Names;
+use crate::present::scenario::Opening;
 use crate::present::wording::counted;
 use crate::source::{Code, Diagnostic};
 use crate::synthesis::Trace;
@@ -23,7 +24,6 @@ pub struct Scenarios {
 pub struct Replay<'a> {
     pub common: &'a Common,
     pub options: Vec<String>,
-    pub several_starts: bool,
 }
 
 impl Scenarios {
@@ -31,12 +31,12 @@ impl Scenarios {
         self.save_runs.is_some()
     }
 
-    /// Each run comes with what it is about, and what is so at its end.
+    /// Each run comes with what it is about, how it starts, and what is so at its end.
     pub fn save(
         &self,
         names: Names,
         replay: &Replay,
-        runs: impl Iterator<Item = (String, Trace, String)>,
+        runs: impl Iterator<Item = (String, Opening, Trace, String)>,
         console: &Console,
     ) -> Result<(), Diagnostic> {
         let Some(folder) = &self.save_runs else { return Ok(()) };
@@ -47,14 +47,11 @@ impl Scenarios {
         let models = replay.common.models.iter().map(|model| model.display().to_string());
         let words = Vec::from_iter(models.chain(replay.options.iter().cloned()).map(|word| in_shell(&word)));
         let mut files = Vec::new();
-        for ((title, run, ending), number) in runs.zip(1..) {
+        for ((title, opening, run, ending), number) in runs.zip(1..) {
             let path = folder.join(format!("run{number}.txt"));
             let heading =
                 [title, format!("cifmodal simulate {} < {}", words.join(" "), in_shell(&path.display().to_string()))];
-            files.push((
-                Destination::new(path, &console.sources)?,
-                names.scenario(&heading, &run, replay.several_starts, &ending),
-            ));
+            files.push((Destination::new(path, &console.sources)?, names.scenario(&heading, &run, opening, &ending)));
         }
         let staged = files.iter().map(|(file, text)| file.stage(|out| out.write_all(text.as_bytes())));
         output::commit(staged.collect::<Result<Vec<_>, _>>()?)?;

@@ -1,42 +1,36 @@
 //! The options that say which supervisors a model runs under.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use clap::Args;
 
 use super::console::Console;
 use crate::limits::Budget;
 use crate::model::Model;
-use crate::pipeline::{Checking, Failure};
+use crate::pipeline::{Failure, Supervision};
 
 #[derive(Args)]
 pub struct Supervisors {
-    /// Run the supervisors of this file against the model
+    /// Run the supervisors of this file against the model; give it several times to run those of all files together
     #[arg(long, value_name = "FILE")]
-    supervisor: Option<PathBuf>,
+    supervisor: Vec<PathBuf>,
 
-    /// Let the requirements in the supervisor's file restrict too, as older releases of ESCET meant them to
+    /// Let the requirements that stand in the supervisor's own file restrict too, as older releases of ESCET meant them to
     #[arg(long)]
     enforce_requirements: bool,
 }
 
 impl Supervisors {
-    pub fn load(&self, console: &mut Console, budget: &Budget) -> Result<Option<Arc<Model>>, Failure> {
-        self.supervisor.as_ref().map(|path| console.load(&[path], budget)).transpose()
-    }
-
-    /// `file` is what [`Self::load`] gave.
-    pub fn checking<'a>(&self, file: Option<&'a Model>) -> Checking<'a> {
-        Checking { file, enforce_requirements: self.enforce_requirements, without_plant: false }
+    pub fn load(&self, model: &Model, console: &mut Console, budget: &Budget) -> Result<Supervision, Failure> {
+        let files = self.supervisor.iter().map(|path| console.load(&[path], budget)).collect::<Result<Vec<_>, _>>()?;
+        Ok(Supervision::new(model, &files, self.enforce_requirements, &console.sources))
     }
 
     /// What gives `simulate` the closed loop that `check` has.
     pub fn replay_options(&self) -> Vec<String> {
-        let mut options = match &self.supervisor {
-            Some(file) => vec!["--supervisor".into(), file.display().to_string()],
-            None => vec!["--unsupervised".into()],
-        };
+        let files = self.supervisor.iter().flat_map(|file| ["--supervisor".into(), file.display().to_string()]);
+        let mut options = Vec::from_iter(files);
+        options.extend(self.supervisor.is_empty().then(|| "--unsupervised".into()));
         options.extend(self.enforce_requirements.then(|| "--enforce-requirements".into()));
         options
     }

@@ -1,6 +1,5 @@
 //! `cifmodal synthesize`.
 
-use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -16,7 +15,7 @@ use super::{progress, report};
 use crate::limits;
 use crate::pipeline::{Failure, Intent, Settings, Solved, Style, Summary};
 use crate::present::explanation;
-use crate::present::lookup::events_matching;
+use crate::present::lookup::events_matching_any;
 use crate::present::summary::{self, Outcome};
 use crate::present::wording::counted;
 
@@ -59,8 +58,7 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
     }
     let model = console.load(&common.models, &settings.budget)?;
     style.check(&model, settings.engine)?;
-    let wanted = arguments.must_enable.iter().map(|pattern| events_matching(&model, pattern));
-    let wanted = BTreeSet::from_iter(wanted.collect::<Result<Vec<_>, _>>()?.concat());
+    let wanted = events_matching_any(&model, &arguments.must_enable)?;
     // ESCET takes an empty name for the default.
     let path = arguments.output.clone().filter(|path| !path.is_empty()).map(PathBuf::from);
     let path = path.unwrap_or_else(|| output::beside(common.model(), &escet.ending(settings.engine)));

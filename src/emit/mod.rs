@@ -8,3 +8,6 @@ mod supervised;
 
 pub use automaton::{AutomatonFile, Heading};
 pub use supervised::{listed_guards, supervised_model, top_level_names};
+
+/// How the comment on top of a supervisor's file starts.
+pub const SYNTHESIZED: &str = "Synthesized by cifmodal";

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use crate::model::{
     Automaton, BinaryOp, Communication, Component, ComponentId, Declaration, Definition, Edge, EventId, Expr, ExprId,
-    Exprs, Form, Kind, Location, Model, ROOT, Range, Role, Type, Variable,
+    Exprs, Form, Invariant, Kind, Location, Model, ROOT, Range, Role, Type, Variable,
 };
 
 /// A part of a guard that is used again gets a name once that saves this many tests: about a line, which the
@@ -74,6 +74,10 @@ pub fn supervised_model(
 
 /// Has each predicate and initial value evaluated only under its condition, if it has one. Elsewhere it forbids.
 fn protect(model: &mut Model, conditions: &BTreeMap<ExprId, ExprId>) {
+    if conditions.is_empty() {
+        return;
+    }
+    keep_failures_forbidden(model, conditions);
     let Model { exprs, components, automata, invariants, variables, .. } = model;
     let mut starts = Vec::new();
     for variable in variables {
@@ -113,6 +117,50 @@ fn protect(model: &mut Model, conditions: &BTreeMap<ExprId, ExprId>) {
         );
     }
     components[ROOT].initial.extend(starts);
+}
+
+/// A plant that forbids an uncontrollable step takes it away, and a monitor that does so stays put. Either would turn
+/// a failure into something harmless. So there the condition also becomes a supervisor invariant, and the plant allows.
+fn keep_failures_forbidden(model: &mut Model, conditions: &BTreeMap<ExprId, ExprId>) {
+    let Model { exprs, automata, invariants, events, .. } = model;
+    let mut added = Vec::new();
+    let mut forbid = |scope, location, form, predicate| {
+        added.push(Invariant {
+            declaration: declaration("", scope),
+            kind: Kind::Supervisor,
+            location,
+            form,
+            predicate,
+        });
+    };
+    for invariant in invariants.iter_mut().filter(|it| it.kind == Kind::Plant) {
+        let event = invariant.form.event();
+        if let Some(&condition) = conditions.get(&invariant.predicate)
+            && event.is_none_or(|event| !events[event].controllable)
+        {
+            forbid(invariant.declaration.scope, invariant.location, event.map_or(Form::State, Form::Needs), condition);
+            let allowing = if matches!(invariant.form, Form::Disables(_)) { Exprs::FALSE } else { Exprs::TRUE };
+            invariant.predicate = exprs.add(Expr::If([(condition, invariant.predicate)].into(), allowing));
+        }
+    }
+    for automaton in automata {
+        let ends = automaton.locations.iter().flat_map(|it| &it.edges).flat_map(|edge| &edge.events);
+        let ends: FxHashSet<_> = ends.map(|&(event, how)| (event, how == Communication::Receive)).collect();
+        // At both ends of a channel, its failure counts only with a partner, which an invariant cannot say.
+        let is_plain = |&(event, _): &(EventId, _)| !(ends.contains(&(event, true)) && ends.contains(&(event, false)));
+        for (location, index) in automaton.locations.iter_mut().zip(0..) {
+            for edge in location.edges.iter_mut().filter(|edge| edge.events.iter().all(is_plain)) {
+                let Some(&condition) = conditions.get(&edge.guard) else { continue };
+                let own = || edge.events.iter().map(|&(event, _)| event);
+                let is_lost = automaton.kind == Kind::Plant && own().any(|event| !events[event].controllable);
+                if is_lost || own().any(|event| automaton.monitors.contains(&event)) {
+                    own().for_each(|event| forbid(automaton.component, Some(index), Form::Needs(event), condition));
+                    edge.guard = exprs.add(Expr::If([(condition, edge.guard)].into(), Exprs::TRUE));
+                }
+            }
+        }
+    }
+    invariants.extend(added);
 }
 
 /// The predicates of the automaton that [`supervised_model`] added, as text, each with what it is for.

@@ -3,7 +3,7 @@
 //! Every value is an integer: a boolean is 0 or 1, a literal or a location is its index. A state gives a value to each
 //! [`Variable`], and the location of an automaton is a variable like any other.
 
-mod adopt;
+mod compose;
 mod expr;
 mod names;
 mod objective;
@@ -12,7 +12,7 @@ mod verbatim;
 
 use index_vec::IndexVec;
 
-pub use adopt::Adopted;
+pub use compose::{OtherPlant, Resemblance, SupervisorFile};
 pub use expr::{BinaryOp, Expr, ExprId, Exprs, Range, Table, TableId, UnaryOp};
 pub use objective::{Label, Notion, Objective};
 pub use pattern::{Candidates, Universe, Unmatched};
@@ -45,6 +45,9 @@ pub struct Model {
     pub objectives: Vec<Objective>,
     pub exprs: Exprs,
     pub auxiliaries: Vec<Auxiliary>,
+    /// For a requirement automaton, a supervisor from another file that is the same. That has no state or edges of its
+    /// own: it allows what the requirement does.
+    pub twins: std::collections::BTreeMap<AutomatonId, AutomatonId>,
 }
 
 /// What all named things have.
@@ -244,6 +247,7 @@ impl Model {
             .chain(model.variables.iter_mut().map(|it| &mut it.declaration))
             .chain(model.events.iter_mut().map(|it| &mut it.declaration))
             .chain(model.enumerations.iter_mut().map(|it| &mut it.declaration))
+            .chain(model.definitions.iter_mut().map(|it| &mut it.declaration))
             .chain(model.invariants.iter_mut().map(|it| &mut it.declaration))
             .for_each(|declaration| shift(&mut declaration.span));
         model

@@ -7,29 +7,19 @@ use num_bigint::BigUint;
 
 use super::concerns::{self, Concern};
 use super::engine::{Budgeted, Job, OnEngine, ask, start};
-use super::nominal;
 use super::preview::{Listener, Preview};
-use super::settings::{Failure, Settings, require_plant};
+use super::settings::{Failure, Settings};
+use super::supervision::{Closed, Supervision};
 use super::verdict::Verdict;
 use super::verified::Verified;
+use super::{nominal, starts};
 use crate::explicit::Explicit;
 use crate::limits::{Budget, Limited};
-use crate::model::{Adopted, Kind, Model, Objective, Role, Type};
-use crate::space::Space;
-use crate::symbolic::Symbolic;
+use crate::model::{ExprId, Kind, Model, Objective, Role, Type};
+use crate::space::{Space, State};
+use crate::symbolic::{self, Symbolic};
 use crate::synthesis::{Problem, Verifier};
-use crate::system::{Purpose, Rule, System, guard_automaton, rules_of_kind};
-
-/// Which supervisors run against a model.
-#[derive(Clone, Copy, Default)]
-pub struct Checking<'a> {
-    /// A file of supervisors, which join the model's own.
-    pub file: Option<&'a Model>,
-    /// Has the requirements of that file restrict too, or without a file the model's own.
-    pub enforce_requirements: bool,
-    /// Takes a model of only supervisors.
-    pub without_plant: bool,
-}
+use crate::system::{Purpose, Rule, System, rules_of_kind};
 
 pub struct ClosedLoop {
     /// The model with all supervisors.
@@ -44,6 +34,8 @@ pub struct ClosedLoop {
     /// The requirements that the supervisors may have been meant to enforce.
     unenforced: Vec<Rule>,
     other_plants: Vec<Concern>,
+    /// See [`starts::unsupervised`].
+    unsupervised_starts: Option<ExprId>,
 }
 
 #[derive(Default)]
@@ -61,72 +53,30 @@ impl Job for Verify<'_> {
     }
 }
 
-impl Checking<'_> {
-    /// Whether it has no supervisor for a model, so that stepping through that takes a synthesis.
-    pub fn synthesizes(&self, model: &Model) -> bool {
-        self.file.is_none() && !self.enforce_requirements && rules_of_kind(model, Kind::Supervisor).is_empty()
-    }
-
-    /// The model with all supervisors, and how their file compares with it.
-    pub(super) fn close(&self, model: &Arc<Model>) -> Result<(Arc<Model>, Adopted), Failure> {
-        if !self.without_plant {
-            require_plant(model)?;
-        }
-        let (mut closed, mut adopted) = (model.clone(), Adopted::default());
-        let restricting = &[Kind::Supervisor, Kind::Requirement][..1 + usize::from(self.enforce_requirements)];
-        match self.file {
-            Some(file) => adopted = Arc::make_mut(&mut closed).adopt_supervisors(file, restricting)?,
-            None if self.enforce_requirements => {
-                Arc::make_mut(&mut closed).change_kind(Kind::Requirement, Kind::Supervisor)
-            }
-            None => {}
-        }
-        Ok((closed, adopted))
-    }
-
-    fn unenforced(&self, model: &Model, adopted: &Adopted) -> Vec<Rule> {
-        match self.file {
-            _ if self.enforce_requirements => Vec::new(),
-            Some(_) => (adopted.repeated_automata.iter().map(|&id| Rule::Automaton(id)))
-                .chain(adopted.repeated_invariants.iter().map(|&id| Rule::Invariant(id)))
-                .collect(),
-            // What older releases of ESCET wrote: guards, and no requirements but invariants.
-            None => Some(rules_of_kind(model, Kind::Requirement))
-                .filter(|rules| matches!(rules.first(), Some(Rule::Invariant(_))) && guard_automaton(model).is_some())
-                .unwrap_or_default(),
-        }
-    }
-}
-
 impl ClosedLoop {
-    pub fn new(model: &Arc<Model>, checking: Checking, settings: &Settings) -> Result<Self, Failure> {
-        Self::with_listener(model, checking, settings, None)
+    pub fn new(model: &Arc<Model>, supervision: &Supervision, settings: &Settings) -> Result<Self, Failure> {
+        Self::with_listener(model, supervision, settings, None)
     }
 
     /// If exploring takes long, the listener hears of the violations that are found meanwhile.
-    pub fn with_listener(
+    pub(super) fn with_listener(
         model: &Arc<Model>,
-        checking: Checking,
+        supervision: &Supervision,
         settings: &Settings,
         listener: Option<Listener>,
     ) -> Result<Self, Failure> {
         settings.budget.enter("preparing");
-        let (closed, adopted) = checking.close(model)?;
+        let Closed { model: closed, concerns: other_plants, unenforced } = supervision.close(model)?;
         let objectives = nominal::bounded(model, &settings.objectives(model), &settings.budget)?;
-        let system = Arc::new(System::new(&closed, &objectives, Purpose::Verification)?);
-        let other_plants = checking.file.iter().flat_map(|file| {
-            adopted.other_plants.iter().map(|&(id, namesake)| Concern::OtherPlant {
-                name: file.automaton_name(id),
-                span: Rule::Automaton(id).span(file),
-                namesake,
-            })
-        });
+        let mut system = System::new(&closed, &objectives, Purpose::Verification)?;
+        let (unsupervised_starts, system) = (starts::unsupervised(&closed, &mut system), Arc::new(system));
         let verified = start(&system, settings, &Verify(listener.map(|listener| Preview::new(&closed, listener))))?;
         let mut closed_loop = Self {
             verified,
-            alone: checking.file.map(|_| model.clone()),
-            unenforced: checking.unenforced(model, &adopted),
-            other_plants: other_plants.collect(),
+            alone: supervision.has_files().then(|| model.clone()),
+            unenforced,
+            other_plants,
+            unsupervised_starts,
             objectives,
             model: closed,
             system,
@@ -144,6 +94,20 @@ impl ClosedLoop {
 
     pub fn has_several_starts(&mut self) -> Limited<bool> {
         ask!(&mut self.verified, |it| it.verifier.problem.has_several_starts())
+    }
+
+    /// An initial state of the plant in which the supervisors cannot start.
+    pub fn dropped_start(&mut self) -> Limited<Option<State>> {
+        let Some(wanted) = self.unsupervised_starts else { return Ok(None) };
+        let (model, system) = (&self.model, &self.system);
+        let shared = model.variables.indices().filter(|&id| !starts::is_of_supervisor(model, id));
+        let shared = Vec::from_iter(shared.map(|id| system.reads[id]));
+        let missing = |space: &mut Symbolic| starts::missing(space, system, wanted, &shared);
+        match &mut self.verified {
+            OnEngine::Symbolic(verified) => missing(&mut verified.verifier.problem.space),
+            // It holds only the states that it has reached.
+            OnEngine::Explicit(_) => symbolic::solve(system, &self.settings.budget, |mut space| missing(&mut space)),
+        }
     }
 
     /// Whether controllability, each requirement and range, and each objective hold.

@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 
 use super::engine::satisfiable;
 use crate::limits::{Budget, Limited};
-use crate::model::{AutomatonId, ComponentId, EventId, ExprId, Exprs};
+use crate::model::{AutomatonId, ComponentId, EventId, ExprId, Exprs, OtherPlant};
 use crate::source::Span;
 use crate::space::{Space, State};
 use crate::symbolic::{self, Symbolic};
@@ -40,12 +40,7 @@ pub enum Concern {
     /// The product lacks the steps of an event that break this rule.
     FailingStep(EventId, Rule),
     MaximalityUnchecked,
-    /// A plant of a supervisor's file, with the model's of that name.
-    OtherPlant {
-        name: String,
-        span: Span,
-        namesake: Option<AutomatonId>,
-    },
+    OtherPlant(OtherPlant),
     /// Violated requirements that stand in the supervisor's own file.
     Unenforced(Vec<Rule>),
     DisjointGroup(AutomatonId),

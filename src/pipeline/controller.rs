@@ -1,4 +1,4 @@
-//! The verdicts that follow the plain ones: maximality, and what a PLC makes of the supervisor.
+//! The verdicts that follow the plain ones: the required events, maximality, and those on an ideal controller.
 
 use super::closed_loop::ClosedLoop;
 use super::engine::ask;
@@ -17,12 +17,16 @@ impl ClosedLoop {
         [Property::FiniteResponse, Property::Confluence].into_iter().chain(under_control)
     }
 
-    /// On one of those, or on [maximality](Self::under_test).
+    /// On one of those, on required events, or on [maximality](Self::under_test).
     pub fn verdict(&mut self, property: &Property) -> Result<Verdict, Failure> {
-        if let Property::Maximality { .. } = property {
-            return self.maximality();
-        }
-        let violation = ask!(&mut self.verified, |verified| violation(verified, property))?;
+        let violation = match property {
+            Property::Maximality { .. } => return self.maximality(),
+            Property::MustEnable(events) => {
+                let never = ask!(&mut self.verified, |verified| verified.never_happening(events))?;
+                (!never.is_empty()).then(|| Violation::new(Flaw::NeverHappens(never), Run::Absent))
+            }
+            _ => ask!(&mut self.verified, |verified| violation(verified, property))?,
+        };
         Ok(Verdict { property: property.clone(), violation })
     }
 }

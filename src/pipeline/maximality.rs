@@ -6,6 +6,7 @@ use super::closed_loop::{ClosedLoop, Verify};
 use super::engine::{Job, OnEngine};
 use super::settings::Failure;
 use super::solved::{Intent, Solved};
+use super::starts;
 use super::verdict::{Flaw, Property, Run, Verdict, Violation};
 use crate::limits::Limited;
 use crate::model::{EventId, ExprId, Exprs, Kind, Label, Model};
@@ -57,10 +58,10 @@ impl ClosedLoop {
         let violation = match &mut self.verified {
             OnEngine::Symbolic(verified) => {
                 verified.verifier.problem.space.switch_to(&system)?;
-                withholding(&mut verified.verifier, &permitted)?
+                withholding(&mut verified.verifier, &system, &permitted)?
             }
             OnEngine::Explicit(_) => symbolic::solve(&system, &self.settings.budget, |space| {
-                withholding(&mut Verify::default().run(Problem::new(space, &system)?)?.verifier, &permitted)
+                withholding(&mut Verify::default().run(Problem::new(space, &system)?)?.verifier, &system, &permitted)
             })?,
         };
         Ok(Verdict { property, violation })
@@ -89,26 +90,20 @@ fn permitted(
     Ok(Permitted { initial: exprs.and(conditions), withheld, shared })
 }
 
-fn withholding<S: Space>(verifier: &mut Verifier<S>, permitted: &Permitted) -> Limited<Option<Violation>> {
-    let (space, mut cases) = (&mut verifier.problem.space, Vec::new());
+fn withholding(
+    verifier: &mut Verifier<Symbolic>,
+    system: &System,
+    permitted: &Permitted,
+) -> Limited<Option<Violation>> {
     let predicates: Vec<_> = permitted.withheld.iter().map(|&(_, states)| states).collect();
-    for (&(event, states), is_met) in
-        permitted.withheld.iter().zip(space.each_holds_somewhere(&verifier.reachable, &predicates)?)
-    {
-        if is_met {
-            cases.push(Case {
-                states: space.filter(&verifier.reachable, states)?,
-                next: Next::Step(Label::Event(event)),
-            });
-        }
-    }
+    let are_met = verifier.problem.space.each_holds_somewhere(&verifier.reachable, &predicates)?;
+    let withheld = permitted.withheld.iter().zip(are_met).filter(|&(_, is_met)| is_met);
+    let cases =
+        Vec::from_iter(withheld.map(|(&(event, states), _)| Case { states, next: Next::Step(Label::Event(event)) }));
     if !cases.is_empty() {
-        let witness = verifier.witness(&Vec::from_iter(&cases), true)?;
+        let witness = verifier.witness(&cases, true)?;
         return Ok(Some(Violation::new(Flaw::Withholds(witness.next), Run::new(witness.trace, true))));
     }
-    let Problem { space, universe, initial, admitted, .. } = &mut verifier.problem;
-    let (kept, possible) = (space.and(initial, admitted)?, space.filter(universe, permitted.initial)?);
-    let covered = space.alike(&kept, &possible, &permitted.shared)?;
-    let missing = space.minus(&possible, &covered)?;
-    Ok(space.pick(&missing).map(|start| Violation::new(Flaw::DropsStart, Run::Found(Trace::at(start)))))
+    let missing = starts::missing(&mut verifier.problem.space, system, permitted.initial, &permitted.shared)?;
+    Ok(missing.map(|start| Violation::new(Flaw::DropsStart, Run::Found(Trace::at(start)))))
 }

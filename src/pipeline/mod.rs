@@ -1,6 +1,7 @@
 //! A model, solved once, and the questions to it. Answers are ids, enums and numbers; `present/` puts them into words.
 
 mod census;
+mod check;
 mod closed_loop;
 mod concerns;
 mod controller;
@@ -17,6 +18,8 @@ mod requirements;
 mod settings;
 mod simulation;
 mod solved;
+mod starts;
+mod supervision;
 mod supervisor;
 #[cfg(test)]
 mod tests;
@@ -24,7 +27,8 @@ mod verdict;
 mod verified;
 
 pub use census::Census;
-pub use closed_loop::{Checking, ClosedLoop};
+pub use check::{Checked, Observer, Questions, check};
+pub use closed_loop::ClosedLoop;
 pub use concerns::Concern;
 pub use engine::Budgeted;
 pub use explain::{Changes, Demand, Disabling, Dormancy, Emptiness, Fate, Nowhere, StateSpace, Where};
@@ -35,6 +39,7 @@ pub use requirements::{Harm, Necessity, Redundancy, Review};
 pub use settings::{Engine, Failure, Settings};
 pub use simulation::{Refusal, Settling, Simulation};
 pub use solved::{Intent, Solved};
+pub use supervision::Supervision;
 pub use supervisor::{Form, Style, Summary, Supervisor};
 pub use verdict::{Flaw, Property, Run, Verdict, Violation};
 

@@ -6,10 +6,10 @@ use indexmap::IndexSet;
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
-use super::closed_loop::Checking;
 use super::engine::ask;
 use super::settings::{Failure, Settings};
 use super::solved::{Intent, Solved};
+use super::supervision::Supervision;
 use crate::limits::{Limit, Limited};
 use crate::model::{EventId, Kind, Label, Model, VariableId};
 use crate::space::{Space, State};
@@ -50,14 +50,17 @@ impl Simulation {
     /// The solved model itself if it has no initial state to start in.
     pub fn new(
         model: &Arc<Model>,
-        checking: Checking,
+        supervision: &Supervision,
         unsupervised: bool,
         settings: &Settings,
     ) -> Result<Result<Self, Box<Solved>>, Failure> {
-        let is_synthesized = checking.synthesizes(model) && !unsupervised;
+        let is_synthesized = supervision.synthesizes(model) && !unsupervised;
         let mut solved = match is_synthesized {
             true => Solved::new(model, settings, Intent::Ask)?,
-            false => Solved::as_given(model, &checking.close(model)?.0, settings)?,
+            false => {
+                supervision.require_behaviour(model)?;
+                Solved::as_given(model, &supervision.close(model)?.model, settings)?
+            }
         };
         Ok(match ask!(&mut solved.solution, |solution| start(solution, &[]))? {
             Some(start) => Ok(Self { solved, is_synthesized, run: Trace::at(start), history: Vec::new() }),
@@ -74,6 +77,11 @@ impl Simulation {
             let starts = problem.space.and(&problem.initial, states)?;
             problem.space.count(&starts)
         })
+    }
+
+    /// Whether some initial state has these values.
+    pub fn can_start(&mut self, values: &[(VariableId, i64)]) -> Limited<bool> {
+        Ok(ask!(&mut self.solved.solution, |solution| start(solution, values))?.is_some())
     }
 
     /// Starts again, in an initial state with these values. Says whether there is one.

@@ -4,24 +4,24 @@ use std::sync::Arc;
 
 use crate::lower::load_text;
 use crate::model::Model;
-use crate::pipeline::{Checking, ClosedLoop, GuardForm, GuardStyle, Intent, Settings, Solved, Style, Summary};
+use crate::pipeline::{ClosedLoop, GuardForm, GuardStyle, Intent, Settings, Solved, Style, Summary, Supervision};
 use crate::source::Sources;
 
-fn load(text: &str) -> Arc<Model> {
-    load_text("m.cif", text, &mut Sources::default()).0.unwrap().into()
+fn load(files: &mut Sources, text: &str) -> Arc<Model> {
+    load_text("m.cif", text, files).0.unwrap().into()
 }
 
 /// The summary, and the file that was written, read again.
-fn synthesize(model: &Arc<Model>, style: &Style) -> (Summary, Arc<Model>) {
+fn synthesize(files: &mut Sources, model: &Arc<Model>, style: &Style) -> (Summary, Arc<Model>) {
     let supervisor = Solved::new(model, &Settings::default(), Intent::Write).unwrap().supervisor(style).unwrap();
     let mut text = Vec::new();
     supervisor.form.unwrap().write("", &mut text).unwrap();
-    (supervisor.summary, load(std::str::from_utf8(&text).unwrap()))
+    (supervisor.summary, load(files, std::str::from_utf8(&text).unwrap()))
 }
 
 /// The closed loop, if it is correct and maximally permissive.
-fn best(model: &Arc<Model>, file: Option<&Model>) -> Option<ClosedLoop> {
-    let mut closed = ClosedLoop::new(model, Checking { file, ..Checking::default() }, &Settings::default()).unwrap();
+fn best(model: &Arc<Model>, supervision: &Supervision) -> Option<ClosedLoop> {
+    let mut closed = ClosedLoop::new(model, supervision, &Settings::default()).unwrap();
     (closed.is_correct() && closed.maximality().unwrap().holds()).then_some(closed)
 }
 
@@ -47,9 +47,11 @@ fn an_event_that_fails_in_every_state_is_disabled() {
         let text = format!(
             "plant P: controllable e; disc int[2..4] x; disc int[0..3] y; location: initial; marked; edge e do {update}; end"
         );
-        let (summary, written) = synthesize(&load(&text), &Style::default());
+        let mut files = Sources::default();
+        let model = load(&mut files, &text);
+        let (summary, written) = synthesize(&mut files, &model, &Style::default());
         assert_eq!(summary.never_happening, [0], "{update}");
-        assert!(best(&written, None).is_some(), "{update}");
+        assert!(best(&written, &Supervision::default()).is_some(), "{update}");
     }
 }
 
@@ -59,9 +61,11 @@ fn every_form_of_guard_gives_the_same_closed_loop() {
     // The widest counters alternate their digits. Their normal forms would be very long.
     let cases = [(5, &all[..]), (70, &all[..]), (2100, &all[..1])];
     for (seed, (top, forms)) in (0..9).zip(cases.into_iter().cycle()) {
-        let model = load(&counters(top, &mut fastrand::Rng::with_seed(seed)));
+        let mut files = Sources::default();
+        let model = load(&mut files, &counters(top, &mut fastrand::Rng::with_seed(seed)));
         for &guard_form in forms {
             let (summary, mut written) = synthesize(
+                &mut files,
                 &model,
                 &Style {
                     guards: GuardStyle { form: guard_form, strict: seed % 2 == 1 && top < 70 },
@@ -70,7 +74,8 @@ fn every_form_of_guard_gives_the_same_closed_loop() {
             );
             // Without the invariant, the guards alone have to enforce it.
             Arc::make_mut(&mut written).invariants.clear();
-            let states = best(&model, Some(&written)).map(|mut closed| closed.states().unwrap());
+            let supervision = Supervision::new(&model, &[written], false, &files);
+            let states = best(&model, &supervision).map(|mut closed| closed.states().unwrap());
             assert_eq!(states, Some(summary.states), "seed {seed}, {guard_form:?}");
         }
     }

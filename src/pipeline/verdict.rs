@@ -1,6 +1,6 @@
 //! What verification answers.
 
-use crate::model::{Label, VariableId};
+use crate::model::{EventId, Label, VariableId};
 use crate::synthesis::{CutSets, Selection, Spoiler, Trace};
 use crate::system::Rule;
 
@@ -15,6 +15,8 @@ pub enum Property {
     Rule(Rule),
     /// The task with this index.
     Objective(usize),
+    /// Each of these events can happen.
+    MustEnable(Vec<EventId>),
     /// Of the `tested` supervisors, with the `given` ones taken for requirements.
     Maximality {
         tested: Vec<Rule>,
@@ -43,13 +45,15 @@ pub enum Flaw {
     Breaks(Rule, Option<Label>),
     /// The state fails the task with this index.
     Fails(usize),
+    /// These events can never happen.
+    NeverHappens(Vec<EventId>),
     /// The event is disabled, although it could be allowed.
     Withholds(Option<Label>),
     /// The initial state is dropped, although it could be kept.
     DropsStart,
-    /// Commands can repeat for ever: this one, in this cycle unless that is too long to give.
+    /// Controllable events can repeat for ever: this one, in this cycle unless that is too long to give.
     Cycles(Label, Option<Trace>),
-    /// Commands can come to rest with two values of this variable, in these ways unless they are too long to give.
+    /// Controllable events can come to rest with two values of this variable, in these ways unless they are too long to give.
     Diverges(VariableId, Option<[Trace; 2]>),
     /// The state fails the task with this index under control.
     Spoilt(usize, Spoiler),
@@ -60,6 +64,8 @@ pub enum Run {
     Found(Trace),
     TooLong,
     NotAsked,
+    /// What is wrong is that no run exists.
+    Absent,
 }
 
 impl Run {
@@ -87,7 +93,7 @@ impl Flaw {
     pub fn next(&self) -> Option<Label> {
         match *self {
             Flaw::Cuts(_, next) | Flaw::Breaks(_, next) | Flaw::Withholds(next) => next,
-            Flaw::Fails(_) | Flaw::DropsStart | Flaw::Cycles(..) | Flaw::Diverges(..) | Flaw::Spoilt(..) => None,
+            _ => None,
         }
     }
 }

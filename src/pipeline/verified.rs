@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::verdict::{Flaw, Property, Run, Verdict, Violation};
 use crate::limits::Limited;
-use crate::model::{Kind, Model, Objective};
+use crate::model::{EventId, Kind, Label, Model, Objective};
 use crate::space::Space;
 use crate::synthesis::{Controller, Findings, Verifier, nominal_members};
 use crate::system::Rule;
@@ -19,7 +19,7 @@ impl<S: Space> Verified<S> {
     pub fn controllability(&mut self, model: &Model) -> Limited<Verdict> {
         let cuts = self.findings.broken.iter().filter(|(rule, _)| rule.kind(model) == Some(Kind::Supervisor));
         let (rules, cases): (Vec<_>, Vec<_>) =
-            cuts.flat_map(|(&rule, cases)| cases.iter().map(move |case| (rule, case))).unzip();
+            cuts.flat_map(|(&rule, cases)| cases.iter().map(move |&case| (rule, case))).unzip();
         let witness = (!cases.is_empty()).then(|| self.verifier.witness(&cases, true)).transpose()?;
         let violation = witness.map(|it| Violation::new(Flaw::Cuts(rules[it.case], it.next), Run::new(it.trace, true)));
         Ok(Verdict { property: Property::Controllability, violation })
@@ -30,7 +30,7 @@ impl<S: Space> Verified<S> {
         for &rule in rules {
             let mut violation = None;
             if let Some(cases) = self.findings.broken.get(&rule) {
-                let witness = self.verifier.witness(&Vec::from_iter(cases), violated < runs)?;
+                let witness = self.verifier.witness(cases, violated < runs)?;
                 violation =
                     Some(Violation::new(Flaw::Breaks(rule, witness.next), Run::new(witness.trace, violated < runs)));
                 violated += 1;
@@ -38,6 +38,22 @@ impl<S: Space> Verified<S> {
             verdicts.push(Verdict { property: Property::Rule(rule), violation });
         }
         Ok(verdicts)
+    }
+
+    /// Those of some events that can never happen.
+    pub fn never_happening(&mut self, events: &[EventId]) -> Limited<Vec<EventId>> {
+        let Verifier { problem, reachable, .. } = &mut self.verifier;
+        let mut never = BTreeSet::from_iter(problem.never_happening(reachable, |event| events.contains(&event))?);
+        for &event in events {
+            // That takes an uncontrollable event for granted where the plant enables it, which holds unless a rule is broken.
+            let is_doubtful = !self.findings.broken.is_empty() && problem.system.control(event).is_none();
+            if !problem.system.is_in_use(event)
+                || is_doubtful && problem.sources(Label::Event(event), reachable, reachable)? == problem.space.empty()
+            {
+                never.insert(event);
+            }
+        }
+        Ok(never.into_iter().collect())
     }
 
     pub fn objectives(&mut self, objectives: &[Objective], runs: usize) -> Limited<Vec<Verdict>> {

@@ -73,14 +73,7 @@ impl Names<'_> {
                 Diagnostic::warning(Code::MaximalityUnchecked, "maximality is not checked, since the supervisor is not correct")
                     .help("mend the violations first")
             }
-            Concern::OtherPlant { name, span, namesake } => {
-                let how = if namesake.is_some() { "differs from the model's" } else { "is not in the model" };
-                let warning = Diagnostic::warning(Code::OtherPlant, format!("the plant `{name}` of the supervisor's file {how}"));
-                let labelled = |it: Diagnostic, id| it.label(Rule::Automaton(id).span(model), "this one is used");
-                namesake.iter().copied().fold(warning.at(*span), labelled).help(
-                    "the verdicts are for the model's plants; is this the supervisor of another version of the model?",
-                )
-            }
+            Concern::OtherPlant(other) => super::verdicts::other_plant(other),
             Concern::Unenforced(rules) => {
                 let count = counted(rules.len(), "violated requirement");
                 Diagnostic::warning(Code::UnenforcedRequirements, format!("the supervisor's file itself holds {count}"))

@@ -30,6 +30,15 @@ pub fn label_named(model: &Model, name: &str) -> Result<Label, Diagnostic> {
     named(labels(model).map(|label| (model.label_name(label), label)), name, "event")
 }
 
+/// The events that one of some patterns matches, in order.
+pub fn events_matching_any(model: &Model, patterns: &[impl AsRef<str>]) -> Result<Vec<EventId>, Diagnostic> {
+    let each = patterns.iter().map(|pattern| events_matching(model, pattern.as_ref()));
+    let mut events = each.collect::<Result<Vec<_>, _>>()?.concat();
+    events.sort_unstable();
+    events.dedup();
+    Ok(events)
+}
+
 /// The events that a pattern matches.
 pub fn events_matching(model: &Model, pattern: &str) -> Result<Vec<EventId>, Diagnostic> {
     let candidates = Universe::Labels.candidates(model);

@@ -23,6 +23,7 @@ start x = 1, A = on      start again, in an initial state with these values
 save FILE                write the commands so far, to be replayed
 expect PREDICATE         fail unless it is true
 expect enabled EVENT     fail unless it can happen; `disabled` for the opposite
+expect no start x = 1    fail if an initial state has these values
 quit";
 
 pub type Values = Vec<(VariableId, i64)>;
@@ -39,6 +40,7 @@ pub enum Command<'a> {
     Save(&'a str),
     Expect(&'a str),
     ExpectEnabled(EventId, bool),
+    ExpectNoStart(Values),
     Help,
     Quit,
 }
@@ -49,6 +51,22 @@ pub enum Choice {
     /// Counted from 1.
     Numbered(usize),
     With(Values),
+}
+
+/// What the first state of a saved run is to the supervisor.
+#[derive(Clone, Copy)]
+pub enum Opening {
+    Only,
+    /// One of several initial states.
+    Chosen,
+    /// An initial state that it does not keep.
+    Dropped,
+}
+
+impl Opening {
+    pub fn kept(has_several_starts: bool) -> Self {
+        if has_several_starts { Opening::Chosen } else { Opening::Only }
+    }
 }
 
 fn first_word(text: &str) -> (&str, &str) {
@@ -85,6 +103,9 @@ impl Names<'_> {
                     if !event.is_empty() && !event.contains(char::is_whitespace) =>
                 {
                     Command::ExpectEnabled(self.event_named(event)?, word == "enabled")
+                }
+                ("no", rest) if let ("start", values) = first_word(rest) => {
+                    Command::ExpectNoStart(self.values_named(values)?)
                 }
                 _ => Command::Expect(rest),
             },
@@ -185,13 +206,17 @@ impl Names<'_> {
     }
 
     /// A file for `simulate` that replays a run, between comments.
-    pub fn scenario(self, heading: &[String], run: &Trace, several_starts: bool, ending: &str) -> String {
+    pub fn scenario(self, heading: &[String], run: &Trace, opening: Opening, ending: &str) -> String {
         let comment = |text: &str| {
             Vec::from_iter(text.split(['\n', '\r']).filter(|it| !it.is_empty()).map(|line| format!("// {line}")))
         };
         let mut lines = Vec::from_iter(heading.iter().flat_map(|line| comment(line)));
         let start = valuation_text(&self.valuation(&run.start, |_| true), usize::MAX);
-        lines.extend(several_starts.then(|| format!("start {start}")));
+        lines.extend(match opening {
+            Opening::Only => None,
+            Opening::Chosen => Some(format!("start {start}")),
+            Opening::Dropped => Some(format!("expect no start {start}")),
+        });
         let before = [&run.start].into_iter().chain(run.steps.iter().map(|(_, state)| state));
         lines.extend(
             run.steps.iter().zip(before).map(|((label, after), before)| self.step_command(before, *label, after)),

@@ -50,7 +50,7 @@ pub fn never(names: Names, summary: &Summary, controllable: bool) -> Vec<String>
 /// The comment on top of a supervisor's file.
 pub fn header(names: Names) -> String {
     let objectives = names.tasks().into_iter().map(|objective| format!("\n  - {objective}"));
-    ["Synthesized by cifmodal: safe, controllable and maximally permissive, with these objectives:".to_owned()]
+    [format!("{}: safe, controllable and maximally permissive, with these objectives:", crate::emit::SYNTHESIZED)]
         .into_iter()
         .chain(objectives)
         .collect()

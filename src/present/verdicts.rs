@@ -1,24 +1,37 @@
 //! What `check` says.
 
 use indexmap::IndexMap;
-use num_bigint::BigUint;
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use super::faults::FaultFields;
-use super::names::{Names, Part, Valuation, objective_failure};
+use super::names::{Names, Part, Valuation, objective_failure, valuation_text};
 use super::runs::{Step, Story, step_lines};
 use super::text::MAX_ITEMS;
 use super::wording::{abridged, counted};
-use crate::pipeline::{Demand, Flaw, Property, Run, Verdict, Violation};
-use crate::source::Span;
+use crate::model::{EventId, Kind, OtherPlant};
+use crate::pipeline::{Checked, Demand, Flaw, Property, Run, Verdict, Violation};
+use crate::source::{Code, Diagnostic, Span};
 use crate::system::Rule;
 
 /// The fields of `--json`.
 #[derive(Serialize)]
-pub struct Fields {
+pub struct Fields<'a> {
     result: &'static str,
     states: String,
-    verdicts: Vec<Line>,
+    verdicts: Lines<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    dropped_initial_state: Option<Valuation>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    missing_events: Vec<String>,
+}
+
+/// Each is put into words only when it is written, since thousands of traces can outgrow the memory.
+struct Lines<'a>(Names<'a>, &'a [Verdict]);
+
+impl Serialize for Lines<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.1.iter().map(|verdict| self.0.line(verdict)))
+    }
 }
 
 #[derive(Serialize)]
@@ -56,6 +69,7 @@ impl Names<'_> {
             Property::Controllability => "controllability".into(),
             Property::Rule(rule) => self.rule(rule),
             Property::Objective(task) => self.task(task),
+            Property::MustEnable(_) => "required events".into(),
             Property::Maximality { .. } => "maximal permissiveness".into(),
             Property::FiniteResponse => "finite response".into(),
             Property::Confluence => "confluence".into(),
@@ -79,12 +93,25 @@ impl Names<'_> {
             Flaw::Cuts(rule, _) => format!("{} disables the uncontrollable {}", self.rule(rule), event()),
             Flaw::Breaks(rule, next) => self.breach(rule, next),
             Flaw::Fails(task) => objective_failure(self.objective(task)),
+            Flaw::NeverHappens(ref events) => {
+                format!("{} can never happen", abridged(&self.event_names(events), MAX_ITEMS))
+            }
             Flaw::Withholds(_) => format!("{} is disabled, although it could be allowed", event()),
             Flaw::DropsStart => "this initial state is dropped, although it could be kept".into(),
             Flaw::Cycles(command, ref cycle) => self.cycling(command, cycle.as_ref()),
             Flaw::Diverges(variable, ref ways) => self.diverging(variable, ways.as_ref()),
             Flaw::Spoilt(task, ref why) => self.spoiling(task, why),
         }
+    }
+
+    fn event_names(self, events: &[EventId]) -> Vec<String> {
+        events.iter().map(|&event| self.model.event_name(event)).collect()
+    }
+
+    /// The plant's part of an initial state that the supervisors drop.
+    fn dropped_start(self, checked: &Checked) -> Option<Valuation> {
+        let is_supervisor = |owner| Rule::Automaton(owner).kind(self.model) == Some(Kind::Supervisor);
+        Some(self.valuation(checked.dropped_start.as_ref()?, |it| !self.model.owner(it).is_some_and(is_supervisor)))
     }
 
     fn line(self, verdict: &Verdict) -> Line {
@@ -138,9 +165,13 @@ impl Names<'_> {
         match run {
             Run::Found(trace) => lines.extend(self.run_lines(trace)),
             Run::TooLong => lines.push("after a run that is too long to show".into()),
-            Run::NotAsked => {}
+            Run::NotAsked | Run::Absent => {}
         }
-        lines.push(format!("{}{}", if matches!(run, Run::NotAsked) { "" } else { "then " }, self.flaw(flaw)));
+        lines.push(format!(
+            "{}{}",
+            if matches!(run, Run::NotAsked | Run::Absent) { "" } else { "then " },
+            self.flaw(flaw)
+        ));
         let headings = match flaw {
             Flaw::Cycles(..) => ["the cycle:"; 2],
             Flaw::Diverges(..) => ["one order:", "the other:"],
@@ -184,28 +215,32 @@ impl Names<'_> {
     }
 }
 
-pub fn fields(names: Names, verdicts: &[Verdict], states: &BigUint) -> Fields {
+pub fn fields<'a>(names: Names<'a>, checked: &'a Checked) -> Fields<'a> {
+    let flaws = checked.verdicts.iter().filter_map(|verdict| Some(&verdict.violation.as_ref()?.flaw));
+    let missing = flaws.filter_map(|flaw| if let Flaw::NeverHappens(events) = flaw { Some(events) } else { None });
     Fields {
-        result: result(verdicts.iter().all(Verdict::holds)),
-        states: states.to_string(),
-        verdicts: verdicts.iter().map(|verdict| names.line(verdict)).collect(),
+        result: result(checked.holds()),
+        states: checked.states.to_string(),
+        verdicts: Lines(names, &checked.verdicts),
+        dropped_initial_state: names.dropped_start(checked),
+        missing_events: missing.flat_map(|events| names.event_names(events)).collect(),
     }
 }
 
 /// The fields that are known before the states are.
 #[derive(Serialize)]
-pub struct Previewed {
-    verdicts: Vec<Line>,
+pub struct Previewed<'a> {
+    verdicts: Lines<'a>,
 }
 
-pub fn previewed(names: Names, verdicts: &[Verdict]) -> Previewed {
-    Previewed { verdicts: verdicts.iter().map(|verdict| names.line(verdict)).collect() }
+pub fn previewed<'a>(names: Names<'a>, verdicts: &'a [Verdict]) -> Previewed<'a> {
+    Previewed { verdicts: Lines(names, verdicts) }
 }
 
-/// A violation that is known before the states are.
-pub fn preview(names: Names, verdict: &Verdict, is_first: bool) -> String {
-    let heading = if is_first { "Found while the states are still being explored:\n" } else { "" };
-    format!("{heading}{}", names.verdict_text(verdict))
+/// The last of the violations that are known before the states are.
+pub fn preview(names: Names, violations: &[Verdict]) -> String {
+    let heading = if violations.len() == 1 { "Found while the states are still being explored:\n" } else { "" };
+    format!("{heading}{}", violations.last().map(|verdict| names.verdict_text(verdict)).unwrap_or_default())
 }
 
 /// Violations come last, where a terminal shows them, and the very last are those with a run.
@@ -215,10 +250,27 @@ pub fn text(names: Names, verdicts: &[Verdict]) -> String {
     Vec::from_iter(sorted.into_iter().map(|verdict| names.verdict_text(verdict))).join("\n")
 }
 
-pub fn conclusion(verdicts: &[Verdict], states: &BigUint) -> String {
+pub fn conclusion(names: Names, checked: &Checked) -> String {
+    let Checked { verdicts, states, .. } = checked;
     let violations: Vec<_> = verdicts.iter().filter_map(|verdict| verdict.violation.as_ref()).collect();
     let outcome = if violations.is_empty() { "All holds".into() } else { counted(violations.len(), "violation") };
     let left_out = violations.iter().filter(|violation| matches!(violation.run, Run::NotAsked)).count();
     let hint = (left_out > 0).then(|| format!(" `--all-runs` shows {}.", counted(left_out, "more run")));
-    format!("{outcome}, in {}.{}", counted(states, "reachable state"), hint.unwrap_or_default())
+    let dropped = names.dropped_start(checked).filter(|start| !start.is_empty()).map(|start| {
+        format!("The supervisors drop initial states of the plant, such as: {}\n", valuation_text(&start, MAX_ITEMS))
+    });
+    let (dropped, hint) = (dropped.unwrap_or_default(), hint.unwrap_or_default());
+    format!("{dropped}{outcome}, in {}.{hint}", counted(states, "reachable state"))
+}
+
+pub fn other_plant(OtherPlant { automaton, in_file, in_model }: &OtherPlant) -> Diagnostic {
+    let message = match (automaton, in_file, in_model) {
+        (Some(name), _, Some(_)) => format!("the plant `{name}` of the supervisor's file differs from the model's"),
+        (Some(name), _, None) => format!("the plant `{name}` of the supervisor's file is not in the model"),
+        (None, Some(_), _) => "this plant invariant of the supervisor's file is not in the model".into(),
+        (None, None, _) => "this plant invariant of the model is not in the supervisor's file".into(),
+    };
+    let warning = in_file.iter().fold(Diagnostic::warning(Code::OtherPlant, message), |it, &span| it.at(span));
+    (in_model.iter().fold(warning, |it, &span| it.label(span, "this one is used")))
+        .help("the verdicts are for the model's plants; is this the supervisor of another version of the model?")
 }

@@ -6,7 +6,7 @@ use super::bundle::bundles;
 use super::objective::Problem;
 use super::trace::{Trace, Tracer};
 use crate::limits::Limited;
-use crate::model::{Label, Objective};
+use crate::model::{ExprId, Label, Objective};
 use crate::space::Direction::{Backward, Forward};
 use crate::space::Space;
 use crate::system::Rule;
@@ -15,20 +15,21 @@ use crate::thresholds::THRESHOLDS;
 /// The states near the start get this share of the work that a shortest run may take: about 10 ms.
 const NEAR_SHARE: u64 = 10;
 
-/// Reachable states in which something goes wrong, or can with the next step.
-#[derive(Clone)]
-pub struct Case<Set> {
-    pub states: Set,
-    pub next: Next<Set>,
+/// A way in which something goes wrong. It holds no set of states, since there may be thousands.
+#[derive(Clone, Copy)]
+pub struct Case {
+    pub states: ExprId,
+    pub next: Next,
 }
 
-#[derive(Clone)]
-pub enum Next<Set> {
-    /// The state itself is what is wrong.
+#[derive(Clone, Copy)]
+pub enum Next {
+    /// A reachable one of the states is itself what is wrong.
     Nothing,
+    /// This step from a reachable one of them is.
     Step(Label),
-    /// An uncontrollable step to one of these states, which a supervisor's invariant excludes.
-    StepInto(Set),
+    /// A supervisor's invariant excludes the states, and so cuts an uncontrollable step into one.
+    StepInto,
 }
 
 /// How one of some cases is seen to happen.
@@ -43,7 +44,7 @@ pub struct Witness {
 
 pub struct Findings<Set> {
     /// The rules that are broken, with the ways in which they are.
-    pub broken: BTreeMap<Rule, Vec<Case<Set>>>,
+    pub broken: BTreeMap<Rule, Vec<Case>>,
     /// The tasks that fail, with the states that fail them.
     pub failing: BTreeMap<usize, Set>,
 }
@@ -79,28 +80,26 @@ impl<S: Space> Verifier<S> {
         Ok(Findings { broken: self.broken()?, failing: self.failing()? })
     }
 
-    pub fn broken(&mut self) -> Limited<BTreeMap<Rule, Vec<Case<S::Set>>>> {
+    pub fn broken(&mut self) -> Limited<BTreeMap<Rule, Vec<Case>>> {
         let exposed = self.problem.exposed(&self.reachable)?;
         let Problem { space, system, universe, admitted, uncontrollable, .. } = &mut self.problem;
         let predicates: Vec<_> = system.hazards.iter().map(|hazard| hazard.states).collect();
+        let are_met = space.each_holds_somewhere(&self.reachable, &predicates)?;
+        let mut are_entered = vec![false; predicates.len()];
+        if !space.is_empty(&exposed) {
+            let excluded = space.minus(universe, admitted)?;
+            let entered = space.image(Forward, &exposed, &excluded, uncontrollable)?;
+            are_entered = space.each_holds_somewhere(&entered, &predicates)?;
+        }
         let mut broken = BTreeMap::<_, Vec<_>>::new();
-        for (hazard, is_met) in system.hazards.iter().zip(space.each_holds_somewhere(&self.reachable, &predicates)?) {
-            let case = if is_met {
-                let next = hazard.event.map_or(Next::Nothing, |event| Next::Step(Label::Event(event)));
-                Case { states: space.filter(&self.reachable, hazard.states)?, next }
-            } else if hazard.event.is_none() && !space.is_empty(&exposed) {
-                let excluded = space.filter(universe, hazard.states)?;
-                let excluded = space.minus(&excluded, admitted)?;
-                Case {
-                    states: space.image(Backward, &excluded, &exposed, uncontrollable)?,
-                    next: Next::StepInto(excluded),
-                }
-            } else {
-                continue;
+        for (hazard, met_or_entered) in system.hazards.iter().zip(are_met.into_iter().zip(are_entered)) {
+            let next = match (hazard.event, met_or_entered) {
+                (Some(event), (true, _)) => Next::Step(Label::Event(event)),
+                (None, (true, _)) => Next::Nothing,
+                (None, (false, true)) => Next::StepInto,
+                _ => continue,
             };
-            if !space.is_empty(&case.states) {
-                broken.entry(hazard.rule).or_default().push(case);
-            }
+            broken.entry(hazard.rule).or_default().push(Case { states: hazard.states, next });
         }
         Ok(broken)
     }
@@ -141,26 +140,48 @@ impl<S: Space> Verifier<S> {
         tracer.to(&mut self.problem, goal)
     }
 
+    /// The states that are not admitted, and in which a predicate holds.
+    fn excluded(&mut self, predicate: ExprId) -> Limited<S::Set> {
+        let Problem { space, universe, admitted, .. } = &mut self.problem;
+        let states = space.filter(universe, predicate)?;
+        space.minus(&states, admitted)
+    }
+
+    /// The states of `set` in which a case goes wrong, or can with the next step.
+    fn states_of(&mut self, case: Case, set: &S::Set) -> Limited<S::Set> {
+        let Next::StepInto = case.next else { return self.problem.space.filter(set, case.states) };
+        let excluded = self.excluded(case.states)?;
+        self.problem.space.image(Backward, &excluded, set, &self.problem.uncontrollable)
+    }
+
     /// The nearest of some cases with a run to it, or without a run the first. There is at least one.
-    pub fn witness(&mut self, cases: &[&Case<S::Set>], with_run: bool) -> Limited<Witness> {
-        let mut trace = None;
+    pub fn witness(&mut self, cases: &[Case], with_run: bool) -> Limited<Witness> {
+        let (reachable, mut trace, mut case) = (self.reachable.clone(), None, 0);
         if with_run {
-            let space = &mut self.problem.space;
-            let all = cases[1..].iter().try_fold(cases[0].states.clone(), |all, case| space.or(&all, &case.states))?;
+            let mut all = self.problem.space.empty();
+            for &case in cases {
+                let states = self.states_of(case, &reachable)?;
+                all = self.problem.space.or(&all, &states)?;
+            }
             trace = self.run_to(&all)?;
         }
-        let Problem { space, system, uncontrollable, .. } = &mut self.problem;
-        let end = trace.as_ref().map(|trace| trace.end().clone()).or_else(|| space.pick(&cases[0].states));
-        let end = end.expect("a case has a state");
-        let (here, mut case) = (space.singleton(&end)?, 0);
-        while !space.meets(&here, &cases[case].states)? {
-            case += 1;
+        if let Some(trace) = trace.as_ref().filter(|_| cases.len() > 1) {
+            let here = self.problem.space.singleton(trace.end())?;
+            while self.states_of(cases[case], &here)? != here {
+                case += 1;
+            }
         }
-        let next = match &cases[case].next {
+        let next = match cases[case].next {
             Next::Nothing => None,
-            &Next::Step(label) => Some(label),
-            Next::StepInto(excluded) => {
-                let targets = space.image(Forward, &here, excluded, uncontrollable)?;
+            Next::Step(label) => Some(label),
+            Next::StepInto => {
+                let (sources, excluded) =
+                    (self.states_of(cases[case], &reachable)?, self.excluded(cases[case].states)?);
+                let Problem { space, system, uncontrollable, .. } = &mut self.problem;
+                let end = trace.as_ref().map(|trace| trace.end().clone()).or_else(|| space.pick(&sources));
+                let end = end.expect("a case has a state");
+                let here = space.singleton(&end)?;
+                let targets = space.image(Forward, &here, &excluded, uncontrollable)?;
                 let actions = system.actions_where(|action| !action.controllable);
                 Some(self.problem.step_into(&actions, &end, &targets)?.0)
             }

@@ -2,6 +2,7 @@
 
 use index_vec::{IndexVec, index_vec};
 use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 
 use super::participants::{Participant, Placed, outside};
 use super::{Action, Builder, Control, Gate, Part, Purpose, Rule};
@@ -77,7 +78,11 @@ impl Builder<'_> {
         for (automaton, edges) in &uses.synchronizers {
             let participant = self.automaton_participant(*automaton, edges, None);
             let monitors = uses.monitors.binary_search(automaton).is_ok();
-            common.push(if monitors { participant.watching(&mut self.system.exprs) } else { participant });
+            let mut participant = if monitors { participant.watching(&mut self.system.exprs) } else { participant };
+            if let Some(&twin) = self.model.twins.get(automaton) {
+                common.push(participant.hand_over(Rule::Automaton(twin)));
+            }
+            common.push(participant);
         }
         common.extend(uses.invariants.iter().map(|&invariant| self.invariant_participant(invariant)));
         self.system.gates.extend(common.iter().map(|&Participant { rule, allows, .. }| Gate { event, rule, allows }));
@@ -195,7 +200,9 @@ impl Builder<'_> {
             let states = self.system.exprs.and([enabled, fault]);
             self.add_hazard(rule, Some(event), states);
         }
-        let mut objectors = participants.iter().filter(|p| !restricts(p.kind) && p.allows != Exprs::TRUE).peekable();
+        let granted = participants.iter().filter(|p| restricts(p.kind)).map(|p| p.allows).chain([Exprs::TRUE]);
+        let granted: FxHashSet<_> = granted.collect();
+        let mut objectors = participants.iter().filter(|p| !granted.contains(&p.allows)).peekable();
         if objectors.peek().is_some() {
             let lands = self.lands(participants, restricts)?;
             for objector in objectors {

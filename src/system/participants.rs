@@ -28,6 +28,12 @@ pub(super) struct Participant {
 pub(super) type Placed<'a> = (u32, &'a Edge);
 
 impl Participant {
+    /// A supervisor that makes its moves from now on. It keeps only its opinion of the step.
+    pub fn hand_over(&mut self, supervisor: Rule) -> Participant {
+        let (faults, overlaps) = (std::mem::take(&mut self.faults), std::mem::take(&mut self.overlaps));
+        Participant { rule: supervisor, kind: Kind::Supervisor, faults, overlaps, part: self.part.take(), ..*self }
+    }
+
     /// The same participant as a monitor: where it would block, it stays put.
     pub fn watching(&self, exprs: &mut Exprs) -> Participant {
         let mut watcher = Participant { allows: Exprs::TRUE, ..self.clone() };

@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::Rule;
-use crate::model::{AutomatonId, Communication, ExprId, Exprs, Form, Invariant, Kind, Model, VariableId};
+use crate::model::{
+    Automaton, AutomatonId, Communication, EventId, ExprId, Exprs, Form, Invariant, Kind, Model, VariableId,
+};
 
 /// The automata and invariants of one kind, in the order in which they are listed.
 pub fn rules_of_kind(model: &Model, kind: Kind) -> Vec<Rule> {
@@ -61,11 +63,15 @@ pub fn dropping(model: &Model, requirements: &[Rule], observed: &[VariableId]) -
     model
 }
 
+/// Those of its alphabet, and the channels that it sends or receives on.
+fn events_of(automaton: &Automaton) -> impl Iterator<Item = EventId> {
+    let edges = automaton.locations.iter().flat_map(|location| &location.edges);
+    automaton.alphabet.iter().copied().chain(edges.flat_map(|edge| edge.events.iter().map(|&(event, _)| event)))
+}
+
 /// The last supervisor that has the form that synthesis writes: no state, and a say in every controllable event in use.
 pub fn guard_automaton(model: &Model) -> Option<AutomatonId> {
-    let edges = model.automata.iter().flat_map(|automaton| &automaton.locations).flat_map(|location| &location.edges);
-    let on_edges = edges.flat_map(|edge| edge.events.iter().map(|&(event, _)| event));
-    let in_use = model.automata.iter().flat_map(|automaton| automaton.alphabet.iter().copied()).chain(on_edges);
+    let in_use = model.automata.iter().flat_map(events_of);
     let controls: BTreeSet<_> = in_use.filter(|&event| model.events[event].controllable).collect();
     model.automata.indices().rfind(|&id| {
         let automaton = &model.automata[id];
@@ -80,10 +86,16 @@ pub fn guard_automaton(model: &Model) -> Option<AutomatonId> {
 pub fn open_loop(model: &Model, tested: &[Rule]) -> Model {
     let mut model = leaving_out(model, tested.iter().copied());
     model.change_kind(Kind::Supervisor, Kind::Requirement);
+    let untested = model.automata.iter_enumerated().filter(|&(id, _)| !tested.contains(&Rule::Automaton(id)));
+    let others: BTreeSet<_> = untested.flat_map(|(_, automaton)| events_of(automaton)).collect();
     for rule in tested {
         let &Rule::Automaton(id) = rule else { continue };
         let automaton = &mut model.automata[id];
-        (automaton.alphabet, automaton.monitors) = Default::default();
+        // An event that no plant has is always possible, unless the supervisor declares it for itself.
+        automaton
+            .alphabet
+            .retain(|&event| model.events[event].declaration.scope != automaton.component && !others.contains(&event));
+        automaton.monitors.clone_from(&automaton.alphabet);
         for (index, location) in automaton.locations.iter_mut().enumerate() {
             location.initial = if index == 0 { Exprs::TRUE } else { Exprs::FALSE };
             location.edges.clear();

@@ -45,11 +45,10 @@ struct Fields {
 
 pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Console) -> Result<Answer, Failure> {
     let model = console.load(&arguments.common.models, &settings.budget)?;
-    let file = arguments.supervisors.load(console, &settings.budget)?;
-    let checking = arguments.supervisors.checking(file.as_deref());
-    let simulation = match Simulation::new(&model, checking, arguments.unsupervised, settings)? {
+    let supervision = arguments.supervisors.load(&model, console, &settings.budget)?;
+    let simulation = match Simulation::new(&model, &supervision, arguments.unsupervised, settings)? {
         Ok(simulation) => simulation,
-        Err(mut solved) if checking.synthesizes(&model) && !arguments.unsupervised => {
+        Err(mut solved) if supervision.synthesizes(&model) && !arguments.unsupervised => {
             return why_empty(&mut solved, console);
         }
         Err(_) => {

@@ -77,7 +77,8 @@ impl Session {
         let names = console.names(&model, &system);
         let command = names.command(line)?;
         let is_step = matches!(command, Command::Take(..) | Command::Set(..) | Command::Settle | Command::Start(_));
-        let is_saved = is_step || matches!(command, Command::Expect(_) | Command::ExpectEnabled(..));
+        let is_saved =
+            is_step || matches!(command, Command::Expect(_) | Command::ExpectEnabled(..) | Command::ExpectNoStart(_));
         let reply = self.reply(command, names, console)?;
         if is_saved && matches!(reply, Reply::Done(_)) {
             self.commands.push((line.to_owned(), is_step));
@@ -130,6 +131,12 @@ impl Session {
                 (is_enabled, _) if is_enabled == wanted => Reply::Done(String::new()),
                 (_, why) => Reply::Refused(why),
             },
+            Command::ExpectNoStart(values) if simulation.can_start(&values)? => {
+                Reply::Refused("the supervisor keeps an initial state with those values".into())
+            }
+            Command::ExpectNoStart(_) => {
+                Reply::Done("No initial state that the supervisor keeps has those values.".into())
+            }
             Command::Help => Reply::Done(HELP.into()),
             Command::Quit => Reply::Quit,
         })

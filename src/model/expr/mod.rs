@@ -248,6 +248,22 @@ impl Exprs {
         found
     }
 
+    /// Whether one of some expressions might fail to evaluate, as far as ranges tell.
+    pub fn may_fail(&self, roots: impl IntoIterator<Item = ExprId>) -> bool {
+        self.subexpressions(roots).into_iter().any(|id| self.operation_may_fail(id))
+    }
+
+    /// The same for the outermost operation alone.
+    pub fn operation_may_fail(&self, id: ExprId) -> bool {
+        match self[id] {
+            Expr::Unary(op, operand) => !Range::INT.covers(op.bounds(self.bounds(operand))),
+            Expr::Binary(BinaryOp::Divide | BinaryOp::Modulo, _, divisor) if self.bounds(divisor).contains(0) => true,
+            Expr::Binary(op, left, right) => !Range::INT.covers(op.bounds(self.bounds(left), self.bounds(right))),
+            Expr::Lookup(table, _) => self.tables[table].values.contains(&None),
+            _ => false,
+        }
+    }
+
     /// The variables that the expressions read, in order.
     pub fn support(&self, roots: impl IntoIterator<Item = ExprId>) -> Vec<VariableId> {
         let read = |id| match self[id] {
