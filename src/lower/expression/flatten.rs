@@ -13,6 +13,8 @@ use crate::source::Span;
 use crate::syntax::{Infix, MAX_NESTING, Prefix};
 
 const MAX_TABLE_ENTRIES: u64 = 1 << 20;
+/// A larger table is the last resort.
+const SMALL_TABLE_ENTRIES: u64 = 1 << 10;
 /// By how many operations an expression may outgrow its text. `switch` and `in` repeat their left operand.
 const MAX_GROWTH: u32 = 10_000_000;
 
@@ -170,14 +172,34 @@ impl Lowering<'_> {
         }
     }
 
+    /// A call as a decision diagram. A table that changes nothing stands around that, and keeps the text for the output.
+    fn unfolded(&mut self, operands: &[Term], ty: &Ty, span: Span) -> Option<ExprId> {
+        let diagram = self.machine.unfold(&mut self.model, operands, ty)?;
+        let range = Some(self.model.exprs.bounds(diagram)).filter(|range| range.size() <= MAX_TABLE_ENTRIES)?;
+        let values = (range.low..=range.high).map(|value| Some(value as i32)).collect();
+        let table = Table { arguments: vec![range], values, ty: ty.flat(), source: self.capture(span) };
+        let table = self.model.exprs.tables.push(table);
+        Some(self.model.exprs.add(Expr::Lookup(table, [diagram].into())))
+    }
+
     /// Lists the result of an operation for all values of what it reads from the state.
     fn tabulate(&mut self, operation: Operation, operands: &[Term], ty: &Ty, span: Span) -> Checked<ExprId> {
-        let arguments = state_arguments(operands);
+        let arguments: IndexSet<_> = state_terms(operands).into_iter().map(Term::expr).collect();
         if !arguments.is_empty() {
             self.check_functions();
         }
         let ranges: Vec<_> = arguments.iter().map(|&argument| self.model.exprs.bounds(argument)).collect();
         let entries = ranges.iter().fold(1, |entries: u64, range| entries.saturating_mul(range.size()));
+        if entries > SMALL_TABLE_ENTRIES && !self.model.exprs.may_fail(arguments.iter().copied()) {
+            let are_predicates = state_terms(operands).iter().all(|term| matches!(term.ty, Ty::Bool));
+            let direct = match operation {
+                Operation::Call if are_predicates => self.unfolded(operands, ty, span),
+                _ => self.by_parts(operation, operands),
+            };
+            if let Some(direct) = direct {
+                return Ok(direct);
+            }
+        }
         if entries > MAX_TABLE_ENTRIES {
             let construct = format!(
                 "a function, collection or real number over more than {MAX_TABLE_ENTRIES} combinations of values"
@@ -220,12 +242,13 @@ fn selected_part(operation: Operation, operands: &[Term]) -> Option<&Term> {
     }
 }
 
-fn state_arguments(operands: &[Term]) -> IndexSet<ExprId> {
-    let (mut arguments, mut seen) = (IndexSet::new(), FxHashSet::default());
+/// The parts of some operands that read the state.
+fn state_terms(operands: &[Term]) -> Vec<&Term> {
+    let (mut arguments, mut seen) = (Vec::new(), FxHashSet::default());
     let mut pending: Vec<_> = operands.iter().rev().collect();
     while let Some(term) = pending.pop() {
         match &term.body {
-            Body::State => _ = arguments.insert(term.expr()),
+            Body::State => arguments.push(term),
             Body::Apply(inner) if seen.insert(Rc::as_ptr(inner)) => pending.extend(inner.operands.iter().rev()),
             _ => {}
         }

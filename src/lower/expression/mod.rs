@@ -4,6 +4,7 @@ mod call;
 mod choice;
 mod flatten;
 mod operator;
+mod structure;
 mod types;
 
 use super::declaration::Meaning;

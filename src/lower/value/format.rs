@@ -32,6 +32,7 @@ pub fn text(value: &Value, ty: &Ty, model: &Model) -> String {
             format!("{{{}}}", join(entries.iter().map(entry).collect()))
         }
         (Value::Function(_), _) => "function".into(),
+        (Value::Open(_), _) => unreachable!("a value is decided before it becomes text"),
     }
 }
 

@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Body, Evaluated, Failure, Operation, Term, Ty, Value, operation};
+use super::unfold::Unfoldings;
+use super::{Body, Evaluated, Failure, Operation, Standard, Term, Ty, Value, operation};
 use crate::model::{ExprId, Model};
 use crate::syntax::Infix;
 
@@ -14,7 +15,10 @@ pub struct Machine {
     pub functions: Vec<Option<Rc<Function>>>,
     /// The values of the terms that depend on the state.
     pub state: FxHashMap<ExprId, i64>,
-    steps: usize,
+    /// Whether a predicate that `state` lacks is [open](Value::Open).
+    pub(super) is_unfolding: bool,
+    pub(super) unfoldings: Unfoldings,
+    pub(super) steps: usize,
     depth: usize,
 }
 
@@ -39,8 +43,17 @@ pub enum Target {
     Tuple(Vec<Target>),
 }
 
+impl Target {
+    fn has_index(&self) -> bool {
+        match self {
+            Target::Variable(_, _, indices) => !indices.is_empty(),
+            Target::Tuple(targets) => targets.iter().any(Target::has_index),
+        }
+    }
+}
+
 /// How a statement ends.
-enum Flow {
+pub(super) enum Flow {
     Next,
     Break,
     Continue,
@@ -48,9 +61,9 @@ enum Flow {
 }
 
 /// A call that is under way.
-struct Frame<'a> {
-    model: &'a Model,
-    locals: Vec<Value>,
+pub(super) struct Frame<'a> {
+    pub model: &'a Model,
+    pub locals: Vec<Value>,
 }
 
 impl Machine {
@@ -82,19 +95,36 @@ impl Machine {
         if fits { Ok(value) } else { Err(Failure::Limit) }
     }
 
-    fn value(&mut self, frame: &Frame, term: &Term) -> Evaluated {
+    pub(super) fn value(&mut self, frame: &Frame, term: &Term) -> Evaluated {
         match &term.body {
             Body::Known(value) => Ok(value.clone()),
             Body::Fails(reason, _) => Err(Failure::Error(reason)),
-            Body::State => Ok(Value::Finite(self.state[&term.expr()])),
+            Body::State => Ok(self.state.get(&term.expr()).map_or(Value::Open(term.expr()), |&it| Value::Finite(it))),
             Body::Local(slot) => Ok(frame.locals[*slot as usize].clone()),
             Body::Apply(application) => self.apply(frame, application.operation, &application.operands, &term.ty),
             Body::Opaque => Err(Failure::External),
         }
     }
 
-    fn holds(&mut self, frame: &Frame, term: &Term) -> Evaluated<bool> {
-        Ok(self.value(frame, term)?.finite() != 0)
+    pub(super) fn holds(&mut self, frame: &Frame, term: &Term) -> Evaluated<bool> {
+        Ok(self.definite(frame, term)?.finite() != 0)
+    }
+
+    /// A value without an open predicate in it.
+    fn definite(&mut self, frame: &Frame, term: &Term) -> Evaluated {
+        let value = self.value(frame, term)?;
+        self.decided(value)
+    }
+
+    pub(super) fn decided(&self, value: Value) -> Evaluated {
+        match value {
+            _ if !self.is_unfolding => Ok(value),
+            Value::Open(open) => self.state.get(&open).map(|&it| Value::Finite(it)).ok_or(Failure::Undecided(open)),
+            Value::Sequence(parts) => {
+                parts.iter().map(|it| self.decided(it.clone())).collect::<Evaluated<_>>().map(Value::Sequence)
+            }
+            _ => Ok(value),
+        }
     }
 
     fn apply(&mut self, frame: &Frame, operation: Operation, operands: &[Term], ty: &Ty) -> Evaluated {
@@ -114,7 +144,7 @@ impl Machine {
             }
             Operation::If => machine.choose(frame, &Value::bool(true), operands),
             Operation::Switch => {
-                let control = machine.value(frame, &operands[0])?;
+                let control = machine.definite(frame, &operands[0])?;
                 machine.choose(frame, &control, &operands[1..])
             }
             _ => machine.strict(frame, operation, operands, ty),
@@ -123,7 +153,7 @@ impl Machine {
 
     fn choose(&mut self, frame: &Frame, control: &Value, cases: &[Term]) -> Evaluated {
         for case in cases.chunks_exact(2) {
-            if self.value(frame, &case[0])? == *control {
+            if self.definite(frame, &case[0])? == *control {
                 return self.value(frame, &case[1]);
             }
         }
@@ -132,7 +162,13 @@ impl Machine {
 
     /// An operation that needs the values of all its operands.
     fn strict(&mut self, frame: &Frame, operation: Operation, operands: &[Term], ty: &Ty) -> Evaluated {
-        let mut values: Vec<_> = operands.iter().map(|operand| self.value(frame, operand)).collect::<Evaluated<_>>()?;
+        let value = |(index, operand)| match (operation, index) {
+            // These only pass on or count what is in the operand.
+            (Operation::Sequence | Operation::Call | Operation::Standard(Standard::Size), _)
+            | (Operation::Project, 0) => self.value(frame, operand),
+            _ => self.definite(frame, operand),
+        };
+        let mut values: Vec<_> = operands.iter().enumerate().map(value).collect::<Evaluated<_>>()?;
         if let (Operation::Call, Some(&Value::Function(function))) = (operation, values.first()) {
             let function = self.functions[function].clone().ok_or(Failure::External)?;
             values.remove(0);
@@ -151,7 +187,7 @@ impl Machine {
         if matches!(operation, Operation::Project) { Ok(result) } else { self.built(result) }
     }
 
-    fn run(&mut self, frame: &mut Frame, statements: &[Statement]) -> Evaluated<Flow> {
+    pub(super) fn run(&mut self, frame: &mut Frame, statements: &[Statement]) -> Evaluated<Flow> {
         for statement in statements {
             match self.step(|machine| machine.execute(frame, statement))? {
                 Flow::Next => {}
@@ -164,7 +200,9 @@ impl Machine {
     fn execute(&mut self, frame: &mut Frame, statement: &Statement) -> Evaluated<Flow> {
         match statement {
             Statement::Assign(target, value) => {
-                let (value, mut writes) = (self.value(frame, value)?, Vec::new());
+                // A dictionary holds nothing that is open.
+                let value = if target.has_index() { self.definite(frame, value) } else { self.value(frame, value) };
+                let (value, mut writes) = (value?, Vec::new());
                 self.address(frame, target, value, &mut writes)?;
                 for (slot, ty, path, value) in writes {
                     let whole = self.built(operation::replace(&frame.locals[slot], &path, value)?)?;
@@ -209,7 +247,7 @@ impl Machine {
     ) -> Evaluated<()> {
         match target {
             Target::Variable(slot, ty, indices) => {
-                let path = indices.iter().map(|index| self.value(frame, index)).collect::<Evaluated<_>>()?;
+                let path = indices.iter().map(|index| self.definite(frame, index)).collect::<Evaluated<_>>()?;
                 writes.push((*slot as usize, ty, path, value));
                 Ok(())
             }

@@ -5,6 +5,7 @@ mod machine;
 mod operation;
 mod standard;
 mod ty;
+mod unfold;
 
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
@@ -31,6 +32,8 @@ pub enum Value {
     /// A dictionary, or a set, whose elements all map to true.
     Map(Rc<BTreeMap<Value, Value>>),
     Function(usize),
+    /// A predicate of the model whose value has not mattered yet, while a call is [unfolded](unfold).
+    Open(ExprId),
 }
 
 /// A finite number, never negative zero, so that it has a total order.
@@ -59,6 +62,8 @@ pub enum Failure {
     /// It takes too many steps, too deep a recursion or too large a value.
     Limit,
     External,
+    /// It depends on this [open](Value::Open) predicate.
+    Undecided(ExprId),
 }
 
 pub type Evaluated<T = Value> = Result<T, Failure>;
