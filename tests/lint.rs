@@ -67,3 +67,21 @@ fn merged_files_give_a_supervisor_that_stands_alone() {
         assert_eq!(folder.run("check out.cif --json --deny-warnings").exits(0).count("states"), 4);
     }
 }
+
+#[test]
+fn a_hint_names_what_was_meant() {
+    let valve = "plant def Valve(): location: initial; marked; end";
+    for (text, hint) in [
+        (format!("group Library: {valve} end valve1: Valve();"), "did you mean `Library.Valve`?"),
+        (format!("group A: group B: {valve} end end group C: valve: Valve(); end"), "did you mean `A.B.Valve`?"),
+        (format!("{valve} valv: Valv();"), "did you mean `Valve`?"),
+        ("group G: input bool free; end requirement free;".into(), "did you mean `G.free`?"),
+        ("func twice(int n): return 2 * n; end".into(), "needs its result type"),
+        ("input bool b; requirement inv Safe: b;".into(), "did you mean `invariant` for `inv`?"),
+        ("input bool b; plant invarient b;".into(), "did you mean `invariant` for `invarient`?"),
+        ("input bool b; req Safe: b;".into(), "did you mean `requirement` for `req`?"),
+        ("plant aut P: location: initial; end".into(), "did you mean `automaton` for `aut`?"),
+    ] {
+        Folder::with(text).run("lint model.cif").exits(2).says(hint);
+    }
+}

@@ -6,6 +6,33 @@ use crate::source::{Diagnostic, Span};
 use crate::syntax::{self, Expr, ExprKind, Infix, VariableKind};
 
 impl Lowering<'_> {
+    /// Whether the name of a definition can start with a symbol.
+    pub(super) fn leads_to_definition(&self, symbol: SymbolId) -> bool {
+        match self.symbols[symbol].declared {
+            Declared::Component(inner) => !self.scopes[inner].is_instance(),
+            declared => matches!(declared, Declared::Definition(..)),
+        }
+    }
+
+    /// The dotted name of the only declaration of a word in the components that `scope` can name.
+    pub(super) fn declared_elsewhere(&self, scope: ScopeId, word: &str, into_instances: bool) -> Option<String> {
+        let is_wanted = |&symbol: &SymbolId| into_instances || self.leads_to_definition(symbol);
+        let (mut pending, mut found) = (vec![(self.scopes[scope].top, String::new())], Vec::new());
+        while let Some((scope, path)) = pending.pop().filter(|_| !self.scopes[scope].is_function) {
+            for &member in self.scopes[scope].members.iter().filter(|&member| is_wanted(member)) {
+                let (name, declared) = (self.symbols[member].name, self.symbols[member].declared);
+                let dotted = || format!("{path}{}{}", if syntax::is_keyword(&name.text) { "$" } else { "" }, name.text);
+                match declared {
+                    Declared::Parameter(..) => {}
+                    _ if *name.text == *word => found.push(dotted()),
+                    Declared::Component(inner) => pending.push((inner, dotted() + ".")),
+                    _ => {}
+                }
+            }
+        }
+        found.pop().filter(|_| found.is_empty())
+    }
+
     /// Fails on `Barrier = Down` for an automaton and its location.
     #[inline(never)]
     pub(super) fn check_location_test(

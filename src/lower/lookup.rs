@@ -33,10 +33,10 @@ impl<'a> Lowering<'a> {
         };
         let mut parts = path.split('.').map(|part| (part, place(part)));
         let (mut part, span) = parts.next().ok_or(Reported)?;
-        let mut symbol = self.find(start.unwrap_or(scope), start.is_none(), (part, span), name.span)?;
+        let mut symbol = self.find(start.unwrap_or(scope), start.is_none(), (part, span), name.span, into_instances)?;
         for (next, span) in parts {
             let inner = self.scope_of(symbol, [part, next], name.span, into_instances)?;
-            (symbol, part) = (self.find(inner, false, (next, span), name.span)?, next);
+            (symbol, part) = (self.find(inner, false, (next, span), name.span, into_instances)?, next);
             if matches!(self.symbols[symbol].declared, Declared::Parameter(..)) {
                 return self.fail(name.span, format!("parameter `{part}` can be used only inside its definition"));
             }
@@ -82,7 +82,14 @@ impl<'a> Lowering<'a> {
         self.searched(scope, true).any(|scope| scope.names.contains_key(word))
     }
 
-    fn find(&mut self, scope: ScopeId, outwards: bool, (word, place): (&str, Span), span: Span) -> Checked<SymbolId> {
+    fn find(
+        &mut self,
+        scope: ScopeId,
+        outwards: bool,
+        (word, place): (&str, Span),
+        span: Span,
+        into_instances: bool,
+    ) -> Checked<SymbolId> {
         let found = self.searched(scope, outwards).find_map(|scope| scope.names.get(word)).copied();
         if let Some(symbol) = found {
             self.mention(place, symbol);
@@ -95,11 +102,12 @@ impl<'a> Lowering<'a> {
             .code(Code::UnknownName)
             .at(span);
         if self.report.has_room() {
-            let names = self
-                .searched(scope, outwards)
-                .flat_map(|scope| &scope.members)
-                .map(|&member| &*self.symbols[member].name.text);
-            if let Some(name) = closest(word, names) {
+            let members = self.searched(scope, outwards).flat_map(|scope| &scope.members);
+            let members = members.filter(|&&member| into_instances || self.leads_to_definition(member));
+            let names = members.map(|&member| &*self.symbols[member].name.text);
+            if let Some(name) = self.declared_elsewhere(scope, word, into_instances).filter(|_| outwards) {
+                error = error.help(format!("did you mean `{name}`?")).fix(place, name);
+            } else if let Some(name) = closest(word, names) {
                 let written = if is_keyword(name) { format!("${name}") } else { name.into() };
                 error = error.help(format!("did you mean `{name}`?")).fix(place, written);
             }

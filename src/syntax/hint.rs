@@ -1,7 +1,8 @@
 //! The way out of each common syntax error.
 
-use super::{Parser, is_keyword, is_word_letter};
-use crate::source::{Diagnostic, Span};
+use super::skim::is_kind;
+use super::{OPENING_KEYWORDS, Parser, is_keyword, is_word_letter};
+use crate::source::{Diagnostic, Span, closest};
 
 impl Parser<'_> {
     pub(super) fn is_crystallographic(&self) -> bool {
@@ -32,6 +33,14 @@ impl Parser<'_> {
             error
                 .help(format!("did you mean `{keyword}` for `{first}`?"))
                 .fix(self.span_at(opening, first.len()), keyword)
+        } else if let Some((span, word, meant)) = self.misspelt_keyword(opening) {
+            error.help(format!("did you mean `{meant}` for `{word}`?")).fix(span, meant)
+        } else if keyword == "func"
+            && found == "("
+            && self.tokens(opening).nth(2).is_some_and(|it| it.start == at)
+            && !is_keyword(last_word)
+        {
+            error.help(format!("a function needs its result type before its name, as in `func int {last_word}(…)`"))
         } else if let Some(and) = self.and_between_updates(opening).filter(|_| found == ":=") {
             replace(error, "updates are separated by a comma, not by `and`", and, ",")
         } else if keyword == "enum" && found == "{" {
@@ -67,6 +76,25 @@ impl Parser<'_> {
         } else {
             error
         }
+    }
+
+    /// A keyword that is cut short at the start of a member, or that is that or mistyped after a supervisory kind.
+    fn misspelt_keyword(&self, opening: usize) -> Option<(Span, &str, &'static str)> {
+        let mut tokens = self.tokens(opening);
+        let (word, options) = match tokens.next()? {
+            kind if is_kind(kind.text) => (tokens.next()?, &["automaton", "def", "invariant"][..]),
+            first => (first, &OPENING_KEYWORDS[..]),
+        };
+        // It was taken for a name, so the grammar got stuck at it or right after it.
+        let next = tokens.next().filter(|next| (word.start..=next.start).contains(&self.stuck))?;
+        if is_keyword(word.text) || word.text.len() < 3 || next.starts_line {
+            return None;
+        }
+        let mut related =
+            options.iter().filter(|it| it.starts_with(word.text) || **it == "def" && word.text.starts_with("defin"));
+        let only = related.next().filter(|_| related.next().is_none()).copied();
+        let meant = only.or_else(|| closest(word.text, options.iter().copied()))?;
+        Some((self.span_at(word.start, word.text.len()), word.text, meant))
     }
 
     /// A keyword that opens the next member shows that this one is unfinished.
