@@ -10,30 +10,40 @@ use crate::source::Span;
 /// A tooltip has no room for more.
 const MAX_RULES: usize = 12;
 
-/// Markdown that shows a user's text as it is.
-fn plain(text: &str) -> String {
-    let escaped = |letter: char| letter.is_ascii_punctuation().then_some('\\').into_iter().chain([letter]);
-    text.chars().flat_map(escaped).collect::<String>().replace('\n', "  \n")
+pub enum Paragraph {
+    /// Shown as it is, whatever signs it has.
+    Text(String),
+    /// With its language.
+    Code(&'static str, String),
 }
 
-pub fn fenced(language: &str, text: &str) -> String {
-    format!("````{language}\n{}\n````", text.trim_end().replace("````", "'''"))
+impl Paragraph {
+    fn written(&self, markup: &MarkupKind) -> String {
+        let escaped = |letter: char| letter.is_ascii_punctuation().then_some('\\').into_iter().chain([letter]);
+        match (self, markup) {
+            (Self::Text(text) | Self::Code(_, text), MarkupKind::PlainText) => text.trim_end().into(),
+            (Self::Text(text), _) => text.chars().flat_map(escaped).collect::<String>().replace('\n', "  \n"),
+            (Self::Code(language, text), _) => {
+                format!("````{language}\n{}\n````", text.trim_end().replace("````", "'''"))
+            }
+        }
+    }
 }
 
-pub fn tooltip(model: &Snapshot, at: Span, paragraphs: &[String]) -> Hover {
-    let contents = HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value: paragraphs.join("\n\n") });
-    Hover { contents, range: Some(model.range(at)) }
+pub fn tooltip(model: &Snapshot, at: Span, paragraphs: &[Paragraph], kind: MarkupKind) -> Hover {
+    let value = Vec::from_iter(paragraphs.iter().map(|paragraph| paragraph.written(&kind))).join("\n\n");
+    Hover { contents: HoverContents::Markup(MarkupContent { kind, value }), range: Some(model.range(at)) }
 }
 
 /// The signature, the type behind its names, and the `@doc` of it and of its definition.
-pub fn describe(model: &Snapshot, name: Span) -> Vec<String> {
+pub fn describe(model: &Snapshot, name: Span) -> Vec<Paragraph> {
     let Some(declaration) = model.declaration(name) else { return Vec::new() };
-    let mut paragraphs = vec![fenced("cif", &declaration.signature)];
+    let mut paragraphs = vec![Paragraph::Code("cif", declaration.signature.clone())];
     let ty = resolved_type(&model.analysis.model, name).filter(|ty| !declaration.signature.contains(ty));
-    paragraphs.extend(ty.map(|ty| format!("Type: `{ty}`")));
+    paragraphs.extend(ty.map(|ty| Paragraph::Text(format!("Type: {ty}"))));
     let definition = declaration.definition.and_then(|it| model.mentions_at(it.file, it.end).first().copied());
     let inherited = definition.and_then(|it| model.declaration(it.declaration)).into_iter().flat_map(|it| &it.docs);
-    paragraphs.extend(declaration.docs.iter().chain(inherited).map(|doc| plain(doc)));
+    paragraphs.extend(declaration.docs.iter().chain(inherited).map(|doc| Paragraph::Text(doc.to_string())));
     paragraphs
 }
 
@@ -61,7 +71,7 @@ pub fn events(model: &Snapshot, mention: Mention) -> Vec<EventId> {
 }
 
 /// The invariants and requirement automata that have a say in some events.
-pub fn restrictions(model: &Snapshot, events: &[EventId]) -> Option<String> {
+pub fn restrictions(model: &Snapshot, events: &[EventId]) -> Option<[Paragraph; 2]> {
     let flat = &model.analysis.model;
     let invariants = flat.invariants.iter().filter(|it| it.form.event().is_some_and(|event| events.contains(&event)));
     let invariants = invariants.map(|it| (it.declaration.span, it.kind));
@@ -79,5 +89,5 @@ pub fn restrictions(model: &Snapshot, events: &[EventId]) -> Option<String> {
     };
     let mut lines: Vec<_> = rules.iter().take(MAX_RULES).map(line).collect();
     lines.extend((rules.len() > MAX_RULES).then(|| format!("// and {} more", rules.len() - MAX_RULES)));
-    (!lines.is_empty()).then(|| format!("Restricted by:\n{}", fenced("cif", &lines.join("\n"))))
+    (!lines.is_empty()).then(|| [Paragraph::Text("Restricted by:".into()), Paragraph::Code("cif", lines.join("\n"))])
 }

@@ -7,8 +7,9 @@ use std::{io, thread};
 
 use crossbeam_channel::{Receiver, Sender, unbounded};
 use lsp_server::{RequestId, Response};
+use lsp_types::MarkupKind;
 
-use super::hover::tooltip;
+use super::hover::{Paragraph, tooltip};
 use super::settings::Settings;
 use super::snapshot::Snapshot;
 use super::solving::{self, Results};
@@ -24,7 +25,8 @@ const PAUSE: Duration = Duration::from_millis(30);
 pub struct Question {
     pub id: RequestId,
     pub at: Span,
-    pub paragraphs: Vec<String>,
+    pub paragraphs: Vec<Paragraph>,
+    pub markup: MarkupKind,
     pub events: Vec<EventId>,
 }
 
@@ -130,12 +132,12 @@ fn work(orders: &Receiver<Order>, news: &Sender<News>) {
                     catch_unwind(AssertUnwindSafe(solve)).inspect_err(|_| tell(&Results::none("an internal error")));
                 kept.extend(solved.ok().flatten().flatten().map(|solved| (job, solved)));
             }
-            Order::Ask(job, Question { id, at, mut paragraphs, events }) => {
+            Order::Ask(job, Question { id, at, mut paragraphs, events, markup }) => {
                 if let Some((_, solved)) = kept.iter_mut().find(|(other, _)| Arc::ptr_eq(&other.model, &job.model)) {
                     let explain = || solving::explain(&job.model, solved, &events, &budget(&job));
                     paragraphs.extend(catch_unwind(AssertUnwindSafe(explain)).unwrap_or_default());
                 }
-                let _ = news.send(News::Answer(Response::new_ok(id, tooltip(&job.model, at, &paragraphs))));
+                let _ = news.send(News::Answer(Response::new_ok(id, tooltip(&job.model, at, &paragraphs, markup))));
             }
             Order::Solve(_) | Order::Tidy => {}
         }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use lsp_types::{Position, Uri};
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, percent_encode, utf8_percent_encode};
 
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
 
@@ -19,6 +19,13 @@ pub fn path_of(uri: &Uri) -> PathBuf {
         .unwrap_or(&path);
     let has_drive = cfg!(windows) && path.as_bytes().get(2) == Some(&b':');
     path[usize::from(has_drive)..].into()
+}
+
+/// The proper spelling of a URI that is not valid as it stands, such as one in which Helix leaves a `[`.
+pub fn escaped_uri(uri: &str) -> Option<String> {
+    let (scheme, rest) = uri.split_once(':').filter(|_| uri.parse::<Uri>().is_err())?;
+    let bytes = Vec::from_iter(percent_decode_str(rest));
+    Some(format!("{scheme}:{}", percent_encode(&bytes, ESCAPED)))
 }
 
 pub fn uri_of(path: &Path) -> Uri {

@@ -7,7 +7,7 @@ use lsp_server::{ErrorCode, Request, RequestId, Response};
 use lsp_types::request::{self, Request as _};
 use lsp_types::{
     CodeActionKind, CodeActionOptions, CodeActionOrCommand, CompletionOptions, DocumentHighlight, DocumentSymbol,
-    GotoDefinitionResponse, Location, OneOf, PrepareRenameResponse, RenameOptions, SemanticTokens,
+    GotoDefinitionResponse, Location, MarkupKind, OneOf, PrepareRenameResponse, RenameOptions, SemanticTokens,
     SemanticTokensFullOptions, SemanticTokensOptions, ServerCapabilities, TextDocumentPositionParams,
     TextDocumentSyncKind, TextDocumentSyncOptions,
 };
@@ -63,6 +63,7 @@ pub fn capabilities() -> ServerCapabilities {
 pub struct Answerer<'a> {
     pub workspace: &'a Workspace,
     pub live: &'a Live,
+    pub markup: &'a MarkupKind,
 }
 
 fn respond<R: request::Request>(
@@ -92,7 +93,8 @@ impl Answerer<'_> {
                     };
                     let question = self.live.ask(model, question);
                     is_passed_on = question.is_none();
-                    Ok(question.map(|question| hover::tooltip(model, question.at, &question.paragraphs)))
+                    Ok(question
+                        .map(|question| hover::tooltip(model, question.at, &question.paragraphs, question.markup)))
                 });
                 return (!is_passed_on).then_some(response);
             }
@@ -157,8 +159,8 @@ impl Answerer<'_> {
     fn question(&self, id: RequestId, asked: &TextDocumentPositionParams) -> Option<(&Arc<Snapshot>, Question)> {
         let (model, mention) = self.mention(asked)?;
         let (mut paragraphs, events) = (hover::describe(model, mention.declaration), hover::events(model, mention));
-        paragraphs.extend(hover::restrictions(model, &events));
-        Some((model, Question { id, at: mention.at, paragraphs, events }))
+        paragraphs.extend(hover::restrictions(model, &events).into_iter().flatten());
+        Some((model, Question { id, at: mention.at, paragraphs, events, markup: self.markup.clone() }))
     }
 
     /// The declarations of a name, or the file of an import.

@@ -7,7 +7,7 @@ use crossbeam_channel::select_biased;
 use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
 use lsp_types::notification::{self, Notification as _};
 use lsp_types::request::{Request as _, Shutdown};
-use lsp_types::{DiagnosticSeverity, MessageType, PublishDiagnosticsParams, Range, ShowMessageParams, Uri};
+use lsp_types::{DiagnosticSeverity, MarkupKind, MessageType, PublishDiagnosticsParams, Range, ShowMessageParams, Uri};
 use serde::Serialize;
 use serde_json::Value;
 
@@ -15,6 +15,7 @@ use super::live::{Live, News};
 use super::publish::{self, Shown};
 use super::requests::Answerer;
 use super::settings::Settings;
+use super::watching::Watching;
 use super::workspace::Workspace;
 use crate::source::{Code, Diagnostic, Span};
 use crate::syntax::{Tokens, blank_comments};
@@ -33,6 +34,8 @@ pub struct Server<'a> {
     connection: &'a Connection,
     workspace: Workspace,
     live: Live,
+    markup: MarkupKind,
+    watching: Watching,
     /// What the editor was last told of each file, and for which version of it.
     published: BTreeMap<Uri, (Option<i32>, Vec<lsp_types::Diagnostic>)>,
     statuses: Vec<Status>,
@@ -40,8 +43,23 @@ pub struct Server<'a> {
 }
 
 impl<'a> Server<'a> {
-    pub fn new(connection: &'a Connection, workspace: Workspace, live: Live) -> Self {
-        Self { connection, workspace, live, published: BTreeMap::new(), statuses: Vec::new(), is_shut_down: false }
+    pub fn new(
+        connection: &'a Connection,
+        workspace: Workspace,
+        live: Live,
+        markup: MarkupKind,
+        watching: Watching,
+    ) -> Self {
+        Self {
+            connection,
+            workspace,
+            live,
+            markup,
+            watching,
+            published: BTreeMap::new(),
+            statuses: Vec::new(),
+            is_shut_down: false,
+        }
     }
 
     /// Says whether the editor ended it as the protocol asks.
@@ -96,7 +114,7 @@ impl<'a> Server<'a> {
         }
         self.workspace.is_stale |= self.workspace.models.iter().any(|model| model.is_changed_on_disk());
         self.refresh();
-        let answerer = Answerer { workspace: &self.workspace, live: &self.live };
+        let answerer = Answerer { workspace: &self.workspace, live: &self.live, markup: &self.markup };
         let failed = |_| Some(Response::new_err(id, ErrorCode::InternalError as i32, "internal error".into()));
         if let Some(response) = catch_unwind(AssertUnwindSafe(|| answerer.answer(request))).unwrap_or_else(failed) {
             self.send(response);
@@ -106,7 +124,7 @@ impl<'a> Server<'a> {
     fn notified(&mut self, Notification { method, params }: Notification) {
         use notification::{
             DidChangeConfiguration, DidChangeTextDocument, DidChangeWatchedFiles, DidCloseTextDocument,
-            DidOpenTextDocument, DidSaveTextDocument,
+            DidOpenTextDocument, DidSaveTextDocument, Initialized,
         };
         fn read<N: notification::Notification>(params: Value) -> serde_json::Result<N::Params> {
             serde_json::from_value(params)
@@ -125,6 +143,7 @@ impl<'a> Server<'a> {
                 read::<DidChangeConfiguration>(params).map(|it| self.configure(&it.settings))
             }
             DidSaveTextDocument::METHOD | DidChangeWatchedFiles::METHOD => return workspace.is_stale = true,
+            Initialized::METHOD => return self.watching.workspace().into_iter().for_each(|request| self.send(request)),
             _ => return,
         };
         if let Err(error) = taken {
@@ -158,6 +177,7 @@ impl<'a> Server<'a> {
             self.warn("internal error in reading this text".into());
         }
         let shown: Vec<_> = self.workspace.shown().cloned().collect();
+        self.watching.outside(&self.workspace).into_iter().for_each(|request| self.send(request));
         self.live.keep(&shown);
         shown.iter().for_each(|model| self.live.follow(model, &self.workspace.settings));
         self.publish();

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use indexmap::IndexMap;
 
-use super::hover::fenced;
+use super::hover::Paragraph;
 use super::snapshot::Snapshot;
 use crate::limits::{Budget, Limit, Limited};
 use crate::model::{EventId, Exprs, Label};
@@ -119,7 +119,7 @@ fn never_happening(names: Names, solved: &mut Solved) -> Limited<Vec<Diagnostic>
 }
 
 /// For each event, where it is enabled under the supervisor, and what disables it elsewhere.
-pub fn explain(model: &Snapshot, solved: &mut Solved, events: &[EventId], budget: &Budget) -> Vec<String> {
+pub fn explain(model: &Snapshot, solved: &mut Solved, events: &[EventId], budget: &Budget) -> Vec<Paragraph> {
     let system = solved.system.clone();
     let names = Names { model: &model.analysis.model, system: &system, sources: &model.sources };
     if solved.is_empty() {
@@ -129,5 +129,5 @@ pub fn explain(model: &Snapshot, solved: &mut Solved, events: &[EventId], budget
     let in_use = events.iter().filter(|&&event| system.is_in_use(event)).take(MAX_EXPLAINED);
     let answers =
         in_use.map_while(|&event| solved.why_disabled(Label::Event(event), Where::Satisfying(Exprs::TRUE)).ok()?.ok());
-    answers.map(|why| fenced("text", &explanation::disabling(names, &why))).collect()
+    answers.map(|why| Paragraph::Code("text", explanation::disabling(names, &why))).collect()
 }

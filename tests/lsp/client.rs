@@ -1,7 +1,7 @@
 //! As much of an editor as the tests need.
 
 use std::collections::BTreeMap;
-use std::io::BufReader;
+use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, ChildStdin, Stdio};
 use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
@@ -18,13 +18,15 @@ pub struct Editor {
     pub folder: Folder,
     server: Child,
     input: ChildStdin,
-    output: Receiver<Message>,
+    output: Receiver<Value>,
     counter: i32,
     /// By the names of the files.
     buffers: BTreeMap<String, (i32, String)>,
     diagnostics: BTreeMap<String, Value>,
     statuses: BTreeMap<String, Value>,
     pub messages: Vec<String>,
+    /// The patterns of the files that the server wants watched.
+    pub watched: Vec<Value>,
 }
 
 pub fn position(text: &str, offset: usize) -> Value {
@@ -42,23 +44,37 @@ fn name(uri: &str) -> String {
     uri.rsplit('/').next().unwrap().replace("%20", " ")
 }
 
+/// An error may have no id, which `Message::read` does not take.
+fn read(from: &mut impl BufRead) -> Option<Value> {
+    let header = Vec::from_iter(from.lines().take(2).map_while(Result::ok));
+    let length = header.first()?.strip_prefix("Content-Length: ")?.parse().ok()?;
+    serde_json::from_reader(from.take(length)).ok()
+}
+
 impl Editor {
     pub fn start(folder: Folder, settings: Value) -> Self {
+        Self::with(folder, "", settings, json!({ "textDocument": { "hover": { "contentFormat": ["markdown"] } } }))
+    }
+
+    /// `root` is the workspace, within the folder.
+    pub fn with(folder: Folder, root: &str, settings: Value, capabilities: Value) -> Self {
         let mut server = folder.command("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let (input, mut from_server) = (server.stdin.take().unwrap(), BufReader::new(server.stdout.take().unwrap()));
         let (sender, output) = channel();
         std::thread::spawn(move || {
-            std::iter::from_fn(|| Message::read(&mut from_server).ok()?).try_for_each(|it| sender.send(it).ok())
+            std::iter::from_fn(|| read(&mut from_server)).try_for_each(|it| sender.send(it).ok())
         });
-        let (buffers, diagnostics, statuses, messages) = Default::default();
-        let mut editor = Self { folder, server, input, output, counter: 0, buffers, diagnostics, statuses, messages };
-        let greeting = json!({ "capabilities": {}, "rootUri": editor.uri(""), "initializationOptions": settings });
+        let (buffers, diagnostics, statuses, messages, watched) = Default::default();
+        let mut editor =
+            Self { folder, server, input, output, counter: 0, buffers, diagnostics, statuses, messages, watched };
+        let greeting =
+            json!({ "capabilities": capabilities, "rootUri": editor.uri(root), "initializationOptions": settings });
         editor.request("initialize", greeting).unwrap();
         editor.notify("initialized", json!({}));
         editor
     }
 
-    fn uri(&self, file: &str) -> String {
+    pub fn uri(&self, file: &str) -> String {
         let path = self.folder.path(file).display().to_string().replace('\\', "/").replace(' ', "%20");
         format!("file:///{}", path.trim_start_matches('/'))
     }
@@ -72,22 +88,47 @@ impl Editor {
     }
 
     fn receive(&mut self) -> Option<Result<Value, String>> {
-        match self.output.recv_timeout(PATIENCE).expect("the server is silent") {
+        let message = self.output.recv_timeout(PATIENCE).expect("the server is silent");
+        if let Some(error) = message["error"]["message"].as_str() {
+            return Some(Err(error.into()));
+        }
+        match serde_json::from_value(message).unwrap() {
             Message::Response(response) => return Some(response.response_result.map_err(|error| error.message)),
             Message::Notification(Notification { method, params }) => match &*method {
                 "cifmodal/live" => _ = self.statuses.insert(name(params["uri"].as_str().unwrap()), params),
                 "window/showMessage" => self.messages.push(params["message"].as_str().unwrap().into()),
                 _ => _ = self.diagnostics.insert(name(params["uri"].as_str().unwrap()), params["diagnostics"].clone()),
             },
-            Message::Request(request) => panic!("{request:?}"),
+            Message::Request(request) => {
+                assert_eq!(request.method, "client/registerCapability");
+                self.watched
+                    .push(request.params["registrations"][0]["registerOptions"]["watchers"][0]["globPattern"].clone());
+            }
         }
         None
+    }
+
+    /// Sends a body as it is.
+    pub fn send(&mut self, body: &str) {
+        write!(self.input, "Content-Length: {}\r\n\r\n{body}", body.len()).unwrap();
+    }
+
+    pub fn answer(&mut self) -> Result<Value, String> {
+        std::iter::repeat_with(|| self.receive()).flatten().next().unwrap()
+    }
+
+    /// Takes what the server says of its own accord, until a file has a diagnostic.
+    pub fn await_marks(&mut self, file: &str) -> Vec<String> {
+        while self.marks(file).is_empty() {
+            self.receive();
+        }
+        self.marks(file)
     }
 
     pub fn request(&mut self, method: &str, params: Value) -> Result<Value, String> {
         self.counter += 1;
         Message::from(Request::new(self.counter.into(), method.into(), params)).write(&mut self.input).unwrap();
-        std::iter::repeat_with(|| self.receive()).flatten().next().unwrap()
+        self.answer()
     }
 
     /// Opens a file with this text, or changes it to that by one edit. Nothing is saved.

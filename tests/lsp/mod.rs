@@ -4,6 +4,7 @@ mod client;
 mod every_token;
 mod live;
 mod names;
+mod protocol;
 
 use client::Editor;
 use serde_json::{Value, json};

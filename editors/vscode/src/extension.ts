@@ -3,17 +3,20 @@
 import * as vscode from "vscode";
 import { LanguageClient } from "vscode-languageclient/node";
 
+import { locate } from "./locate";
+
 /** The notification `cifmodal/live`. */
 interface Status {
   uri: string;
   summary: string;
 }
 
+const HELP = "Put cifmodal on the PATH, or give its absolute path in the setting cifmodal.path.";
+
 let client: LanguageClient | undefined;
 
 export async function activate(context: vscode.ExtensionContext): Promise<void> {
   const bar = vscode.window.createStatusBarItem(vscode.StatusBarAlignment.Left);
-  const files = vscode.workspace.createFileSystemWatcher("**/*.cif");
   const summaries = new Map<string, string>();
 
   const show = (): void => {
@@ -26,7 +29,13 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     await deactivate();
     summaries.clear();
     const settings = vscode.workspace.getConfiguration("cifmodal");
-    const command = settings.get("path", "cifmodal");
+    const name = settings.get("path", "cifmodal");
+    const folder = vscode.workspace.isTrusted ? vscode.workspace.workspaceFolders?.[0]?.uri.fsPath : undefined;
+    const command = locate(name, process.env.PATH ?? "", folder);
+    if (command === undefined) {
+      void vscode.window.showErrorMessage(`Cannot find the program "${name}". ${HELP}`);
+      return;
+    }
     client = new LanguageClient(
       "cifmodal",
       "CIF",
@@ -34,7 +43,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
       {
         documentSelector: ["file", "untitled"].map((scheme) => ({ scheme, language: "cif" })),
         initializationOptions: settings,
-        synchronize: { configurationSection: "cifmodal", fileEvents: files },
+        synchronize: { configurationSection: "cifmodal" },
       },
     );
     client.onNotification("cifmodal/live", ({ uri, summary }: Status) => {
@@ -44,17 +53,16 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     try {
       await client.start();
     } catch {
-      const help = "Put cifmodal 0.2 or later on the PATH, or name it in the setting cifmodal.path.";
-      void vscode.window.showErrorMessage(`Cannot start "${command} lsp". ${help}`);
+      void vscode.window.showErrorMessage(`Cannot start "${command} lsp". ${HELP}`);
     }
   };
 
   context.subscriptions.push(
     bar,
-    files,
     vscode.window.onDidChangeActiveTextEditor(show),
     vscode.commands.registerCommand("cifmodal.restart", restart),
     vscode.workspace.onDidChangeWorkspaceFolders(restart),
+    vscode.workspace.onDidGrantWorkspaceTrust(restart),
     vscode.workspace.onDidChangeConfiguration((change) => change.affectsConfiguration("cifmodal.path") && restart()),
   );
   await restart();
