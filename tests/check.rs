@@ -76,7 +76,11 @@ fn a_strengthened_guard_is_correct_but_not_maximal() {
 
 #[test]
 fn a_dropped_initial_state_is_correct_but_not_maximal() {
-    for dropping in ["initial Buffer.parts = 0;", "supervisor other: location: initial Buffer.parts = 0; marked; end"] {
+    check(&format!("{BEST}initial Buffer.parts = 0;"), "--maximal").exits(0);
+    for dropping in [
+        "supervisor inner: initial Buffer.parts = 0; location: initial; marked; end",
+        "supervisor other: location: initial Buffer.parts = 0; marked; end",
+    ] {
         let choosy = format!("{BEST}{dropping}");
         check(&choosy, "").exits(0);
         assert_eq!(violation(&choosy, "--maximal"), "maximal permissiveness: [] -");

@@ -5,7 +5,7 @@ use std::fs;
 
 use serde_json::Value;
 
-use crate::random_model::random_model;
+use crate::judge::{Expr, Model, generate_small};
 use crate::support::{Folder, Run, assert_snapshot};
 
 const ENGINES: [&str; 2] = ["symbolic", "explicit"];
@@ -74,21 +74,21 @@ fn a_chain_passes_the_states_of_earlier_rounds() {
 }
 
 /// A random model with only the objectives and requirements on these lines, and the automata that it drops.
-fn reduced(model: &str, kept: &[usize], standard: bool) -> (String, Vec<String>) {
-    let (mut lines, mut dropped, mut dropping) = (Vec::new(), Vec::new(), false);
-    for (line, number) in model.lines().zip(1..) {
-        let is_dropped = (line.starts_with("@@") || line.starts_with("requirement")) && !kept.contains(&number);
-        dropping &= line != "end";
-        if is_dropped && line.starts_with("requirement A") {
-            dropping = true;
-            dropped.push(line["requirement ".len()..line.len() - 1].to_owned());
-            lines.push(format!("{line} monitor;"));
-        } else if !(is_dropped || dropping && line == "  monitor;") {
-            lines.push(if dropping { line.replace("marked false", "marked true") } else { line.to_owned() });
+fn reduced(model: &Model, kept: &[usize], standard: bool) -> (String, Vec<String>) {
+    let (text, mut reduced, mut dropped) = (model.to_string(), model.clone(), Vec::new());
+    let is_kept =
+        |start: String| text.lines().zip(1..).any(|(line, at)| line.starts_with(&start) && kept.contains(&at));
+    reduced.declarations.retain(|declaration| is_kept(declaration.header().unwrap()));
+    reduced.invariants.retain(|it| !it.requirement || is_kept(format!("requirement invariant {}:", it.name)));
+    for (index, automaton) in reduced.automata.iter_mut().enumerate() {
+        if automaton.requirement && !is_kept(format!("requirement A{index}:")) {
+            (automaton.monitors, automaton.marker) = (automaton.alphabet.clone(), None);
+            automaton.marked.fill(Expr::truth(true));
+            dropped.push(format!("A{index}"));
         }
     }
     // An objective that asks for nothing keeps the standard one off.
-    (format!("@@nonblocking(from: {standard})\n{}\n", lines.join("\n")), dropped)
+    (format!("@@nonblocking(from: {standard})\n{reduced}"), dropped)
 }
 
 /// The states of a drawing that a run can be in.
@@ -150,7 +150,7 @@ fn drawing(model: &str) -> Option<Value> {
 }
 
 /// Gives the size of the conflict.
-fn check_emptiness(model: &str, answer: &Value) -> usize {
+fn check_emptiness(model: &Model, answer: &Value) -> usize {
     let line = |part: &Value| part["place"].as_str().map(|place| place.split(':').nth(1).unwrap().parse().unwrap());
     let parts: Vec<Option<usize>> = list(&answer["conflict"]).iter().map(line).collect();
     let only =
@@ -223,13 +223,16 @@ fn examples_of_disabled_steps_can_be_replayed() {
 fn conflicts_are_irreducible_and_traces_can_be_replayed() {
     let (mut conflicts, mut joint_conflicts) = (0, 0);
     for seed in 0..150 {
-        let model = random_model(seed, seed % 4 < 2);
+        let mut judged = generate_small(seed, seed % 4 < 2);
+        // A conflict names each of these by one line.
+        judged.declarations.retain(|declaration| declaration.header().is_some());
+        let model = judged.to_string();
         for engine in ENGINES {
             println!("seed {seed}, {engine}");
             let answer = json(&["explain", "--engine", engine], &model);
             if answer["question"] == "empty" {
                 conflicts += 1;
-                joint_conflicts += usize::from(check_emptiness(&model, &answer) > 1);
+                joint_conflicts += usize::from(check_emptiness(&judged, &answer) > 1);
             } else {
                 assert_eq!(answer["question"], "changes", "{model}");
                 check_changes(&model, &answer);

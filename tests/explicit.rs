@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::Value;
 
-use crate::random_model::random_model;
+use crate::judge::generate_small;
 use crate::support::{self, Folder, assert_snapshot};
 
 const EXPLICIT: &[&str] = &["synthesize", "--engine", "explicit"];
@@ -84,7 +84,7 @@ fn distinguishable(locations: &[Location]) -> usize {
 fn both_engines_synthesize_the_same_states() {
     let mut supervisors = 0;
     for seed in 0..300 {
-        let model = random_model(seed, true);
+        let model = generate_small(seed, true).to_string();
         let (symbolic, explicit) = (run(&["synthesize"], &model), run(EXPLICIT, &model));
         assert!(matches!(explicit.status, Some(0 | 1)), "{}{model}", explicit.errors);
         assert_eq!(symbolic.status, explicit.status, "{}{model}", symbolic.errors);
@@ -106,7 +106,7 @@ fn both_engines_synthesize_the_same_states() {
 fn both_engines_give_the_same_verdicts() {
     let mut statuses = BTreeSet::new();
     for seed in 0..200 {
-        let model = random_model(seed, false);
+        let model = generate_small(seed, false).to_string();
         let [symbolic, explicit] = ["symbolic", "explicit"].map(|engine| {
             let Run { status, json, errors, .. } = run(&["check", "--engine", engine], &model);
             let verdicts = json["verdicts"].as_array().unwrap_or_else(|| panic!("{errors}{model}"));
@@ -122,7 +122,7 @@ fn both_engines_give_the_same_verdicts() {
 fn a_minimized_supervisor_is_equivalent_and_smallest() {
     let mut shrunk = 0;
     // The file does not show the members of a family, so it cannot judge those.
-    for model in (300..700).map(|seed| random_model(seed, true)).filter(|model| !model.contains("mode:each")) {
+    for model in (300..700).map(|seed| generate_small(seed, true).to_string()).filter(|model| !model.contains("each")) {
         let Some((_, text)) = run(&[EXPLICIT, &["--max-states", "150"]].concat(), &model).file else { continue };
         let (full, small) = (locations(&text), locations(run(MINIMIZE, &model).text()));
         let image = |index: usize| small.iter().position(|at| at.states.contains(&full[index].states[0])).unwrap();

@@ -15,9 +15,9 @@ fn assert_same_steps(model: &Model, folder: &Folder, options: &str) -> bool {
         return false;
     }
     let (file, mut forbids) = (folder.read("out.cif"), false);
-    let written = Written::read(model, &file);
+    let written = Written::guards(model, &file);
     for state in model.initial_states() {
-        assert_eq!(written.initial.holds(&state), kept.contains(&state), "start in {state:?}\n{file}");
+        assert_eq!(written.keeps_start(&state), kept.contains(&state), "start in {state:?}\n{file}");
     }
     // The requirement automata and exclusions stay in the file. Ranges and state invariants are left to the guards.
     let is_variable = |name: &String| model.slots[model.automata.len()..].iter().any(|slot| slot.name == *name);
@@ -25,7 +25,7 @@ fn assert_same_steps(model: &Model, folder: &Folder, options: &str) -> bool {
         let steps = graph.steps[state].iter().filter(|step| is_controllable(&step.label));
         for step in steps.filter(|step| step.breaks.iter().all(is_variable)) {
             let stays = step.in_range && kept.contains(&step.target);
-            assert_eq!(written.guards[&step.label].holds(state), stays, "{} in {state:?}\n{file}", step.label);
+            assert_eq!(written.guard(&step.label).holds(state), stays, "{} in {state:?}\n{file}", step.label);
             forbids |= !stays;
         }
     }

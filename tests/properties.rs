@@ -28,7 +28,7 @@ impl Drop for Trial {
 }
 
 impl Trial {
-    fn is_deterministic(seed: u64) -> bool {
+    pub fn is_deterministic(seed: u64) -> bool {
         seed.is_multiple_of(3)
     }
 

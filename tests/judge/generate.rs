@@ -18,6 +18,12 @@ pub fn generate(seed: u64, deterministic: bool) -> Model {
     generator.model
 }
 
+/// One with so few valuations that all its states can be listed many times over.
+pub fn generate_small(seed: u64, deterministic: bool) -> Model {
+    let is_small = |model: &Model| model.slots.iter().map(|slot| slot.ty.values().count()).product::<usize>() < 2000;
+    (0..).map(|attempt| generate(seed + (attempt << 32), deterministic)).find(is_small).unwrap()
+}
+
 pub fn generate_predicate(seed: u64, model: &Model) -> Expr {
     Generator { rng: Rng::with_seed(seed), model: model.clone(), deterministic: false, plant: false }.predicate(1)
 }

@@ -2,19 +2,24 @@
 //! interpret themselves state by state, straight from the definitions.
 
 mod board;
+mod closed_loop;
 mod controller;
 mod expr;
+mod formulas;
 mod generate;
 mod model;
+mod mutate;
 mod objectives;
 mod print;
 mod steps;
 mod written;
 
 pub use board::generate_board;
+pub use closed_loop::Judgement;
 pub use controller::Loop;
 pub use expr::{Expr, Op, State};
-pub use generate::{generate, generate_predicate};
+pub use generate::{generate, generate_predicate, generate_small};
 pub use model::{Declaration, Fields, Form, Invariant, Model, is_controllable};
+pub use mutate::{CHANGES, Mutant};
 pub use objectives::{Graph, Objective};
 pub use written::Written;

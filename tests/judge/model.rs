@@ -153,6 +153,8 @@ pub struct Model {
     pub initial: Option<Expr>,
     pub marker: Option<Expr>,
     pub declarations: Vec<Declaration>,
+    /// Whether its text has the automata, and their locations, from last to first.
+    pub is_reversed: bool,
 }
 
 impl Model {

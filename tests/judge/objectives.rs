@@ -93,12 +93,22 @@ impl<'a> Graph<'a> {
     }
 
     fn new(model: &'a Model, watching: bool) -> Self {
+        Self::explore(model, watching, model.initial_states(), |state| model.steps(state))
+    }
+
+    /// The states may have more slots than the model.
+    pub fn explore(
+        model: &'a Model,
+        watching: bool,
+        starts: Vec<State>,
+        mut steps_of: impl FnMut(&State) -> Vec<Step>,
+    ) -> Self {
         let mut graph = Graph { model, watching, steps: BTreeMap::new(), distance: BTreeMap::new() };
         let mut queue: VecDeque<_> =
-            model.initial_states().into_iter().filter(|state| graph.admits(state)).map(|state| (state, 0)).collect();
+            starts.into_iter().filter(|state| graph.admits(state)).map(|state| (state, 0)).collect();
         while let Some((state, distance)) = queue.pop_front() {
             if !graph.steps.contains_key(&state) {
-                let steps = model.steps(&state);
+                let steps = steps_of(&state);
                 let taken = steps.iter().filter(|step| graph.takes(step));
                 queue.extend(taken.map(|step| (step.target.clone(), distance + 1)));
                 graph.distance.insert(state.clone(), distance);

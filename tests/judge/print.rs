@@ -62,7 +62,7 @@ impl Display for Model {
                 writeln!(out, "@mode(\"{name}\") alg bool part{index} = {predicate};")?;
             }
         }
-        (0..self.automata.len()).try_for_each(|index| self.automaton(out, index))?;
+        self.in_order(0..self.automata.len()).into_iter().try_for_each(|index| self.automaton(out, index))?;
         self.initial.iter().try_for_each(|predicate| writeln!(out, "initial {predicate};"))?;
         self.marker.iter().try_for_each(|predicate| writeln!(out, "marked {predicate};"))?;
         self.invariants_in(out, None)
@@ -70,6 +70,14 @@ impl Display for Model {
 }
 
 impl Model {
+    fn in_order<T>(&self, items: impl Iterator<Item = T>) -> Vec<T> {
+        let mut items = Vec::from_iter(items);
+        if self.is_reversed {
+            items.reverse();
+        }
+        items
+    }
+
     fn families_of(&self, slot: usize) -> String {
         let annotation = |declaration: &Declaration| match declaration {
             Declaration::NamedFamily(name, slots) if slots.contains(&slot) => Some(format!("@mode:each(\"{name}\") ")),
@@ -112,7 +120,7 @@ impl Model {
         }
         self.variables(out, Some(index))?;
         automaton.marker.iter().try_for_each(|predicate| writeln!(out, "  marked {predicate};"))?;
-        for (marked, location) in automaton.marked.iter().zip(0..) {
+        for (marked, location) in self.in_order(automaton.marked.iter().zip(0..)) {
             let modes = list(self.declarations.iter().filter_map(|declaration| match declaration {
                 Declaration::LocationMode(name, own, locations) if *own == index && locations.contains(&location) => {
                     Some(format!("\"{name}\""))

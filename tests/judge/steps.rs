@@ -22,6 +22,18 @@ fn extend<T: Clone>(prefixes: Vec<Vec<T>>, options: &[T]) -> Vec<Vec<T>> {
     prefixes.into_iter().flat_map(longer).collect()
 }
 
+impl Invariant {
+    /// An event in a state or, without an event, the state.
+    pub fn forbids(&self, event: Option<&str>, state: &State) -> bool {
+        self.inside.is_none_or(|(automaton, location)| state[automaton] == location)
+            && match self.form {
+                Form::State => event.is_none() && !self.predicate.holds(state),
+                Form::Needs(own) => event == Some(own) && !self.predicate.holds(state),
+                Form::Disables(own) => event == Some(own) && self.predicate.holds(state),
+            }
+    }
+}
+
 impl Model {
     pub fn initial_states(&self) -> Vec<State> {
         let mut states = self.slots.iter().fold(vec![Vec::new()], |states, slot| extend(states, &slot.initial));
@@ -31,16 +43,8 @@ impl Model {
 
     /// The invariants of plants or of requirements that forbid an event in a state or, without an event, the state.
     pub fn objections(&self, requirement: bool, event: Option<&str>, state: &State) -> Vec<String> {
-        let objects = |invariant: &&Invariant| {
-            let counts = invariant.inside.is_none_or(|(automaton, location)| state[automaton] == location);
-            let forbids = || match invariant.form {
-                Form::State => event.is_none() && !invariant.predicate.holds(state),
-                Form::Needs(own) => event == Some(own) && !invariant.predicate.holds(state),
-                Form::Disables(own) => event == Some(own) && invariant.predicate.holds(state),
-            };
-            invariant.requirement == requirement && counts && forbids()
-        };
-        self.invariants.iter().filter(objects).map(|invariant| invariant.name.clone()).collect()
+        let objecting = self.invariants.iter().filter(|it| it.requirement == requirement && it.forbids(event, state));
+        objecting.map(|invariant| invariant.name.clone()).collect()
     }
 
     fn plant_can_be_in(&self, state: &State) -> bool {
@@ -108,7 +112,7 @@ impl Model {
     }
 }
 
-fn apply(update: &Update, state: &State, received: i64, target: &mut State) {
+pub fn apply(update: &Update, state: &State, received: i64, target: &mut State) {
     match update {
         Update::Assign(slot, value) => target[*slot] = value.value(state, received),
         Update::If(condition, then, _) if condition.holds(state) => apply(then, state, received, target),
