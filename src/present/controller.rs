@@ -1,4 +1,4 @@
-//! What goes wrong for a controller, in words.
+//! What goes wrong for an ideal controller, in words.
 
 use indexmap::IndexSet;
 
@@ -9,10 +9,13 @@ use crate::model::{Form, Kind, Label, VariableId};
 use crate::synthesis::{Spoiler, Trace};
 use crate::system::Rule;
 
+/// What the verdicts on a controller do not say.
+pub const CAVEAT: &str = "The controller is an ideal one, which reacts after each single uncontrollable step. Generated code may behave otherwise.";
+
 impl Names<'_> {
-    pub(super) fn cycling(self, command: Label, cycle: Option<&Trace>) -> String {
+    pub(super) fn cycling(self, event: Label, cycle: Option<&Trace>) -> String {
         let Some(cycle) = cycle else {
-            return format!("{} can repeat for ever, among other commands", self.label(command));
+            return format!("{} can repeat for ever, among other controllable events", self.label(event));
         };
         let events = Vec::from_iter(self.events_of(cycle).into_iter().map(|label| self.label(label)));
         format!("the controller can repeat {} for ever", abridged(&events, MAX_ITEMS))
@@ -64,28 +67,30 @@ impl Names<'_> {
         };
         let differing = self.differing(ways);
         let [first, second] = ways.each_ref().map(|way| valuation_text(&self.values(way.end(), &differing), MAX_ITEMS));
-        format!("the order of the commands decides whether the controller rests with {first}, or with {second}")
+        format!(
+            "the order of the controllable events decides whether the controller rests with {first}, or with {second}"
+        )
     }
 
     pub(super) fn spoiling(self, task: usize, why: &Spoiler) -> String {
         let objective = self.objective(task);
         let failure = objective_failure(objective);
         match *why {
-            Spoiler::Anyway => format!("{failure}, even if commands could wait"),
-            Spoiler::Restless(command) => {
+            Spoiler::Anyway => format!("{failure}, even if controllable events could wait"),
+            Spoiler::Restless(event) => {
                 let means = if objective.events.is_some() { " by the chosen events" } else { "" };
                 let stays = if objective.confines() { " inside the mode" } else { "" };
-                format!("the controller never comes to rest{stays}{means}: it has {} to take", self.label(command))
+                format!("the controller never comes to rest{stays}{means}: it has {} to take", self.label(event))
             }
-            Spoiler::Hasty { next: Some(next), command, .. } => format!(
+            Spoiler::Hasty { next: Some(next), command: event, .. } => format!(
                 "under control, {failure}: one way would need {}, but the controller takes {} first",
                 self.label(next),
-                self.label(command)
+                self.label(event)
             ),
-            Spoiler::Hasty { next: None, command, .. } => format!(
+            Spoiler::Hasty { next: None, command: event, .. } => format!(
                 "under control, {failure}: one way gets to a {} state, but the controller goes on with {}",
                 target_word(objective),
-                self.label(command)
+                self.label(event)
             ),
             Spoiler::Unknown => format!("under control, {failure}"),
         }

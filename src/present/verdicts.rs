@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 use serde::{Serialize, Serializer};
 
+use super::controller::CAVEAT;
 use super::faults::FaultFields;
 use super::names::{Names, Part, Valuation, objective_failure, valuation_text};
 use super::runs::{Step, Story, step_lines};
@@ -260,7 +261,9 @@ pub fn conclusion(names: Names, checked: &Checked) -> String {
         format!("The supervisors drop initial states of the plant, such as: {}\n", valuation_text(&start, MAX_ITEMS))
     });
     let (dropped, hint) = (dropped.unwrap_or_default(), hint.unwrap_or_default());
-    format!("{dropped}{outcome}, in {}.{hint}", counted(states, "reachable state"))
+    let has_controller = verdicts.iter().any(|verdict| verdict.property == Property::FiniteResponse);
+    let caveat = if has_controller { format!("{CAVEAT}\n") } else { String::new() };
+    format!("{dropped}{caveat}{outcome}, in {}.{hint}", counted(states, "reachable state"))
 }
 
 pub fn other_plant(OtherPlant { automaton, in_file, in_model }: &OtherPlant) -> Diagnostic {
