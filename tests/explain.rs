@@ -127,20 +127,21 @@ impl<'a> Replay<'a> {
         self.narrow();
     }
 
-    fn note(&self) -> Option<&str> {
-        self.drawing["nodes"][*self.nodes.first().unwrap()]["removed"].as_str()
+    /// Why they were removed, as far as they were. They differ only in the automata that are ignored.
+    fn notes(&self) -> Vec<&str> {
+        self.nodes.iter().filter_map(|&node| self.drawing["nodes"][node]["removed"].as_str()).collect()
     }
 
     /// A chain keeps to removed states, and ends in one that was removed in its own right.
     fn follow(&mut self, reason: &Value) {
         for link in list(&reason["links"]) {
             for step in list(&link["steps"]) {
-                assert!(self.note().is_some());
+                assert!(!self.notes().is_empty());
                 self.step(&step["event"], &step["changes"], link["objective"].is_null());
             }
         }
-        let note = self.note().unwrap();
-        assert!(note.contains("breaks") || note.contains("fails"), "{note}");
+        let notes = self.notes();
+        assert!(notes.iter().any(|note| note.contains("breaks") || note.contains("fails")), "{notes:?} {reason}");
         assert!(!reason["culprit"].is_null());
     }
 }
@@ -183,7 +184,7 @@ fn check_changes(model: &str, answer: &Value) -> usize {
         let mut replay = Replay::start(&drawing, &[], &example["trace"]["start"]);
         for step in list(&example["trace"]["steps"]) {
             replay.step(&step["event"], &step["changes"], false);
-            assert_eq!(replay.note(), None);
+            assert_eq!(replay.notes(), [""; 0]);
         }
         replay.step(&example["event"], &example["reason"]["start"], false);
         replay.follow(&example["reason"]);
@@ -228,7 +229,7 @@ fn conflicts_are_irreducible_and_traces_can_be_replayed() {
         judged.declarations.retain(|declaration| declaration.header().is_some());
         let model = judged.to_string();
         for engine in ENGINES {
-            println!("seed {seed}, {engine}");
+            println!("seed {seed}, {engine}:\n{model}");
             let answer = json(&["explain", "--engine", engine], &model);
             if answer["question"] == "empty" {
                 conflicts += 1;

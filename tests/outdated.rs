@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::judge::{CHANGES, Judgement, Mutant, Written, generate_predicate};
+use crate::judge::{CHANGES, Judgement, Mutant, Written};
 use crate::properties::{Trial, for_models};
 
 const GUARDS: [&str; 6] = [
@@ -26,7 +26,7 @@ fn an_outdated_supervisor_gets_the_verdict_of_running_it_as_it_is_written() {
         let is_explicit = Trial::is_deterministic(*seed) && random.bool();
         let form = *random.choice(if is_explicit { &AUTOMATA[..] } else { &GUARDS }).unwrap();
         if !is_explicit && random.bool() {
-            model.initial = Some(generate_predicate(*seed, &model));
+            model.prepare_for_change();
         }
         folder.write("model.cif", &model);
         if folder.run(&format!("synthesize model.cif -o out.cif {form} {ALLOWED}")).status == Some(1) {

@@ -210,7 +210,10 @@ fn a_changed_plant_invariant_gets_a_warning() {
     for (before, after, count) in [(SWITCH, &*one, 1), (&one, SWITCH, 1), (&one, &other, 2), (&one, &one, 0)] {
         assert_eq!(warnings(&outdated(before, "", after).exits(0)), vec!["other-plant"; count]);
     }
-    assert_eq!(warnings(&against(&one, "import \"model.cif\"; supervisor P.go needs not on;", "").exits(0)), [""; 0]);
+    assert_eq!(
+        warnings(&against(&one, "import \"model.cif\"; supervisor P.go needs on = false;", "").exits(0)),
+        [""; 0]
+    );
 }
 
 #[test]

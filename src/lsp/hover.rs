@@ -13,6 +13,8 @@ const MAX_RULES: usize = 12;
 pub enum Paragraph {
     /// Shown as it is, whatever signs it has.
     Text(String),
+    /// A label, and code on the same line.
+    Labelled(&'static str, String),
     /// With its language.
     Code(&'static str, String),
 }
@@ -22,6 +24,8 @@ impl Paragraph {
         let escaped = |letter: char| letter.is_ascii_punctuation().then_some('\\').into_iter().chain([letter]);
         match (self, markup) {
             (Self::Text(text) | Self::Code(_, text), MarkupKind::PlainText) => text.trim_end().into(),
+            (Self::Labelled(label, code), MarkupKind::PlainText) => format!("{label}: {code}"),
+            (Self::Labelled(label, code), _) => format!("{label}: `{code}`"),
             (Self::Text(text), _) => text.chars().flat_map(escaped).collect::<String>().replace('\n', "  \n"),
             (Self::Code(language, text), _) => {
                 format!("````{language}\n{}\n````", text.trim_end().replace("````", "'''"))
@@ -40,7 +44,7 @@ pub fn describe(model: &Snapshot, name: Span) -> Vec<Paragraph> {
     let Some(declaration) = model.declaration(name) else { return Vec::new() };
     let mut paragraphs = vec![Paragraph::Code("cif", declaration.signature.clone())];
     let ty = resolved_type(&model.analysis.model, name).filter(|ty| !declaration.signature.contains(ty));
-    paragraphs.extend(ty.map(|ty| Paragraph::Text(format!("Type: {ty}"))));
+    paragraphs.extend(ty.map(|ty| Paragraph::Labelled("Type", ty)));
     let definition = declaration.definition.and_then(|it| model.mentions_at(it.file, it.end).first().copied());
     let inherited = definition.and_then(|it| model.declaration(it.declaration)).into_iter().flat_map(|it| &it.docs);
     paragraphs.extend(declaration.docs.iter().chain(inherited).map(|doc| Paragraph::Text(doc.to_string())));

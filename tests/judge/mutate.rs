@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::expr::{Expr, Op};
 use super::generate::generate_predicate;
-use super::model::{Declaration, EVENTS, Form, Invariant, Model, Type};
+use super::model::{Declaration, EVENTS, Form, Invariant, Model, Slot, Type, is_controllable};
 use super::written::Spelling;
 
 pub struct Mutant {
@@ -69,7 +69,7 @@ pub const CHANGES: [(&str, Change); 23] = [
             _ => None,
         })?;
         slot.ty = Type::Int(low, high + 1);
-        slot.initial.extend(slot.owner.is_none().then_some(high + 1));
+        slot.initial.push(high + 1);
         Some(())
     }),
     ("the order of declarations", |it| {
@@ -87,6 +87,23 @@ pub const CHANGES: [(&str, Change); 23] = [
     ("the name of a location", |it| it.rename(&["l0", "l1"])),
     ("the name of an automaton", |it| it.rename(&["A0", "A1", "A2"])),
 ];
+
+impl Model {
+    /// Adds what few random models have, and what a change can then upset: an `initial` predicate that rules out
+    /// starts, and requirement automata that tell the literals of an input apart.
+    pub fn prepare_for_change(&mut self) {
+        self.initial = Some(self.has(0, self.slots[0].initial[0]));
+        self.slots[0].initial = self.slots[0].ty.values().collect();
+        if self.slots.iter().all(|slot| slot.owner.is_some()) {
+            self.slots.push(Slot { name: "sensor".into(), ty: Type::Colour, owner: None, initial: vec![0, 1, 2] });
+            let is_not_red = self.has(self.slots.len() - 1, 0).negated();
+            let edges = self.automata.iter_mut().filter(|it| it.requirement).flat_map(|it| &mut it.edges);
+            for edge in edges.filter(|edge| is_controllable(edge.event)) {
+                edge.guard = edge.guard.clone().with(Op::And, is_not_red.clone());
+            }
+        }
+    }
+}
 
 impl Mutant {
     pub fn new(model: &Model, seed: u64, change: Change) -> Option<Self> {

@@ -46,7 +46,7 @@ fn only_an_editor_that_asks_for_markdown_gets_it() {
     let contents = editor.ask("hover", "model.cif", "def |Gate")["contents"].clone();
     assert_eq!(
         contents,
-        json!({ "kind": "plaintext", "value": "plant def Gate(alg bool free)\n\nA gate, *with* a motor" })
+        json!({ "kind": "plaintext", "value": "plant automaton def Gate(alg bool free)\n\nA gate, *with* a motor" })
     );
     editor.quit();
 }
@@ -66,6 +66,7 @@ fn the_editor_is_asked_to_watch_imports_and_a_change_shows() {
     );
 
     std::fs::remove_file(editor.folder.path("model.cif")).unwrap();
+    // The client looks for the text of a diagnostic by the name of its file alone.
     editor.folder.write("rule.cif", text);
     editor.notify(
         "workspace/didChangeWatchedFiles",
