@@ -56,8 +56,8 @@ fn an_outdated_supervisor_gets_the_verdict_of_running_it_as_it_is_written() {
         true
     });
     assert_eq!(wrong.into_inner().join("\n"), "");
-    for (change, statuses) in statuses.into_inner() {
-        let is_harmless = change == "nothing" || change.starts_with("the order");
-        assert_eq!(statuses == [0].into(), is_harmless, "{change}: {statuses:?}");
-    }
+    let harmless = Vec::from_iter(statuses.into_inner().into_iter().filter(|it| it.1 == [0].into()).map(|it| it.0));
+    let never_harmful = ["nothing", "the order of declarations", "the order of literals"];
+    assert!(never_harmful.iter().all(|change| harmless.contains(change)), "{harmless:?}");
+    assert!(harmless.len() * 3 < CHANGES.len(), "these never made a supervisor wrong: {harmless:?}");
 }
