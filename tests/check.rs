@@ -170,10 +170,10 @@ end
 ";
 
 #[test]
-fn each_slip_gets_its_warning() {
+fn each_mistake_gets_its_warning() {
     let slips = [
-        ("@@mode(never: Lamp.on) @@mode(never: Lamp.off)", "holds in no state"),
-        ("@@mode(faulty: Lamp.broken)", "no reachable state"),
+        ("@@mode(never: Lamp.on) @@mode(never: Lamp.off)", "applies to no state"),
+        ("@@mode(faulty: Lamp.broken)", "applies to no state"),
         ("@@mode(lit: Lamp.on)", "marking: \"*, -Lamp\""),
         ("@@mode:each(Lamp)", "where Lamp.on"),
         ("@@mode(healthy: true) @@mode(helthy: true)", "one typo away"),
@@ -190,10 +190,11 @@ fn each_slip_gets_its_warning() {
 }
 
 #[test]
-fn blocking_outside_all_modes_gets_a_warning_and_a_cure() {
+fn blocking_outside_all_modes_is_an_error_with_two_ways_out() {
     let folder = Folder::with(format!("@@mode(working: not Machine.scrapped)\n{LINE}"));
-    let lax = folder.run("synthesize model.cif --json").exits(0).says("no marked state can be reached");
-    assert_eq!(lax.says("Machine = scrapped").says("--standard").count("states"), 8);
+    let lax = folder.run("synthesize model.cif --json").exits(2).says("no marked state can be reached");
+    lax.says("Machine = scrapped").says("--standard");
+    assert_eq!(folder.run("synthesize model.cif --json --allow blocking").exits(0).count("states"), 8);
     assert_eq!(folder.run("synthesize model.cif --json --standard --deny-warnings").exits(0).count("states"), 5);
 }
 

@@ -7,7 +7,7 @@ use crate::support::{Folder, assert_snapshot};
 const DOOR: &str = include_str!("../cif-examples/door.cif");
 const SLUICE: &str = include_str!("../cif-examples/sluice.cif");
 const HOPELESS: &str = "plant P: uncontrollable u; location a: initial; marked; edge u goto b; location b; end";
-const WITH_WARNING: &str = "@@mode(none: false) plant P: location: initial; marked; end";
+const WITH_WARNING: &str = "@@none plant P: location: initial; marked; end";
 
 #[test]
 fn the_exit_status_tells_the_kind_of_answer() {
@@ -177,7 +177,7 @@ fn names_follow_the_options_of_escet() {
 fn the_output_mode_and_statistics_decide_what_is_printed() {
     let folder = Folder::with(WITH_WARNING);
     assert_eq!(folder.run("synthesize model.cif -m error").transcript(), "[exit 0]\n");
-    assert_eq!(folder.run("synthesize model.cif -m warning").says("holds in no state").output, "");
+    assert_eq!(folder.run("synthesize model.cif -m warning").says("is unknown").output, "");
     folder.run("synthesize model.cif -m error --deny-warnings").exits(2);
     let run = folder.run("synthesize model.cif --forward-reach=on --stats=ctrl-sys-states,timing,max-memory");
     assert!(run.says("reading").says("Peak memory").output.contains("Controlled system: exactly 1 state."));

@@ -29,7 +29,7 @@ impl Run {
 }
 
 fn run(arguments: &[&str], model: &str) -> Run {
-    let folder = Folder::with(model);
+    let folder = Folder::with(model).lenient();
     let support::Run { status, json, errors, .. } = folder.run(&format!("{} model.cif --json", arguments.join(" ")));
     let file = folder.names().into_iter().find(|name| name != "model.cif");
     Run { status, json, errors, file: file.map(|name| (name.clone(), folder.read(&name))) }
@@ -200,10 +200,10 @@ fn requirements_and_ranges_cut_uncontrollable_steps_from_the_product() {
     let model = "plant P: uncontrollable u; disc int[0..3] x; location: initial; marked; edge u do x := x + 1; end";
     let overflowing = run(&["product"], model);
     assert_eq!(overflowing.size(), ["4", "3"]);
-    assert!(overflowing.errors.contains("`P.u` leaves this range"), "{}", overflowing.errors);
+    Folder::with(model).run("product model.cif").exits(2).says("`P.u` leaves this range");
     for requirement in ["requirement invariant P.u needs P.x < 2;", "requirement invariant P.x < 3;"] {
-        let product = run(&["product", "--deny-warnings"], &format!("{model}\n{requirement}"));
-        assert_eq!(product.size(), ["3", "2"]);
+        let product = Folder::with(format!("{model}\n{requirement}")).run("product model.cif --json").exits(0);
+        assert_eq!([product.count("states"), product.count("transitions")], [3, 2]);
     }
 }
 

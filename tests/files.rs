@@ -88,10 +88,12 @@ mod linux {
     #[test]
     fn a_dangling_link_is_followed() {
         let folder = Folder::with(LAMP);
-        for (target, link) in [("real.cif", "link.cif"), ("gone/real.cif", "lost.cif"), ("loop.cif", "loop.cif")] {
+        for (target, link) in
+            [("real", "bare"), ("real.cif", "link.cif"), ("gone/real.cif", "lost.cif"), ("loop.cif", "loop.cif")]
+        {
             symlink(target, folder.path(link)).unwrap();
         }
-        folder.run("synthesize model.cif -o link.cif --report real.cif").exits(2).says("both");
+        folder.run("synthesize model.cif -o bare --report real").exits(2).says("both");
         folder.run("synthesize model.cif -o link.cif").exits(0);
         assert!(folder.path("link.cif").is_symlink() && folder.read("real.cif").contains("supervisor"));
         folder.run("synthesize model.cif -o lost.cif").exits(2).says("folder does not exist");

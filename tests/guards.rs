@@ -82,7 +82,7 @@ fn so_they_do_where_each_reads_a_whole_board() {
 }
 
 fn written(model: &str, options: &str) -> String {
-    let folder = Folder::with(model);
+    let folder = Folder::with(model).lenient();
     folder.run(&format!("synthesize model.cif -o out.cif {options}")).exits(0);
     let run = folder.run("check model.cif --supervisor out.cif --maximal").exits(0);
     assert!(!run.errors.contains("differ"), "{}", run.errors);
@@ -161,7 +161,8 @@ fn an_expression_that_would_fail_in_a_reachable_state_gets_a_condition() {
 
     let folder = Folder::with(
         "plant P: disc int[0..3] y in any, a in {1, 3 div y}, b = 2 div y; location: initial; marked; end",
-    );
+    )
+    .lenient();
     assert_eq!(folder.run("synthesize model.cif -o out.cif --json").exits(0).count("states"), 4);
     assert_has(&folder.read("out.cif"), &["{1, if y >= 1: 3 div y else 1 end}", "b = if y >= 1: 2 div y else 0 end"]);
     assert_eq!(folder.run("check out.cif --json").exits(0).count("states"), 4);

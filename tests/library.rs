@@ -53,9 +53,9 @@ fn a_separate_supervisor_gets_verdicts_with_runs() {
 }
 
 #[test]
-fn holding_without_an_initial_state_is_a_warning() {
-    let verification = parse(&format!("{PUMP}initial false;")).check(&Options::default()).unwrap();
-    assert_eq!((verification.holds(), verification.diagnostics()[0].code), (true, "no-initial-state"));
+fn nothing_holds_without_an_initial_state() {
+    let error = parse(&format!("{PUMP}initial false;")).check(&Options::default()).unwrap_err();
+    assert!(error.to_string().contains("no initial state"), "{error}");
 }
 
 #[test]

@@ -2,15 +2,18 @@
 
 mod check;
 mod command_line;
+mod defaults;
 mod examples;
 mod explain;
 mod explicit;
+mod faults;
 mod files;
 mod guards;
 mod judge;
 mod large_tables;
 mod library;
 mod lint;
+mod lost_files;
 mod lsp;
 mod manual;
 mod outdated;

@@ -53,7 +53,7 @@ pub fn for_models(first_seed: u64, count: usize, property: impl Fn(&Trial) -> bo
     let trials = models.filter(is_worth_trying).take(count);
     let trials = trials.map(|(seed, model)| {
         let folder = Folder::with(&model);
-        Trial { seed, folder: if seed % 4 == 0 { folder } else { folder.shrinking(seed) }, model }
+        Trial { seed, folder: if seed % 4 == 0 { folder.lenient() } else { folder.shrinking(seed) }, model }
     });
     let telling = trials.filter(property).count();
     assert!(telling * 5 >= count, "only {telling} of {count} models put the property to the test");

@@ -138,6 +138,7 @@ fn what_faults_cost_agrees_with_one_synthesis_for_each() {
         (baseline.0 > 3).then_some(())?;
         let answer =
             folder.run(&format!("faults model.cif --json --engine {}", ["symbolic", "explicit"][seed as usize % 2]));
+        (!answer.errors.contains("@@fault(")).then_some(())?;
         let listed = BTreeSet::from_iter(list(&answer.json["families"][0]["members"]).iter().map(Value::as_str));
         (answer.status != Some(0) || listed.len() == each.len()).then_some(())?;
         assert_eq!(answer.count("states"), baseline.0, "{}", family(None));
@@ -244,4 +245,18 @@ fn every_saved_run_replays_to_where_it_ends() {
         }
         Some([runs.iter().any(|run| list(&run["steps"]).len() > 1), explained])
     });
+}
+
+#[test]
+fn a_requirement_that_a_range_implies_says_so() {
+    let plant = "plant P: controllable go, add; uncontrollable tick; disc int[0..1] n, m;
+          location idle: initial; marked; edge go goto run; edge add do m := m + 1;
+          location run: edge tick do n := n + 1; end";
+    for (requirement, range) in [("not P.run", Some("P.n")), ("P.add needs P.m < 1", Some("P.m")), ("P.m <= 1", None)] {
+        let run =
+            Folder::with(format!("{plant} requirement {requirement};")).run("requirements model.cif --json").exits(0);
+        let verdict = &run.json["requirements"][0];
+        assert_eq!(verdict["cause"], if range.is_some() { "implied" } else { "never_forbids" }, "{requirement}");
+        assert_eq!(verdict["implied_by"][0]["name"].as_str(), range.map(|name| format!("range of {name}")).as_deref());
+    }
 }

@@ -78,7 +78,7 @@ fn given_supervisors_restrict_and_requirements_watch() {
     let folder = Folder::with(PRESS);
     folder.write("sup.cif", "import \"model.cif\"; supervisor invariant not Press.stuck;");
     let run =
-        folder.pipe("simulate model.cif --supervisor sup.cif", "why Press.jam\nset power true\nPress.lower").exits(0);
+        folder.pipe("simulate model.cif --supervisor sup.cif", "why Press.jam\nset power true\nPress.lower").exits(1);
     assert!(
         run.output.contains("it would break supervisor invariant") && run.output.contains("this breaks requirement"),
         "{}",

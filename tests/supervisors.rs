@@ -118,7 +118,7 @@ fn the_run_for_a_dropped_initial_state_replays() {
         run.output
     );
     let scenario = folder.read("runs/run1.txt");
-    assert!(scenario.contains("// cifmodal simulate model.cif --supervisor sup.cif <"), "{scenario}");
+    assert!(scenario.contains("// cifmodal simulate model.cif --supervisor sup.cif --unsupervised <"), "{scenario}");
     folder.pipe("simulate model.cif --supervisor sup.cif", &scenario).exits(0);
     folder.pipe("simulate model.cif", &scenario).exits(1);
 }

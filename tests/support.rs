@@ -7,19 +7,32 @@ use std::process::{Command, Output};
 use serde_json::Value;
 use tempfile::TempDir;
 
-pub struct Folder(TempDir, Option<u64>);
+/// What a random model can run into. Its answers are held against the definitions all the same.
+const DOUBTS: &str =
+    "--allow=blocking,empty-objective,failing-predicate,near-miss-mode,no-initial-state,failing-step,dropped-objective";
+
+pub struct Folder {
+    directory: TempDir,
+    seed: Option<u64>,
+    is_lenient: bool,
+}
 
 impl Folder {
     /// A folder that holds `model.cif`.
     pub fn with(model: impl ToString) -> Self {
-        let folder = Folder(tempfile::tempdir().unwrap(), None);
+        let folder = Folder { directory: tempfile::tempdir().unwrap(), seed: None, is_lenient: false };
         folder.write("model.cif", model);
         folder
     }
 
     /// Has the program take small models for large ones, in ways that depend on the seed. See `src/thresholds.rs`.
     pub fn shrinking(self, seed: u64) -> Self {
-        Folder(self.0, Some(seed))
+        Folder { seed: Some(seed), ..self.lenient() }
+    }
+
+    /// Has every command accept the doubts about a model, as one that shrinks does too.
+    pub fn lenient(self) -> Self {
+        Folder { is_lenient: true, ..self }
     }
 
     /// Copies in a whole folder, under `name`.
@@ -36,7 +49,7 @@ impl Folder {
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+        self.directory.path().join(name)
     }
 
     pub fn write(&self, name: &str, text: impl ToString) {
@@ -49,7 +62,7 @@ impl Folder {
 
     /// The names of its files, in order.
     pub fn names(&self) -> Vec<String> {
-        let entries = fs::read_dir(&self.0).unwrap();
+        let entries = fs::read_dir(&self.directory).unwrap();
         let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
         names.sort();
         names
@@ -58,8 +71,9 @@ impl Folder {
     /// Spaces separate the arguments.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_cifmodal"));
-        command.args(arguments.split_whitespace()).current_dir(&self.0);
-        command.envs(self.1.map(|seed| ("CIFMODAL_SHRINK", seed.to_string())));
+        command.args(arguments.split_whitespace()).current_dir(&self.directory);
+        command.args(self.is_lenient.then_some(DOUBTS));
+        command.envs(self.seed.map(|seed| ("CIFMODAL_SHRINK", seed.to_string())));
         command
     }
 

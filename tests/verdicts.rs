@@ -153,7 +153,8 @@ fn a_predicate_that_fails_to_evaluate_is_not_false_in_silence() {
         let folder = Folder::with(format!("{head}\n{counter}\n{tail}"));
         for command in ["synthesize", "check", "check --engine explicit", "modes"] {
             assert_eq!(
-                folder.run(&format!("{command} model.cif --json")).json["warnings"][0]["code"],
+                folder.run(&format!("{command} model.cif --json")).json
+                    [if command == "modes" { "warnings" } else { "errors" }][0]["code"],
                 "failing-predicate"
             );
         }
@@ -173,7 +174,7 @@ fn harmless_warnings_hide_none_about_an_objective_on_either_engine() {
     let [symbolic, explicit] =
         ["symbolic", "explicit"].map(|engine| folder.run(&format!("synthesize model.cif --json --engine {engine}")));
     assert_eq!(symbolic.errors, explicit.errors);
-    let symbolic = symbolic.says("and 59 more like it on this line").says("holds in no state");
+    let symbolic = symbolic.says("and 59 more like it on this line").says("applies to no state");
     assert_eq!(
         (symbolic.errors.matches("never enables").count(), symbolic.errors.matches("no reachable marked").count()),
         (1, 30)

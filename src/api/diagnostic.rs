@@ -83,13 +83,16 @@ impl Diagnostic {
 pub(super) struct Warnings {
     pub diagnostics: Vec<Diagnostic>,
     pub texts: Vec<String>,
+    /// Those that would stop a success.
+    pub doubts: Vec<source::Diagnostic>,
 }
 
 impl Warnings {
     pub fn new(mut warnings: Vec<source::Diagnostic>, allowed: &[Code], sources: &Sources) -> Self {
         warnings.retain(|warning| !allowed.contains(&warning.code));
         let diagnostics = Diagnostic::all(&warnings, sources);
-        Self { texts: diagnostics.iter().map(Diagnostic::to_string).collect(), diagnostics }
+        warnings.retain(|warning| warning.code.stops_success());
+        Self { texts: diagnostics.iter().map(Diagnostic::to_string).collect(), diagnostics, doubts: warnings }
     }
 }
 

@@ -71,6 +71,21 @@ impl Model {
         (sources, supervision)
     }
 
+    /// The warnings of an answer. If that `is_success`, it fails at a doubt about the model that nothing allows.
+    pub(super) fn vouch(
+        &self,
+        warnings: Vec<crate::source::Diagnostic>,
+        is_success: bool,
+        options: &Options,
+        sources: &Sources,
+    ) -> Result<Warnings, pipeline::Failure> {
+        let allowed = [&options.allowed(), &self.flat.allowed[..], options.settings().moot_warnings()].concat();
+        let warnings = Warnings::new(warnings, &allowed, sources);
+        let doubts =
+            self.warnings.doubts.iter().chain(&warnings.doubts).filter(|it| is_success && !allowed.contains(&it.code));
+        pipeline::Failure::at_doubts(doubts.cloned()).map(|()| warnings)
+    }
+
     /// The warnings from reading it, as text.
     pub fn warnings(&self) -> &[String] {
         &self.warnings.texts

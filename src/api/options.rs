@@ -25,7 +25,7 @@ pub struct Options {
     pub max_memory: Option<usize>,
     /// Lets another thread stop the work, through a clone of this.
     pub cancellation: Cancellation,
-    /// The codes of the warnings to leave out, as `--allow` takes them. Others are ignored.
+    /// The codes of the warnings to leave out and of the doubts to accept, as `--allow` takes them. Others are ignored.
     pub allow: Vec<String>,
 }
 

@@ -30,6 +30,8 @@ pub struct Family {
     pub faults: Vec<Fault>,
     /// The most faults at once under which every event can still happen.
     pub tolerates: usize,
+    /// The most faults that the plant ever has at once. Nothing is known about more.
+    pub reachable_faults: usize,
     /// The events that one more fault loses.
     pub lost_events: Vec<String>,
     /// An annotation that declares just what is tolerated.
@@ -95,7 +97,8 @@ impl Model {
             let lost =
                 |cost: &Option<Cost>| cost.as_ref().map(|cost| names.events(&cost.lost_events)).unwrap_or_default();
             for task in baseline.families() {
-                let faults = baseline.cells(task)?.into_iter().map(|cell| Fault {
+                let cells = baseline.cells(task)?;
+                let faults = cells.iter().map(|cell| Fault {
                     member: names.expr(cell.fault.0),
                     value: names.fault_value(cell.fault),
                     severity: match &cell.cost {
@@ -111,8 +114,9 @@ impl Model {
                     objective: names.objective(task).name.clone(),
                     faults: faults.collect(),
                     tolerates: tolerance.tolerates,
+                    reachable_faults: tolerance.reachable,
                     lost_events: lost(&tolerance.beyond),
-                    annotation: tolerating(names, &baseline.objectives[task], tolerance.tolerates),
+                    annotation: tolerating(names, &baseline.objectives[task], &tolerance, &cells),
                 });
             }
             Ok(Some(Faults { states: states.to_string(), families }))

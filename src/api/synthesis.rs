@@ -47,7 +47,12 @@ impl Model {
                 states: supervisor.summary.states.to_string(),
                 never_enabled: summary::never(names, &supervisor.summary, true),
                 never_happening: summary::never(names, &supervisor.summary, false),
-                warnings: Warnings::new(names.warnings(&supervisor.concerns), &options.allowed(), &self.sources),
+                warnings: self.vouch(
+                    names.warnings(&supervisor.concerns),
+                    supervisor.form.is_some(),
+                    options,
+                    &self.sources,
+                )?,
                 form: supervisor.form,
             })
         })

@@ -84,7 +84,12 @@ impl Model {
             Ok(Verification {
                 states: states.to_string(),
                 verdicts: verdicts.iter().map(|verdict| Verdict::new(verdict, names)).collect(),
-                warnings: Warnings::new(names.warnings(&concerns), &options.allowed(), &sources),
+                warnings: self.vouch(
+                    names.warnings(&concerns),
+                    verdicts.iter().all(|it| it.holds()),
+                    options,
+                    &sources,
+                )?,
             })
         })
     }
@@ -110,7 +115,7 @@ impl Verdict {
 }
 
 impl Verification {
-    /// Whether every verdict holds. Without an initial state all do, which is one of the [warnings](Self::warnings).
+    /// Whether every verdict holds.
     pub fn holds(&self) -> bool {
         self.violated().next().is_none()
     }

@@ -61,7 +61,12 @@ impl Observer for Printer<'_> {
             console.warn(&names.warnings(&so_far.concerns))?;
             console.drop_previews();
         }
-        console.print_early(|| verdicts::text(names, &so_far.verdicts[first_new..]))?;
+        // While a doubt stands, nothing is said to hold unless something else is violated.
+        let is_withheld = |count: usize| console.has_doubts() && so_far.verdicts[..count].iter().all(Verdict::holds);
+        if !is_withheld(so_far.verdicts.len()) {
+            let first = if is_withheld(first_new) { 0 } else { first_new };
+            console.print_early(|| verdicts::text(names, &so_far.verdicts[first..]))?;
+        }
         let unanswered = so_far.unanswered.iter().map(|property| names.property(property));
         console.hold(|| verdicts::fields(names, so_far), unanswered.collect());
         Ok(())
@@ -80,6 +85,7 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
     };
     let checked = check(&model, &supervision, &questions, settings, Some(&Printer(console)))?;
     let names = console.names(&checked.model, &checked.system);
+    console.decide(checked.holds())?;
 
     let violations = checked.verdicts.iter().filter_map(|it| Some((&it.property, it.violation.as_ref()?)));
     let runs = violations.flat_map(|(property, violation)| {

@@ -40,7 +40,7 @@ pub struct Common {
     pub json: bool,
 
     /// Silence the warnings with this code
-    #[arg(long, value_name = "CODE", value_delimiter = ',', value_parser = allowable)]
+    #[arg(long, value_name = "CODE", value_delimiter = ',', value_parser = Code::allowable)]
     pub allow: Vec<Code>,
 
     /// Treat a warning as an error: exit with 2 and write nothing
@@ -98,14 +98,4 @@ fn bytes(text: &str) -> Result<usize, &'static str> {
     };
     let size = number.trim().parse::<f64>().ok().filter(|&number| number > 0.0).zip(shift);
     size.map(|(number, shift)| (number * f64::from(1 << shift)) as usize).ok_or("expected a size, as in 500M or 8G")
-}
-
-pub fn allowable(name: &str) -> Result<Code, String> {
-    let nearest =
-        Code::all().filter(|code| code.can_be_allowed()).min_by_key(|code| strsim::levenshtein(code.name(), name));
-    match Code::parse(name) {
-        Some(code) if code.can_be_allowed() => Ok(code),
-        Some(_) => Err("that is an error, which cannot be allowed".into()),
-        None => Err(format!("expected the code of a warning, such as `{}`", nearest.map_or("", Code::name))),
-    }
 }

@@ -1,7 +1,7 @@
 //! Standard output and standard error, and the files that messages point into.
 
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use serde::Serialize;
@@ -12,7 +12,7 @@ use super::progress;
 use crate::limits::Budget;
 use crate::lower::{Loaded, Loader};
 use crate::model::{ExprId, Model};
-use crate::pipeline::Failure;
+use crate::pipeline::{Failure, Settings, Solved};
 use crate::present::Names;
 use crate::present::messages::{Message, digest};
 use crate::present::wording::abridged;
@@ -33,6 +33,10 @@ pub struct Console {
     pub allowed: Vec<Code>,
     pub json: bool,
     pub deny_warnings: bool,
+    /// Whether the command writes a model or says that all holds, which it may not do on a guess.
+    pub vouches: bool,
+    /// The warnings that become errors if such a command succeeds.
+    doubts: Mutex<Vec<Diagnostic>>,
     record: Arc<Mutex<Record>>,
 }
 
@@ -42,6 +46,10 @@ struct Record {
     warnings: Vec<Message>,
     /// The same, for the report.
     warned: Vec<Diagnostic>,
+    /// The warnings that were allowed.
+    silenced: Vec<Diagnostic>,
+    /// An output of an earlier run, which this one is to replace.
+    older_output: Option<PathBuf>,
     /// The fields of the JSON that are known.
     fields: Map<String, Value>,
     /// The questions that are left.
@@ -74,10 +82,10 @@ pub enum Verbosity {
 }
 
 impl Console {
-    pub fn new(common: &Common) -> Self {
+    pub fn new(common: &Common, settings: &Settings) -> Self {
         Self {
             deny_warnings: common.deny_warnings,
-            allowed: common.allow.clone(),
+            allowed: [&common.allow, settings.moot_warnings()].concat(),
             json: common.json,
             ..Self::default()
         }
@@ -100,7 +108,15 @@ impl Console {
     pub fn load(&mut self, paths: &[impl AsRef<Path>], budget: &Budget) -> Result<Arc<Model>, Failure> {
         budget.enter("reading");
         let loaded = self.loader(budget).load(paths, &mut self.sources)?;
-        self.accept(loaded).map(Arc::new)
+        self.accept(loaded, |model| model).map(Arc::new)
+    }
+
+    /// Loads a file of supervisors. What it declares or allows of modes and objectives does not count.
+    pub fn load_supervisors(&mut self, path: &Path, budget: &Budget) -> Result<Arc<Model>, Failure> {
+        let (file, mut diagnostics) = self.loader(budget).load(&[path], &mut self.sources)?;
+        diagnostics.retain(|diagnostic| !diagnostic.code.stops_success());
+        let Some(file) = file else { return Err(Failure::Invalid(diagnostics)) };
+        self.warn(&diagnostics).map(|()| file.into())
     }
 
     /// Loads a model, and a predicate over it from `--state`, which is false where it cannot be evaluated.
@@ -112,7 +128,7 @@ impl Console {
     ) -> Result<(Arc<Model>, ExprId), Failure> {
         budget.enter("reading");
         let loaded = self.loader(budget).load_with_predicate(paths, ("--state", text), &mut self.sources)?;
-        let (mut model, predicate) = self.accept(loaded)?;
+        let (mut model, predicate) = self.accept(loaded, |(model, _)| model)?;
         let predicate = where_true(&mut model.exprs, predicate);
         Ok((Arc::new(model), predicate))
     }
@@ -121,17 +137,43 @@ impl Console {
         Loader { allowed: self.allowed.clone(), budget: budget.clone(), ..Loader::default() }
     }
 
-    fn accept<T>(&self, loaded: Loaded<T>) -> Result<T, Failure> {
-        match loaded {
-            (Some(model), warnings) => self.warn(&warnings).map(|()| model),
-            (None, diagnostics) => Err(Failure::Invalid(diagnostics)),
-        }
+    fn accept<T>(&mut self, loaded: Loaded<T>, model_of: impl Fn(&T) -> &Model) -> Result<T, Failure> {
+        let (loaded, diagnostics) = loaded;
+        let Some(loaded) = loaded else { return Err(Failure::Invalid(diagnostics)) };
+        self.allowed.extend(&model_of(&loaded).allowed);
+        self.warn(&[&model_of(&loaded).allowed_warnings[..], &diagnostics].concat()).map(|()| loaded)
     }
 
-    /// Shows warnings, and fails if the user denied them.
+    /// Shows warnings, and fails if the user denied them. Doubts wait for [`Self::decide`], if the command vouches.
     pub fn warn(&self, warnings: &[Diagnostic]) -> Result<(), Failure> {
-        let warnings: Vec<_> =
-            warnings.iter().filter(|warning| !self.allowed.contains(&warning.code)).cloned().collect();
+        let (silenced, mut warnings): (Vec<_>, Vec<_>) =
+            warnings.iter().cloned().partition(|it| self.allowed.contains(&it.code));
+        self.record().silenced.extend(silenced);
+        self.doubts().extend(warnings.extract_if(.., |warning| self.vouches && warning.code.stops_success()));
+        self.show(warnings)
+    }
+
+    /// Shows only the doubts about a solved model, for a command that explains it.
+    pub fn warn_of_doubts(&self, solved: &mut Solved) -> Result<(), Failure> {
+        let (concerns, names) = (solved.concerns()?, self.names(&solved.model, &solved.system));
+        self.warn(&Vec::from_iter(names.warnings(&concerns).into_iter().filter(|it| it.code.stops_success())))
+    }
+
+    fn doubts(&self) -> MutexGuard<'_, Vec<Diagnostic>> {
+        self.doubts.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn has_doubts(&self) -> bool {
+        !self.doubts().is_empty()
+    }
+
+    /// Has the doubts stop a success. Beside a negative answer, they are warnings.
+    pub fn decide(&self, is_success: bool) -> Result<(), Failure> {
+        let doubts = std::mem::take(&mut *self.doubts());
+        if is_success { Failure::at_doubts(doubts) } else { self.show(doubts) }
+    }
+
+    fn show(&self, warnings: Vec<Diagnostic>) -> Result<(), Failure> {
         self.record().warned.extend_from_slice(&warnings);
         if self.json {
             self.record().warnings.extend(warnings.iter().map(|warning| Message::new(warning, &self.sources)));
@@ -143,14 +185,27 @@ impl Console {
             None => Ok(()),
             Some(last) => Err(Diagnostic::error("stopped at a warning, as `--deny-warnings` asks")
                 .code(Code::DeniedWarnings)
-                .help(format!("mend it, or let it pass with `--allow {}`", last.code))
+                .help(format!("fix it, or let it pass with `--allow {}`", last.code))
                 .into()),
         }
     }
 
-    /// The warnings so far.
-    pub fn warned(&self) -> Vec<Diagnostic> {
-        self.record().warned.clone()
+    /// The warnings so far: those that were shown, and those that were allowed.
+    pub fn warned(&self) -> [Vec<Diagnostic>; 2] {
+        let record = self.record();
+        [record.warned.clone(), record.silenced.clone()]
+    }
+
+    /// Notes the file that a success would replace, or that there is none any more.
+    pub fn replaces(&self, path: Option<&Path>) {
+        self.record().older_output = path.filter(|path| path.is_file()).map(Path::to_owned);
+    }
+
+    /// A build that goes on after a failure would take that file for this run's.
+    pub fn note_older_output(&self) {
+        if let Some(path) = self.record().older_output.take() {
+            self.note(&format!("The older {} still stands. It is not the result of this run.", path.display()));
+        }
     }
 
     pub fn report(&self, diagnostics: &[Diagnostic]) {
@@ -183,7 +238,9 @@ impl Console {
     /// Reports why a run ends without its answer.
     pub fn fail(&self, diagnostics: &[Diagnostic]) {
         self.show_previews();
+        let diagnostics = &[&std::mem::take(&mut *self.doubts())[..], diagnostics].concat();
         self.report(diagnostics);
+        self.note_older_output();
         let mut record = self.record();
         if !record.unanswered.is_empty() {
             self.note(&format!("Not answered: {}", abridged(&record.unanswered, MAX_UNANSWERED)));

@@ -56,6 +56,7 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
     let steps = arguments.after.iter().flatten().map(|name| name.trim()).filter(|name| !name.is_empty());
     let after = steps.map(|name| label_named(&model, name)).collect::<Result<Vec<_>, _>>()?;
     let mut solved = Solved::new(&model, settings, Intent::Ask)?;
+    console.warn_of_doubts(&mut solved)?;
     let system = solved.system.clone();
     let names = console.names(&model, &system);
     if let Some(label) = label.filter(|&label| system.actions_of(label).is_empty()) {

@@ -37,6 +37,6 @@ pub(super) fn run(common: &Common, settings: &Settings, console: &mut Console) -
         families.push(tolerance);
     }
     let fields = || faults::fields(names, &states, &cells, &families, &declared);
-    console.answer(fields, || faults::annotations(names, &families, &declared))?;
+    console.answer(fields, || faults::annotations(names, &cells, &families, &declared))?;
     Ok(Answer::Positive)
 }

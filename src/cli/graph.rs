@@ -29,8 +29,9 @@ pub struct Arguments {
 
 pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Console) -> Result<Answer, Failure> {
     let model = console.load(&arguments.common.models, &settings.budget)?;
-    let destination = arguments.output.clone().map(|path| Destination::new(path, &console.sources)).transpose()?;
+    let destination = arguments.output.clone().map(|path| Destination::for_text(path, &console.sources)).transpose()?;
     let mut solved = Solved::new(&model, settings, Intent::Ask)?;
+    console.warn_of_doubts(&mut solved)?;
     let Some(states) = solved.state_space(arguments.max_nodes)? else {
         let most = counted(arguments.max_nodes, "state");
         let message = format!("there is more to draw than {most}; raise `--max-nodes`, or use `cifmodal explain`");

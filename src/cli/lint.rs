@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::json;
 
-use super::common::allowable;
 use super::console::Console;
 use super::status::{Answer, BAD_INPUT, LIMIT_REACHED};
 use crate::limits::{Budget, STACK_BYTES};
@@ -25,7 +24,7 @@ pub struct Arguments {
     json: bool,
 
     /// Silence the warnings with this code
-    #[arg(long, value_name = "CODE", value_delimiter = ',', value_parser = allowable)]
+    #[arg(long, value_name = "CODE", value_delimiter = ',', value_parser = Code::allowable)]
     allow: Vec<Code>,
 
     /// Treat a warning as an error: exit with 2

@@ -50,7 +50,9 @@ pub fn run_command_line() -> ExitCode {
         Task::Manual(request) => return ExitCode::from(manual::print(request, Cli::command())),
     };
     let settings = command.common().settings();
-    watched(settings.budget.clone(), Console::new(command.common()), move |console| match &*command {
+    let mut console = Console::new(command.common(), &settings);
+    console.vouches = matches!(*command, Command::Synthesize(_) | Command::Product(_) | Command::Check(_));
+    watched(settings.budget.clone(), console, move |console| match &*command {
         Command::Synthesize(arguments) => synthesize::run(arguments, &settings, console),
         Command::Product(arguments) => product::run(arguments, &settings, console),
         Command::Check(arguments) => check::run(arguments, &settings, console),
@@ -71,7 +73,10 @@ fn watched(
 ) -> ExitCode {
     let status = watch::run(&budget.clone(), &console.twin(), move || {
         match command(&mut console) {
-            Ok(answer) => answer as u8,
+            Ok(answer) => {
+                console.note_older_output();
+                answer as u8
+            }
             Err(Failure::Invalid(diagnostics)) => {
                 console.fail(&diagnostics);
                 BAD_INPUT

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::common::Common;
 use super::console::Console;
-use super::output::{self, Destination};
+use super::output;
 use super::status::Answer;
 use crate::pipeline::{self, Failure, Settings};
 use crate::present::wording::counted;
@@ -36,15 +36,18 @@ struct Report {
 }
 
 pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Console) -> Result<Answer, Failure> {
-    let model = console.load(&arguments.common.models, &settings.budget)?;
     let path = arguments.output.clone().unwrap_or_else(|| output::beside(arguments.common.model(), "_product.cif"));
-    let destination = Destination::new(path, &console.sources)?;
+    console.replaces(Some(&path));
+    let model = console.load(&arguments.common.models, &settings.budget)?;
+    let destination = output::for_model(path, arguments.output.is_some(), console)?;
     let product = pipeline::product(&model, settings)?;
     console.warn(&console.names(&model, &product.system).warnings(&product.concerns))?;
+    console.decide(product.form.is_some())?;
 
     settings.budget.enter("writing");
     if let Some(form) = &product.form {
         destination.write(|out| form.write("The synchronous product, computed by cifmodal.", out))?;
+        console.replaces(None);
     }
     let output = product.form.is_some().then(|| destination.path().display().to_string());
     let fields = || Report {

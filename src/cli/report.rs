@@ -26,7 +26,7 @@ use crate::system::rules_of_kind;
 const MAX_DRAWN: usize = 60;
 
 pub(super) fn destination(path: &Path, supervisor: &Destination, console: &Console) -> Result<Destination, Diagnostic> {
-    let page = Destination::new(path.to_owned(), &console.sources)?;
+    let page = Destination::for_text(path.to_owned(), &console.sources)?;
     if page.is_same_file(supervisor) {
         let error = Diagnostic::error(format!("cannot write both the supervisor and the report to {}", path.display()));
         return Err(error.help("name another file"));
@@ -53,7 +53,7 @@ pub(super) fn html(
         settings: &settings,
         supervisor,
         outcome,
-        warnings: &console.warned(),
+        warnings: &console.warned()[0],
         provenance: Provenance { command: command(), inputs: inputs(&console.sources), output },
         answers: Asker { model: &model, settings: &settings, time }.all(solved, supervisor),
     };
@@ -93,8 +93,7 @@ fn hash(contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Option<Strin
 /// A hash is of the bytes on disk, as `sha256sum` has it, and only if those are what was read.
 fn inputs(sources: &Sources) -> Vec<(String, Option<String>)> {
     let input = |(path, text): (&Path, &str)| {
-        let bytes =
-            path.is_file().then(|| std::fs::read(path).ok()).flatten().filter(|bytes| decode(bytes.clone()) == text);
+        let bytes = path.is_file().then(|| std::fs::read(path).ok()).flatten().filter(|bytes| decode(bytes) == text);
         (path.display().to_string(), bytes.and_then(|bytes| hash(|out| out.write_all(&bytes))))
     };
     sources.on_disk().map(input).collect()

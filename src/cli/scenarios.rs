@@ -1,8 +1,10 @@
 //! `--save-runs`: the runs of an answer, as files for `cifmodal simulate`.
 
-use std::path::PathBuf;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
+use sha2::{Digest, Sha256};
 
 use super::common::Common;
 use super::console::Console;
@@ -15,7 +17,7 @@ use crate::synthesis::Trace;
 
 #[derive(Args)]
 pub struct Scenarios {
-    /// Write each run as a file for `cifmodal simulate`: run1.txt, run2.txt, … in this folder
+    /// Write each run as a file for `cifmodal simulate`: run1.txt, run2.txt, … in this folder, in place of those saved before
     #[arg(long, value_name = "FOLDER")]
     save_runs: Option<PathBuf>,
 }
@@ -46,18 +48,50 @@ impl Scenarios {
         std::fs::create_dir_all(folder).map_err(|error| unmade(error).help("name another folder"))?;
         let models = replay.common.models.iter().map(|model| model.display().to_string());
         let words = Vec::from_iter(models.chain(replay.options.iter().cloned()).map(|word| in_shell(&word)));
+        let older = saved_runs(folder);
+        let paths = (1..).map(|number| folder.join(format!("run{number}.txt")));
+        let free = paths.filter(|path| older.contains(path) || path.symlink_metadata().is_err());
         let mut files = Vec::new();
-        for ((title, opening, run, ending), number) in runs.zip(1..) {
-            let path = folder.join(format!("run{number}.txt"));
+        for ((title, opening, run, ending), path) in runs.zip(free) {
             let heading =
                 [title, format!("cifmodal simulate {} < {}", words.join(" "), in_shell(&path.display().to_string()))];
-            files.push((Destination::new(path, &console.sources)?, names.scenario(&heading, &run, opening, &ending)));
+            let text = names.scenario(&heading, &run, opening, &ending);
+            files.push((Destination::for_text(path, &console.sources)?, format!("{text}{}", seal(&text))));
         }
         let staged = files.iter().map(|(file, text)| file.stage(|out| out.write_all(text.as_bytes())));
         output::commit(staged.collect::<Result<Vec<_>, _>>()?)?;
+        let written = BTreeSet::from_iter(files.iter().filter_map(|(file, _)| file.path().file_name()));
+        for stale in older.iter().filter(|path| path.file_name().is_some_and(|name| !written.contains(name))) {
+            if let Err(error) = std::fs::remove_file(stale) {
+                console.note(&format!("Cannot remove the older {}: {error}", stale.display()));
+            }
+        }
         console.note(&format!("Saved {} in {}", counted(files.len(), "run"), folder.display()));
         Ok(())
     }
+}
+
+/// The last line of a saved run. It shows that the file is neither a user's own nor an edited one.
+fn seal(text: &str) -> String {
+    let hash = String::from_iter(Sha256::digest(text).iter().take(4).map(|byte| format!("{byte:02x}")));
+    format!("// Saved by --save-runs, which replaces or removes this file unless it is edited ({hash}).\n")
+}
+
+/// The files of a folder that an earlier run saved, and that are as it left them.
+fn saved_runs(folder: &Path) -> BTreeSet<PathBuf> {
+    let is_sealed = |path: &PathBuf| {
+        let text = std::fs::read_to_string(path).unwrap_or_default().replace("\r\n", "\n");
+        let (run, last) = text.split_at(text.trim_end().rfind('\n').map_or(0, |end| end + 1));
+        last == seal(run)
+    };
+    let is_numbered = |name: &str| {
+        name.strip_prefix("run").and_then(|it| it.strip_suffix(".txt")).is_some_and(|it| it.parse::<usize>().is_ok())
+    };
+    let entries = folder.read_dir().into_iter().flatten().flatten();
+    let files = entries.filter(|entry| {
+        entry.file_type().is_ok_and(|it| it.is_file()) && entry.file_name().to_str().is_some_and(is_numbered)
+    });
+    files.map(|entry| entry.path()).filter(is_sealed).collect()
 }
 
 fn in_shell(word: &str) -> String {

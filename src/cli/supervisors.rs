@@ -22,7 +22,8 @@ pub struct Supervisors {
 
 impl Supervisors {
     pub fn load(&self, model: &Model, console: &mut Console, budget: &Budget) -> Result<Supervision, Failure> {
-        let files = self.supervisor.iter().map(|path| console.load(&[path], budget)).collect::<Result<Vec<_>, _>>()?;
+        let files =
+            self.supervisor.iter().map(|path| console.load_supervisors(path, budget)).collect::<Result<Vec<_>, _>>()?;
         Ok(Supervision::new(model, &files, self.enforce_requirements, &console.sources))
     }
 
@@ -30,7 +31,7 @@ impl Supervisors {
     pub fn replay_options(&self) -> Vec<String> {
         let files = self.supervisor.iter().flat_map(|file| ["--supervisor".into(), file.display().to_string()]);
         let mut options = Vec::from_iter(files);
-        options.extend(self.supervisor.is_empty().then(|| "--unsupervised".into()));
+        options.push("--unsupervised".into());
         options.extend(self.enforce_requirements.then(|| "--enforce-requirements".into()));
         options
     }

@@ -9,11 +9,11 @@ use clap::Args;
 use super::common::{Common, seconds};
 use super::console::{Console, Verbosity};
 use super::escet::{self, Statistic};
-use super::output::{self, Destination};
+use super::output;
 use super::status::Answer;
 use super::{progress, report};
 use crate::limits;
-use crate::pipeline::{Failure, Intent, Settings, Solved, Style, Summary};
+use crate::pipeline::{Engine, Failure, Intent, Settings, Solved, Style, Summary};
 use crate::present::explanation;
 use crate::present::lookup::events_matching_any;
 use crate::present::summary::{self, Outcome};
@@ -56,13 +56,16 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
     if let Some(note) = escet.note().filter(|_| console.verbosity >= Verbosity::Warning) {
         console.note(&note);
     }
+    // ESCET takes an empty name for the default.
+    let given = arguments.output.clone().filter(|path| !path.is_empty()).map(PathBuf::from);
+    let is_given = given.is_some();
+    let path = given.unwrap_or_else(|| output::beside(common.model(), &escet.ending(settings.engine)));
+    console.replaces(Some(&path));
     let model = console.load(&common.models, &settings.budget)?;
     style.check(&model, settings.engine)?;
     let wanted = events_matching_any(&model, &arguments.must_enable)?;
-    // ESCET takes an empty name for the default.
-    let path = arguments.output.clone().filter(|path| !path.is_empty()).map(PathBuf::from);
-    let path = path.unwrap_or_else(|| output::beside(common.model(), &escet.ending(settings.engine)));
-    let destination = Destination::new(path, &console.sources)?;
+    let is_replaceable = is_given || settings.engine == Engine::Symbolic;
+    let destination = output::for_model(path, is_replaceable, console)?;
     let page = arguments.report.as_ref().map(|path| report::destination(path, &destination, console)).transpose()?;
 
     let mut solved = Solved::new(&model, settings, Intent::Write)?;
@@ -80,6 +83,8 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
         Some(_) => Outcome::Lacks(&missing),
     };
 
+    console.decide(matches!(outcome, Outcome::Written(_)))?;
+
     let is_quiet = console.verbosity < Verbosity::Normal;
     let why_empty = (solved.is_empty() && !is_quiet).then(|| solved.briefly_why_empty());
     let html =
@@ -95,6 +100,9 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
             .transpose()?,
     );
     output::commit(staged)?;
+    if form.is_some() {
+        console.replaces(None);
+    }
 
     let text = || if is_quiet { String::new() } else { summary::text(names, &supervisor.summary, outcome) };
     console.answer(|| summary::fields(names, &supervisor.summary, outcome), text)?;

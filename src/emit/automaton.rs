@@ -14,7 +14,7 @@ const PIECE: usize = 1 << 18;
 
 /// How an automaton is introduced.
 pub struct Heading {
-    pub kind: Kind,
+    pub kind: Option<Kind>,
     pub name: String,
     /// The groups around it, outermost first.
     pub namespace: Vec<String>,
@@ -51,11 +51,12 @@ impl AutomatonFile {
         heading.alphabet.iter().zip(&events).for_each(|(&event, name)| edges[event] = format!("    edge {name}"));
         let groups: String =
             heading.namespace.iter().map(|group| format!("group {}:\n", escape_identifier(group))).collect();
-        let (kind, name) = (heading.kind.keyword(), escape_identifier(&heading.name));
+        let (kind, name) =
+            (heading.kind.map_or(String::new(), |it| format!("{} ", it.keyword())), escape_identifier(&heading.name));
         let alphabet = format!("alphabet {}", events.join(", "));
         Self {
             declarations: event_model(model, &heading.alphabet, heading.keeps_channels),
-            opening: format!("{groups}{kind} automaton {name}:\n  {};\n", alphabet.trim_end()),
+            opening: format!("{groups}{kind}automaton {name}:\n  {};\n", alphabet.trim_end()),
             closing: "end\n".repeat(heading.namespace.len() + 1),
             shows_states: heading.shows_states,
             arguments: model.variables.indices().map(|variable| argument(model, variable)).collect(),

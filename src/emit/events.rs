@@ -52,10 +52,12 @@ impl Copier<'_> {
     }
 }
 
-/// Only documentation still makes sense without the rest of the model.
+/// Only documentation, and what the user has allowed, still make sense without the rest of the model.
 fn documented(original: &Declaration, scope: ComponentId) -> Declaration {
     let is_text = |(_, argument): &(_, Argument)| matches!(argument, Argument::Text(_));
-    let documents = |annotation: &&Annotation| annotation.name == "doc" && annotation.arguments.iter().all(is_text);
+    let documents = |annotation: &&Annotation| {
+        matches!(&*annotation.name, "doc" | "allow") && annotation.arguments.iter().all(is_text)
+    };
     let annotations = original.annotations.iter().filter(documents).cloned().collect();
     Declaration { name: original.name.clone(), scope, span: original.span, annotations }
 }

@@ -13,17 +13,17 @@ use crate::source::{Code, Diagnostic, Span};
 use crate::syntax::{self, ExprKind, InvariantForm, Item, ItemKind};
 
 /// What makes two invariants the same: the event with whether it `needs` the predicate, the predicate, and the location.
-type Likeness<'a> = (Option<(EventId, bool)>, Predicate<'a>, Option<(ComponentId, u32)>);
+type Likeness = (Option<(EventId, bool)>, Predicate, Option<(ComponentId, u32)>);
 
 #[derive(PartialEq, Eq, Hash)]
-pub enum Predicate<'a> {
+pub enum Predicate {
     Lowered(ExprId),
     /// For what the model folds, tabulates or lacks: the text of the event and of the predicate, in one component.
-    Written(ComponentId, [&'a str; 2]),
+    Written(ComponentId, [String; 2]),
 }
 
 /// For the first of each set of equal invariants: its event or else all of it, and its component.
-pub type Seen<'a> = FxHashMap<Likeness<'a>, (Span, ComponentId)>;
+pub type Seen = FxHashMap<Likeness, (Span, ComponentId)>;
 
 impl<'a> Lowering<'a> {
     pub(super) fn lower_body(&mut self, scope: ScopeId) {
@@ -39,6 +39,7 @@ impl<'a> Lowering<'a> {
                 ItemKind::Initial(predicates) | ItemKind::Marked(predicates) => {
                     let predicates: Vec<_> =
                         predicates.chunks(1).map(|predicate| self.predicate(context, predicate)).collect();
+                    self.model.predicate_spans.extend(predicates.iter().map(|&it| ((component, it), item.span)));
                     let component = &mut self.model.components[component];
                     if matches!(item.kind, ItemKind::Initial(_)) {
                         &mut component.initial
@@ -69,7 +70,8 @@ impl<'a> Lowering<'a> {
                 let component = self.scopes[scope].component;
                 let event = form.event().map(|event| (event, matches!(form, Form::Needs(_))));
                 let texts =
-                    [event.map_or("", |_| self.sources.snippet(span)), self.sources.snippet(invariant.predicate.span)];
+                    [event.map_or("", |_| self.sources.snippet(span)), self.sources.snippet(invariant.predicate.span)]
+                        .map(str::to_owned);
                 let lowered = (is_exact && self.report.stage == Stage::Model).then_some(Predicate::Lowered(predicate));
                 for predicate in lowered.into_iter().chain([Predicate::Written(component, texts)]) {
                     self.warn_if_seen(
@@ -99,7 +101,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// A duplicate is often a pasted line in which a name was not changed.
-    fn warn_if_seen(&mut self, likeness: Likeness<'a>, span: Span, component: ComponentId) {
+    fn warn_if_seen(&mut self, likeness: Likeness, span: Span, component: ComponentId) {
         let Some(&(first, first_component)) = self.invariants.get(&likeness) else {
             self.invariants.insert(likeness, (span, component));
             return;

@@ -5,6 +5,7 @@ use std::path::{Component, Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::encoding;
 use super::report::{Checked, Report};
 use crate::limits::{Budget, Limited};
 use crate::source::{Buffers, Code, Diagnostic, FileId, Sources, Span, identity, with_slashes, without_detours};
@@ -106,8 +107,15 @@ impl Files {
 impl Reader<'_> {
     fn add(&mut self, path: &Path, on_disk: bool, text: String) -> FileId {
         let file = self.sources.add(path.display().to_string(), on_disk.then(|| path.to_owned()), text);
-        let tree = syntax::parse(file, self.sources.text(file));
-        self.report.add_syntax(&tree, self.sources.text(file));
+        let text = self.sources.text(file);
+        let tree = match encoding::nul(file, text) {
+            Some(error) => syntax::File { id: file, errors: vec![error], is_cut_short: true, ..Default::default() },
+            None => {
+                encoding::undecoded(file, text).into_iter().for_each(|diagnostic| _ = self.report.add(diagnostic));
+                syntax::parse(file, text)
+            }
+        };
+        self.report.add_syntax(&tree, text);
         self.files.trees.insert(file, tree);
         self.open.push((file, path.parent().unwrap_or(path).to_owned(), 0));
         file

@@ -5,7 +5,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::scope::{Declared, ScopeId, Status, Symbol, SymbolId};
 use super::{Checked, Lowering, Reported};
 use crate::limits::Limited;
-use crate::model::{Automaton, Component, Enumeration, Event, EventId, Kind, Role, Type, Variable};
+use crate::model::{
+    Automaton, Component, Declaration, Enumeration, Event, EventId, Kind, Location, Role, Type, Variable,
+};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{self, ItemKind, MAX_NESTING, Name, ParameterKind, VariableKind};
 
@@ -78,7 +80,16 @@ impl<'a> Lowering<'a> {
             let pointer =
                 self.model.variables.push(Variable { declaration: declaration.clone(), ty, role: Role::Pointer });
             let kind = self.kind(syntax.kind, syntax.name.span, "an automaton", "automaton");
-            let locations = vec![Default::default(); syntax.locations.len()];
+            // Patterns need the names of the locations before those are lowered.
+            let named = |name: &syntax::Name| Declaration {
+                name: name.text.to_string(),
+                scope: component,
+                span: name.span,
+                ..Default::default()
+            };
+            let declarations =
+                syntax.locations.iter().map(|location| location.name.as_ref().map(named).unwrap_or_default());
+            let locations = declarations.map(|declaration| Location { declaration, ..Default::default() }).collect();
             self.model.automata.push(Automaton {
                 component,
                 kind,

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::Lowering;
 use super::files::{Files, Input};
 use super::index::Index;
 use super::report::Report;
+use super::{Lowering, predicates};
 use crate::limits::{Budget, Limited};
 use crate::model::{ExprId, Model};
 use crate::source::{Buffers, Code, Diagnostic, Sources, Span, identity};
@@ -51,15 +51,9 @@ impl Loader {
         (name, text): (&str, &str),
         sources: &mut Sources,
     ) -> Limited<Loaded<(Model, ExprId)>> {
-        let file = sources.add(name.into(), None, format!("initial {text};"));
-        let mut tree = syntax::parse(file, sources.text(file));
-        tree.errors.truncate(1);
-        match &tree.items[..] {
-            _ if !tree.errors.is_empty() => Ok((None, tree.errors)),
-            [syntax::Item { kind: syntax::ItemKind::Initial(asked), .. }] if tree.imports.is_empty() => {
-                self.lower(&on_disk(paths), asked, sources)
-            }
-            _ => Ok((None, vec![Diagnostic::error(format!("`{name}` takes a predicate, without a `;`"))])),
+        match predicates::parse(name, text, sources) {
+            Ok(asked) => self.lower(&on_disk(paths), &asked, sources),
+            Err(error) => Ok((None, vec![error])),
         }
     }
 
@@ -106,7 +100,8 @@ impl Loader {
         let mut report = Report::allowing(&self.allowed);
         let files = Files::read(inputs, &self.buffers, &self.budget, sources, &mut report)?;
         let mut lowering = Lowering::new(sources, &self.budget, report);
-        let model = lowering.run(&files, asked)?;
+        let mut model = lowering.run(&files, asked)?;
+        model.0.allowed_warnings = lowering.report.take_allowed();
         Ok(((!lowering.report.has_errors()).then_some(model), lowering.report.finish(&files)))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::scope::{Declared, Scope, ScopeId, SymbolId};
 use super::{Checked, Lowering, Reported};
-use crate::source::{Code, Diagnostic, Span, closest};
+use crate::source::{Code, Diagnostic, Sources, Span, closest};
 use crate::syntax::{Name, ParameterKind, is_keyword};
 
 impl<'a> Lowering<'a> {
@@ -24,17 +24,18 @@ impl<'a> Lowering<'a> {
         };
         // The text may have a `$` where the name has none.
         let mut at = name.span.start + (name.text.len() - path.len()) as u32;
-        let text = self.sources.text(name.span.file).as_bytes();
-        let mut place = |part: &str| {
-            let is_escaped = text.get(at as usize) == Some(&b'$');
+        let mut place = |sources: &Sources, part: &str| {
+            let is_escaped = sources.text(name.span.file).as_bytes().get(at as usize) == Some(&b'$');
             let span = Span { start: at, end: at + u32::from(is_escaped) + part.len() as u32, ..name.span };
             at = span.end + 1;
             span
         };
-        let mut parts = path.split('.').map(|part| (part, place(part)));
-        let (mut part, span) = parts.next().ok_or(Reported)?;
+        let mut parts = path.split('.');
+        let mut part = parts.next().ok_or(Reported)?;
+        let span = place(&self.sources, part);
         let mut symbol = self.find(start.unwrap_or(scope), start.is_none(), (part, span), name.span, into_instances)?;
-        for (next, span) in parts {
+        for next in parts {
+            let span = place(&self.sources, next);
             let inner = self.scope_of(symbol, [part, next], name.span, into_instances)?;
             (symbol, part) = (self.find(inner, false, (next, span), name.span, into_instances)?, next);
             if matches!(self.symbols[symbol].declared, Declared::Parameter(..)) {

@@ -9,6 +9,7 @@ mod body;
 mod declaration;
 mod dropped;
 mod edge;
+mod encoding;
 mod expression;
 mod files;
 mod function;
@@ -19,6 +20,7 @@ mod loader;
 mod lookup;
 mod merge;
 mod parameter;
+mod predicates;
 mod remarks;
 mod report;
 mod review;
@@ -27,6 +29,8 @@ mod scope;
 pub mod tests;
 mod value;
 mod verbatim;
+
+use std::borrow::Cow;
 
 use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -37,6 +41,7 @@ pub use index::Mention;
 #[cfg(any(test, fuzzing))]
 pub use loader::load_text;
 pub use loader::{Analysis, Loaded, Loader};
+pub use predicates::Predicates;
 
 use crate::limits::{Budget, Limited};
 use crate::model::{EnumerationId, ExprId, Model, ROOT};
@@ -56,7 +61,8 @@ use value::Machine;
 const MAX_DEPTH: usize = 30_000;
 
 struct Lowering<'a> {
-    sources: &'a Sources,
+    /// Its own copy, once predicates are added to them.
+    sources: Cow<'a, Sources>,
     budget: &'a Budget,
     report: Report,
     model: Model,
@@ -80,7 +86,7 @@ struct Lowering<'a> {
     objectives: Objectives,
     merge: Merge<'a>,
     notes: Notes,
-    invariants: body::Seen<'a>,
+    invariants: body::Seen,
     /// The algebraic variables that read `time`, each with where.
     clocks: FxHashMap<SymbolId, Span>,
     /// The items that the model leaves out, and whose names are yet to be resolved.
@@ -92,7 +98,7 @@ struct Lowering<'a> {
 impl<'a> Lowering<'a> {
     fn new(sources: &'a Sources, budget: &'a Budget, report: Report) -> Self {
         Self {
-            sources,
+            sources: Cow::Borrowed(sources),
             budget,
             report,
             model: Model::default(),
@@ -130,7 +136,7 @@ impl<'a> Lowering<'a> {
         self.check_functions();
         self.warn_of_svg_input();
         if !self.report.is_invalid() {
-            review::review(&self.model, self.sources, &mut self.report);
+            review::review(&self.model, &self.sources, &mut self.report);
         }
         // What is no part of the model must be valid too, but what checking it adds stays out.
         let has_rest = !self.dropped.is_empty() || !self.unused_definitions(0).is_empty();

@@ -54,6 +54,19 @@ impl Report {
         Self { allowed: allowed.to_vec(), ..Self::default() }
     }
 
+    pub fn allow(&mut self, code: Code) {
+        self.allowed.push(code);
+    }
+
+    pub fn take_errors(&mut self) -> Vec<Diagnostic> {
+        self.errors.drain(..).chain(self.refusals.drain(..)).collect()
+    }
+
+    /// Takes out the warnings that are allowed.
+    pub fn take_allowed(&mut self) -> Vec<Diagnostic> {
+        self.warnings.extract_if(.., |warning| self.allowed.contains(&warning.code)).collect()
+    }
+
     pub fn allows(&self, code: Code) -> bool {
         self.allowed.contains(&code)
     }
@@ -106,7 +119,7 @@ impl Report {
             (_, Stage::Io) => self.is_lint && diagnostic.code == Code::UnknownName && !is_in_gap(),
             (Severity::Error, _) => diagnostic.code == Code::Syntax || !is_in_gap(),
             (Severity::Warning, Stage::Specimens) if !self.is_lint => false,
-            (Severity::Warning, _) => !self.allows(diagnostic.code) && !is_in_gap(),
+            (Severity::Warning, _) => !is_in_gap(),
         }
     }
 
@@ -167,6 +180,7 @@ impl Report {
                 .labels
                 .extend(file.and_then(|file| files.import_of(file)).map(|span| (span, "by way of this import".into())));
         }
+        self.warnings.retain(|warning| !self.allowed.contains(&warning.code));
         self.warnings.sort_by_key(place);
         shown.append(&mut self.warnings);
         shown

@@ -5,7 +5,8 @@ use index_vec::IndexVec;
 
 use super::report::Report;
 use crate::model::{
-    Automaton, AutomatonId, Communication, Declaration, Expr, ExprId, Exprs, Form, Kind, Model, Role, Type, Update,
+    Automaton, AutomatonId, Communication, Declaration, Edge, Expr, ExprId, Exprs, Form, Kind, Model, Role, Type,
+    Update,
 };
 use crate::source::{Code, Diagnostic, Sources, Span};
 use crate::syntax::Tokens;
@@ -19,6 +20,7 @@ pub fn review(model: &Model, sources: &Sources, report: &mut Report) {
     }
     if !report.has_errors() {
         plants_reading_requirements(model, report);
+        events_without_plant(model, report);
     }
     if report.is_lint && !report.has_errors() {
         unmarked_automata(model, sources, report);
@@ -147,6 +149,33 @@ fn idle_invariants(model: &Model, report: &mut Report) {
                 invariant.declaration.span,
                 format!("this invariant has no effect, since no automaton has event `{name}`"),
             );
+        }
+    }
+}
+
+/// Such an event is always possible in the plant, which is seldom meant. A file of only requirements is there to be merged.
+fn events_without_plant(model: &Model, report: &mut Report) {
+    let of_kind = |kind| model.automata.iter().filter(move |automaton| automaton.kind == kind);
+    fn edges(automaton: &Automaton) -> impl Iterator<Item = &Edge> {
+        automaton.locations.iter().flat_map(|location| &location.edges)
+    }
+    let mut known = FixedBitSet::with_capacity(model.events.len());
+    for plant in of_kind(Kind::Plant) {
+        let on_edges = edges(plant).flat_map(|edge| &edge.events).map(|(event, _)| event);
+        known.extend(on_edges.chain(&plant.alphabet).map(|event| event.index()));
+    }
+    for requirement in of_kind(Kind::Requirement).filter(|_| of_kind(Kind::Plant).next().is_some()) {
+        for &event in requirement.alphabet.iter().filter(|event| !known.put(event.index())) {
+            let declaration = &model.components[requirement.component].declaration;
+            let edge = edges(requirement).find(|edge| edge.events.iter().any(|it| it.0 == event));
+            let message = format!(
+                "requirement `{}` has the event `{}`, but no plant has it, so the plant can always take it",
+                model.absolute_name(declaration),
+                model.event_name(event)
+            );
+            let warning = Diagnostic::warning(Code::EventWithoutPlant, message);
+            let help = "add or import the plant that says when the event can happen";
+            report.add(warning.at(edge.map_or(declaration.span, |edge| edge.span)).help(help));
         }
     }
 }

@@ -11,14 +11,15 @@ mod pattern;
 mod verbatim;
 
 use index_vec::IndexVec;
+use rustc_hash::FxHashMap;
 
 pub use compose::{OtherPlant, Resemblance, SupervisorFile};
 pub use expr::{BinaryOp, Expr, ExprId, Exprs, Range, Table, TableId, UnaryOp};
-pub use objective::{Label, Notion, Objective};
+pub use objective::{Fallible, FaultDeclaration, Faulty, Label, Notion, Objective};
 pub use pattern::{Candidates, Universe, Unmatched};
 pub use verbatim::{Annotation, Argument, Auxiliary, Member, Piece, Verbatim};
 
-use crate::source::{FileId, Span};
+use crate::source::{Code, Diagnostic, FileId, Span};
 
 index_vec::define_index_type! { pub struct ComponentId = u32; DEFAULT = ROOT; }
 index_vec::define_index_type! { pub struct AutomatonId = u32; }
@@ -43,6 +44,14 @@ pub struct Model {
     pub invariants: IndexVec<InvariantId, Invariant>,
     /// What the model declares. The standard objective is not added here.
     pub objectives: Vec<Objective>,
+    /// The arguments of `@@fault`.
+    pub faults: Vec<FaultDeclaration>,
+    /// The codes that `@@allow` names.
+    pub allowed: Vec<Code>,
+    /// The warnings from reading it that `@@allow` or an option silenced. A report names them.
+    pub allowed_warnings: Vec<Diagnostic>,
+    /// Where the `initial` and `marked` predicates of components stand.
+    pub predicate_spans: FxHashMap<(ComponentId, ExprId), Span>,
     pub exprs: Exprs,
     pub auxiliaries: Vec<Auxiliary>,
     /// For a requirement automaton, a supervisor from another file that is the same. That has no state or edges of its
@@ -270,6 +279,35 @@ impl Model {
             Type::Enumeration(enumeration) => Range::indices(self.enumerations[enumeration].literals.len()),
             Type::Location(automaton) => Range::indices(self.automata[automaton].locations.len()),
         }
+    }
+
+    /// The type of an expression of `exprs`, which extends the model's.
+    pub fn type_of(&self, exprs: &Exprs, expr: ExprId) -> Type {
+        match exprs[expr] {
+            Expr::Variable(variable, _) => self.variables[variable].ty,
+            Expr::Named(definition, _) => self.definitions[definition].ty,
+            Expr::Literal(enumeration, _) => Type::Enumeration(enumeration),
+            Expr::If(_, otherwise) => self.type_of(exprs, otherwise),
+            Expr::Bool(_) | Expr::At(..) | Expr::And(_) | Expr::Or(_) | Expr::Unary(UnaryOp::Not, _) => Type::Bool,
+            Expr::Binary(op, ..) if op.compares() => Type::Bool,
+            Expr::Lookup(table, _) => exprs.tables[table].ty.unwrap_or(Type::Int(Range::INT)),
+            Expr::Int(_) | Expr::Received(_) | Expr::Unary(..) | Expr::Binary(..) => Type::Int(Range::INT),
+        }
+    }
+
+    /// The predicate that says that an expression does not have a value.
+    pub fn differs(&mut self, expr: ExprId, value: i64) -> ExprId {
+        let constant = match self.type_of(&self.exprs, expr) {
+            Type::Bool if value == 0 => return expr,
+            Type::Bool => return self.exprs.not(expr),
+            Type::Location(automaton) => {
+                let there = self.exprs.add(Expr::At(self.automata[automaton].pointer, value as u32));
+                return self.exprs.not(there);
+            }
+            Type::Enumeration(enumeration) => self.exprs.add(Expr::Literal(enumeration, value as u32)),
+            Type::Int(_) => self.exprs.add(Expr::Int(value)),
+        };
+        self.exprs.add(Expr::Binary(BinaryOp::Unequal, expr, constant))
     }
 
     /// The expression that reads a variable.

@@ -39,6 +39,7 @@ impl Model {
             Member::Event(event) => &self.events[event].declaration,
             Member::Variable(variable) => &self.variables[variable].declaration,
             Member::Definition(definition) => &self.definitions[definition].declaration,
+            Member::Location(automaton, index) => &self.automata[automaton].locations[index as usize].declaration,
         }
     }
 

@@ -51,13 +51,47 @@ pub struct Objective {
     pub marking: Option<Vec<ComponentId>>,
     /// An automaton stands here as the expression that reads its location pointer.
     pub each: Vec<ExprId>,
-    /// Of the modes of `each`, only those in which at most so many members are not nominal.
+    /// Of the modes of `each`, only those with at most so many faults.
     pub faults: Option<u32>,
-    /// The nominal value of each member, once the initial states have been looked at for that.
-    pub nominal: Vec<i64>,
+    /// The members that can have a fault. `None` until that has been looked into, or if nothing says which they are.
+    pub fallible: Option<Vec<Fallible>>,
     /// `None` is all events and input variables.
     pub events: Option<Vec<Label>>,
     pub steps: Option<u32>,
+}
+
+/// One argument of `@@fault`.
+#[derive(Clone, Debug)]
+pub struct FaultDeclaration {
+    pub span: Span,
+    /// Several, for a pattern.
+    pub predicates: Vec<ExprId>,
+}
+
+/// A member of a family that can have a fault.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Fallible {
+    pub member: ExprId,
+    pub faulty: Faulty,
+}
+
+/// Which values of a member are faults.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Faulty {
+    /// All but this one, which all initial states give it.
+    Unless(i64),
+    /// Those that make one of these predicates of `@@fault` true.
+    Where(Vec<ExprId>),
+}
+
+impl Fallible {
+    /// The expressions with the values that they have if the member has no fault.
+    pub fn healthy(&self) -> Vec<(ExprId, i64)> {
+        match &self.faulty {
+            &Faulty::Unless(nominal) => vec![(self.member, nominal)],
+            Faulty::Where(predicates) => predicates.iter().map(|&predicate| (predicate, 0)).collect(),
+        }
+    }
 }
 
 impl Objective {
@@ -73,7 +107,7 @@ impl Objective {
             marking: None,
             each: Vec::new(),
             faults: None,
-            nominal: Vec::new(),
+            fallible: None,
             events: None,
             steps: None,
         }

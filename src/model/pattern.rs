@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 
-use super::{Member, Model, Role};
+use super::{Member, Model, ROOT, Role, Type};
 
 /// What a pattern chooses from.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -12,6 +13,8 @@ pub enum Universe {
     Components,
     Labels,
     State,
+    /// Boolean variables and locations.
+    Conditions,
 }
 
 /// By absolute name. That of the top level is empty.
@@ -42,6 +45,19 @@ impl Universe {
                 let algebraic = model.definitions.indices().filter(|&id| !model.definitions[id].constant);
                 variables(|_| true).chain(algebraic.map(Member::Definition)).collect()
             }
+            Universe::Conditions => {
+                let booleans = model.variables.iter_enumerated().filter(|(_, variable)| variable.ty == Type::Bool);
+                let algebraic =
+                    model.definitions.iter_enumerated().filter(|(_, it)| !it.constant && it.ty == Type::Bool);
+                let locations = model.automata.iter_enumerated().flat_map(|(id, automaton)| {
+                    let named = automaton.locations.iter().zip(0..).filter(|(it, _)| !it.declaration.name.is_empty());
+                    named.map(move |(_, index)| Member::Location(id, index))
+                });
+                (booleans.map(|(id, _)| Member::Variable(id)))
+                    .chain(algebraic.map(|(id, _)| Member::Definition(id)))
+                    .chain(locations)
+                    .collect()
+            }
         };
         let named = |member| (model.absolute_name(model.member_declaration(member)), member);
         Candidates(members.into_iter().map(named).collect())
@@ -58,7 +74,7 @@ impl Candidates {
         self.0.keys().map(String::as_str)
     }
 
-    /// What a pattern chooses, in the order of the model.
+    /// What a pattern chooses, in the order of the model. A group stands for all that is in it.
     pub fn matching<'a>(
         &self,
         pattern: &'a str,
@@ -69,19 +85,31 @@ impl Candidates {
         for part in pattern.split(',').map(str::trim) {
             let name = part.strip_prefix('-').unwrap_or(part).trim_start().replace('$', "");
             let all = self.0.iter().enumerate();
-            let found: Vec<_> = if name.contains('*') {
+            let mut found: BTreeSet<_> = if name.contains('*') {
                 all.filter(|(_, (candidate, _))| matches(&name, candidate)).map(|(index, _)| index).collect()
             } else if let Some(index) = self.0.get_index_of(&name).filter(|_| !name.is_empty()) {
-                vec![index]
+                [index].into()
             } else if let Some(&(_, wanted)) = universe.words().iter().find(|(word, _)| *word == name) {
                 let is_controllable =
                     |member| matches!(member, Member::Event(event) if model.events[event].controllable);
                 all.filter(|(_, (_, member))| is_controllable(**member) == wanted).map(|(index, _)| index).collect()
             } else {
-                Vec::new()
+                BTreeSet::new()
             };
             if found.is_empty() {
                 return Err(Unmatched { part, name });
+            }
+            if universe == Universe::Components {
+                // A group comes before what is in it.
+                let mut inside = FxHashSet::from_iter(found.iter().map(|&index| self.0[index]));
+                for (id, component) in model.components.iter_enumerated() {
+                    inside.extend(
+                        inside
+                            .contains(&Member::Component(component.declaration.scope))
+                            .then_some(Member::Component(id)),
+                    );
+                }
+                found.extend(self.0.values().enumerate().filter(|(_, it)| inside.contains(it)).map(|(index, _)| index));
             }
             if part.starts_with('-') {
                 found.iter().for_each(|index| _ = chosen.remove(index))
@@ -90,6 +118,28 @@ impl Candidates {
             }
         }
         Ok(chosen.into_iter().map(|index| self.0[index]).collect())
+    }
+}
+
+impl Model {
+    /// A pattern that chooses just these, by their names.
+    pub fn listing(&self, members: &[Member]) -> String {
+        let name = |&member: &Member| self.absolute_name(self.member_declaration(member));
+        let Some(Member::Component(_)) = members.first() else {
+            let listed = Vec::from_iter(members.iter().map(name));
+            return if listed.is_empty() { "*, -*".into() } else { listed.join(", ") };
+        };
+        let chosen = FxHashSet::from_iter(members);
+        let is_chosen = |component| chosen.contains(&Member::Component(component));
+        let parts = self.components.iter_enumerated().filter_map(|(id, component)| {
+            match (is_chosen(id), is_chosen(component.declaration.scope)) {
+                (true, _) if id == ROOT => Some("*".to_owned()),
+                (true, false) => Some(self.component_name(id)),
+                (false, true) => Some(format!("-{}", self.component_name(id))),
+                _ => None,
+            }
+        });
+        Vec::from_iter(parts).join(", ")
     }
 }
 

@@ -1,6 +1,6 @@
 //! What the output keeps of a model, although the engines never see it.
 
-use super::{ComponentId, Declaration, DefinitionId, EventId, ExprId, VariableId};
+use super::{AutomatonId, ComponentId, Declaration, DefinitionId, EventId, ExprId, VariableId};
 
 /// An annotation, kept so that the output has it too.
 #[derive(Clone, Debug)]
@@ -25,6 +25,8 @@ pub enum Member {
     Event(EventId),
     Variable(VariableId),
     Definition(DefinitionId),
+    /// By its index.
+    Location(AutomatonId, u32),
 }
 
 /// CIF text without comments, whose names are resolved so that it can be written in any scope.

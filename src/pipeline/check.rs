@@ -35,6 +35,8 @@ pub struct Checked {
     pub has_several_starts: bool,
     /// One of the plant's initial states that the supervisors drop.
     pub dropped_start: Option<State>,
+    /// The tasks that apply to no reachable state.
+    pub never_entered: Vec<usize>,
     pub concerns: Vec<Concern>,
     pub verdicts: Vec<Verdict>,
     /// The properties that have no verdict yet.
@@ -82,6 +84,7 @@ pub fn check(
         states: closed.states()?,
         has_several_starts: closed.has_several_starts()?,
         dropped_start: closed.dropped_start()?,
+        never_entered: closed.never_entered()?,
         concerns: closed.concerns()?,
         verdicts: closed.verdicts(questions.traces)?,
         unanswered: Vec::new(),

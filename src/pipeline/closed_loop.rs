@@ -12,7 +12,7 @@ use super::settings::{Failure, Settings};
 use super::supervision::{Closed, Supervision};
 use super::verdict::Verdict;
 use super::verified::Verified;
-use super::{nominal, starts};
+use super::{fallible, starts};
 use crate::explicit::Explicit;
 use crate::limits::{Budget, Limited};
 use crate::model::{ExprId, Kind, Model, Objective, Role, Type};
@@ -67,7 +67,7 @@ impl ClosedLoop {
     ) -> Result<Self, Failure> {
         settings.budget.enter("preparing");
         let Closed { model: closed, concerns: other_plants, unenforced } = supervision.close(model)?;
-        let objectives = nominal::bounded(model, &settings.objectives(model), &settings.budget)?;
+        let objectives = fallible::bounded(model, &settings.objectives(model), &settings.budget)?;
         let mut system = System::new(&closed, &objectives, Purpose::Verification)?;
         let (unsupervised_starts, system) = (starts::unsupervised(&closed, &mut system), Arc::new(system));
         let verified = start(&system, settings, &Verify(listener.map(|listener| Preview::new(&closed, listener))))?;
@@ -116,13 +116,13 @@ impl ClosedLoop {
     }
 
     /// A verdict for each of those. Of the rules and of the objectives, the first `runs` violations get a run.
-    pub fn verdicts(&mut self, runs: usize) -> Limited<Vec<Verdict>> {
+    pub fn verdicts(&mut self, runs: usize) -> Result<Vec<Verdict>, Failure> {
         let (model, rules) = (self.model.clone(), self.rules());
         if ask!(&self.verified, |it| it.findings.failing.keys().any(|&task| !self.objectives[task].each.is_empty())) {
-            nominal::find(
+            fallible::find(
                 self.alone.as_ref().unwrap_or(&model),
                 &mut self.objectives,
-                |_| true,
+                |_| false,
                 &self.settings.budget,
             )?;
         }
@@ -134,25 +134,33 @@ impl ClosedLoop {
         })
     }
 
+    /// The modes and objectives that apply to no reachable state, if there are reachable states.
+    pub fn never_entered(&mut self) -> Limited<Vec<usize>> {
+        ask!(&mut self.verified, |Verified { verifier: Verifier { problem, reachable, .. }, .. }| {
+            let tasks = if problem.space.is_empty(reachable) { Vec::new() } else { problem.declared() };
+            problem.never_entered(&tasks, reachable)
+        })
+    }
+
     /// What is valid, but probably not what was meant. Each is given once.
     pub fn concerns(&mut self) -> Limited<Vec<Concern>> {
         let mut found = std::mem::take(&mut self.other_plants);
+        let unentered = self.never_entered()?;
         ask!(&mut self.verified, |Verified { verifier: Verifier { problem, reachable, .. }, findings, .. }| {
-            found.extend(problem.space.is_empty(reachable).then_some(Concern::HoldsTrivially));
+            if problem.space.is_empty(reachable) {
+                found.push(concerns::no_initial_state(&self.system, &self.settings.budget)?);
+            }
             found.extend(concerns::about_states(problem, reachable)?);
             if findings.failing.is_empty() {
-                let met = problem.declared();
-                found.extend(concerns::blocking(problem, reachable, &met)?);
+                found.extend(concerns::blocking(problem, reachable)?);
             }
             let is_requirement = |rule: &Rule| rule.kind(&self.model) == Some(Kind::Requirement);
             self.unenforced.retain(|rule| is_requirement(rule) && findings.broken.contains_key(rule));
         });
         found.extend((!self.unenforced.is_empty()).then(|| Concern::Unenforced(std::mem::take(&mut self.unenforced))));
-        let space = match &mut self.verified {
-            OnEngine::Symbolic(verified) => Some(&mut verified.verifier.problem.space),
-            OnEngine::Explicit(_) => None,
-        };
-        concerns::sharpened(found, &self.system, space, &self.settings.budget)
+        let (model, budget) = (self.alone.as_ref().unwrap_or(&self.model), &self.settings.budget);
+        found.extend(concerns::beyond_states(model, &self.system, &self.objectives, &unentered, budget)?);
+        Ok(found)
     }
 
     /// The requirements and the ranges, also those that plainly hold, and whatever else has a hazard.

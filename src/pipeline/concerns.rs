@@ -2,43 +2,41 @@
 
 use std::sync::Arc;
 
-use num_bigint::BigUint;
-
 use super::engine::satisfiable;
 use crate::limits::{Budget, Limited};
-use crate::model::{AutomatonId, ComponentId, EventId, ExprId, Exprs, OtherPlant};
+use crate::model::{AutomatonId, ComponentId, EventId, ExprId, Exprs, Kind, Model, Objective, OtherPlant};
 use crate::source::Span;
+use crate::space::Direction::Forward;
 use crate::space::{Space, State};
 use crate::symbolic::{self, Symbolic};
-use crate::synthesis::{Problem, Slip};
-use crate::system::{Rule, System, Usage};
-
-/// The explicit engine holds no more states, so beyond this an example need not be the same on both.
-const MOST_EXPLICIT_STATES: u32 = u32::MAX;
+use crate::synthesis::{NoTarget, Problem, irreducible};
+use crate::system::{Doubt, Influence, Purpose, Rule, System, Usage, plant_alone};
 
 pub enum Concern {
-    NoInitialState,
-    /// Every property holds, since there is no initial state.
-    HoldsTrivially,
+    /// With the places of conditions that no valid state meets together.
+    NoInitialState(Vec<Span>),
     /// With a component that is marked in no state, if there is one.
     NoMarkedState(Option<ComponentId>),
     /// The model enables it in no state at all.
     IdleEvent(EventId),
-    /// The task with this index applies to no state at all.
+    /// The task with this index applies to no state that the plant can reach by itself.
     EmptyObjective(usize),
-    Slip(usize, Slip),
+    NoTarget(usize, NoTarget),
     /// No marked state can be reached from `state`, although all objectives hold.
     Blocking {
         start: State,
         state: State,
     },
-    FailingPredicate(Span, Usage),
+    /// With a state in which it fails.
+    FailingPredicate(Doubt, State),
     Renamed {
         wanted: String,
         name: String,
     },
     /// The product lacks the steps of an event that break this rule.
-    FailingStep(EventId, Rule),
+    FailingStep(EventId, Rule, State),
+    /// The product lacks the task with this index.
+    DroppedObjective(usize),
     MaximalityUnchecked,
     OtherPlant(OtherPlant),
     /// Violated requirements that stand in the supervisor's own file.
@@ -65,7 +63,7 @@ fn anywhere(
 
 /// What ESCET warns about too: no initial state, no marked state, and events that the model itself never enables.
 pub fn about_model(system: &Arc<System>, space: Option<&mut Symbolic>, budget: &Budget) -> Limited<Vec<Concern>> {
-    let mut questions = vec![(system.initial, Concern::NoInitialState)];
+    let mut questions = vec![(system.initial, Concern::NoInitialState(Vec::new()))];
     if system.tasks.iter().any(|task| task.objective.marking.is_none()) {
         let culprit = system.markings.position(|&marking| marking == Exprs::FALSE);
         questions.push((system.marked, Concern::NoMarkedState(culprit)));
@@ -73,56 +71,113 @@ pub fn about_model(system: &Arc<System>, space: Option<&mut Symbolic>, budget: &
     questions.extend(system.enablings.iter().map(|&(event, enabled)| (enabled, Concern::IdleEvent(event))));
     let (predicates, concerns): (Vec<_>, Vec<_>) = questions.into_iter().unzip();
     let answers = anywhere(&predicates, system, space, budget)?;
-    Ok(concerns.into_iter().zip(answers).filter_map(|(concern, holds)| (!holds).then_some(concern)).collect())
+    let found = concerns.into_iter().zip(answers).filter(|(_, holds)| !holds);
+    let placed = |(concern, _)| {
+        if let Concern::NoInitialState(_) = concern { no_initial_state(system, budget) } else { Ok(concern) }
+    };
+    found.map(placed).collect()
 }
 
-/// The slips in objectives, and the predicates that fail in a reachable state. They are yet to be [`sharpened`].
+/// Why a system has no initial state that it admits.
+pub fn no_initial_state(system: &Arc<System>, budget: &Budget) -> Limited<Concern> {
+    let conflict = symbolic::solve(system, &budget.unwatched(), |mut space| {
+        let universe = space.universe()?;
+        let admitted = space.filter(&universe, system.admitted)?;
+        irreducible(system.initial_conditions.clone(), |some| {
+            let starts = space.filter_values(&admitted, &Vec::from_iter(some.iter().map(|&(_, it)| (it, 1))))?;
+            Ok(space.is_empty(&starts))
+        })
+    })?;
+    Ok(Concern::NoInitialState(conflict.into_iter().map(|(span, _)| span).collect()))
+}
+
+/// The objectives without a target, and the predicates that fail in a reachable state.
 pub fn about_states<S: Space>(problem: &mut Problem<S>, reachable: &S::Set) -> Limited<Vec<Concern>> {
-    let mut concerns = Vec::new();
-    for doubt in problem.system.doubts.iter().filter(|doubt| doubt.usage != Usage::Initial) {
-        if problem.space.holds_somewhere(reachable, doubt.states)? {
-            concerns.push(Concern::FailingPredicate(doubt.span, doubt.usage));
-        }
-    }
-    concerns.extend(problem.slips(reachable)?.into_iter().map(|(task, slip)| Concern::Slip(task, slip)));
+    let mut concerns = failing_predicates(problem, reachable, |usage| usage != Usage::Initial)?;
+    concerns.extend(problem.without_target(reachable)?.into_iter().map(|(task, lack)| Concern::NoTarget(task, lack)));
     Ok(concerns)
 }
 
-/// Adds what only unreachable states show: which objectives have no state at all, and which starts fail to evaluate.
-pub fn sharpened(
-    mut concerns: Vec<Concern>,
+pub fn failing_predicates<S: Space>(
+    problem: &mut Problem<S>,
+    states: &S::Set,
+    wanted: impl Fn(Usage) -> bool,
+) -> Limited<Vec<Concern>> {
+    let (system, mut concerns) = (problem.system.clone(), Vec::new());
+    for doubt in system.doubts.iter().filter(|doubt| wanted(doubt.usage)) {
+        let failing = problem.space.filter(states, doubt.states)?;
+        let reads = Vec::from_iter(system.exprs.support([doubt.predicate]).into_iter().map(|it| system.reads[it]));
+        concerns.extend(
+            problem.least(&failing, &reads, None)?.map(|state| Concern::FailingPredicate(doubt.clone(), state)),
+        );
+    }
+    Ok(concerns)
+}
+
+/// What the states of a system do not show: which starts fail to evaluate, and which of the tasks that it has `not_entered`
+/// the plant of its model cannot enter either.
+pub fn beyond_states(
+    model: &Model,
     system: &Arc<System>,
-    space: Option<&mut Symbolic>,
+    objectives: &[Objective],
+    not_entered: &[usize],
     budget: &Budget,
 ) -> Limited<Vec<Concern>> {
-    let unreached =
-        |concern: &Concern| if let Concern::Slip(task, Slip::Unreachable) = *concern { Some(task) } else { None };
-    let starts: Vec<_> = system.doubts.iter().filter(|doubt| doubt.usage == Usage::Initial).collect();
-    let regions = concerns.iter().filter_map(unreached).map(|task| system.tasks[task].objective.within);
-    let predicates: Vec<_> = regions.chain(starts.iter().map(|doubt| doubt.states)).collect();
-    let mut answers = anywhere(&predicates, system, space, budget)?.into_iter();
-    for concern in &mut concerns {
-        if let Some(task) = unreached(concern)
-            && answers.next() == Some(false)
-        {
-            *concern = Concern::EmptyObjective(task);
-        }
+    let mut concerns = Vec::new();
+    if system.doubts.iter().any(|doubt| doubt.usage == Usage::Initial) {
+        concerns = symbolic::solve(system, &budget.unwatched(), |space| {
+            let mut problem = Problem::new(space, system)?;
+            let universe = problem.universe.clone();
+            failing_predicates(&mut problem, &universe, |usage| usage == Usage::Initial)
+        })?;
     }
-    let failing = starts.iter().zip(answers).filter(|&(_, fails)| fails);
-    concerns.extend(failing.map(|(doubt, _)| Concern::FailingPredicate(doubt.span, doubt.usage)));
+    if !not_entered.is_empty() {
+        let asked = Vec::from_iter(not_entered.iter().map(|&task| objectives[task].clone()));
+        let empty = beyond_the_plant(model, &asked, false, budget)?;
+        concerns.extend(empty.into_iter().map(|index| Concern::EmptyObjective(not_entered[index])));
+    }
     Ok(concerns)
 }
 
-/// Whether a supervisor that reaches `states`, and has `met` these tasks, is blocking in the ordinary sense.
-pub fn blocking<S: Space>(problem: &mut Problem<S>, states: &S::Set, met: &[usize]) -> Limited<Option<Concern>> {
-    let blocking = problem.blocking(states, met)?;
+/// The indices of the objectives that apply to no state of the plant by itself. Only the steps that can matter are taken.
+fn beyond_the_plant(
+    model: &Model,
+    objectives: &[Objective],
+    others_watch: bool,
+    budget: &Budget,
+) -> Limited<Vec<usize>> {
+    let system = Arc::new(System::new(&plant_alone(model, others_watch), objectives, Purpose::Verification)?);
+    let counted = objectives.iter().filter(|it| it.faults.is_some()).flat_map(|it| it.each.iter().copied());
+    let (influence, mut read) =
+        (Influence::new(&system), system.exprs.support(system.tasks.iter().map(|it| it.applies).chain(counted)));
+    let actions = influence.cone(read.iter().flat_map(|&variable| influence.writers(variable)).copied(), |_| true);
+
+    read.extend(actions.iter().flat_map(|&action| influence.touched(action)));
+    let is_not_plants = |&variable: &_| model.owner(variable).is_some_and(|it| model.automata[it].kind != Kind::Plant);
+    if !others_watch && read.iter().any(is_not_plants) {
+        return beyond_the_plant(model, objectives, true, budget);
+    }
+    symbolic::solve(&system, &budget.unwatched(), |space| {
+        let mut problem = Problem::new(space, &system)?;
+        let steps = problem.space.steps(&actions, &[])?;
+        let reached = problem.space.reach(Forward, &problem.initial, &problem.universe, &steps, None)?;
+        problem.never_entered(&problem.declared(), &reached)
+    })
+}
+
+/// Whether a supervisor that reaches `states`, and meets all tasks, is blocking in the ordinary sense. A model without any
+/// marked state does not ask for that.
+pub fn blocking<S: Space>(problem: &mut Problem<S>, states: &S::Set) -> Limited<Option<Concern>> {
+    let (system, blocking) = (problem.system.clone(), problem.blocking(states, &problem.declared())?);
     if problem.space.is_empty(&blocking) {
         return Ok(None);
     }
-    let is_small = problem.space.count(states)? <= BigUint::from(MOST_EXPLICIT_STATES);
-    let reads = if is_small { problem.system.reads.raw.clone() } else { Vec::new() };
+    if blocking == *states && anywhere(&[system.marked], &system, None, &problem.space.budget().unwatched())? == [false]
+    {
+        return Ok(None);
+    }
     let starts = problem.space.and(&problem.initial, states)?;
-    let start = problem.least(&starts, &reads, None)?;
-    let state = problem.least(&blocking, &reads, start.as_ref())?;
+    let start = problem.least(&starts, &system.sort_keys, None)?;
+    let state = problem.least(&blocking, &system.sort_keys, start.as_ref())?;
     Ok(start.zip(state).map(|(start, state)| Concern::Blocking { start, state }))
 }

@@ -6,14 +6,14 @@ use std::time::Duration;
 use num_bigint::BigUint;
 
 use super::engine::{Budgeted, ask};
-use super::nominal;
+use super::fallible;
 use super::settings::{Failure, Settings, require_open_loop};
 use super::solved::{Intent, Solved};
 use crate::limits::{Budget, Limited};
-use crate::model::{EventId, Label, Model, Objective};
+use crate::model::{EventId, Fallible, Label, Model, Objective};
 use crate::source::Diagnostic;
 use crate::space::Space;
-use crate::synthesis::{Chain, Cut, CutSets, Fault, Solution, nominal_members, tighten};
+use crate::synthesis::{Chain, Cut, CutSets, Fault, Solution, tighten};
 
 /// A supervisor for more modes than the baseline's, held against that.
 #[derive(Clone)]
@@ -40,7 +40,10 @@ pub struct Cell {
 
 pub struct Tolerance {
     pub task: usize,
+    /// Those that can have a fault.
     pub members: usize,
+    /// The most faults that the baseline ever has at once.
+    pub reachable: usize,
     /// The most faults at once that lose no event.
     pub tolerates: usize,
     /// The states under the supervisor for that many.
@@ -51,6 +54,13 @@ pub struct Tolerance {
     pub failing: Option<CutSets>,
     /// Why that is, once it is found.
     pub why: Option<Loss>,
+}
+
+impl Tolerance {
+    /// The faults at once that are shown to be tolerated. More than occur would say nothing.
+    pub fn shown(&self) -> usize {
+        self.tolerates.min(self.reachable)
+    }
 }
 
 pub enum Loss {
@@ -77,7 +87,7 @@ impl Baseline {
                 if settings.ignore_modes { "`--ignore-modes` drops the families that declare them" } else { help };
             return Err(Diagnostic::error("the model has no faults to ask about").help(help).into());
         }
-        nominal::find(model, &mut objectives, |_| true, &settings.budget)?;
+        fallible::find(model, &mut objectives, |_| true, &settings.budget)?;
         let sound = |it: &Objective| Objective { faults: (!it.each.is_empty()).then_some(0), ..it.clone() };
         let solved =
             Solved::with_objectives(model, &Vec::from_iter(objectives.iter().map(sound)), settings, Intent::Ask)?;
@@ -166,14 +176,19 @@ fn loss<S: Space>(solution: &mut Solution<S>, baseline: &S::Set, lost_events: &[
 struct Trial<'a, S: Space> {
     baseline: &'a mut Solution<S>,
     task: usize,
-    nominal: Vec<Fault>,
+    members: Vec<Fallible>,
     /// Under the baseline.
     never: &'a [EventId],
 }
 
 impl<'a, S: Space> Trial<'a, S> {
     fn new(baseline: &'a mut Solution<S>, task: usize, never: &'a [EventId]) -> Self {
-        Self { nominal: nominal_members(&baseline.problem.task(task).objective), baseline, task, never }
+        Self {
+            members: baseline.problem.task(task).objective.fallible.clone().unwrap_or_default(),
+            baseline,
+            task,
+            never,
+        }
     }
 
     /// The states under the supervisor for the modes in `scope`, given one for fewer of them.
@@ -202,14 +217,15 @@ impl<'a, S: Space> Trial<'a, S> {
 
     fn cells(mut self) -> Limited<Vec<Cell>> {
         let (states, problem) = (self.baseline.states.clone(), &mut self.baseline.problem);
-        let (explored, sound) = (problem.explored()?, problem.with_at_most(&self.nominal, 0)?);
-        let single = problem.with_at_most(&self.nominal, 1)?;
+        let (explored, sound) = (problem.explored()?, problem.with_at_most(&self.members, 0)?);
+        let single = problem.with_at_most(&self.members, 1)?;
         // One search tells all the free faults from the others.
         let (failing, mut cells) = (self.failing(single.clone(), &states)?, Vec::new());
-        for (member, nominal) in self.nominal.clone() {
-            for (value, _) in
-                self.baseline.problem.by_value(&explored, member)?.into_iter().filter(|it| it.0 != nominal)
-            {
+        for fallible in self.members.clone() {
+            let (member, problem) = (fallible.member, &mut self.baseline.problem);
+            let healthy = problem.space.filter_values(&explored, &fallible.healthy())?;
+            let faulty = problem.space.minus(&explored, &healthy)?;
+            for (value, _) in problem.by_value(&faulty, member)? {
                 let space = &mut self.baseline.problem.space;
                 let (mode, mut cost) = (space.filter_value(&single, member, value)?, None);
                 if space.meets(&failing, &mode)? {
@@ -225,12 +241,12 @@ impl<'a, S: Space> Trial<'a, S> {
 
     /// More faults never gain an event, so it looks at all of them, and then halves the range that is left.
     fn tolerance(mut self) -> Limited<Tolerance> {
-        let members = self.nominal.len();
+        let members = self.members.len();
         let (mut tolerates, mut states, mut beyond) = (0, self.baseline.states.clone(), None);
         let (mut too_many, mut next) = (members + 1, members);
         while tolerates + 1 < too_many {
             self.baseline.problem.space.budget().progress().question = Some(format!("{next} faults at once"));
-            let scope = self.baseline.problem.with_at_most(&self.nominal, next)?;
+            let scope = self.baseline.problem.with_at_most(&self.members, next)?;
             let fewer = self.supervised(scope, &states)?;
             let cost = self.cost(&fewer)?;
             if cost.lost_events.is_empty() && !cost.is_fatal() {
@@ -243,11 +259,12 @@ impl<'a, S: Space> Trial<'a, S> {
         }
         let mut failing = None;
         if beyond.is_some() {
-            let scope = self.baseline.problem.with_at_most(&self.nominal, too_many)?;
+            let scope = self.baseline.problem.with_at_most(&self.members, too_many)?;
             let stranded = self.failing(scope, &states)?;
-            failing = Some(self.baseline.problem.cut_sets(&stranded, &self.nominal)?);
+            failing = Some(self.baseline.problem.cut_sets(&stranded, &self.members)?);
         }
         let states = self.baseline.problem.space.count(&states)?;
-        Ok(Tolerance { task: self.task, members, tolerates, states, beyond, failing, why: None })
+        let reachable = self.baseline.problem.most_faults(&self.baseline.states, &self.members)?;
+        Ok(Tolerance { task: self.task, members, reachable, tolerates, states, beyond, failing, why: None })
     }
 }

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use super::concerns::Concern;
+use super::concerns::{self, Concern};
 use super::determinism::explore_deterministic;
 use super::settings::{Failure, Settings};
 use super::supervisor::{Form, free_name};
 use crate::emit::{AutomatonFile, Heading};
-use crate::model::{Kind, Model};
+use crate::model::{Model, Notion};
 use crate::space::Space;
-use crate::system::{Purpose, Rule, System};
+use crate::synthesis::Problem;
+use crate::system::{Purpose, Rule, System, Usage};
 
 pub struct Product {
     pub system: Arc<System>,
@@ -22,24 +23,33 @@ pub struct Product {
 
 pub fn product(model: &Model, settings: &Settings) -> Result<Product, Failure> {
     settings.budget.enter("preparing");
-    let system = Arc::new(System::new(model, &settings.objectives(model), Purpose::Product)?);
-    let mut space = explore_deterministic(model, &system, settings)?;
-    let (all, mut concerns) = (space.universe()?, Vec::new());
-    if space.is_empty(&all) {
-        return Ok(Product { system, states: 0, transitions: 0, concerns, form: None });
+    let objectives = settings.objectives(model);
+    let system = Arc::new(System::new(model, &objectives, Purpose::Product)?);
+    let mut problem = Problem::new(explore_deterministic(model, &system, settings)?, &system)?;
+    let all = problem.universe.clone();
+    if problem.space.is_empty(&all) {
+        return Ok(Product { system, states: 0, transitions: 0, concerns: Vec::new(), form: None });
     }
-    // A step that fails is not in the product. That hides a fault if nothing can disable the step.
+    let mut concerns = concerns::failing_predicates(&mut problem, &all, |usage| usage != Usage::Initial)?;
+    concerns.extend(concerns::beyond_states(model, &system, &[], &[], &settings.budget)?);
     for hazard in &system.hazards {
-        if let (Some(event), Rule::Range(_) | Rule::Evaluation(_)) = (hazard.event, hazard.rule)
-            && !space.filter_value(&all, hazard.states, 1)?.is_clear()
-        {
-            concerns.push(Concern::FailingStep(event, hazard.rule));
+        if let (Some(event), Rule::Range(_) | Rule::Evaluation(_)) = (hazard.event, hazard.rule) {
+            let sources = problem.space.filter(&all, hazard.states)?;
+            concerns.extend(problem.space.pick(&sources).map(|state| Concern::FailingStep(event, hazard.rule, state)));
         }
     }
-    let automaton = space.automaton(&all, false)?;
-    let mut kinds = model.automata.iter().map(|automaton| automaton.kind);
+    // The file has its modes on its locations, and no place for anything else.
+    let not_entered = problem.never_entered(&problem.declared(), &all)?;
+    let is_kept = |task: &usize| match objectives[*task].notion {
+        Notion::Standard => true,
+        notion => notion == Notion::Mode && !not_entered.contains(task),
+    };
+    concerns.extend(problem.declared().into_iter().filter(|task| !is_kept(task)).map(Concern::DroppedObjective));
+
+    let automaton = problem.space.automaton(&all, false)?;
+    let mut kinds = model.automata.iter().map(|it| it.kind).chain(model.invariants.iter().map(|it| it.kind));
     let heading = Heading {
-        kind: kinds.next().filter(|&first| kinds.all(|kind| kind == first)).unwrap_or(Kind::Plant),
+        kind: kinds.next().filter(|&first| kinds.all(|kind| kind == first)),
         name: free_name(model, "product"),
         namespace: Vec::new(),
         alphabet: system.alphabet(),

@@ -46,7 +46,7 @@ pub enum Harm {
 }
 
 pub enum Redundancy {
-    /// These others imply it, and none of them can be left out. With none, it never forbids anything.
+    /// These other requirements and ranges imply it, and none of them can be left out. With none, it never forbids anything.
     Implied(Vec<Rule>),
     /// The objectives rule out what it forbids.
     Objectives,
@@ -59,6 +59,8 @@ pub struct Review {
     pub model: Arc<Model>,
     pub system: Arc<System>,
     pub requirements: Vec<Rule>,
+    /// The ranges that a step can leave, and the expressions that can fail.
+    ranges: Vec<Rule>,
     objectives: Vec<Objective>,
     observed: Vec<VariableId>,
     problem: Problem<Symbolic>,
@@ -88,7 +90,9 @@ impl Review {
             Purpose::Verification,
         )
         .map(Arc::new)?;
+        let ranges = watching.hazards.iter().map(|hazard| hazard.rule).filter(|rule| rule.kind(model).is_none());
         Ok(Self {
+            ranges: BTreeSet::from_iter(ranges).into_iter().collect(),
             requirements: rules_of_kind(model, Kind::Requirement),
             observed: observed(model),
             model: model.clone(),
@@ -199,9 +203,16 @@ impl Review {
     }
 
     /// Puts a variant of the model on the engine. It reaches at least the `known` states.
-    fn switch(&mut self, variant: Model, objectives: &[Objective], known: Option<&Set>) -> Limited<()> {
+    fn switch(
+        &mut self,
+        variant: Model,
+        objectives: &[Objective],
+        ignored: &[Rule],
+        known: Option<&Set>,
+    ) -> Limited<()> {
         let exprs = self.latest.exprs.clone();
-        let system = Arc::new(System::new(&Model { exprs, ..variant }, objectives, Purpose::Synthesis)?);
+        let system =
+            Arc::new(System::new(&Model { exprs, ..variant }, objectives, Purpose::Synthesis)?.ignoring(ignored));
         self.latest = system.clone();
         self.put(&system, known)
     }
@@ -213,7 +224,7 @@ impl Review {
 
     /// Synthesizes without a requirement.
     fn needed(&mut self, rule: Rule) -> Limited<Option<Necessity>> {
-        self.switch(leaving_out(&self.model, [rule]), &self.objectives.clone(), Some(&self.explored.clone()))?;
+        self.switch(leaving_out(&self.model, [rule]), &self.objectives.clone(), &[], Some(&self.explored.clone()))?;
         let tasks = self.problem.declared();
         let states = supervise(&mut self.problem, &tasks)?.states;
         if let Some((goal, harm)) = self.breach(rule, &states)? {
@@ -248,7 +259,7 @@ impl Review {
         Ok(None)
     }
 
-    /// Whether a requirement is never broken under the supervisor for only some others, and no objective.
+    /// Whether a requirement is never broken under the supervisor for only some other requirements and ranges.
     fn is_implied(&mut self, rule: Rule, others: &[Rule]) -> Limited<bool> {
         let mut left_out = self.requirements.clone();
         left_out.retain(|it| !others.contains(it));
@@ -256,7 +267,8 @@ impl Review {
         if let Rule::Automaton(id) = rule {
             observed.push(self.model.automata[id].pointer);
         }
-        self.switch(dropping(&self.model, &left_out, &observed), &[], None)?;
+        let ignored = Vec::from_iter(self.ranges.iter().copied().filter(|range| !others.contains(range)));
+        self.switch(dropping(&self.model, &left_out, &observed), &[], &ignored, None)?;
         let watcher = matches!(rule, Rule::Automaton(_)).then_some(rule);
         let states = match self.plant_states.get(&watcher).filter(|_| others.is_empty()) {
             Some(states) => states.clone(),
@@ -265,7 +277,27 @@ impl Review {
         if others.is_empty() {
             self.plant_states.insert(watcher, states.clone());
         }
-        Ok(self.breach(rule, &states)?.is_none())
+        Ok(self.breach(rule, &states)?.is_none() && !self.forbids_overflow(rule, &states, &ignored)?)
+    }
+
+    /// Whether a requirement forbids a step from `states` that is missing only since it leaves an `ignored` range.
+    fn forbids_overflow(&mut self, rule: Rule, states: &Set, ignored: &[Rule]) -> Limited<bool> {
+        let (Problem { space, system, .. }, hazards) = (&mut self.problem, &self.watching.hazards);
+        for (event, forbidden) in
+            hazards.iter().filter(|it| it.rule == rule).filter_map(|it| Some((it.event?, it.states)))
+        {
+            let overflows = hazards.iter().filter(|it| it.event == Some(event) && self.ranges.contains(&it.rule));
+            let (open, kept): (Vec<_>, Vec<_>) = overflows.partition(|it| ignored.contains(&it.rule));
+            for overflow in open {
+                let wanted = [forbidden, overflow.states].into_iter().chain(system.enabling(event)).map(|it| (it, 1));
+                let met =
+                    space.filter_values(states, &Vec::from_iter(wanted.chain(kept.iter().map(|it| (it.states, 0)))))?;
+                if !space.is_empty(&met) {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
     }
 
     fn redundancy(&mut self, rule: Rule) -> Limited<Redundancy> {
@@ -283,7 +315,9 @@ impl Review {
         };
         let mut all = self.requirements.clone();
         all.retain(|&other| other != rule);
-        let circles = [on(&events), on(&[events, changing].concat()), all];
+        let with_ranges = |others: Vec<Rule>| [self.ranges.clone(), others].concat();
+        let circles =
+            [on(&events), with_ranges(on(&events)), with_ranges(on(&[events, changing].concat())), with_ranges(all)];
         for (index, circle) in circles.iter().enumerate() {
             if (index == 0 || circle.len() > circles[index - 1].len()) && self.is_implied(rule, circle)? {
                 let mut others = irreducible(circle.clone(), |others| self.is_implied(rule, others))?;

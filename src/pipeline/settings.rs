@@ -26,6 +26,15 @@ pub enum Failure {
     Limit(Limit),
 }
 
+impl Failure {
+    /// Keeps a command from writing a model, or from saying that all holds, on a guess. `warnings` are those not allowed.
+    pub fn at_doubts(warnings: impl IntoIterator<Item = Diagnostic>) -> Result<(), Failure> {
+        let doubts = warnings.into_iter().filter(|warning| warning.code.stops_success());
+        let errors = Vec::from_iter(doubts.map(Diagnostic::into_refusal));
+        if errors.is_empty() { Ok(()) } else { Err(Failure::Invalid(errors)) }
+    }
+}
+
 impl From<Limit> for Failure {
     fn from(limit: Limit) -> Self {
         Failure::Limit(limit)
@@ -60,6 +69,11 @@ impl Settings {
             objectives.insert(0, Objective::standard());
         }
         objectives
+    }
+
+    /// The codes of the warnings about what these settings drop.
+    pub fn moot_warnings(&self) -> &'static [Code] {
+        if self.ignore_modes { &[Code::NearMissMode, Code::PatternStart] } else { &[] }
     }
 
     /// For a question that only decision diagrams answer.

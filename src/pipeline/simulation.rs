@@ -177,6 +177,12 @@ impl Simulation {
         broken
     }
 
+    pub fn broken_at_start(&self) -> IndexSet<Rule> {
+        let system = &self.solved.system;
+        let of_states = system.hazards.iter().filter(|hazard| hazard.event.is_none());
+        of_states.filter(|hazard| system.holds(hazard.states, &self.run.start)).map(|hazard| hazard.rule).collect()
+    }
+
     /// Why a label has no step. For an input, `target` is the state that was asked for.
     pub fn refusal(&mut self, label: Label, target: Option<&State>) -> Limited<Refusal> {
         let (model, system, state) = (self.solved.model.clone(), self.solved.system.clone(), self.run.end());
@@ -212,7 +218,7 @@ fn start<S: Space>(
     for &(variable, value) in values {
         starts = problem.space.filter_value(&starts, problem.system.reads[variable], value)?;
     }
-    let reads = if problem.space.count(&starts)? > 1_u8.into() { problem.system.reads.raw.clone() } else { Vec::new() };
+    let reads = if problem.space.count(&starts)? > 1_u8.into() { problem.system.sort_keys.clone() } else { Vec::new() };
     problem.least(&starts, &reads, None)
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::concerns::{self, Concern};
 use super::determinism::{explore_deterministic, nondeterminism};
 use super::engine::{Budgeted, Job, OnEngine, ask, start};
-use super::nominal;
+use super::fallible;
 use super::settings::{Engine, Failure, Settings, require_open_loop, require_plant};
 use crate::explicit::Explicit;
 use crate::limits::{Budget, Limited};
@@ -71,7 +71,7 @@ impl Solved {
         intent: Intent,
     ) -> Result<Self, Failure> {
         settings.budget.enter("preparing");
-        let objectives = nominal::bounded(model, objectives, &settings.budget)?;
+        let objectives = fallible::bounded(model, objectives, &settings.budget)?;
         let system = Arc::new(System::new(model, &objectives, Purpose::Synthesis)?);
         let solution = match (intent, settings.engine) {
             (Intent::Write, Engine::Symbolic) => {
@@ -104,7 +104,7 @@ impl Solved {
 
     /// The model under the supervisors that `closed` has added to it, with nothing explored or synthesized.
     pub(super) fn as_given(model: &Model, closed: &Arc<Model>, settings: &Settings) -> Result<Self, Failure> {
-        let objectives = nominal::bounded(model, &settings.objectives(model), &settings.budget)?;
+        let objectives = fallible::bounded(model, &settings.objectives(model), &settings.budget)?;
         let system = Arc::new(System::new(closed, &objectives, Purpose::Verification)?);
         let solution = start(&system, settings, &AsGiven)?;
         Ok(Self {
@@ -141,25 +141,38 @@ impl Solved {
         let (system, budget) = (self.system.clone(), self.settings.budget.clone());
         let mut found = concerns::about_model(&system, self.symbolic(), &budget)?;
         found.extend(self.concerns_of_objectives()?);
-        found.extend(ask!(&mut self.solution, |it| {
-            let met = it.problem.declared();
-            concerns::blocking(&mut it.problem, &it.states, &met)?
-        }));
+        found.extend(ask!(&mut self.solution, |it| concerns::blocking(&mut it.problem, &it.states))?);
         Ok(found)
     }
 
+    /// The modes and objectives that apply to no state under the supervisor.
+    pub fn never_entered(&mut self) -> Limited<Vec<usize>> {
+        ask!(&mut self.solution, |it| it.problem.never_entered(&it.problem.declared(), &it.states))
+    }
+
     pub(super) fn concerns_of_objectives(&mut self) -> Limited<Vec<Concern>> {
-        let found = ask!(&mut self.solution, |it| {
+        let (mut not_entered, mut found) = (self.never_entered()?, Vec::new());
+        ask!(&mut self.solution, |Solution { problem, states, .. }| {
             // What the supervisor's states clear needs no look at the others, which may not have been explored.
-            if it.problem.system.doubts.is_empty() && it.problem.suspects(&it.states)?.is_empty() {
-                Vec::new()
-            } else {
-                let explored = it.problem.explored()?;
-                concerns::about_states(&mut it.problem, &explored)?
+            if problem.space.is_empty(&problem.initial) {
+                not_entered.clear();
+            } else if !(not_entered.is_empty()
+                && problem.system.doubts.is_empty()
+                && problem.suspects(states)?.is_empty())
+            {
+                let explored = problem.explored()?;
+                not_entered = problem.never_entered(&not_entered, &explored)?;
+                found = concerns::about_states(problem, &explored)?;
             }
         });
-        let (system, budget) = (self.system.clone(), self.settings.budget.clone());
-        concerns::sharpened(found, &system, self.symbolic(), &budget)
+        found.extend(concerns::beyond_states(
+            &self.model,
+            &self.system,
+            &self.objectives,
+            &not_entered,
+            &self.settings.budget,
+        )?);
+        Ok(found)
     }
 
     fn symbolic(&mut self) -> Option<&mut Symbolic> {

@@ -7,6 +7,7 @@ use num_bigint::BigUint;
 
 use super::concerns::Concern;
 use super::engine::{OnEngine, ask};
+use super::fallible;
 use super::settings::{Engine, Failure};
 use super::solved::Solved;
 use crate::emit::{self, AutomatonFile, Heading};
@@ -51,6 +52,8 @@ pub struct Summary {
     pub dropped_initial_states: BigUint,
     /// The events that are in use, but never happen under the supervisor.
     pub never_happening: Vec<EventId>,
+    /// The tasks that apply to no state under the supervisor.
+    pub never_entered: Vec<usize>,
 }
 
 pub struct Supervisor {
@@ -115,6 +118,7 @@ impl Solved {
         let renamed = style.name.clone().filter(|wanted| *wanted != name);
         let mut concerns = Vec::from_iter(renamed.map(|wanted| Concern::Renamed { wanted, name: name.clone() }));
         concerns.extend(self.concerns()?);
+        summary.never_entered = if self.is_empty() { Vec::new() } else { self.never_entered()? };
         let form = match &mut self.solution {
             OnEngine::Symbolic(solution) if solution.is_empty() => None,
             OnEngine::Symbolic(solution) => Some(guards(solution, &model, (&name, style), &mut summary)?),
@@ -149,6 +153,7 @@ fn guards(
     let names = (name, style.prefix.as_deref().unwrap_or("p"));
     let mut controlled =
         emit::supervised_model(model, names, &guards.exprs, &guards.events, guards.initial, &guards.defined);
+    fallible::declare(&mut controlled, &Vec::from_iter(problem.system.tasks.iter().map(|it| it.objective.clone())));
     if style.drops_state_invariants {
         controlled
             .invariants
@@ -178,7 +183,7 @@ fn automaton(
     summary.transitions = Some(occurrences.iter().sum());
     summary.minimized = style.minimize.then(|| (automaton.locations(), automaton.edge_count()));
     let heading = Heading {
-        kind: Kind::Supervisor,
+        kind: Some(Kind::Supervisor),
         name: name.into(),
         namespace: style.namespace.clone(),
         alphabet: problem.system.alphabet(),

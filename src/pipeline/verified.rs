@@ -6,7 +6,7 @@ use super::verdict::{Flaw, Property, Run, Verdict, Violation};
 use crate::limits::Limited;
 use crate::model::{EventId, Kind, Label, Model, Objective};
 use crate::space::Space;
-use crate::synthesis::{Controller, Findings, Verifier, nominal_members};
+use crate::synthesis::{Controller, Findings, Verifier};
 use crate::system::Rule;
 
 pub(super) struct Verified<S: Space> {
@@ -67,7 +67,8 @@ impl<S: Space> Verified<S> {
             if !members.is_empty() {
                 let region = problem.region(task, &self.verifier.reachable)?;
                 violation.modes = Some(problem.modes_meeting(failing, &region, &members)?);
-                violation.minimal_faults = Some(problem.cut_sets(failing, &nominal_members(&objectives[task]))?);
+                let fallible = objectives[task].fallible.as_ref().filter(|members| !members.is_empty());
+                violation.minimal_faults = fallible.map(|members| problem.cut_sets(failing, members)).transpose()?;
             }
             verdicts[task].violation = Some(violation);
         }

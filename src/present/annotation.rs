@@ -4,15 +4,27 @@ use std::collections::BTreeSet;
 
 use super::names::Names;
 use crate::emit::cif::string_literal;
-use crate::model::{Expr, ExprId, Exprs, Label, Member, Objective, ROOT, Type, Universe};
+use crate::model::{Expr, ExprId, Exprs, Label, Member, Objective, Universe};
+use crate::pipeline::{Cell, Tolerance};
 
-/// The objective for only the modes with at most so many faults.
-pub fn tolerating(names: Names, objective: &Objective, faults: usize) -> String {
+/// The objective for only the modes that are tolerated. If some single fault is not, those are the modes of the free ones.
+pub fn tolerating(names: Names, objective: &Objective, tolerance: &Tolerance, cells: &[Cell]) -> String {
+    let own = cells.iter().filter(|cell| cell.task == tolerance.task && tolerance.tolerates == 0);
+    let (free, costly): (Vec<_>, Vec<_>) = own.partition(|cell| cell.cost.is_none());
+    let faults = if free.is_empty() { tolerance.shown() } else { tolerance.reachable.min(1) };
+    let excluded = costly.iter().filter(|_| faults > 0).map(|cell| names.comparison(cell.fault.0, cell.fault.1, false));
+
     let is_placed =
         objective.declarations.first().is_some_and(|&span| names.sources.short_place(span) == objective.name);
     let mut fields = vec![("name", string_literal(if is_placed { "faults" } else { &objective.name }))];
-    for (field, predicate) in [("from", objective.from), ("within", objective.within), ("goal", objective.goal)] {
-        fields.extend((predicate != Exprs::TRUE).then(|| (field, names.expr(predicate))));
+    let given = |predicate| (predicate != Exprs::TRUE).then(|| names.expr(predicate));
+    let within = match (given(objective.within), Vec::from_iter(excluded).join(" and ")) {
+        (within, excluded) if excluded.is_empty() => within,
+        (None, excluded) => Some(excluded),
+        (Some(within), excluded) => Some(format!("({within}) and {excluded}")),
+    };
+    for (field, predicate) in [("from", given(objective.from)), ("within", within), ("goal", given(objective.goal))] {
+        fields.extend(predicate.map(|predicate| (field, predicate)));
     }
     match (&objective.marking, objective.goal != Exprs::TRUE) {
         (None, false) => {}
@@ -52,16 +64,7 @@ fn members(names: Names, each: &[ExprId]) -> String {
     if let Some(members) = each.iter().map(named).collect::<Option<Vec<_>>>() {
         return pattern(names, Universe::State, members);
     }
-    // A tuple cannot hold an automaton, so the index of its location stands for it.
-    let value = |&member: &ExprId| match names.type_of(member) {
-        Type::Location(id) if let count @ 2.. = names.model.automata[id].locations.len() => {
-            let cases = (1..count as i64).map(|index| format!("{}: {index}", names.equation(member, index)));
-            format!("if {} else 0 end", Vec::from_iter(cases).join(" elif "))
-        }
-        Type::Location(_) => "0".into(),
-        _ => names.expr(member),
-    };
-    match &Vec::from_iter(each.iter().map(value))[..] {
+    match &Vec::from_iter(each.iter().map(|&member| names.expr(member)))[..] {
         [only] => only.clone(),
         several => format!("({})", several.join(", ")),
     }
@@ -87,9 +90,11 @@ fn pattern(names: Names, universe: Universe, members: impl IntoIterator<Item = M
             .matching(form, universe, model)
             .is_ok_and(|found| BTreeSet::from_iter(found.iter().map(name)) == wanted)
     };
-    // The top level has no name, so only `*` gives it.
-    let plain = (!members.contains(&Member::Component(ROOT))).then(|| listed.join(", ")).filter(|it| !it.is_empty());
     string_literal(
-        &plain.into_iter().chain(forms.into_iter().filter(is_exact)).min_by_key(String::len).unwrap_or_default(),
+        &[model.listing(&members)]
+            .into_iter()
+            .chain(forms.into_iter().filter(is_exact))
+            .min_by_key(String::len)
+            .unwrap_or_default(),
     )
 }

@@ -1,13 +1,14 @@
 //! What is valid but probably not meant, as warnings.
 
-use super::names::{Names, target_word, valuation_text};
+use super::names::{Names, Valuation, target_word, valuation_text};
 use super::text::MAX_ITEMS;
 use super::wording::{abridged, counted};
-use crate::model::{AutomatonId, ComponentId, Exprs, ROOT};
+use crate::model::{AutomatonId, ComponentId, Exprs, Form, Kind, ROOT};
 use crate::pipeline::{Concern, Demand};
 use crate::source::{Code, Diagnostic};
-use crate::synthesis::{Selection, Slip};
-use crate::system::{Rule, Usage};
+use crate::space::State;
+use crate::synthesis::{NoTarget, Selection};
+use crate::system::{Doubt, Rule, Usage};
 
 impl Names<'_> {
     pub fn warnings(self, concerns: &[Concern]) -> Vec<Diagnostic> {
@@ -17,12 +18,18 @@ impl Names<'_> {
     fn warning(self, concern: &Concern) -> Diagnostic {
         let model = self.model;
         match concern {
-            Concern::NoInitialState => Diagnostic::warning(Code::NoInitialState, "the model has no initial state").help(
-                "every automaton needs an `initial` location, and all `initial` predicates and plant invariants must hold",
-            ),
-            Concern::HoldsTrivially => {
-                Diagnostic::warning(Code::NoInitialState, "there is no initial state, so every property holds trivially")
-                    .help("look at the `initial` predicates and the state invariants")
+            Concern::NoInitialState(places) => {
+                let warning = Diagnostic::warning(Code::NoInitialState, "there is no initial state, so nothing can be verified or controlled");
+                let label = if places.len() > 1 { "no state meets all of these conditions" } else { "no state meets this condition" };
+                // The last conditions are those of the supervisors and requirements, where the mistake is most likely.
+                let mut places = places.clone();
+                places.sort_by_key(|span| std::cmp::Reverse(*span));
+                let invariants = model.invariants.iter().filter(|it| it.form == Form::State && it.kind != Kind::Requirement);
+                let excluding = invariants.map(|it| (it.declaration.span, "an initial state also has to meet this invariant"));
+                let labels = places.iter().map(|&span| (span, label)).take(MAX_ITEMS).chain(excluding.take(usize::from(places.len() < 2)));
+                labels.fold(warning, |warning, (span, label)| warning.label(span, label)).help(
+                    "every automaton needs an `initial` location, and all `initial` predicates and state invariants must hold together",
+                )
             }
             Concern::NoMarkedState(culprit) => {
                 let warning = Diagnostic::warning(Code::NoMarkedState, "the model has no marked state");
@@ -38,36 +45,33 @@ impl Names<'_> {
                 Diagnostic::warning(Code::IdleEvent, message).at(model.events[event].declaration.span)
             }
             &Concern::EmptyObjective(task) => self
-                .about_task(Code::EmptyObjective, task, "holds in no state, so it asks for nothing")
-                .help("all declarations of one mode must hold together; see whether two of them exclude each other"),
-            &Concern::Slip(task, Slip::Unreachable) => self
-                .about_task(Code::EmptyObjective, task, "has no reachable state, so it asks for nothing")
-                .help("see whether the plant can enter it without breaking a requirement"),
-            Concern::Slip(task, Slip::NoTarget { unmarked, modes }) => self.no_target(*task, unmarked, modes.as_ref()),
-            Concern::Blocking { start, state } => {
-                let differs = self.valuation(state, |variable| start == state || start[variable] != state[variable]);
-                let message = "the supervisor can reach a state from which no marked state can be reached";
-                Diagnostic::warning(Code::Blocking, format!("{message}, such as: {}", valuation_text(&differs, MAX_ITEMS))).help(
-                    "states outside the modes owe nothing; to rule this out, add a bare `@@nonblocking` to the model, or use `--standard`",
-                )
-            }
-            &Concern::FailingPredicate(span, usage) => {
-                let message = match usage {
-                    Usage::Initial => "an initial predicate or value here fails to evaluate in a state, which is then not initial",
-                    Usage::Marked => "a marker predicate here fails to evaluate in a reachable state, which is then not marked",
-                    Usage::Objective => "an expression of this objective fails to evaluate in a reachable state, and counts as false or 0",
+                .about_task(Code::EmptyObjective, task, "applies to no state that the plant can reach, so it guarantees nothing")
+                .help("all declarations of one mode must hold together, and so must `from` and `within`; see whether they exclude each other"),
+            Concern::NoTarget(task, NoTarget { unmarked, modes }) => self.no_target(*task, unmarked, modes.as_ref()),
+            Concern::Blocking { start, state } => self.blocking(start, state),
+            Concern::FailingPredicate(Doubt { span, usage, predicate, .. }, state) => {
+                let (what, effect) = match usage {
+                    Usage::Initial => ("an initial predicate or value", "which would then not be an initial state"),
+                    Usage::Marked => ("a marker predicate", "which would then not be marked"),
+                    Usage::Objective => ("an expression of this annotation", "where it would count as false or 0"),
                 };
-                Diagnostic::warning(Code::FailingPredicate, message)
-                    .at(span)
+                let state = self.state_with(&self.values(state, &self.system.exprs.support([*predicate])));
+                Diagnostic::warning(Code::FailingPredicate, format!("{what} fails to evaluate in {state}, {effect}"))
+                    .at(*span)
                     .help("rule out the division by zero, overflow or bad index first, as in `y != 0 and 6 div y > 0`")
             }
+            &Concern::DroppedObjective(task) => self
+                .about_task(Code::DroppedObjective, task, "would be missing from the product, so that synthesis from that would ignore it")
+                .help("a product keeps only the named modes that it enters; `--ignore-modes` writes it without any"),
             Concern::Renamed { wanted, name } => {
                 Diagnostic::warning(Code::SupervisorRenamed, format!("the supervisor is named `{name}`, since `{wanted}` is taken"))
             }
-            &Concern::FailingStep(event, rule) => {
+            &Concern::FailingStep(event, rule, ref state) => {
                 let how = if matches!(rule, Rule::Range(_)) { "leaves this range" } else { "fails to evaluate this" };
-                let message = format!("the product lacks the steps in which `{}` {how}", model.event_name(event));
-                Diagnostic::warning(Code::FailingStep, message).at(rule.span(model)).help("`cifmodal check` shows a run that leads there")
+                let (event, state) = (model.event_name(event), self.state_with(&self.valuation(state, |_| true)));
+                Diagnostic::warning(Code::FailingStep, format!("the product would lack a step, since `{event}` {how} in {state}"))
+                    .at(rule.span(model))
+                    .help("give the edge a guard that rules this out; `cifmodal check` shows a trace that leads there")
             }
             Concern::MaximalityUnchecked => {
                 Diagnostic::warning(Code::MaximalityUnchecked, "maximality is not checked, since the supervisor is not correct")
@@ -88,6 +92,33 @@ impl Names<'_> {
                 self.about_automaton(Code::SingleUseControllable, id, &format!("is the only one with `{}`", model.event_name(event)))
             }
         }
+    }
+
+    fn state_with(self, values: &Valuation) -> String {
+        if values.is_empty() {
+            "every state".into()
+        } else {
+            format!("the state with {}", valuation_text(values, MAX_ITEMS))
+        }
+    }
+
+    fn blocking(self, start: &State, state: &State) -> Diagnostic {
+        let differing = self.valuation(state, |variable| start[variable] != state[variable]);
+        let which = if start == state { "the initial state".into() } else { self.state_with(&differing) };
+        let message = format!(
+            "the declared objectives hold, but the system is blocking: no marked state can be reached from {which}"
+        );
+        let own = |task: &usize| self.objective(*task).notion.replaces_standard();
+        let first = (0..self.system.tasks.len()).find(own);
+        let label = match first.map(|task| target_word(self.objective(task))) {
+            Some("goal") => "this replaces ordinary nonblocking, and asks for its goal instead of a marked state",
+            _ => "this replaces ordinary nonblocking",
+        };
+        let spans = first.and_then(|task| self.span(Demand::Objective(task)));
+        spans
+            .into_iter()
+            .fold(Diagnostic::warning(Code::Blocking, message), |warning, span| warning.label(span, label))
+            .help("to have synthesis avoid such states too, pass `--standard`, or start the model with: @@nonblocking")
     }
 
     fn about_automaton(self, code: Code, id: AutomatonId, what: &str) -> Diagnostic {

@@ -45,7 +45,9 @@ struct CellFields {
 struct FamilyFields {
     objective: String,
     members: Vec<String>,
+    faults: Vec<String>,
     tolerates: usize,
+    reachable_faults: usize,
     states: String,
     /// The rest is about one more fault.
     lost_events: Vec<String>,
@@ -111,15 +113,25 @@ impl Names<'_> {
     }
 
     /// How many faults at once a family tolerates, as a sentence.
-    pub fn tolerance(self, &Tolerance { task, members, tolerates, .. }: &Tolerance) -> String {
-        let count = match tolerates {
-            _ if tolerates == members && members == 1 => "any fault of its member".into(),
-            _ if tolerates == members => format!("all {members} faults at once"),
-            0 => "0 faults: some single fault costs an event, or the supervisor".into(),
+    pub fn tolerance(self, tolerance: &Tolerance) -> String {
+        let (&Tolerance { members, tolerates, reachable, .. }, family) = (tolerance, self.task(tolerance.task));
+        let count = match tolerance.shown() {
+            _ if reachable == 0 => {
+                return format!("The {family} never has a fault, so nothing shows that it tolerates one.");
+            }
+            0 => {
+                return format!(
+                    "The {family} does not tolerate every single fault: at least one loses an event, or leaves no supervisor."
+                );
+            }
+            1 if members == 1 => "any fault of its one fallible member".into(),
             1 => "any one fault at a time".into(),
-            _ => format!("any {tolerates} faults at once, of {members}"),
+            shown if shown == members => format!("all {members} faults at once"),
+            shown => format!("any {shown} of its {members} faults at once"),
         };
-        format!("{} tolerates {count}.", self.task(task))
+        let is_capped = reachable < members && reachable <= tolerates;
+        let cap = if is_capped { " The plant never has more at once, so nothing is known about more." } else { "" };
+        format!("The {family} tolerates {count}.{cap}")
     }
 }
 
@@ -131,7 +143,7 @@ pub fn fields(
     declared: &[Objective],
 ) -> Fields {
     let lost = |cost: Option<&Cost>| cost.map(|cost| names.events(&cost.lost_events)).unwrap_or_default();
-    let cells = cells.iter().map(|Cell { task, fault, cost }| CellFields {
+    let lines = cells.iter().map(|Cell { task, fault, cost }| CellFields {
         objective: names.objective(*task).name.clone(),
         fault: names.fault_fields(*fault),
         verdict: verdict(cost.as_ref()),
@@ -141,16 +153,18 @@ pub fn fields(
     let families = families.iter().map(|family| FamilyFields {
         objective: names.objective(family.task).name.clone(),
         members: names.objective(family.task).each.iter().map(|&member| names.expr(member)).collect(),
+        faults: names.faults(family.task),
         tolerates: family.tolerates,
+        reachable_faults: family.reachable,
         states: family.states.to_string(),
         lost_events: lost(family.beyond.as_ref()),
         fatal: family.beyond.as_ref().is_some_and(Cost::is_fatal),
         minimal_faults: family.failing.as_ref().map(|sets| names.cut_set_fields(sets)),
         example: if let Some(Loss::Step(cut)) = &family.why { Some(names.example(cut)) } else { None },
         reason: if let Some(Loss::Everything(chain)) = &family.why { Some(names.reason(chain)) } else { None },
-        annotation: tolerating(names, &declared[family.task], family.tolerates),
+        annotation: tolerating(names, &declared[family.task], family, cells),
     });
-    Fields { result: "supervisor", states: baseline.to_string(), cells: cells.collect(), families: families.collect() }
+    Fields { result: "supervisor", states: baseline.to_string(), cells: lines.collect(), families: families.collect() }
 }
 
 /// One row for each fault, and one column for each of the `families`.
@@ -163,7 +177,7 @@ pub fn table(names: Names, baseline: &BigUint, families: &[usize], cells: &[Cell
     }
     text.line(
         0,
-        "To finish with one fault that stays is free, costs some of those states, or is fatal: no supervisor exists.",
+        "Cost of tolerating each permanent fault (free: none; costly: fewer states; fatal: no supervisor exists):",
     );
     let mut headings = Vec::from_iter(families.iter().map(|&task| names.objective(task).name.clone()));
     if headings.iter().any(|heading| heading.chars().count() > MAX_HEADING || heading.contains(char::is_control)) {
@@ -195,7 +209,7 @@ pub fn table(names: Names, baseline: &BigUint, families: &[usize], cells: &[Cell
         costs.entry((cell.task, names.cost(cost, baseline))).or_default().push(names.cut_set(&[cell.fault]));
     }
     if !costs.is_empty() {
-        text.paragraph("What the costly ones cost:");
+        text.paragraph("What each costly fault loses:");
     }
     for ((task, cost), faults) in costs {
         let family = if families.len() > 1 { format!(" for {}", names.task(task)) } else { String::new() };
@@ -208,26 +222,29 @@ pub fn table(names: Names, baseline: &BigUint, families: &[usize], cells: &[Cell
 pub fn family(names: Names, baseline: &BigUint, tolerance: &Tolerance) -> String {
     let mut text = Text::default();
     text.paragraph(names.tolerance(tolerance));
-    if tolerance.tolerates > 0 {
+    if tolerance.shown() > 0 {
         text.line(
             2,
             format!("With those, the supervisor reaches {}, and loses no event.", counted(&tolerance.states, "state")),
         );
     }
     let Some(beyond) = &tolerance.beyond else { return text.to_string() };
-    let with =
-        if tolerance.tolerates == 0 { "For any one fault".into() } else { format!("For {}", tolerance.tolerates + 1) };
+    let with = if tolerance.tolerates == 0 {
+        "To tolerate any one fault".into()
+    } else {
+        format!("To tolerate {} at once", tolerance.tolerates + 1)
+    };
     if beyond.is_fatal() {
-        text.line(2, format!("{with}, no supervisor exists."));
+        text.line(2, format!("{with} is impossible: no supervisor exists."));
     } else {
         let (states, events) =
             (counted(baseline - &beyond.states, "state"), counted(beyond.lost_events.len(), "event"));
-        text.line(2, format!("{with}, it loses {states} and {events}:"));
+        text.line(2, format!("{with}, the supervisor would lose {states} and {events}:"));
         text.names(4, &names.events(&beyond.lost_events));
     }
     if let Some(failing) = &tolerance.failing {
         let shown = (MAX_ITEMS / (tolerance.tolerates + 1)).max(1);
-        text.line(2, format!("The faults that call for that: {}", names.cut_sets(failing, shown)));
+        text.line(2, format!("Minimal cut sets: {}", names.cut_sets(failing, shown)));
     }
     match &tolerance.why {
         Some(Loss::Step(cut)) => text.example(names, cut),
@@ -243,7 +260,7 @@ pub fn family(names: Names, baseline: &BigUint, tolerance: &Tolerance) -> String
 }
 
 /// It starts with an empty line.
-pub fn annotations(names: Names, families: &[Tolerance], declared: &[Objective]) -> String {
+pub fn annotations(names: Names, cells: &[Cell], families: &[Tolerance], declared: &[Objective]) -> String {
     let mut text = Text::default();
     text.paragraph(match families.len() {
         1 => "To declare just what is tolerated, put this at the top of the file, in place of the family:",
@@ -252,6 +269,6 @@ pub fn annotations(names: Names, families: &[Tolerance], declared: &[Objective])
               found with the others free of faults, so together they may cost more:"
         }
     });
-    families.iter().for_each(|family| text.verbatim(tolerating(names, &declared[family.task], family.tolerates)));
+    families.iter().for_each(|family| text.verbatim(tolerating(names, &declared[family.task], family, cells)));
     text.to_string()
 }

@@ -2,7 +2,7 @@
 
 use crate::lower::unmatched;
 use crate::model::{EventId, Label, Member, Model, Role, Universe};
-use crate::source::{Code, Diagnostic};
+use crate::source::{Code, Diagnostic, quoted};
 
 /// The events and the input variables.
 pub fn labels(model: &Model) -> impl Iterator<Item = Label> {
@@ -44,8 +44,15 @@ pub fn events_matching(model: &Model, pattern: &str) -> Result<Vec<EventId>, Dia
     let candidates = Universe::Labels.candidates(model);
     let members = candidates.matching(pattern, Universe::Labels, model);
     let members = members.map_err(|part| unmatched(&part, Universe::Labels, &candidates))?;
-    Ok(members
-        .into_iter()
-        .filter_map(|member| if let Member::Event(event) = member { Some(event) } else { None })
-        .collect())
+    let events = Vec::from_iter(
+        members.into_iter().filter_map(|it| if let Member::Event(event) = it { Some(event) } else { None }),
+    );
+    if events.is_empty() || pattern.trim_start().starts_with('-') {
+        let error =
+            Diagnostic::error(format!("the pattern {} does not select the events that it seems to", quoted(pattern)));
+        return Err(error.help(
+            "a pattern starts with an empty selection, and has to leave an event; for all but some, write `*, -NAME`",
+        ));
+    }
+    Ok(events)
 }

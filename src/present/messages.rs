@@ -32,11 +32,7 @@ impl Message {
 
 /// Whether a warning says that a mode or an objective is not what it seems. Each of those is always shown.
 fn is_about_objective(code: Code) -> bool {
-    use Code::{Blocking, EmptyObjective, FailingPredicate, NearMissMode, NoMarkedState, NoTarget, PatternStart};
-    matches!(
-        code,
-        Blocking | EmptyObjective | FailingPredicate | NearMissMode | NoMarkedState | NoTarget | PatternStart
-    )
+    code.stops_success() || matches!(code, Code::NoMarkedState | Code::NoTarget)
 }
 
 /// The text for a terminal, in pieces that end without a line break.

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::wording::{abridged, counted};
 use crate::emit::cif::expr_text;
-use crate::model::{ComponentId, Expr, ExprId, Label, Model, Notion, Objective, ROOT, Range, Type, VariableId};
+use crate::model::{ComponentId, Expr, ExprId, Fallible, Label, Model, Notion, Objective, ROOT, Type, VariableId};
 use crate::pipeline::Demand;
 use crate::source::{Sources, Span, quoted};
 use crate::space::State;
@@ -192,7 +192,7 @@ impl<'a> Names<'a> {
         self.comparison(expr, value, true)
     }
 
-    fn comparison(self, expr: ExprId, value: i64, equal: bool) -> String {
+    pub fn comparison(self, expr: ExprId, value: i64, equal: bool) -> String {
         let subject = || match self.system.exprs[expr] {
             Expr::Variable(..) | Expr::At(..) | Expr::Named(..) => self.expr(expr),
             _ => format!("({})", self.expr(expr)),
@@ -206,18 +206,17 @@ impl<'a> Names<'a> {
     }
 
     pub fn type_of(self, expr: ExprId) -> Type {
-        use crate::model::UnaryOp::Not;
-        let (model, exprs) = (self.model, &self.system.exprs);
-        match exprs[expr] {
-            Expr::Variable(variable, _) => model.variables[variable].ty,
-            Expr::Named(definition, _) => model.definitions[definition].ty,
-            Expr::Literal(enumeration, _) => Type::Enumeration(enumeration),
-            Expr::If(_, otherwise) => self.type_of(otherwise),
-            Expr::Bool(_) | Expr::At(..) | Expr::And(_) | Expr::Or(_) | Expr::Unary(Not, _) => Type::Bool,
-            Expr::Binary(op, ..) if op.compares() => Type::Bool,
-            Expr::Lookup(table, _) => exprs.tables[table].ty.unwrap_or(Type::Int(Range::INT)),
-            Expr::Int(_) | Expr::Received(_) | Expr::Unary(..) | Expr::Binary(..) => Type::Int(Range::INT),
-        }
+        self.model.type_of(&self.system.exprs, expr)
+    }
+
+    /// The faults of a task's family, each as a predicate.
+    pub fn faults(self, task: usize) -> Vec<String> {
+        let healthy = self.objective(task).fallible.iter().flatten().flat_map(Fallible::healthy);
+        let fault = |(expr, value)| match (self.type_of(expr), value) {
+            (Type::Bool, 0) => self.expr(expr),
+            _ => self.comparison(expr, value, false),
+        };
+        healthy.map(fault).collect()
     }
 
     /// Each member of a task's family, with its value in a state.

@@ -221,6 +221,8 @@ impl Names<'_> {
         lines.extend(
             run.steps.iter().zip(before).map(|((label, after), before)| self.step_command(before, *label, after)),
         );
+        // A scenario without any command is refused.
+        lines.extend((run.steps.is_empty() && matches!(opening, Opening::Only)).then(|| "state".into()));
         lines.extend(comment(ending));
         lines.join("\n") + "\n"
     }

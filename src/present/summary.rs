@@ -29,6 +29,8 @@ pub struct Fields {
     never_happening: Vec<String>,
     missing_events: Vec<String>,
     objectives: Vec<String>,
+    never_entered: Vec<String>,
+    faults: Vec<String>,
     output: Option<String>,
 }
 
@@ -45,6 +47,25 @@ pub enum Outcome<'a> {
 pub fn never(names: Names, summary: &Summary, controllable: bool) -> Vec<String> {
     let events = summary.never_happening.iter().filter(|&&it| names.model.events[it].controllable == controllable);
     events.map(|&event| names.model.event_name(event)).collect()
+}
+
+/// The faults that the `faults` fields count.
+pub fn counted_faults(names: Names) -> Vec<String> {
+    let bounded = (0..names.system.tasks.len()).filter(|&task| names.objective(task).faults.is_some());
+    indexmap::IndexSet::<_>::from_iter(bounded.flat_map(|task| names.faults(task))).into_iter().collect()
+}
+
+/// For a model with a `faults` field, the line that says what it counts.
+pub fn faults_line(names: Names) -> Option<String> {
+    let faults = counted_faults(names);
+    let listed = if faults.is_empty() { "none".into() } else { faults.join(", ") };
+    names.system.tasks.iter().any(|task| task.objective.faults.is_some()).then(|| format!("Faults: {listed}"))
+}
+
+/// The line on the modes and objectives that the supervisor avoids altogether, if there are any.
+pub fn never_entered_line(names: Names, tasks: &[usize]) -> Option<String> {
+    let titles = Vec::from_iter(tasks.iter().map(|&task| names.task(task)));
+    (!titles.is_empty()).then(|| format!("Never entered under the supervisor: {}", abridged(&titles, MAX_EVENTS)))
 }
 
 /// The comment on top of a supervisor's file.
@@ -71,12 +92,15 @@ pub fn fields(names: Names, summary: &Summary, outcome: Outcome) -> Fields {
         never_happening: never(names, summary, false),
         missing_events: if let Outcome::Lacks(events) = outcome { events.to_vec() } else { Vec::new() },
         objectives: names.tasks(),
+        never_entered: summary.never_entered.iter().map(|&task| names.task(task)).collect(),
+        faults: counted_faults(names),
         output: if let Outcome::Written(path) = outcome { Some(path.display().to_string()) } else { None },
     }
 }
 
 pub fn text(names: Names, summary: &Summary, outcome: Outcome) -> String {
     let mut lines = vec![format!("Objectives: {}", abridged(&names.tasks(), MAX_OBJECTIVES))];
+    lines.extend(faults_line(names));
     if !matches!(outcome, Outcome::Empty) {
         let transitions = summary.transitions.map(|count| format!(" and {}", counted(count, "transition")));
         lines.push(format!(
@@ -91,6 +115,7 @@ pub fn text(names: Names, summary: &Summary, outcome: Outcome) -> String {
             let kept = &summary.initial_states - &summary.dropped_initial_states;
             lines.push(format!("Dropped {}; {kept} left", counted(&summary.dropped_initial_states, "initial state")));
         }
+        lines.extend(never_entered_line(names, &summary.never_entered));
         for (heading, controllable) in [("Never enabled", true), ("Uncontrollable, and never happening", false)] {
             let events = never(names, summary, controllable);
             lines.extend((!events.is_empty()).then(|| format!("{heading}: {}", abridged(&events, MAX_EVENTS))));

@@ -7,6 +7,7 @@ use super::controller::CAVEAT;
 use super::faults::FaultFields;
 use super::names::{Names, Part, Valuation, objective_failure, valuation_text};
 use super::runs::{Step, Story, step_lines};
+use super::summary;
 use super::text::MAX_ITEMS;
 use super::wording::{abridged, counted};
 use crate::model::{EventId, Kind, OtherPlant};
@@ -22,6 +23,8 @@ pub struct Fields<'a> {
     verdicts: Lines<'a>,
     #[serde(skip_serializing_if = "Option::is_none")]
     dropped_initial_state: Option<Valuation>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    never_entered: Vec<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     missing_events: Vec<String>,
 }
@@ -224,6 +227,7 @@ pub fn fields<'a>(names: Names<'a>, checked: &'a Checked) -> Fields<'a> {
         states: checked.states.to_string(),
         verdicts: Lines(names, &checked.verdicts),
         dropped_initial_state: names.dropped_start(checked),
+        never_entered: checked.never_entered.iter().map(|&task| names.task(task)).collect(),
         missing_events: missing.flat_map(|events| names.event_names(events)).collect(),
     }
 }
@@ -260,10 +264,11 @@ pub fn conclusion(names: Names, checked: &Checked) -> String {
     let dropped = names.dropped_start(checked).filter(|start| !start.is_empty()).map(|start| {
         format!("The supervisors drop initial states of the plant, such as: {}\n", valuation_text(&start, MAX_ITEMS))
     });
-    let (dropped, hint) = (dropped.unwrap_or_default(), hint.unwrap_or_default());
+    let notes = [summary::faults_line(names), summary::never_entered_line(names, &checked.never_entered)];
+    let notes = String::from_iter(notes.into_iter().flatten().map(|line| line + "\n").chain(dropped));
     let has_controller = verdicts.iter().any(|verdict| verdict.property == Property::FiniteResponse);
     let caveat = if has_controller { format!("{CAVEAT}\n") } else { String::new() };
-    format!("{dropped}{caveat}{outcome}, in {}.{hint}", counted(states, "reachable state"))
+    format!("{notes}{caveat}{outcome}, in {}.{}", counted(states, "reachable state"), hint.unwrap_or_default())
 }
 
 pub fn other_plant(OtherPlant { automaton, in_file, in_model }: &OtherPlant) -> Diagnostic {

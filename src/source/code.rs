@@ -7,6 +7,8 @@ use std::fmt;
 enum Standing {
     Firm,
     Allowable,
+    /// Unless it is allowed, it stops a command that would write a model or say that all holds.
+    Stopping,
 }
 
 macro_rules! codes {
@@ -30,7 +32,7 @@ codes! {
     Duplicate "duplicate" Firm "something that must be unique is there twice",
     Unsupported "unsupported" Firm "valid CIF outside the supported subset",
     Unmergeable "unmergeable" Firm "two models that are merged declare one name in ways that do not go together",
-    NearMissAnnotation "near-miss-annotation" Allowable "an annotation is one typo away from one of cifmodal's",
+    NearMissAnnotation "near-miss-annotation" Allowable "the name of an annotation is close to one of cifmodal's",
 
     // Errors in running a command.
     NoPlant "no-plant" Firm "the model has no plant automaton",
@@ -40,7 +42,18 @@ codes! {
     Limit "limit" Firm "a limit on time, memory or size was reached",
     Internal "internal" Firm "two parts of cifmodal disagree, which is a fault in cifmodal",
 
+    // Doubts about what was meant.
+    Blocking "blocking" Stopping "the declared objectives hold, but from some reachable state no marked state can be reached",
+    EmptyObjective "empty-objective" Stopping "the plant never reaches a mode, or a state that an objective applies to",
+    FailingPredicate "failing-predicate" Stopping "a marker, initial or mode predicate fails to evaluate, and would count as false",
+    NoInitialState "no-initial-state" Stopping "there is no initial state",
+    NearMissMode "near-miss-mode" Stopping "the names of two modes, or of two families, are one typo apart",
+    PatternStart "pattern-starts-with-minus" Stopping "a pattern starts with `-`, which removes nothing there",
+    FailingStep "failing-step" Stopping "the product would lack steps that leave a range or fail to evaluate",
+    DroppedObjective "dropped-objective" Stopping "the product would lack a family or an objective that the model declares",
+
     // Warnings from reading a model.
+    BadEncoding "bad-encoding" Allowable "a string holds bytes that are not UTF-8",
     ImportCase "import-case" Allowable "an import differs from its file in letter case",
     NeedlessImport "needless-import" Allowable "a file imports itself, or another file twice",
     CarriageReturn "carriage-return" Allowable "a lone carriage return ends a comment, where ESCET reads on",
@@ -61,9 +74,8 @@ codes! {
     NoInitialLocation "no-initial-location" Allowable "an automaton has no initial location",
     UnreachableLocation "unreachable-location" Allowable "no edge leads from an initial location to a location",
     IdleInvariant "idle-invariant" Allowable "an invariant restricts an event that no automaton has",
+    EventWithoutPlant "event-without-plant" Allowable "a requirement has an event that no plant has",
     PlantReadsRequirement "plant-reads-requirement" Allowable "a plant reads the state of a requirement",
-    PatternStart "pattern-starts-with-minus" Allowable "a pattern starts by removing from nothing",
-    NearMissMode "near-miss-mode" Allowable "the names of two modes are one typo apart",
 
     // Warnings that ESCET's event-based synthesis gives on request.
     DisjointGroups "disjoint-groups" Allowable "a group of automata shares no event with the others",
@@ -72,16 +84,11 @@ codes! {
     SingleUseControllable "single-use-controllable" Allowable "only one automaton has a controllable event",
 
     // Warnings from solving a model.
-    NoInitialState "no-initial-state" Allowable "the model has no initial state",
     NoMarkedState "no-marked-state" Allowable "the model has no marked state",
     IdleEvent "idle-event" Allowable "the model never enables an event, in any state",
-    EmptyObjective "empty-objective" Allowable "a mode or an objective applies to no reachable state",
     NoTarget "no-target" Allowable "a mode or an objective has no reachable marked state or goal",
-    Blocking "blocking" Allowable "the supervisor meets its objectives, but is blocking in the ordinary sense",
     SupervisorRenamed "supervisor-renamed" Allowable "the name that was asked for the supervisor is taken",
-    FailingStep "failing-step" Allowable "the product lacks steps that leave a range or fail to evaluate",
     MaximalityUnchecked "maximality-unchecked" Allowable "a supervisor that is not correct is not checked for maximality",
-    FailingPredicate "failing-predicate" Allowable "a marker, initial or mode predicate fails to evaluate, and counts as false",
     OtherPlant "other-plant" Allowable "a supervisor's file has a plant that the model defines differently, or not at all",
     UnenforcedRequirements "unenforced-requirements" Allowable "violated requirements stand in the supervisor's own file",
 
@@ -104,7 +111,23 @@ impl Code {
     }
 
     pub fn can_be_allowed(self) -> bool {
-        TABLE[self as usize].2 == Standing::Allowable
+        TABLE[self as usize].2 != Standing::Firm
+    }
+
+    /// Whether going on would be a guess at what the user meant.
+    pub fn stops_success(self) -> bool {
+        TABLE[self as usize].2 == Standing::Stopping
+    }
+
+    /// The code with this name, as `--allow` and `@@allow` take it, or else what is wrong with the name.
+    pub fn allowable(name: &str) -> Result<Code, String> {
+        let allowable = Code::all().filter(|code| code.can_be_allowed());
+        let nearest = allowable.map(Code::name).min_by_key(|other| strsim::levenshtein(other, name));
+        match Code::parse(name) {
+            Some(code) if code.can_be_allowed() => Ok(code),
+            Some(_) => Err("that is an error, which cannot be allowed".into()),
+            None => Err(format!("expected the code of a warning, such as `{}`", nearest.unwrap_or_default())),
+        }
     }
 
     #[cfg(test)]

@@ -36,6 +36,15 @@ impl Diagnostic {
         Self { severity: Severity::Warning, code, ..Self::error(message) }
     }
 
+    /// The error that a warning becomes if it [stops a success](Code::stops_success).
+    pub fn into_refusal(self) -> Self {
+        let code = self.code;
+        let way_out =
+            format!("if this is intended, pass `--allow {code}`, or start the model with: @@allow(\"{code}\")");
+        let help = self.help.iter().map(String::as_str).chain([&*way_out]).collect::<Vec<_>>().join("\n");
+        Self { severity: Severity::Error, help: Some(help), ..self }
+    }
+
     pub fn at(self, span: Span) -> Self {
         self.label(span, "")
     }

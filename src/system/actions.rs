@@ -85,7 +85,12 @@ impl Builder<'_> {
             common.push(participant);
         }
         common.extend(uses.invariants.iter().map(|&invariant| self.invariant_participant(invariant)));
-        self.system.gates.extend(common.iter().map(|&Participant { rule, allows, .. }| Gate { event, rule, allows }));
+        self.system.gates.extend(common.iter().map(|&Participant { rule, kind, allows, .. }| Gate {
+            event,
+            rule,
+            kind,
+            allows,
+        }));
 
         let mut control = Control { event, allowed: Exprs::FALSE, overlaps: Vec::new() };
         match self.model.events[event].channel {
@@ -136,13 +141,13 @@ impl Builder<'_> {
         let controllable = self.model.events[event].controllable;
         let restricts = |kind| purpose.restricts(kind);
         if controllable {
-            if purpose == Purpose::Verification {
+            if purpose != Purpose::Synthesis {
                 self.add_hazards(event, participants, &restricts)?;
             }
             self.extend_control(participants, receiver, control)?;
         } else {
             let is_plant = |kind| kind == Kind::Plant;
-            self.add_hazards(event, participants, &is_plant)?;
+            self.add_hazards(event, participants, &|kind| is_plant(kind) || purpose == Purpose::Product)?;
             let enabled = self.enabled(participants, &is_plant);
             control.allowed = self.system.exprs.or([control.allowed, enabled]);
         }

@@ -41,6 +41,10 @@ impl Influence {
         Self { touched: system.actions.iter_enumerated().map(touched).collect(), writers }
     }
 
+    pub fn touched(&self, action: ActionId) -> &[VariableId] {
+        &self.touched[action]
+    }
+
     pub fn writers(&self, variable: VariableId) -> &[ActionId] {
         &self.writers[variable]
     }

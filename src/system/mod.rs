@@ -16,7 +16,7 @@ use index_vec::IndexVec;
 
 pub use definedness::where_true;
 pub use influence::Influence;
-pub use relax::{dropping, guard_automaton, leaving_out, observed, open_loop, rules_of_kind};
+pub use relax::{dropping, guard_automaton, leaving_out, observed, open_loop, plant_alone, rules_of_kind};
 
 use crate::limits::Limited;
 use crate::model::{
@@ -52,9 +52,13 @@ pub struct System {
     pub ranges: IndexVec<VariableId, Range>,
     /// The expression that reads each variable.
     pub reads: IndexVec<VariableId, ExprId>,
+    /// Expressions with few values each, which order the states as the values of the variables do.
+    pub sort_keys: Vec<ExprId>,
     /// The plant's state invariants. Other valuations are no states: they are not initial, and no step enters them.
     pub valid: ExprId,
     pub initial: ExprId,
+    /// The conditions that make up `initial`, each with its place.
+    pub initial_conditions: Vec<(Span, ExprId)>,
     /// What happens beyond a state that breaks this does not matter, so an engine need not explore it.
     /// In synthesis it excludes every hazard; in verification it is the supervisors' state invariants.
     pub admitted: ExprId,
@@ -120,6 +124,7 @@ pub struct Hazard {
 pub struct Doubt {
     pub span: Span,
     pub usage: Usage,
+    pub predicate: ExprId,
     pub states: ExprId,
 }
 
@@ -136,6 +141,7 @@ pub enum Usage {
 pub struct Gate {
     pub event: EventId,
     pub rule: Rule,
+    pub kind: Kind,
     pub allows: ExprId,
 }
 
@@ -173,6 +179,8 @@ impl Rule {
 #[derive(Clone, Debug)]
 pub struct Task {
     pub objective: Objective,
+    /// Its `from` and `within`.
+    pub applies: ExprId,
     pub target: ExprId,
 }
 
@@ -201,14 +209,18 @@ impl<'a> Builder<'a> {
     fn new(model: &'a Model, purpose: Purpose) -> Self {
         let ranges: IndexVec<_, _> = model.variables.iter().map(|variable| model.range(variable.ty)).collect();
         let mut exprs = model.exprs.clone();
-        let reads = ranges.iter_enumerated().map(|(id, &range)| exprs.add(Expr::Variable(id, range))).collect();
+        let reads: IndexVec<_, _> =
+            ranges.iter_enumerated().map(|(id, &range)| exprs.add(Expr::Variable(id, range))).collect();
+        let sort_keys = reads.iter().flat_map(|&read| predicates::digits(&mut exprs, read)).collect();
         let system = System {
             exprs,
             types: model.variables.iter().map(|variable| variable.ty).collect(),
             ranges,
             reads,
+            sort_keys,
             valid: Exprs::TRUE,
             initial: Exprs::TRUE,
+            initial_conditions: Vec::new(),
             admitted: Exprs::TRUE,
             actions: IndexVec::new(),
             hazards: Vec::new(),
@@ -253,6 +265,13 @@ impl System {
         Ok(system)
     }
 
+    /// The same system for synthesis, in which a step that would break one of these rules is merely missing.
+    pub fn ignoring(mut self, rules: &[Rule]) -> Self {
+        self.hazards.retain(|hazard| !rules.contains(&hazard.rule));
+        let avoided = Vec::from_iter(self.hazards.iter().map(|hazard| self.exprs.not(hazard.states)));
+        Self { admitted: self.exprs.and(avoided), ..self }
+    }
+
     /// Where an expression of the model can be evaluated, unless that is plainly everywhere.
     pub fn where_defined(&self, expr: ExprId) -> Option<ExprId> {
         self.defined.get(&expr).copied().filter(|&defined| defined != Exprs::TRUE)
@@ -260,7 +279,7 @@ impl System {
 
     /// The task of ordinary nonblocking.
     pub fn standard_task(&self) -> Task {
-        Task { objective: Objective::standard(), target: self.marked }
+        Task { objective: Objective::standard(), applies: Exprs::TRUE, target: self.marked }
     }
 
     /// The events that a written automaton has: those in use, but for uncontrollable ones that can never synchronize.

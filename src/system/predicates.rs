@@ -11,13 +11,21 @@ use crate::source::Span;
 impl Builder<'_> {
     pub(super) fn add_initial(&mut self) {
         let model = self.model;
-        // Each with where it fails instead.
+        // Each with the doubts about it.
         let mut conditions = Vec::new();
-        for component in &model.components {
-            let (first, span) = (self.system.doubts.len(), component.declaration.span);
-            let mut own: Vec<_> = component.initial.iter().map(|&it| self.doubted(it, span, Usage::Initial)).collect();
-            own.extend(component.automaton.map(|id| self.in_location_where(id, Usage::Initial)));
-            conditions.extend(own.into_iter().map(|condition| (condition, first..self.system.doubts.len())));
+        for (id, component) in model.components.iter_enumerated() {
+            for &predicate in &component.initial {
+                let (first, span) = (self.system.doubts.len(), self.span_of(id, predicate));
+                let condition = self.doubted(predicate, span, Usage::Initial);
+                conditions.push((span, condition, first..self.system.doubts.len()));
+            }
+            if let Some(automaton) = component.automaton {
+                let (first, locations) = (self.system.doubts.len(), &model.automata[automaton].locations);
+                let start = locations.iter().find(|location| location.initial != Exprs::FALSE);
+                let span = start.map_or(component.declaration.span, |location| location.declaration.span);
+                let condition = self.in_location_where(automaton, Usage::Initial);
+                conditions.push((span, condition, first..self.system.doubts.len()));
+            }
         }
         for (id, variable) in model.variables.iter_enumerated() {
             let Role::Discrete { initial: Some(values) } = &variable.role else { continue };
@@ -26,16 +34,27 @@ impl Builder<'_> {
                 let equal = self.system.exprs.add(Expr::Binary(BinaryOp::Equal, self.system.reads[id], value));
                 options.push(self.doubted(equal, variable.declaration.span, Usage::Initial));
             }
-            conditions.push((self.system.exprs.or(options), first..self.system.doubts.len()));
+            conditions.push((
+                variable.declaration.span,
+                self.system.exprs.or(options),
+                first..self.system.doubts.len(),
+            ));
         }
-        let System { exprs, doubts, initial, .. } = &mut self.system;
-        *initial = exprs.and(conditions.iter().map(|(condition, _)| *condition));
+        let System { exprs, doubts, initial, initial_conditions, .. } = &mut self.system;
+        *initial_conditions = conditions.iter().map(|&(span, condition, _)| (span, condition)).collect();
+        *initial = exprs.and(conditions.iter().map(|&(_, condition, _)| condition));
         if !doubts.is_empty() {
             let failing = |own: Range<usize>| doubts[own].iter().map(|doubt| doubt.states);
-            let possible: Vec<_> = conditions.into_iter().map(|(it, own)| exprs.or(failing(own).chain([it]))).collect();
+            let possible: Vec<_> =
+                conditions.into_iter().map(|(_, it, own)| exprs.or(failing(own).chain([it]))).collect();
             let possible = exprs.and(possible);
             doubts.iter_mut().for_each(|doubt| doubt.states = exprs.and([possible, doubt.states]));
         }
+    }
+
+    fn span_of(&self, component: ComponentId, predicate: ExprId) -> Span {
+        let span = self.model.predicate_spans.get(&(component, predicate));
+        span.copied().unwrap_or(self.model.components[component].declaration.span)
     }
 
     /// Where a predicate can be evaluated and is true. It notes where it cannot.
@@ -47,7 +66,7 @@ impl Builder<'_> {
     fn doubt(&mut self, expr: ExprId, applies: ExprId, span: Span, usage: Usage) {
         let undefined = self.undefined(expr);
         let states = self.system.exprs.and([applies, undefined]);
-        self.system.doubts.extend((states != Exprs::FALSE).then_some(Doubt { span, usage, states }));
+        self.system.doubts.extend((states != Exprs::FALSE).then_some(Doubt { span, usage, predicate: expr, states }));
     }
 
     fn in_location_where(&mut self, automaton: AutomatonId, usage: Usage) -> ExprId {
@@ -97,12 +116,9 @@ impl Builder<'_> {
 
     pub(super) fn add_tasks(&mut self, objectives: &[Objective]) {
         let mut markings: IndexVec<ComponentId, ExprId> = IndexVec::new();
-        for component in &self.model.components {
-            let mut conditions: Vec<_> = component
-                .marked
-                .iter()
-                .map(|&it| self.doubted(it, component.declaration.span, Usage::Marked))
-                .collect();
+        for (id, component) in self.model.components.iter_enumerated() {
+            let mut conditions: Vec<_> =
+                component.marked.iter().map(|&it| self.doubted(it, self.span_of(id, it), Usage::Marked)).collect();
             conditions.extend(component.automaton.map(|id| self.in_location_where(id, Usage::Marked)));
             markings.push(self.system.exprs.and(conditions));
         }
@@ -113,14 +129,46 @@ impl Builder<'_> {
                 Some(components) => self.system.exprs.and(components.iter().map(|&component| markings[component])),
             };
             let span = objective.declarations.first().copied().unwrap_or_default();
-            for &expr in [objective.from, objective.within, objective.goal].iter().chain(&objective.each) {
-                self.doubt(expr, Exprs::TRUE, span, Usage::Objective);
+            let within = self.doubted(objective.within, span, Usage::Objective);
+            for &expr in [objective.from, objective.goal].iter().chain(&objective.each) {
+                self.doubt(expr, within, span, Usage::Objective);
             }
-            let goal = self.holds(objective.goal);
-            let target = self.system.exprs.and([goal, marking]);
-            let (from, within) = (self.holds(objective.from), self.holds(objective.within));
-            self.system.tasks.push(Task { objective: Objective { from, within, ..objective.clone() }, target });
+            let (from, goal) = (self.holds(objective.from), self.holds(objective.goal));
+            let (applies, target) = (self.system.exprs.and([from, within]), self.system.exprs.and([goal, marking]));
+            self.system.tasks.push(Task {
+                objective: Objective { from, within, ..objective.clone() },
+                applies,
+                target,
+            });
+        }
+        for fault in self.model.faults.iter().filter(|_| objectives.iter().any(|it| it.faults.is_some())) {
+            fault.predicates.iter().for_each(|&it| self.doubt(it, Exprs::TRUE, fault.span, Usage::Objective));
         }
         self.system.markings = markings;
     }
+}
+
+/// An integer as digits of six bits, the most significant first. Its sign is one, so that no difference overflows.
+pub(super) fn digits(exprs: &mut Exprs, value: ExprId) -> Vec<ExprId> {
+    const BITS: u32 = 6;
+    let range = exprs.bounds(value);
+    if range.size() <= 1 << BITS {
+        return vec![value];
+    }
+    let apply = |exprs: &mut Exprs, op, operand, constant| {
+        let constant = exprs.add(Expr::Int(constant));
+        exprs.add(Expr::Binary(op, operand, constant))
+    };
+    let (mut digits, mut rest) = (Vec::new(), value);
+    if range.low < 0 {
+        let (is_natural, lifted) =
+            (apply(exprs, BinaryOp::Greater, value, -1), apply(exprs, BinaryOp::Subtract, value, range.low));
+        rest = exprs.add(Expr::If([(is_natural, value)].into(), lifted));
+        digits.push(is_natural);
+    }
+    for place in (0..=range.high.max(-range.low - 1).ilog2() / BITS).rev() {
+        let shifted = apply(exprs, BinaryOp::Divide, rest, 1 << (place * BITS));
+        digits.push(apply(exprs, BinaryOp::Modulo, shifted, 1 << BITS));
+    }
+    digits
 }

@@ -113,3 +113,20 @@ pub fn with_all_starts(model: &Model) -> Model {
     }
     model
 }
+
+/// The model in which only the plants have a say. The other automata watch, or else stand still.
+pub fn plant_alone(model: &Model, others_watch: bool) -> Model {
+    let mut model = with_all_starts(model);
+    model.invariants.retain(|invariant| invariant.kind == Kind::Plant);
+    for automaton in model.automata.iter_mut().filter(|automaton| automaton.kind != Kind::Plant) {
+        for location in &mut automaton.locations {
+            if automaton.kind == Kind::Supervisor && location.initial != Exprs::FALSE {
+                location.initial = Exprs::TRUE;
+            }
+            location.edges.retain(|_| others_watch);
+        }
+        automaton.alphabet.retain(|_| others_watch);
+        automaton.monitors.clone_from(&automaton.alphabet);
+    }
+    model
+}

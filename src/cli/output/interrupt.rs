@@ -9,9 +9,10 @@ pub struct Run {
     /// The temporary files that were made.
     pub unfinished: Vec<PathBuf>,
     pub is_committed: bool,
+    was_signalled: bool,
 }
 
-static RUN: Mutex<Run> = Mutex::new(Run { unfinished: Vec::new(), is_committed: false });
+static RUN: Mutex<Run> = Mutex::new(Run { unfinished: Vec::new(), is_committed: false, was_signalled: false });
 
 fn lock() -> MutexGuard<'static, Run> {
     RUN.lock().unwrap_or_else(PoisonError::into_inner)
@@ -39,6 +40,14 @@ pub fn exit_unless_committed(status: u8, say_why: impl FnOnce()) {
     }
 }
 
+/// Once its files are in place, a run has only its answer left to print, and ends by itself unless the signal is repeated.
+fn on_signal() {
+    let mut run = lock();
+    if !run.is_committed || std::mem::replace(&mut run.was_signalled, true) {
+        end(&run, INTERRUPTED);
+    }
+}
+
 #[cfg(unix)]
 fn catch_signals() {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
@@ -54,11 +63,11 @@ fn catch_signals() {
     };
     let fatal = [SIGHUP, SIGINT, SIGTERM].into_iter().filter(|&signal| !is_ignored(signal));
     if let Ok(mut signals) = signal_hook::iterator::Signals::new(fatal) {
-        let _ = std::thread::Builder::new().spawn(move || signals.forever().next().map(|_| end(&lock(), INTERRUPTED)));
+        let _ = std::thread::Builder::new().spawn(move || signals.forever().for_each(|_| on_signal()));
     }
 }
 
 #[cfg(not(unix))]
 fn catch_signals() {
-    let _ = ctrlc::set_handler(|| end(&lock(), INTERRUPTED));
+    let _ = ctrlc::set_handler(on_signal);
 }

@@ -6,22 +6,50 @@ mod interrupt;
 mod target;
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
 pub use interrupt::exit_unless_committed;
 
-use crate::source::{Code, Diagnostic, Sources, identity, is_cifx, with_slashes, without_detours};
+use super::console::Console;
+use crate::source::{Code, Diagnostic, Sources, decode, identity, is_cifx, with_slashes, without_detours};
 use target::{Stream, Target, folder_of};
 
 /// `MODEL.cif` with another ending.
 pub fn beside(model: &Path, ending: &str) -> PathBuf {
-    let is_cif = model.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("cif"));
-    let mut path = if is_cif { model.with_extension("") } else { model.to_owned() }.into_os_string();
+    let mut path = if is_cif(model) { model.with_extension("") } else { model.to_owned() }.into_os_string();
     path.push(ending);
     path.into()
+}
+
+fn is_cif(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("cif"))
+}
+
+/// Where a supervisor or a product goes. Unless it `is_replaceable` anyway, a file there must be one that a tool wrote.
+pub fn for_model(path: PathBuf, is_replaceable: bool, console: &Console) -> Result<Destination, Diagnostic> {
+    console.replaces(None);
+    let destination = Destination::new(path, &console.sources)?;
+    if !is_replaceable && destination.path.is_file() && !is_generated(&destination.path) {
+        let error =
+            unwritable(&destination.path, "a file with that name exists, and neither cifmodal nor ESCET wrote it");
+        return Err(
+            error.help(format!("name another file with `-o`, or replace it with `-o {}`", destination.path.display()))
+        );
+    }
+    console.replaces(Some(&destination.path));
+    Ok(destination)
+}
+
+/// Ours start with a comment that says so, and ESCET gives each location of its automata a `@state`.
+fn is_generated(path: &Path) -> bool {
+    let mut start = Vec::new();
+    let is_read = File::open(path).and_then(|file| file.take(1 << 20).read_to_end(&mut start)).is_ok();
+    let start = decode(&start);
+    let is_ours = start.lines().next().is_some_and(|line| line.starts_with("//") && line.contains(" by cifmodal"));
+    is_read && (is_ours || start.lines().any(|line| line.starts_with("  @state(")) && !start.contains("//"))
 }
 
 /// A path that can be written, and is none of the inputs.
@@ -66,6 +94,15 @@ impl Destination {
         Ok(Self { path, target })
     }
 
+    /// For a report, a drawing or a scenario. A name that ends in `.cif` is a model's, and the option has lost its own.
+    pub fn for_text(path: PathBuf, sources: &Sources) -> Result<Self, Diagnostic> {
+        if is_cif(&path) || is_cif(&identity(&path)) {
+            let error = unwritable(&path, "a name that ends in `.cif` is for a model, and this output is none");
+            return Err(error.help("give the output a name of its own, such as report.html, states.dot or run.txt"));
+        }
+        Self::new(path, sources)
+    }
+
     pub fn path(&self) -> &Path {
         &self.path
     }
@@ -91,6 +128,11 @@ impl Destination {
     /// For the only output of a run.
     pub fn write(&self, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Diagnostic> {
         commit([self.stage(contents)?])
+    }
+
+    /// For a file that a run writes on the way, after which a limit or a signal may still end it.
+    pub fn write_and_go_on(&self, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Diagnostic> {
+        self.write(contents).map(|()| interrupt::hold().is_committed = false)
     }
 
     fn failed(&self, error: io::Error) -> Diagnostic {
@@ -147,6 +189,8 @@ fn write_beside(real: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result
     if let Ok(older) = fs::metadata(real) {
         file.set_permissions(older.permissions())?;
     }
+    // Otherwise a power cut could leave an empty file in place of the older one.
+    file.sync_all()?;
     Ok(temporary)
 }
 

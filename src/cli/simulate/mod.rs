@@ -6,6 +6,7 @@ mod terminal;
 use std::io::{self, BufRead, IsTerminal};
 
 use clap::Args;
+use encoding_rs_io::DecodeReaderBytesBuilder;
 use serde::Serialize;
 
 use session::{Reply, Session};
@@ -15,6 +16,7 @@ use super::console::Console;
 use super::explain::why_empty;
 use super::status::Answer;
 use super::supervisors::Supervisors;
+use crate::lower::{Input, Loader};
 use crate::pipeline::{Failure, Settings, Simulation};
 use crate::present::runs::Story;
 use crate::present::scenario::{HELP, without_comment};
@@ -29,7 +31,7 @@ pub struct Arguments {
     #[command(flatten)]
     supervisors: Supervisors,
 
-    /// Synthesize no supervisor, even if none is given: the requirements only watch, as for `check`
+    /// Synthesize no supervisor, and go on after a step that violates a requirement
     #[arg(long)]
     unsupervised: bool,
 }
@@ -46,7 +48,7 @@ struct Fields {
 pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Console) -> Result<Answer, Failure> {
     let model = console.load(&arguments.common.models, &settings.budget)?;
     let supervision = arguments.supervisors.load(&model, console, &settings.budget)?;
-    let simulation = match Simulation::new(&model, &supervision, arguments.unsupervised, settings)? {
+    let mut simulation = match Simulation::new(&model, &supervision, arguments.unsupervised, settings)? {
         Ok(simulation) => simulation,
         Err(mut solved) if supervision.synthesizes(&model) && !arguments.unsupervised => {
             return why_empty(&mut solved, console);
@@ -56,13 +58,21 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
             return Err(error.help("look at the `initial` predicates and the state invariants").into());
         }
     };
-    let mut session = Session::new(simulation, &arguments.common, console)?;
+    if simulation.is_synthesized {
+        console.warn_of_doubts(&mut simulation.solved)?;
+    }
+    let loader = Loader { buffers: console.sources.buffers(), ..console.loader(&settings.budget) };
+    let inputs = Vec::from_iter(arguments.common.models.iter().map(|path| Input::File(path)));
+    loader.with_predicates(&inputs, |predicates| play(Session::new(simulation, predicates)?, arguments, console))?
+}
+
+fn play(mut session: Session, arguments: &Arguments, console: &mut Console) -> Result<Answer, Failure> {
     console.print_early(|| session.greeting())?;
     if io::stdin().is_terminal() && !console.json {
         return terminal::converse(&mut session, console).map(|()| Answer::Positive);
     }
 
-    let failure = follow(&mut session, console)?;
+    let failure = follow(&mut session, arguments.unsupervised, console)?;
     let fields = || Fields {
         result: if failure.is_some() { "violated" } else { "holds" },
         trace: session.names(console).story(&session.simulation.run),
@@ -76,23 +86,56 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
 }
 
 /// Runs the commands of a file or a pipe, up to the first that fails. Gives the line of that, and why.
-fn follow(session: &mut Session, console: &mut Console) -> Result<Option<(usize, String)>, Failure> {
-    let mut script = String::new();
-    for (line, number) in io::stdin().lock().split(b'\n').zip(1..) {
+fn follow(session: &mut Session, may_break: bool, console: &mut Console) -> Result<Option<(usize, String)>, Failure> {
+    let input =
+        DecodeReaderBytesBuilder::new().encoding(Some(encoding_rs::UTF_8)).bom_override(true).build(io::stdin());
+    let (mut script, mut number, mut commands) = (String::new(), 0, 0);
+    for chunk in io::BufReader::new(input).lines() {
         let unreadable = |error| Diagnostic::error(format!("cannot read the commands: {error}")).code(Code::Unreadable);
-        let (line, start) = (String::from_utf8_lossy(&line.map_err(unreadable)?).into_owned(), script.len());
-        script.extend([line.trim_end(), "\n"]);
-        match session.execute(without_comment(&line), console) {
-            Ok(Reply::Done(text)) => console.print_early(|| text)?,
-            Ok(Reply::Refused(reason)) => return Ok(Some((number, reason))),
-            Ok(Reply::Quit) => break,
-            Err(Failure::Invalid(errors)) => {
-                let (start, end) = (start as u32, script.len() as u32 - 1);
-                let span = Span { file: console.sources.add("<stdin>".into(), None, script), start, end };
-                return Err(Failure::Invalid(errors.into_iter().map(|error| error.at(span)).collect()));
+        for line in chunk.map_err(unreadable)?.split('\r') {
+            let (start, command) = (script.len(), without_comment(line));
+            script.extend([line.trim_end(), "\n"]);
+            number += 1;
+            // The start counts once the scenario has had its chance to pick another.
+            let is_first = commands == 0 && !command.is_empty() && command.split_whitespace().next() != Some("start");
+            if is_first
+                && !may_break
+                && let Reply::Breaks(reason) =
+                    session.after_steps(0, ["the initial state is forbidden:", ""], session.names(console))
+            {
+                return Ok(Some((number, reason)));
             }
-            Err(limit) => return Err(limit),
+            let reply = match line.contains('\0') {
+                true => {
+                    Err(Diagnostic::error("this line holds a NUL character, as UTF-16 without a byte-order mark does")
+                        .help("save the file as UTF-8")
+                        .into())
+                }
+                false => session.execute(command, console),
+            };
+            match reply {
+                Ok(Reply::Breaks(text)) if !may_break => {
+                    return Ok(Some((number, format!("a requirement is violated:\n{text}"))));
+                }
+                Ok(Reply::Done(text) | Reply::Breaks(text)) => console.print_early(|| text)?,
+                Ok(Reply::Refused(reason)) => return Ok(Some((number, reason))),
+                Ok(Reply::Quit) => return has_run(commands),
+                Err(Failure::Invalid(errors)) => {
+                    let (start, end) = (start as u32, script.len() as u32 - 1);
+                    let span = Span { file: console.sources.add("<stdin>".into(), None, script), start, end };
+                    return Err(Failure::Invalid(errors.into_iter().map(|error| error.at(span)).collect()));
+                }
+                Err(limit) => return Err(limit),
+            }
+            commands += usize::from(!command.is_empty());
         }
     }
-    Ok(None)
+    has_run(commands)
+}
+
+/// A scenario that tests nothing must not pass.
+fn has_run<T>(commands: usize) -> Result<Option<T>, Failure> {
+    let error = Diagnostic::error("the scenario has no command");
+    let help = "give the commands on standard input, as in `cifmodal simulate model.cif < scenario.txt`";
+    if commands == 0 { Err(error.help(help).into()) } else { Ok(None) }
 }

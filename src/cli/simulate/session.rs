@@ -1,20 +1,17 @@
 //! Does one command of `simulate` at a time.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use num_bigint::BigUint;
 
-use crate::cli::common::Common;
 use crate::cli::console::Console;
 use crate::cli::output::Destination;
-use crate::lower::Loader;
+use crate::lower::Predicates;
 use crate::model::{EventId, Label, Model};
 use crate::pipeline::{Failure, Settling, Simulation};
 use crate::present::scenario::{Choice, Command, HELP};
 use crate::present::wording::counted;
 use crate::present::{Names, simulation, valuation_text};
-use crate::source::{Diagnostic, Severity, Sources};
 use crate::space::State;
 use crate::system::{System, where_true};
 
@@ -22,29 +19,29 @@ pub enum Reply {
     Done(String),
     /// A step that cannot be taken, or something that was expected and is not so.
     Refused(String),
+    /// Steps that were taken, and that break a requirement.
+    Breaks(String),
     Quit,
 }
 
-pub struct Session {
+pub struct Session<'m> {
     pub simulation: Simulation,
     model: Arc<Model>,
     system: Arc<System>,
     starts: BigUint,
-    /// What reads the model again, as it was, for the names in a predicate.
-    reader: (Loader, Vec<PathBuf>),
+    /// For the names in a predicate.
+    predicates: Predicates<'m>,
     /// The commands that `save` writes, each with whether `back` undoes it.
     commands: Vec<(String, bool)>,
 }
 
-impl Session {
-    pub fn new(mut simulation: Simulation, common: &Common, console: &Console) -> Result<Self, Failure> {
-        let loader =
-            Loader { buffers: console.sources.buffers(), ..console.loader(&simulation.solved.settings.budget) };
+impl<'m> Session<'m> {
+    pub fn new(mut simulation: Simulation, predicates: Predicates<'m>) -> Result<Self, Failure> {
         Ok(Self {
             starts: simulation.initial_states()?,
             model: simulation.solved.model.clone(),
             system: simulation.solved.system.clone(),
-            reader: (loader, common.models.clone()),
+            predicates,
             commands: Vec::new(),
             simulation,
         })
@@ -80,7 +77,7 @@ impl Session {
         let is_saved =
             is_step || matches!(command, Command::Expect(_) | Command::ExpectEnabled(..) | Command::ExpectNoStart(_));
         let reply = self.reply(command, names, console)?;
-        if is_saved && matches!(reply, Reply::Done(_)) {
+        if is_saved && matches!(reply, Reply::Done(_) | Reply::Breaks(_)) {
             self.commands.push((line.to_owned(), is_step));
         }
         Ok(reply)
@@ -91,7 +88,7 @@ impl Session {
         Ok(match command {
             Command::Take(event, choice) => self.take(event, choice, names)?,
             Command::Set(input, value) => match simulation.with_input(input, value)? {
-                Some(state) => Reply::Done(self.step(Label::Input(input), state, names)),
+                Some(state) => self.step(Label::Input(input), state, "", names),
                 None => {
                     let (label, mut target) = (Label::Input(input), simulation.state().clone());
                     target[input] = value;
@@ -102,7 +99,7 @@ impl Session {
             },
             Command::Settle => match simulation.settle()? {
                 Settling::AtRest(0) => Reply::Done("At rest already.".into()),
-                Settling::AtRest(count) => Reply::Done(self.last_steps(count, names) + "\nAt rest."),
+                Settling::AtRest(count) => self.after_steps(count, ["", "\nAt rest."], names),
                 Settling::Cycle(cycle) => Reply::Refused(format!(
                     "the controller never comes to rest. It repeats:\n{}",
                     simulation::steps(names, &cycle, 0)
@@ -119,11 +116,12 @@ impl Session {
                 Reply::Done(format!("Back after {}.", counted(taken(simulation), "step")))
             }
             Command::Back => Reply::Refused("there is nothing to undo".into()),
-            Command::Start(values) if simulation.restart(&values)? => Reply::Done("At the start.".into()),
+            Command::Start(values) if simulation.restart(&values)? => self.after_steps(0, ["At the start.", ""], names),
             Command::Start(_) => Reply::Refused("no initial state that the supervisor keeps has those values".into()),
             Command::Save(file) => {
                 let text = String::from_iter(self.commands.iter().flat_map(|(line, _)| [line, "\n"]));
-                Destination::new(file.into(), &console.sources)?.write(|out| out.write_all(text.as_bytes()))?;
+                Destination::for_text(file.into(), &console.sources)?
+                    .write_and_go_on(|out| out.write_all(text.as_bytes()))?;
                 Reply::Done(format!("Wrote {} to {file}", counted(self.commands.len(), "command")))
             }
             Command::Expect(predicate) => self.expect(predicate, names)?,
@@ -168,40 +166,31 @@ impl Session {
             None if outcomes.is_empty() => Reply::Refused(self.why(event, names)?.1),
             None => Reply::Refused(format!("there is no such outcome. {listed}")),
             Some(state) => {
-                let step = self.step(Label::Event(event), state.clone(), names);
                 let is_open = outcomes.len() > 1 && matches!(choice, Choice::Unsaid);
-                Reply::Done(if is_open { format!("{listed}\nThis is the first:\n{step}") } else { step })
+                let before = if is_open { format!("{listed}\nThis is the first:\n") } else { String::new() };
+                self.step(Label::Event(event), state.clone(), &before, names)
             }
         })
     }
 
-    fn step(&mut self, label: Label, state: State, names: Names) -> String {
+    fn step(&mut self, label: Label, state: State, before: &str, names: Names) -> Reply {
         self.simulation.take(label, state);
-        self.last_steps(1, names)
+        self.after_steps(1, [before, ""], names)
     }
 
-    fn last_steps(&self, count: usize, names: Names) -> String {
+    /// The last steps between two texts, with what they break. Without steps, that is what the start breaks.
+    pub fn after_steps(&self, count: usize, [before, after]: [&str; 2], names: Names) -> Reply {
         let first = self.simulation.run.steps.len() - count;
-        let broken = self
-            .simulation
-            .broken(first)
-            .into_iter()
-            .map(|rule| format!("\n      this breaks {}", names.cite_rule(rule)));
-        simulation::steps(names, &self.simulation.run, first) + &String::from_iter(broken)
+        let broken = if count == 0 { self.simulation.broken_at_start() } else { self.simulation.broken(first) };
+        let breaches =
+            String::from_iter(broken.iter().map(|&rule| format!("\n      this breaks {}", names.cite_rule(rule))));
+        let text = format!("{before}{}{breaches}{after}", simulation::steps(names, &self.simulation.run, first));
+        if broken.is_empty() { Reply::Done(text) } else { Reply::Breaks(text) }
     }
 
-    fn expect(&self, predicate: &str, names: Names) -> Result<Reply, Failure> {
-        let (loader, paths) = &self.reader;
-        let (model, asked) = match loader.load_with_predicate(paths, ("expect", predicate), &mut Sources::default())? {
-            (Some(lowered), _) => lowered,
-            (None, diagnostics) => {
-                // Their places lie in a text that the user did not type.
-                let errors = diagnostics.into_iter().filter(|it| it.severity == Severity::Error);
-                return Err(Failure::Invalid(errors.map(Diagnostic::without_place).collect()));
-            }
-        };
-        let (mut exprs, state) = (model.exprs, self.simulation.state());
-        let is_true = where_true(&mut exprs, asked);
+    fn expect(&mut self, predicate: &str, names: Names) -> Result<Reply, Failure> {
+        let (exprs, asked) = self.predicates.predicate("expect", predicate).map_err(Failure::Invalid)?;
+        let (is_true, state) = (where_true(exprs, asked), self.simulation.state());
         if exprs.evaluate(is_true, state) != 0 {
             return Ok(Reply::Done(String::new()));
         }

@@ -42,7 +42,7 @@ pub fn converse(session: &mut Session, console: &Console) -> Result<(), Failure>
             Err(error) => return Err(broken(error)),
         };
         match session.execute(without_comment(&line), console) {
-            Ok(Reply::Done(text) | Reply::Refused(text)) => console.print_early(|| text)?,
+            Ok(Reply::Done(text) | Reply::Refused(text) | Reply::Breaks(text)) => console.print_early(|| text)?,
             Ok(Reply::Quit) => return Ok(()),
             Err(Failure::Invalid(errors)) => console.report(&errors),
             Err(limit) => return Err(limit),

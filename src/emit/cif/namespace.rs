@@ -116,7 +116,7 @@ impl Shift {
             match argument {
                 Argument::Verbatim(verbatim) => self.verbatim(verbatim),
                 Argument::Pattern(text, members) => {
-                    *text = members.is_empty().then(|| "*, -*".to_owned());
+                    *text = None;
                     for member in members {
                         if let Member::Component(component) = member {
                             *component += self.0;

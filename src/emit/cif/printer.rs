@@ -148,11 +148,7 @@ impl<'m> Printer<'m> {
                 Argument::Expr(expr) => printer.expr(*expr),
                 Argument::Text(text) | Argument::Pattern(Some(text), _) => printer.put(&string_literal(text)),
                 Argument::Verbatim(verbatim) => printer.verbatim(verbatim),
-                Argument::Pattern(None, members) => {
-                    let names: Vec<_> =
-                        members.iter().map(|&member| model.absolute_name(model.member_declaration(member))).collect();
-                    printer.put(&string_literal(&names.join(", ")))
-                }
+                Argument::Pattern(None, members) => printer.put(&string_literal(&model.listing(members))),
             };
         });
         self.put(")")

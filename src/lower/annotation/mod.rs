@@ -1,6 +1,8 @@
 //! Checks annotations and keeps them for the output. Ours also declare objectives.
 
+mod fault;
 mod mode;
+mod near_miss;
 mod nonblocking;
 pub mod pattern;
 
@@ -15,7 +17,7 @@ use super::scope::{Declared, ScopeId, Symbol, SymbolId};
 use super::value::{Body, Fit, Ty, Value};
 use super::{Checked, Lowering, Reported};
 use crate::model::{Annotation, Argument, ComponentId, DefinitionId, EnumerationId, EventId, ROOT, VariableId};
-use crate::source::{Code, Diagnostic, Span};
+use crate::source::{Code, Diagnostic, Span, quoted};
 use crate::syntax::{self, ParameterKind, VariableKind};
 
 /// What an annotation is on.
@@ -32,14 +34,20 @@ pub enum Subject {
 const MODE: &str = "mode";
 const FAMILY: &str = "mode:each";
 const NONBLOCKING: &str = "nonblocking";
+const FAULT: &str = "fault";
+const ALLOW: &str = "allow";
 pub const REACHABLE: &str = "requirement:reachable";
 const OF_ESCET: [&str; 2] = ["state", "controller:properties"];
 
 impl<'a> Lowering<'a> {
     pub(super) fn annotate_files(&mut self, files: &[(ScopeId, &syntax::File)]) {
-        for &(top, file) in files {
-            let annotations = self.annotations(top, &file.annotations, Subject::File);
-            self.model.components[ROOT].declaration.annotations.extend(annotations);
+        // What one file allows counts for the annotations of all.
+        for is_allow in [true, false] {
+            for &(top, file) in files {
+                let some = file.annotations.iter().filter(|annotation| (&*annotation.name == ALLOW) == is_allow);
+                let annotations = self.annotations(top, some, Subject::File);
+                self.model.components[ROOT].declaration.annotations.extend(annotations);
+            }
         }
     }
 
@@ -129,6 +137,13 @@ impl<'a> Lowering<'a> {
             MODE => self.mode(context, syntax, subject)?,
             FAMILY => self.family(context, syntax, subject)?,
             NONBLOCKING => self.nonblocking(context, syntax, subject)?,
+            FAULT if matches!(subject, Subject::File) => self.fault(context, syntax)?,
+            ALLOW if matches!(subject, Subject::File) => self.allow(context, syntax)?,
+            FAULT | ALLOW if !self.report.allows(Code::NearMissAnnotation) => {
+                let error =
+                    Diagnostic::error(format!("this annotation is written `@@{}`, at the top of a file", syntax.name));
+                return Err(self.report.add(error.code(Code::NearMissAnnotation).at(syntax.span)));
+            }
             REACHABLE => self.reachable(context, syntax, subject)?,
             "doc" if syntax.arguments.is_empty() => return self.fail(syntax.span, "`@doc` takes one or more strings"),
             "doc" => self.strings(context, syntax)?.into_iter().map(Argument::Text).collect(),
@@ -138,26 +153,38 @@ impl<'a> Lowering<'a> {
         Ok(Annotation { name: syntax.name.to_string(), arguments: names.zip(values).collect() })
     }
 
-    /// The arguments of an annotation that means nothing here, unless it is a slip for one that does.
+    fn allow(&mut self, context: Context, syntax: &syntax::Annotation) -> Checked<Vec<Argument>> {
+        if syntax.arguments.is_empty() {
+            return self.fail(syntax.span, "`@@allow` takes one or more codes, as in `@@allow(\"blocking\")`");
+        }
+        let names = self.strings(context, syntax)?;
+        self.all(names.into_iter().zip(&syntax.arguments), |lowering, (name, (_, value))| {
+            let unknown =
+                |help| lowering.report.advise(value.span, format!("{} cannot be allowed", quoted(&name)), help);
+            let code = Code::allowable(&name).map_err(unknown)?;
+            lowering.report.allow(code);
+            lowering.model.allowed.push(code);
+            Ok(Argument::Text(name))
+        })
+    }
+
+    /// The arguments of an annotation that means nothing here, unless it is a mistake for one that does.
     fn foreign(&mut self, context: Context, syntax: &syntax::Annotation) -> Checked<Vec<Argument>> {
-        let name = syntax.name.to_lowercase();
-        let is_near = |ours: &&str| name.len().abs_diff(ours.len()) <= 1 && strsim::osa_distance(&name, ours) <= 1;
-        let meant = [MODE, FAMILY, NONBLOCKING, REACHABLE]
-            .into_iter()
-            .find(is_near)
-            .or(name.starts_with("mode:").then_some(FAMILY));
+        let meant = near_miss::annotation_meant(&syntax.name);
         if let Some(meant) = meant.filter(|_| !self.report.allows(Code::NearMissAnnotation)) {
             let message = format!("annotation `{}` is unknown, and too close to `{meant}` to be ignored", syntax.name);
-            let help =
-                format!("write `{meant}`; if it is meant for another tool, use `--allow {}`", Code::NearMissAnnotation);
+            let code = Code::NearMissAnnotation;
+            let help = format!(
+                "write `{meant}`\nif it is meant for another tool, pass `--allow {code}`, or start the model with: @@allow(\"{code}\")"
+            );
             let error = Diagnostic::error(message).code(Code::NearMissAnnotation).at(syntax.span).help(help);
             let start = syntax.span.start + self.sources.snippet(syntax.span).find(&*syntax.name).unwrap_or(0) as u32;
             let written = Span { start, end: start + syntax.name.len() as u32, ..syntax.span };
             return Err(self.report.add(error.fix(written, meant)));
         }
-        if meant.is_none() && !OF_ESCET.contains(&&*syntax.name) {
+        if !OF_ESCET.contains(&&*syntax.name) {
             let message = format!("annotation `{}` is unknown, so it has no effect", syntax.name);
-            self.report.warn(Code::UnknownAnnotation, syntax.span, message);
+            self.report.warn(meant.map_or(Code::UnknownAnnotation, |_| Code::NearMissAnnotation), syntax.span, message);
         }
         self.all(&syntax.arguments, |lowering, (_, value)| {
             if let syntax::ExprKind::Name(name) = &value.kind

@@ -1,16 +1,16 @@
 //! Named modes and families of modes, gathered from all their declarations.
 
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Subject;
+use super::{Subject, near_miss};
 use crate::lower::expression::Context;
 use crate::lower::scope::{Declared, SymbolId};
 use crate::lower::value::{Body, Fit, Operation, Term, Ty};
 use crate::lower::{Checked, Lowering, Reported};
 use crate::model::{Argument, AutomatonId, Expr, ExprId, Member, Notion, Objective};
 use crate::model::{Candidates, Universe};
-use crate::source::{Code, Diagnostic, Span};
+use crate::source::{Code, Diagnostic, Span, quoted};
 use crate::syntax::{self, VariableKind};
 
 #[derive(Default)]
@@ -19,8 +19,8 @@ pub struct Objectives {
     named: FxHashMap<(bool, String), usize>,
     /// What a mode demands: for an automaton, one of some locations, and else all of some predicates.
     demands: IndexMap<(usize, Option<AutomatonId>), Vec<ExprId>>,
-    /// The modes whose names were typed, and so could have a typo.
-    typed: IndexMap<usize, Span>,
+    /// The modes and families whose names were typed, and so could have a typo.
+    typed: FxHashSet<usize>,
     pub(super) candidates: FxHashMap<Universe, Candidates>,
 }
 
@@ -39,7 +39,7 @@ impl Lowering<'_> {
         let mode = self.named_objective(Notion::Mode, name, syntax.span);
         self.objectives.demands.entry((mode, automaton)).or_default().push(predicate);
         if !syntax.arguments.is_empty() {
-            self.objectives.typed.entry(mode).or_insert(syntax.span);
+            self.objectives.typed.insert(mode);
         }
     }
 
@@ -122,6 +122,7 @@ impl Lowering<'_> {
         for name in &names {
             let family = self.named_objective(Notion::Family, name, syntax.span);
             self.model.objectives[family].each.push(member);
+            self.objectives.typed.insert(family);
         }
         if names.is_empty() {
             let own = Objective::new(self.model.absolute_name(&declaration), Notion::Family);
@@ -159,6 +160,15 @@ impl Lowering<'_> {
     ) -> Checked<Argument> {
         if let Some(automaton) = self.automaton_named(context, value)? {
             each.push(self.member_expr(Member::Component(self.scopes[automaton].component)));
+            return Ok(Argument::Verbatim(self.capture(value.span)));
+        }
+        if let syntax::ExprKind::Tuple(fields) = &value.kind {
+            self.all(fields, |lowering, field| match lowering.members(context, field, each)? {
+                Argument::Pattern(..) => {
+                    lowering.fail(field.span, "a tuple cannot hold a pattern; write one pattern for all")
+                }
+                _ => Ok(()),
+            })?;
             return Ok(Argument::Verbatim(self.capture(value.span)));
         }
         let term = self.term(context, value)?;
@@ -199,7 +209,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn member_expr(&mut self, member: Member) -> ExprId {
+    pub(super) fn member_expr(&mut self, member: Member) -> ExprId {
         let model = &mut self.model;
         match member {
             Member::Component(component) => model.components[component]
@@ -210,6 +220,7 @@ impl Lowering<'_> {
             Member::Definition(definition) => {
                 model.exprs.add(Expr::Named(definition, model.definitions[definition].value))
             }
+            Member::Location(automaton, index) => model.exprs.add(Expr::At(model.automata[automaton].pointer, index)),
             Member::Event(_) => ExprId::default(),
         }
     }
@@ -229,49 +240,23 @@ impl Lowering<'_> {
             objective.declarations = IndexSet::<_>::from_iter(objective.declarations.drain(..)).into_iter().collect();
             objective.each = IndexSet::<_>::from_iter(objective.each.drain(..)).into_iter().collect();
         }
-        self.warn_of_typos();
+        self.warn_of_typos(Notion::Mode, "mode");
+        self.warn_of_typos(Notion::Family, "family");
     }
 
-    /// Names that are one typo apart become equal when each loses at most one letter, so only those are compared.
-    fn warn_of_typos(&mut self) {
-        const LONGEST: usize = 80;
-        let mut shortened: FxHashMap<String, Vec<(&str, Span)>> = FxHashMap::default();
-        for (&mode, &span) in &self.objectives.typed {
-            let name = &self.model.objectives[mode].name;
-            let lower = name.to_lowercase();
-            let without =
-                lower.char_indices().map(|(at, letter)| [&lower[..at], &lower[at + letter.len_utf8()..]].concat());
-            for key in without.take(if lower.len() > LONGEST { 0 } else { LONGEST }).chain([lower.clone()]) {
-                let earlier = shortened.entry(key).or_default();
-                if let Some((other, first)) =
-                    earlier.iter().find(|(other, first)| *first != span && is_typo(name, other))
-                {
-                    let warning = Diagnostic::warning(
-                        Code::NearMissMode,
-                        format!("mode `{name}` is one typo away from mode `{other}`"),
-                    );
-                    self.report.add(
-                        warning
-                            .at(span)
-                            .label(*first, "the other one")
-                            .help("they are two modes unless they are spelt alike"),
-                    );
-                }
-                earlier.push((name, span));
+    fn warn_of_typos(&mut self, notion: Notion, noun: &str) {
+        let all = self.model.objectives.iter().enumerate();
+        let (indices, objectives): (Vec<_>, Vec<_>) = all.filter(|(_, objective)| objective.notion == notion).unzip();
+        for (later, earlier) in near_miss::typos(&Vec::from_iter(objectives.iter().map(|it| it.name.as_str()))) {
+            let is_typed = [later, earlier].iter().any(|&it| self.objectives.typed.contains(&indices[it]));
+            let [(name, span), (other, first)] =
+                [later, earlier].map(|it| (&objectives[it].name, objectives[it].declarations[0]));
+            // Two names in one annotation are meant to differ.
+            if is_typed && span != first {
+                let message = format!("{noun} {} is one typo away from {noun} {}", quoted(name), quoted(other));
+                let warning = Diagnostic::warning(Code::NearMissMode, message).at(span).label(first, "the other one");
+                self.report.add(warning.help(format!("if they are the same {noun}, spell them alike")));
             }
         }
     }
-}
-
-/// Names that differ only in their digits are numbered, and very short ones are all close to each other.
-fn is_typo(name: &str, other: &str) -> bool {
-    fn letters(name: &str) -> impl Iterator<Item = char> {
-        name.chars().filter(|letter| !letter.is_ascii_digit())
-    }
-    if letters(name).eq(letters(other)) {
-        return false;
-    }
-    let (name, other) = (name.to_lowercase(), other.to_lowercase());
-    name == other
-        || letters(&name).count().max(letters(&other).count()) >= 4 && strsim::osa_distance(&name, &other) <= 1
 }

@@ -28,9 +28,10 @@ impl Lowering<'_> {
         if text.trim().starts_with('-') && text.trim() != "-*" {
             let warning = Diagnostic::warning(
                 Code::PatternStart,
-                "a pattern starts from nothing, so its first `-` removes nothing",
+                "a pattern starts with an empty selection, so its first `-` removes nothing",
             );
-            self.report.add(warning.at(expr.span).help(format!("for all but that, write `\"*, {}\"`", text.trim())));
+            self.report
+                .add(warning.at(expr.span).help(format!("to select everything else, write `\"*, {}\"`", text.trim())));
         }
         let candidates = self.objectives.candidates.entry(universe).or_insert_with(|| universe.candidates(&self.model));
         match candidates.matching(&text, universe, &self.model) {
@@ -59,6 +60,7 @@ pub fn unmatched(Unmatched { part, name }: &Unmatched, universe: Universe, candi
         Universe::Components => "automaton or group",
         Universe::Labels => "event or input variable",
         Universe::State => "automaton or variable",
+        Universe::Conditions => "Boolean variable or location",
     };
     let words = universe.words().iter().map(|&(word, _)| word).filter(|word| word != name);
     let near = closest(name, candidates.names().chain(words)).filter(|near| !near.is_empty());

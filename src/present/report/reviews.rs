@@ -88,7 +88,7 @@ pub fn faults(teller: Teller, found: &Part<Faults>) -> Markup {
 fn tolerance(teller: Teller, tolerance: &Tolerance, baseline: &BigUint) -> Markup {
     let names = teller.names;
     html! {
-        p { strong { "The " (names.tolerance(tolerance)) } }
+        p { strong { (names.tolerance(tolerance)) } }
         dl {
             @if let Some(beyond) = &tolerance.beyond { dt { "With one more" } dd { (cost(names, beyond, baseline)) } }
             @if let Some(failing) = &tolerance.failing {

@@ -1,16 +1,19 @@
 //! What keeps a state from finishing a task, even if no state were removed.
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 
 use crate::limits::Limited;
-use crate::model::{ComponentId, Label, VariableId};
+use crate::model::{ComponentId, Kind, Label, VariableId};
 use crate::space::Direction::Forward;
 use crate::space::{Space, State};
+use crate::synthesis::objective::Problem;
 use crate::synthesis::solution::Solution;
-use crate::system::{Action, ActionId, Rule, System};
+use crate::system::{Action, ActionId, Gate, Influence, Rule};
 
 /// More of either kind would not be read.
 const MAX_OBSTACLES: usize = 4;
+/// The variables that are followed from what is not marked. A cause that lies farther off would not be seen as one.
+const MAX_FOLLOWED: usize = 40;
 
 pub struct DeadEnd {
     pub task: usize,
@@ -49,7 +52,7 @@ impl<S: Space> Solution<S> {
         let wanted = unmarked.iter().map(|&component| system.markings[component]).chain([objective.goal]);
         let wanted = system.exprs.support(wanted);
         let stuck = self.frozen(wanted.clone(), state, &trap)?;
-        let mut obstacles = self.disabled_for_good(stuck.clone(), state, &trap)?;
+        let mut obstacles = self.disabled_for_good([&stuck[..], &wanted].concat(), state, &trap)?;
 
         // Many sets of values tell this state from those that finish. The later a variable comes, the likelier it stays.
         let members = system.exprs.support(objective.each.iter().copied());
@@ -89,32 +92,73 @@ impl<S: Space> Solution<S> {
         Ok(frozen)
     }
 
-    /// The events that would change `stuck` variables but are disabled all over `trap`, and so on for what disables them.
+    /// The rules that keep `wanted` variables from getting other values than they have in `trap`, and so on for the
+    /// variables that those rules read. A plant mostly just passes the question on, so requirements have room of their own.
     fn disabled_for_good(
         &mut self,
-        stuck: Vec<VariableId>,
+        wanted: Vec<VariableId>,
         state: &State,
         trap: &S::Set,
     ) -> Limited<Vec<(Label, Obstacle)>> {
         let system = &self.problem.system.clone();
-        let (mut stuck, mut obstacles, mut next) = (IndexSet::<_>::from_iter(stuck), Vec::new(), 0);
-        while let Some(&variable) = stuck.get_index(next) {
+        let (mut wanted, mut found, mut next) = (IndexSet::<_>::from_iter(wanted), IndexMap::new(), 0);
+        let (influence, mut counts) = (Influence::new(system), [0, 0]);
+        while let Some(&variable) = wanted.get_index(next).filter(|_| next < MAX_FOLLOWED && counts[1] < MAX_OBSTACLES)
+        {
             next += 1;
-            for action in system.actions.iter().filter(|action| would_change(system, action, variable, state)) {
-                if obstacles.len() == MAX_OBSTACLES || obstacles.iter().any(|&(label, _)| label == action.label) {
-                    continue;
-                }
-                for gate in system.gates.iter().filter(|gate| Label::Event(gate.event) == action.label) {
-                    if !self.problem.space.holds_somewhere(trap, gate.allows)? {
-                        let read = self.frozen(system.exprs.support([gate.allows]), state, trap)?;
-                        stuck.extend(&read);
-                        obstacles.push((action.label, Obstacle::Disabled(gate.rule, read)));
-                        break;
+            for action in influence.writers(variable).iter().map(|&action| &system.actions[action]) {
+                let Label::Event(event) = action.label else { continue };
+                let sources = self.would_change(action, variable, trap)?;
+                for gate in self.closed(system.gates_of(event), &sources)? {
+                    let (read, count) =
+                        (system.exprs.support([gate.allows]), &mut counts[usize::from(gate.kind != Kind::Plant)]);
+                    if *count < MAX_OBSTACLES && !found.contains_key(&(event, gate.rule)) {
+                        *count += 1;
+                        found.insert((event, gate.rule), self.frozen(read.clone(), state, trap)?);
                     }
+                    wanted.extend(read);
                 }
             }
         }
-        Ok(obstacles)
+        Ok(found
+            .into_iter()
+            .map(|((event, rule), read)| (Label::Event(event), Obstacle::Disabled(rule, read)))
+            .collect())
+    }
+
+    /// The states of `trap` in a location from which an action would give a variable a value that it may not have there.
+    fn would_change(&mut self, action: &Action, variable: VariableId, trap: &S::Set) -> Limited<S::Set> {
+        let Problem { space, system, .. } = &mut self.problem;
+        let mut sources = space.empty();
+        for (part, step) in action.parts.iter().flat_map(|part| part.moves.iter().map(move |step| (part, step))) {
+            let assigned = step.assignments.iter().find(|&&(target, _)| target == variable);
+            let (Some(source), Some(&(_, value))) = (step.source, assigned) else { continue };
+            let known = system.exprs.constant(value).map(|it| space.filter_value(trap, system.reads[variable], it));
+            if known.transpose()?.is_none_or(|states| space.is_empty(&states)) {
+                let there = space.filter_value(trap, system.reads[part.pointer], source.into())?;
+                sources = space.or(&sources, &there)?;
+            }
+        }
+        Ok(sources)
+    }
+
+    /// If the gates of an event let it happen in none of `states`: each that never does, or else those that do so together.
+    fn closed<'a>(&mut self, gates: &'a [Gate], states: &S::Set) -> Limited<Vec<&'a Gate>> {
+        let space = &mut self.problem.space;
+        let (mut open, mut alone, mut together) = (states.clone(), Vec::new(), Vec::new());
+        for gate in if space.is_empty(states) { &[] } else { gates } {
+            let own = space.filter(states, gate.allows)?;
+            alone.extend(space.is_empty(&own).then_some(gate));
+            let narrower = space.and(&open, &own)?;
+            together.extend((std::mem::replace(&mut open, narrower.clone()) != narrower).then_some(gate));
+        }
+        Ok(if !space.is_empty(&open) {
+            Vec::new()
+        } else if alone.is_empty() {
+            together
+        } else {
+            alone
+        })
     }
 
     /// Steps of these actions out of `trap`, other than to states that are `stranded` too.
@@ -152,13 +196,4 @@ impl Obstacle {
     fn reads(&self) -> &[VariableId] {
         if let Obstacle::Disabled(_, read) = self { read } else { &[] }
     }
-}
-
-/// Whether an action has a move that changes a variable, from a location of `state`.
-fn would_change(system: &System, action: &Action, variable: VariableId, state: &State) -> bool {
-    let changes = |&(target, value): &_| target == variable && system.exprs.evaluate(value, state) != state[variable];
-    action.parts.iter().any(|part| {
-        let mut moves = part.moves.iter().filter(|step| step.source.map(i64::from) == Some(state[part.pointer]));
-        moves.any(|step| step.assignments.iter().any(changes))
-    })
 }

@@ -12,30 +12,38 @@ use crate::space::Space;
 /// Naming what is never marked takes a look at every component, and a few such hints say enough.
 const MAX_HINTS: usize = 20;
 
-pub enum Slip {
-    Unreachable,
-    /// No reachable state of the task is a target.
-    NoTarget {
-        /// The components whose marking counts, and holds in none of those states.
-        unmarked: Vec<ComponentId>,
-        /// For a family, the modes that this is true of.
-        modes: Option<Selection>,
-    },
+/// A task that applies to reachable states, of which none is a target.
+pub struct NoTarget {
+    /// The components whose marking counts, and holds in none of those states.
+    pub unmarked: Vec<ComponentId>,
+    /// For a family, the modes that this is true of.
+    pub modes: Option<Selection>,
 }
 
 impl<S: Space> Problem<S> {
-    /// The tasks that have a slip, in order.
-    pub fn slips(&mut self, reachable: &S::Set) -> Limited<Vec<(usize, Slip)>> {
-        let mut slips = Vec::new();
-        if !self.space.is_empty(reachable) {
-            for task in self.suspects(reachable)? {
-                slips.extend(self.slip(task, reachable, slips.len() < MAX_HINTS)?.map(|slip| (task, slip)));
+    /// Those of some tasks that apply to none of `states`.
+    pub fn never_entered(&mut self, tasks: &[usize], states: &S::Set) -> Limited<Vec<usize>> {
+        let (predicates, mut never) = (Vec::from_iter(tasks.iter().map(|&task| self.task(task).applies)), Vec::new());
+        for (&task, mut is_entered) in tasks.iter().zip(self.space.each_holds_somewhere(states, &predicates)?) {
+            if is_entered && self.scope(task).is_some() {
+                let (region, applies) = (self.region(task, states)?, self.task(task).applies);
+                is_entered = self.space.holds_somewhere(&region, applies)?;
             }
+            never.extend((!is_entered && self.task(task).objective.notion.replaces_standard()).then_some(task));
         }
-        Ok(slips)
+        Ok(never)
     }
 
-    /// In order, the tasks that a quick look does not clear of slips.
+    /// The tasks without a reachable target, in order.
+    pub fn without_target(&mut self, reachable: &S::Set) -> Limited<Vec<(usize, NoTarget)>> {
+        let mut found = Vec::new();
+        for task in self.suspects(reachable)? {
+            found.extend(self.lack_of_target(task, reachable, found.len() < MAX_HINTS)?.map(|lack| (task, lack)));
+        }
+        Ok(found)
+    }
+
+    /// In order, the tasks for which a quick look finds no reachable target.
     pub fn suspects(&mut self, reachable: &S::Set) -> Limited<Vec<usize>> {
         let (tasks, mut by_target, mut suspects) =
             (&self.system.clone().tasks, IndexMap::<_, Vec<_>>::new(), Vec::new());
@@ -54,24 +62,21 @@ impl<S: Space> Problem<S> {
         Ok(suspects)
     }
 
-    fn slip(&mut self, task: usize, reachable: &S::Set, with_hint: bool) -> Limited<Option<Slip>> {
+    fn lack_of_target(&mut self, task: usize, reachable: &S::Set, with_hint: bool) -> Limited<Option<NoTarget>> {
         let objective = &self.task(task).objective.clone();
         let region = self.region(task, reachable)?;
-        if self.space.is_empty(&region) {
-            return Ok(Some(Slip::Unreachable));
-        }
         let targets = self.targets(task)?;
         let targets = self.space.and(&region, &targets)?;
         let served = self.space.alike(&targets, &region, &objective.each)?;
         let unserved = self.space.minus(&region, &served)?;
-        let owing = self.space.filter(&unserved, objective.from)?;
-        if self.space.is_empty(&owing) {
+        let constrained = self.space.filter(&unserved, objective.from)?;
+        if self.space.is_empty(&constrained) {
             return Ok(None);
         }
 
         let unmarked = if with_hint { self.never_marked(task, &unserved)? } else { Vec::new() };
-        let modes = (!objective.each.is_empty()).then(|| self.modes_meeting(&owing, &region, &objective.each));
-        Ok(Some(Slip::NoTarget { unmarked, modes: modes.transpose()? }))
+        let modes = (!objective.each.is_empty()).then(|| self.modes_meeting(&constrained, &region, &objective.each));
+        Ok(Some(NoTarget { unmarked, modes: modes.transpose()? }))
     }
 
     /// The components whose marking counts for a task, and holds in none of `states`.

@@ -1,0 +1,165 @@
+//! Which values of the members of families are faults: those that `@@fault` names, or else all but the initial one.
+
+use std::sync::Arc;
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxHashMap;
+
+use super::settings::Failure;
+use crate::emit::cif::expr_text;
+use crate::limits::{Budget, Limited};
+use crate::model::{Annotation, Argument, ExprId, Fallible, Faulty, Model, Objective, ROOT, Type};
+use crate::source::Diagnostic;
+use crate::space::Space;
+use crate::symbolic;
+use crate::synthesis::Problem;
+use crate::system::System;
+
+/// A message names no more of the members that it is about.
+const MAX_NAMED: usize = 3;
+
+/// What is known of a member.
+#[derive(Clone)]
+enum Member {
+    Fallible(Faulty),
+    /// It takes every value without that counting.
+    Free,
+    /// Nothing says which of its values is the healthy one.
+    Unclear,
+}
+
+type Members = IndexMap<ExprId, Member>;
+
+/// The objectives, with the faults that their `faults` fields count.
+pub fn bounded(model: &Model, objectives: &[Objective], budget: &Budget) -> Result<Vec<Objective>, Failure> {
+    let mut objectives = objectives.to_vec();
+    let is_done = objectives.iter().any(|objective| objective.fallible.is_some());
+    if !is_done && (!model.faults.is_empty() || objectives.iter().any(|objective| objective.faults.is_some())) {
+        find(model, &mut objectives, |objective| objective.faults.is_some(), budget)?;
+    }
+    Ok(objectives)
+}
+
+/// Gives each family its faults, where those are clear. It is an error if they are not for a `needed` one.
+pub fn find(
+    model: &Model,
+    objectives: &mut [Objective],
+    needed: impl Fn(&Objective) -> bool,
+    budget: &Budget,
+) -> Result<(), Failure> {
+    let all = IndexSet::<_>::from_iter(model.objectives.iter().flat_map(|objective| objective.each.iter().copied()));
+    let system = Arc::new(System::of_starts(model));
+    let members = symbolic::solve(&system, &budget.unwatched(), |space| {
+        let mut problem = Problem::new(space, &system)?;
+        if model.faults.is_empty() {
+            by_initial_value(&mut problem, &all).map(Ok)
+        } else {
+            as_declared(&mut problem, model, &all)
+        }
+    })??;
+    for objective in objectives.iter_mut().filter(|objective| !objective.each.is_empty()) {
+        let unclear =
+            Vec::from_iter(objective.each.iter().copied().filter(|it| matches!(members[it], Member::Unclear)));
+        if unclear.is_empty() {
+            let fallible = objective.each.iter().filter_map(|&member| match &members[&member] {
+                Member::Fallible(faulty) => Some(Fallible { member, faulty: faulty.clone() }),
+                _ => None,
+            });
+            objective.fallible = Some(fallible.collect());
+        } else if needed(objective) {
+            return Err(no_healthy_value(model, objective, &unclear, &members).into());
+        }
+    }
+    Ok(())
+}
+
+/// What a supervisor makes of the initial states does not count.
+fn by_initial_value<S: Space>(problem: &mut Problem<S>, all: &IndexSet<ExprId>) -> Limited<Members> {
+    let Some(start) = problem.space.pick(&problem.initial) else {
+        return Ok(all.iter().map(|&member| (member, Member::Free)).collect());
+    };
+    let known = |&member: &ExprId| {
+        let value = problem.system.exprs.evaluate(member, &start);
+        let is_shared = problem.space.filter_value(&problem.initial, member, value)? == problem.initial;
+        Ok((member, if is_shared { Member::Fallible(Faulty::Unless(value)) } else { Member::Unclear }))
+    };
+    all.iter().map(known).collect()
+}
+
+/// A predicate is about each member that it shares a variable with, and whose value decides it.
+fn as_declared<S: Space>(
+    Problem { space, universe, .. }: &mut Problem<S>,
+    model: &Model,
+    all: &IndexSet<ExprId>,
+) -> Limited<Result<Members, Failure>> {
+    let (mut readers, mut found, mut errors) =
+        (FxHashMap::<_, Vec<_>>::default(), IndexMap::<_, IndexSet<_>>::new(), Vec::new());
+    for &member in all {
+        model.exprs.support([member]).into_iter().for_each(|it| readers.entry(it).or_default().push(member));
+    }
+    for declaration in &model.faults {
+        let mut is_used = false;
+        for &predicate in &declaration.predicates {
+            let near = model.exprs.support([predicate]).into_iter().filter_map(|it| readers.get(&it)).flatten();
+            for &member in IndexSet::<_>::from_iter(near) {
+                let is_decided = member == predicate || {
+                    let faulty = space.filter(universe, predicate)?;
+                    space.alike(&faulty, universe, &[member])? == faulty
+                };
+                is_used |= is_decided;
+                found.entry(member).or_default().extend(is_decided.then_some(predicate));
+            }
+        }
+        errors.extend((!is_used).then(|| {
+            Diagnostic::error("this fault is not about one member of a family")
+                .at(declaration.span)
+                .help("name what it reads in `each` or in `@@mode:each`, and give each member an argument of its own")
+        }));
+    }
+    let known = |&member: &ExprId| match found.get(&member).filter(|predicates| !predicates.is_empty()) {
+        Some(predicates) => (member, Member::Fallible(Faulty::Where(predicates.iter().copied().collect()))),
+        None => (member, Member::Free),
+    };
+    Ok(if errors.is_empty() { Ok(all.iter().map(known).collect()) } else { Err(Failure::Invalid(errors)) })
+}
+
+fn no_healthy_value(model: &Model, objective: &Objective, unclear: &[ExprId], members: &Members) -> Diagnostic {
+    const HEALTHY: [&str; 10] =
+        ["ok", "good", "healthy", "alive", "ready", "available", "present", "up", "on", "working"];
+    let mut model = model.clone();
+    let mut predicates = Vec::new();
+    for (&member, known) in members {
+        let (name, bounds) = (expr_text(&model, member).to_lowercase(), model.exprs.bounds(member));
+        let sounds_healthy = name.split(['.', '_']).any(|word| HEALTHY.contains(&word)) || name.ends_with("ok");
+        let healthy = match known {
+            _ if bounds.size() == 1 => continue,
+            &Member::Fallible(Faulty::Unless(value)) => value,
+            _ if sounds_healthy && model.type_of(&model.exprs, member) == Type::Bool => 1,
+            _ => bounds.low,
+        };
+        let predicate = model.differs(member, healthy);
+        predicates.push(expr_text(&model, predicate));
+    }
+    let mut names = Vec::from_iter(unclear.iter().take(MAX_NAMED).map(|&it| format!("`{}`", expr_text(&model, it))));
+    names.extend((unclear.len() > MAX_NAMED).then(|| format!("{} more", unclear.len() - MAX_NAMED)));
+    let message =
+        format!("nothing says which values of {} are faults: there are several initial values", names.join(", "));
+    let help = format!(
+        "see whether each of these is true just when something is wrong, and start the model with:\n@@fault({})",
+        predicates.join(", ")
+    );
+    objective.declarations.iter().take(1).fold(Diagnostic::error(message), |error, &span| error.at(span)).help(help)
+}
+
+/// Has a written supervisor say which faults it was made for, since it may have other initial states than its model.
+pub fn declare(controlled: &mut Model, objectives: &[Objective]) {
+    if !controlled.faults.is_empty() || objectives.iter().all(|objective| objective.faults.is_none()) {
+        return;
+    }
+    let healthy = objectives.iter().flat_map(|it| it.fallible.iter().flatten()).flat_map(Fallible::healthy);
+    let healthy = IndexSet::<_>::from_iter(healthy.filter(|&(member, _)| controlled.exprs.bounds(member).size() > 1));
+    let arguments =
+        Vec::from_iter(healthy.into_iter().map(|(it, value)| (None, Argument::Expr(controlled.differs(it, value)))));
+    let annotation = (!arguments.is_empty()).then(|| Annotation { name: "fault".into(), arguments });
+    controlled.components[ROOT].declaration.annotations.extend(annotation);
+}
