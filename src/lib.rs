@@ -34,6 +34,8 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 // Each module imports only from those before it. The blank lines keep them in that order.
+mod sorting;
+
 mod source;
 
 mod limits;
@@ -55,6 +57,8 @@ mod synthesis;
 mod diagram;
 
 mod symbolic;
+
+mod portfolio;
 
 mod explicit;
 

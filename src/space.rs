@@ -16,6 +16,15 @@ pub enum Direction {
     Backward,
 }
 
+/// How far a job has come, in the order in which it gets there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Milestone {
+    /// The reachable states of the plant are known.
+    Explored,
+    /// So are the good states, and only the search for the supervisor's is left.
+    FixedPoint,
+}
+
 /// A backward search for `targets`, in at most `bound` steps.
 pub struct Search<'a, Set, Steps> {
     pub targets: &'a Set,
@@ -40,10 +49,13 @@ pub trait Space {
         0
     }
 
-    /// The result of some work without unbounded searches, unless the [effort](Self::effort) passes `ceiling` first.
-    fn up_to<T>(&mut self, _ceiling: u64, work: impl FnOnce(&mut Self) -> Limited<T>) -> Limited<Option<T>> {
+    /// The result of some work without unbounded searches, unless that takes more [effort](Self::effort) than this.
+    fn at_most<T>(&mut self, _effort: u64, work: impl FnOnce(&mut Self) -> Limited<T>) -> Limited<Option<T>> {
         work(self).map(Some)
     }
+
+    /// Says how far a job has come, to an engine that is one of several attempts at it.
+    fn pass(&self, _milestone: Milestone) {}
 
     /// Whether synthesis should find the reachable states before it removes any. The others cannot change the result, and
     /// are mostly far more costly. But where the plant's states count things that its safe states do not, it is the other

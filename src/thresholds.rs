@@ -21,8 +21,8 @@ pub struct Thresholds {
     pub digit_values: u64,
     /// The bits of each low digit. Counters measured best with 4.
     pub digit_bits: u32,
-    /// A condition with this many nodes is a gate. The widest `needs` of ESCET's benchmarks stay below it.
-    pub gate_nodes: usize,
+    /// A condition with this many nodes is a precondition. The widest `needs` of ESCET's benchmarks stay below it.
+    pub precondition_nodes: usize,
     /// How many stages the levels have together before relations no longer pass a level that has its share. The bridge of
     /// ESCET's benchmarks takes a third of the work with these, and a road tunnel six times as much without a bound.
     pub stages: usize,
@@ -57,7 +57,7 @@ pub static THRESHOLDS: LazyLock<Thresholds> = LazyLock::new(|| {
         skipped_plans: if shrinks() { seed.map_or(0, |seed| seed as usize % 5) } else { 0 },
         digit_values,
         digit_bits,
-        gate_nodes: if shrinks() { 1 } else { 64 },
+        precondition_nodes: if shrinks() { 1 } else { 64 },
         stages: if shrinks() { 0 } else { 1 << 14 },
         climbs: if shrinks() { 1 } else { 5 },
         term_values: if shrinks() { 2 } else { 1 << 11 },

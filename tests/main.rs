@@ -17,6 +17,7 @@ mod lost_files;
 mod lsp;
 mod manual;
 mod outdated;
+mod portfolio;
 mod properties;
 mod report;
 mod review;

@@ -55,13 +55,14 @@ fn a_module_imports_only_from_those_before_it() {
 }
 
 #[test]
-fn the_files_above_the_engines_import_each_other_in_no_circle() {
-    for folder in ["synthesis", "pipeline", "present", "api", "cli"] {
+fn the_files_of_a_folder_import_each_other_in_no_circle() {
+    let engine = ["synthesis", "symbolic", "symbolic/guards", "symbolic/order", "portfolio"];
+    for folder in engine.into_iter().chain(["pipeline", "present", "api", "cli"]) {
         let root = source().join(folder);
         let mut imports = BTreeMap::<_, BTreeSet<_>>::new();
         for (path, code) in files(&root) {
             let inner = path.strip_prefix(&root).unwrap().with_extension("");
-            let mut names = names_after(&code, &format!("crate::{folder}::"));
+            let mut names = names_after(&code, &format!("crate::{}::", folder.replace('/', "::")));
             if inner.iter().count() == 1 || inner.ends_with("mod") {
                 names.extend(names_after(&code, "super::"));
             }

@@ -89,13 +89,6 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 /// A bare number is in mebibytes.
 fn bytes(text: &str) -> Result<usize, &'static str> {
-    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    let shift = match unit.to_ascii_uppercase().as_str() {
-        "K" | "KB" | "KIB" => Some(10),
-        "" | "M" | "MB" | "MIB" => Some(20),
-        "G" | "GB" | "GIB" => Some(30),
-        _ => None,
-    };
-    let size = number.trim().parse::<f64>().ok().filter(|&number| number > 0.0).zip(shift);
-    size.map(|(number, shift)| (number * f64::from(1 << shift)) as usize).ok_or("expected a size, as in 500M or 8G")
+    let size = parse_size::Config::new().with_binary().with_default_factor(1 << 20).parse_size(text);
+    size.ok().filter(|&size| size > 0).and_then(|size| size.try_into().ok()).ok_or("expected a size, as in 500M or 8G")
 }

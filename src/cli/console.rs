@@ -261,8 +261,7 @@ impl Console {
 
     /// A line on standard error. If that is closed, there is nowhere to say so.
     pub fn note(&self, text: &str) {
-        let _terminal = progress::clear();
-        let _ = writeln!(anstream::stderr(), "{text}");
+        let _ = progress::aside(|| writeln!(anstream::stderr(), "{text}"));
     }
 
     /// Text on standard output, with a line end after it.
@@ -274,9 +273,11 @@ impl Console {
         &self,
         write: impl FnOnce(&mut io::BufWriter<io::StdoutLock>) -> io::Result<()>,
     ) -> Result<(), Failure> {
-        let _terminal = progress::clear();
-        let mut out = io::BufWriter::with_capacity(OUTPUT_BUFFER, io::stdout().lock());
-        write(&mut out).and_then(|()| writeln!(out)).and_then(|()| out.flush()).map_err(|error| {
+        let written = progress::aside(|| {
+            let mut out = io::BufWriter::with_capacity(OUTPUT_BUFFER, io::stdout().lock());
+            write(&mut out).and_then(|()| writeln!(out)).and_then(|()| out.flush())
+        });
+        written.map_err(|error| {
             Diagnostic::error(format!("cannot write to standard output: {error}")).code(Code::Unwritable).into()
         })
     }

@@ -1,41 +1,56 @@
 //! How far a run has come: the line that shows it on a terminal, and what a limit says of it.
 
 use std::io::{self, Write};
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 use indexmap::IndexMap;
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use crate::limits::{Budget, Limit};
 use crate::present::wording::counted;
 use crate::source::{Code, Diagnostic};
 
-/// The width of the progress line on the terminal.
-static SHOWING: Mutex<usize> = Mutex::new(0);
-static STOPPED: AtomicBool = AtomicBool::new(false);
+/// It stays hidden unless standard error is a terminal.
+static LINE: LazyLock<ProgressBar> = LazyLock::new(|| {
+    let style = ProgressStyle::with_template("{msg}").expect("the template is valid");
+    ProgressBar::with_draw_target(None, ProgressDrawTarget::stderr()).with_style(style)
+});
 
-/// Removes the progress line, which stays away while the guard lives.
-pub fn clear() -> MutexGuard<'static, usize> {
-    let mut showing = SHOWING.lock().unwrap_or_else(PoisonError::into_inner);
-    if let width @ 1.. = std::mem::take(&mut *showing) {
-        // Spaces, since not every console on Windows takes escape sequences.
-        let _ = write!(io::stderr(), "\r{}\r", " ".repeat(width));
-    }
-    showing
+/// Has the progress line make way for other output.
+pub fn aside<T>(print: impl FnOnce() -> T) -> T {
+    LINE.suspend(print)
 }
 
-/// Shows no more of it, since the run is about to wait for the user.
+/// Shows no more of it, since the run is over or about to wait for the user.
 pub fn stop() {
-    STOPPED.store(true, Ordering::Relaxed);
-    drop(clear());
+    LINE.finish_and_clear();
 }
 
 pub fn show(budget: &Budget, elapsed: Duration) {
-    let line = format!("{}, {:.1} s", whereabouts(budget), elapsed.as_secs_f64());
-    let mut showing = clear();
-    if !STOPPED.load(Ordering::Relaxed) {
-        *showing = write!(io::stderr(), "{line}").map_or(0, |()| line.len());
+    LINE.set_message(format!("{}, {:.1} s", whereabouts(budget), elapsed.as_secs_f64()));
+}
+
+/// Prints a line for each attempt of a race from now on.
+pub fn show_attempts() {
+    struct Attempts;
+
+    impl log::Log for Attempts {
+        fn enabled(&self, line: &log::Metadata) -> bool {
+            line.target().starts_with(env!("CARGO_CRATE_NAME"))
+        }
+
+        fn log(&self, line: &log::Record) {
+            if self.enabled(line.metadata()) {
+                let _ = aside(|| writeln!(io::stderr(), "{}", line.args()));
+            }
+        }
+
+        fn flush(&self) {}
+    }
+
+    if log::set_logger(&Attempts).is_ok() {
+        log::set_max_level(log::LevelFilter::Debug);
     }
 }
 
@@ -73,6 +88,8 @@ pub fn limit_reached(limit: &Limit, budget: &Budget) -> Diagnostic {
         Limit::Memory => {
             error.help(format!("{spent}\n`--max-memory` sets the limit; by default it follows the free memory"))
         }
-        Limit::Time | Limit::Abandoned => error.help(format!("{spent}\nraise `--timeout`, or leave it out")),
+        Limit::Time | Limit::Abandoned | Limit::Ceiling => {
+            error.help(format!("{spent}\nraise `--timeout`, or leave it out"))
+        }
     }
 }

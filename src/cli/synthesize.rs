@@ -52,6 +52,9 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
     let (escet, common) = (&arguments.escet, &arguments.common);
     let style = Style { minimize: arguments.minimize, ..escet.style(settings.engine)? };
     console.verbosity = escet.output_mode;
+    if console.verbosity == Verbosity::Debug {
+        progress::show_attempts();
+    }
     console.allowed.extend(escet.muted());
     if let Some(note) = escet.note().filter(|_| console.verbosity >= Verbosity::Warning) {
         console.note(&note);

@@ -1,6 +1,5 @@
 //! Runs a command on a thread of its own, while this one shows its progress and keeps the limits.
 
-use std::io::{self, IsTerminal};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -26,12 +25,11 @@ pub fn run(budget: &Budget, console: &Console, command: impl FnOnce() -> u8 + Se
             return LIMIT_REACHED;
         }
     };
-    let (start, on_terminal) = (Instant::now(), io::stderr().is_terminal());
-    let mut next_refresh = PATIENCE;
+    let (start, mut next_refresh) = (Instant::now(), PATIENCE);
     loop {
         match receiver.recv_timeout(GLANCE) {
             Ok(status) => {
-                drop(progress::clear());
+                progress::stop();
                 return status;
             }
             Err(RecvTimeoutError::Disconnected) => match worker.join() {
@@ -46,7 +44,7 @@ pub fn run(budget: &Budget, console: &Console, command: impl FnOnce() -> u8 + Se
         if start.elapsed() >= PATIENCE {
             console.show_previews();
         }
-        if on_terminal && start.elapsed() >= next_refresh {
+        if start.elapsed() >= next_refresh {
             next_refresh = start.elapsed() + REFRESH;
             progress::show(budget, start.elapsed());
         }

@@ -1,6 +1,8 @@
-//! Counts work, and stops it at a limit or when a rival has done the same job with less.
+//! Counts work, and stops it at a limit, at a ceiling, or when its meter says so.
 
-use super::{Forest, Kernel, Runner};
+use std::sync::Arc;
+
+use super::{Forest, Kernel};
 use crate::limits::{Budget, Limit};
 use crate::thresholds::THRESHOLDS;
 
@@ -16,10 +18,8 @@ pub enum Halt {
     Time,
     Memory,
     Cancelled,
-    /// A rival has won, or the attempt has used its allowance.
-    Outrun,
-    /// The operations passed the ceiling of [`Kernel::give_up_at`].
-    GaveUp,
+    Abandoned,
+    Ceiling,
 }
 
 pub type Work<T> = Result<T, Halt>;
@@ -30,17 +30,60 @@ impl From<Halt> for Limit {
             Halt::Time => Limit::Time,
             Halt::Memory => Limit::Memory,
             Halt::Cancelled => Limit::Cancelled,
-            Halt::Outrun | Halt::GaveUp => Limit::Abandoned,
+            Halt::Abandoned => Limit::Abandoned,
+            Halt::Ceiling => Limit::Ceiling,
         }
+    }
+}
+
+/// Hears of the work and the memory of some forests.
+pub trait Meter: Send + Sync {
+    /// Fails if the work is to stop.
+    fn charge(&self, operations: u64) -> Work<()>;
+
+    /// Notes that a forest has gone from one number of bytes to another. Gives those that count against its budget.
+    fn hold(&self, before: usize, now: usize) -> usize;
+}
+
+/// Whatever works on a kernel, and so can be given a ceiling.
+pub trait Counted: Sized {
+    fn with_kernel<T>(&mut self, access: impl FnOnce(&mut Kernel) -> T) -> T;
+
+    /// The result of some work, or `None` if it takes more than so many operations. Any other reason to stop is an
+    /// error, and so is the ceiling of a call around this one.
+    fn at_most<T, E: From<Halt> + PartialEq>(
+        &mut self,
+        operations: u64,
+        work: impl FnOnce(&mut Self) -> Result<T, E>,
+    ) -> Result<Option<T>, E> {
+        let outer = self.with_kernel(|kernel| {
+            kernel.replace_ceiling(kernel.effort.ceiling.min(kernel.operations().saturating_add(operations)))
+        });
+        let outcome = work(self);
+        let is_below_outer = self.with_kernel(|kernel| {
+            kernel.replace_ceiling(outer);
+            kernel.operations() <= outer
+        });
+        match outcome {
+            Err(error) if is_below_outer && error == Halt::Ceiling.into() => Ok(None),
+            outcome => outcome.map(Some),
+        }
+    }
+}
+
+impl Counted for Kernel<'_> {
+    fn with_kernel<T>(&mut self, access: impl FnOnce(&mut Kernel) -> T) -> T {
+        access(self)
     }
 }
 
 pub(super) struct Effort {
     budget: Budget,
-    runner: Runner,
+    meter: Arc<dyn Meter>,
     operations: u64,
-    /// The operations that the race knows of.
+    /// The operations and the bytes that the meter knows of.
     charged: u64,
+    held: usize,
     /// The count of operations beyond which they all fail.
     ceiling: u64,
     /// The count at which the next poll is due, or the ceiling is passed.
@@ -50,9 +93,9 @@ pub(super) struct Effort {
 }
 
 impl Effort {
-    pub fn new(budget: Budget, runner: Runner) -> Self {
+    pub fn new(budget: Budget, meter: Arc<dyn Meter>) -> Self {
         let alarm = THRESHOLDS.poll_interval;
-        Self { budget, runner, operations: 0, charged: 0, ceiling: u64::MAX, alarm, other_bytes: 0 }
+        Self { budget, meter, operations: 0, charged: 0, held: 0, ceiling: u64::MAX, alarm, other_bytes: 0 }
     }
 
     fn set_alarm(&mut self) {
@@ -60,28 +103,21 @@ impl Effort {
     }
 }
 
-impl Forest {
-    pub fn budget(&self) -> &Budget {
-        &self.0.effort.budget
+impl Drop for Effort {
+    fn drop(&mut self) {
+        self.meter.hold(self.held, 0);
     }
+}
 
-    /// Also makes it ready for work again, after a limit has stopped some.
+impl Forest {
+    /// Also drops what work that was stopped has left behind.
     pub fn set_budget(&mut self, budget: Budget) {
         self.0.effort.budget = budget;
-        self.0.give_up_at(u64::MAX);
+        self.0.stack.clear();
     }
 
     pub fn operations(&self) -> u64 {
         self.0.operations()
-    }
-
-    pub fn runner(&self) -> &Runner {
-        &self.0.effort.runner
-    }
-
-    /// See [`Kernel::give_up_at`].
-    pub fn give_up_at(&mut self, ceiling: u64) {
-        self.0.give_up_at(ceiling);
     }
 }
 
@@ -108,12 +144,12 @@ impl Kernel<'_> {
         self.effort.other_bytes += bytes;
     }
 
-    /// Makes every operation fail with [`Halt::GaveUp`] once their count has passed `ceiling`.
-    pub fn give_up_at(&mut self, ceiling: u64) {
-        self.effort.ceiling = ceiling;
+    fn replace_ceiling(&mut self, ceiling: u64) -> u64 {
+        let before = std::mem::replace(&mut self.effort.ceiling, ceiling);
         self.effort.set_alarm();
-        // An operation that gave up has left its children there.
+        // An operation that hit the ceiling has left its children there.
         self.stack.clear();
+        before
     }
 
     #[cold]
@@ -124,21 +160,20 @@ impl Kernel<'_> {
             self.effort.set_alarm();
             self.account(operations - charged)?;
         }
-        if operations > ceiling { Err(Halt::GaveUp) } else { Ok(()) }
+        if operations > ceiling { Err(Halt::Ceiling) } else { Ok(()) }
     }
 
     fn account(&mut self, operations: u64) -> Work<()> {
-        let Effort { budget, runner, other_bytes, .. } = &mut self.effort;
-        runner.charge(operations)?;
+        let Effort { budget, meter, held, other_bytes, .. } = &mut self.effort;
+        meter.charge(operations)?;
         let max_cache_bytes = MAX_CACHE_BYTES.min(budget.planned_memory() / PLANNED_BYTES_PER_CACHE_BYTE);
         self.cache.adapt(max_cache_bytes);
         self.wide_cache.adapt(max_cache_bytes);
         // While the table doubles, the old and the new one are both there.
         let nodes = self.store.bytes() + 2 * size_of_val(&self.store.table[..]);
-        let (own, rival) = runner.hold(nodes + self.cache.bytes() + self.wide_cache.bytes() + *other_bytes);
-        // If the two do not fit together, the larger one gives way.
-        let rival = if rival <= own { rival } else { 0 };
-        budget.poll(self.store.nodes, "nodes", own + rival).map_err(|limit| match limit {
+        let bytes = nodes + self.cache.bytes() + self.wide_cache.bytes() + *other_bytes;
+        let counted = meter.hold(std::mem::replace(held, bytes), bytes);
+        budget.poll(self.store.nodes, "nodes", counted).map_err(|limit| match limit {
             Limit::Time => Halt::Time,
             Limit::Cancelled => Halt::Cancelled,
             _ => Halt::Memory,

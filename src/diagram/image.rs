@@ -9,7 +9,7 @@ impl<'k> Kernel<'k> {
     pub fn image(&mut self, relations: &mut Relations, from: Node<'k>, within: Node<'k>) -> Work<Node<'k>> {
         let moved = self.image_from(relations, relations.first, from, within)?;
         let loops = relations.roots.iter().flatten().filter(|&&(root, _)| root == IDENTITY);
-        let looping = self.or_all(loops.map(|&(_, gate)| gate).collect())?;
+        let looping = self.or_all(loops.map(|&(_, precondition)| precondition).collect())?;
         let looping = self.and(looping, from)?;
         let stayed = self.and(looping, within)?;
         self.or(moved, stayed)
@@ -23,7 +23,7 @@ impl<'k> Kernel<'k> {
         from: Node<'k>,
         within: Node<'k>,
     ) -> Work<Node<'k>> {
-        relations.roots[index].map_or(Ok(FALSE), |root| self.fire_gated_into(relations, root, from, FALSE, within))
+        relations.roots[index].map_or(Ok(FALSE), |root| self.fire_where_into(relations, root, from, FALSE, within))
     }
 
     fn image_from(
@@ -53,7 +53,7 @@ impl<'k> Kernel<'k> {
         for value in values(row.mask) {
             for firing in relations.outlet(id, level, value).firings {
                 let firing = relations.firings[firing as usize];
-                present |= self.follow_gated(relations, firing, self.child(row, value), bounds, base)?;
+                present |= self.follow_where(relations, firing, self.child(row, value), bounds, base)?;
             }
         }
         let result = self.seal(level, present, base)?;
@@ -112,9 +112,9 @@ impl<'k> Kernel<'k> {
         Ok(u64::from(union != known) << shift.to)
     }
 
-    /// As [`Self::follow`], for a shift that may have a gate.
+    /// As [`Self::follow`], for a shift that may have a precondition.
     #[inline]
-    pub(super) fn follow_gated(
+    pub(super) fn follow_where(
         &mut self,
         relations: &Relations,
         Firing { shift, condition }: Firing,
@@ -123,29 +123,29 @@ impl<'k> Kernel<'k> {
         base: usize,
     ) -> Work<u64> {
         let (known, bound) = (self.stack[base + usize::from(shift.to)], self.child(bounds, shift.to.into()));
-        let union = self.fire_gated_into(relations, (shift.rest, condition), set, known, bound)?;
+        let union = self.fire_where_into(relations, (shift.rest, condition), set, known, bound)?;
         self.stack[base + usize::from(shift.to)] = union;
         Ok(u64::from(union != known) << shift.to)
     }
 
-    /// As [`Self::fire_into`], for the steps that start in `gate`.
+    /// As [`Self::fire_into`], for the steps that start in `precondition`.
     #[inline]
-    pub(super) fn fire_gated_into(
+    fn fire_where_into(
         &mut self,
         relations: &Relations,
-        (id, gate): (FanId, Node<'k>),
+        (id, precondition): (FanId, Node<'k>),
         set: Node<'k>,
         known: Node<'k>,
         within: Node<'k>,
     ) -> Work<Node<'k>> {
-        if gate == TRUE || known == within {
+        if precondition == TRUE || known == within {
             self.fire_into(relations, id, set, known, within)
         } else if relations.backward {
-            let sources = self.and(within, gate)?;
+            let sources = self.and(within, precondition)?;
             let image = self.fire(relations, id, set, sources)?;
             self.or(known, image)
         } else {
-            let sources = self.and(set, gate)?;
+            let sources = self.and(set, precondition)?;
             if sources == FALSE { Ok(known) } else { self.fire_into(relations, id, sources, known, within) }
         }
     }

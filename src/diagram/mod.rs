@@ -14,7 +14,7 @@
 //! | [`Relation`] | the steps of one action; a level that it skips keeps its value |
 //! | fan | a relation at one level: *shifts* from one value to another, each with a fan for the levels below |
 //! | top | the first level of a relation |
-//! | gate | a wide condition on the source of a step, which is kept apart from its relation |
+//! | precondition | a wide condition on the source of a step, which is kept apart from its relation |
 //! | stage | all that can fire from some level down, given the values above: the unit of saturation |
 //! | operation | one step of a recursion that the cache did not have: the unit of work |
 //!
@@ -38,16 +38,14 @@ mod pages;
 mod relation;
 mod saturation;
 mod stage;
-mod standings;
 mod store;
 
-use std::sync::Weak;
+use std::sync::{Arc, Weak};
 
-pub use effort::{Halt, Work};
+pub use effort::{Counted, Halt, Meter, Work};
 pub use handle::{Diagram, FALSE, Level, Node, Note, TRUE};
 pub use relation::Relation;
 pub use stage::Relations;
-pub use standings::{Claim, Race, Runner, Terms};
 pub use store::Row;
 
 use crate::limits::Budget;
@@ -77,7 +75,7 @@ pub struct Kernel<'k> {
 
 impl Forest {
     /// `sizes` has the number of values of each digit, from the top down.
-    pub fn new(sizes: impl IntoIterator<Item = u32>, budget: Budget, runner: Runner) -> Self {
+    pub fn new(sizes: impl IntoIterator<Item = u32>, budget: Budget, meter: Arc<dyn Meter>) -> Self {
         Self(Kernel {
             full: sizes.into_iter().flat_map(|size| [u64::MAX >> (MAX_VALUES - size); 2]).collect(),
             store: store::Store::new(),
@@ -87,7 +85,7 @@ impl Forest {
             stack: Vec::new(),
             roots: Vec::new(),
             garbage: garbage::Schedule::new(&budget),
-            effort: effort::Effort::new(budget, runner),
+            effort: effort::Effort::new(budget, meter),
             follows_guards: true,
         })
     }

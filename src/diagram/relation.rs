@@ -14,7 +14,7 @@ pub struct Relation {
     /// The levels of now whose value it sets, in order. It keeps the others, and does not mention their next level.
     pub written: Vec<Level>,
     /// A set that each step starts in. Within `diagram`, a wide condition would be copied for each relation.
-    pub gate: Option<Diagram>,
+    pub precondition: Option<Diagram>,
 }
 
 pub(super) type FanId = u32;

@@ -35,25 +35,6 @@ impl Forest {
         self.collect_garbage()?;
         Ok(reached)
     }
-
-    /// The same set, by one step of each relation in turn. Counters that run on one clock then stay close together,
-    /// where saturation would run one of them to its end first.
-    /// `reached` has what it found so far, should it give up.
-    pub fn chain(&mut self, relations: &Relations, reached: &mut Diagram, within: &Diagram) -> Work<Diagram> {
-        let mut roots: Vec<_> = relations.roots.iter().flatten().copied().collect();
-        roots.sort_by_key(|&(root, _)| std::cmp::Reverse(relations.fans[root as usize].level));
-        *reached = self.make(|kernel| kernel.and(kernel.root(reached), kernel.root(within)))?;
-        loop {
-            let wider = self.make(|kernel| {
-                roots.iter().try_fold(kernel.root(reached), |set, &root| {
-                    kernel.fire_gated_into(relations, root, set, set, kernel.root(within))
-                })
-            })?;
-            if wider == std::mem::replace(reached, wider.clone()) {
-                return Ok(wider);
-            }
-        }
-    }
 }
 
 /// These collect garbage, so only the forest can call them. What they hold is on the stack, or a part of the constraint.
@@ -127,7 +108,7 @@ impl Kernel<'static> {
                 pending &= !(1 << from);
                 for firing in outlet.firings {
                     let firing = relations.firings[firing as usize];
-                    let grown = self.follow_gated(relations, firing, self.stack[place], bounds, base)?;
+                    let grown = self.follow_where(relations, firing, self.stack[place], bounds, base)?;
                     (pending, gained) = (pending | grown, gained | grown);
                 }
             }

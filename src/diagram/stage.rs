@@ -1,11 +1,11 @@
 //! What can fire at each level of a search, worked out as the search gets there.
 //!
 //! A relation fires at its top, and the lower that is, the better. So what only *reads* the levels above is settled on
-//! the way down: gates and guards are followed along the values, and a counter whose high digits stay goes on to its low
+//! the way down: preconditions and guards are followed along the values, and a counter whose high digits stay goes on to its low
 //! ones. What is left for the levels below is a *stage*.
 //!
 //! Different stages share no results, and each guard that is under way can double their number. So once a level has
-//! many, relations fire there as they are, and only gates and counters go on.
+//! many, relations fire there as they are, and only preconditions and counters go on.
 
 use std::ops::Range;
 
@@ -14,13 +14,14 @@ use rustc_hash::FxBuildHasher;
 
 use super::relation::{self, Fan, FanId, IDENTITY, Relation, Shift};
 use super::{Diagram, FALSE, Kernel, Level, MAX_VALUES, Node, TRUE, Work, values};
+use crate::sorting::Sort;
 use crate::thresholds::THRESHOLDS;
 
 pub(super) type StageId = u32;
 /// The stage in which nothing is left to fire.
 pub(super) const IDLE: StageId = 0;
 
-/// A part of a gate. It stays alive, since [`Relations`] keeps the gates.
+/// A part of a precondition. It stays alive, since [`Relations`] keeps the preconditions.
 pub(super) type Condition = Node<'static>;
 
 /// A shift whose steps have to start in `condition`, as far as the levels below go.
@@ -35,8 +36,8 @@ pub(super) struct Firing {
 struct Agenda {
     /// The first of the waiting relations whose top is still to come.
     next: usize,
-    /// What is left of each gate that one of those has.
-    gates: Box<[Condition]>,
+    /// What is left of each precondition that one of those has.
+    preconditions: Box<[Condition]>,
     /// The relations that started above, and have changed nothing so far.
     started: Box<[(FanId, Condition)]>,
 }
@@ -63,14 +64,14 @@ pub(super) struct Outlet {
 pub struct Relations {
     pub(super) backward: bool,
     pub(super) fans: Vec<Fan>,
-    /// The first fan and the gate of each relation, or `None` for an empty one.
+    /// The first fan and the precondition of each relation, or `None` for an empty one.
     pub(super) roots: Vec<Option<(FanId, Condition)>>,
     /// The cache tag of the first fan.
     pub(super) first_tag: u32,
-    /// The relations that touch a level, by their top: each with the number of its gate.
+    /// The relations that touch a level, by their top: each with the number of its precondition.
     waiting: Vec<(FanId, Option<usize>)>,
     /// In the order in which they are last needed, the latest first: with how many of `waiting` that takes.
-    gates: Vec<(Diagram, usize)>,
+    preconditions: Vec<(Diagram, usize)>,
     agendas: IndexSet<Agenda, FxBuildHasher>,
     stages: Vec<Stage>,
     /// How many each digit has.
@@ -83,29 +84,30 @@ pub struct Relations {
 impl Relations {
     pub fn new(kernel: &mut Kernel, relations: &[Relation], backward: bool) -> Work<Self> {
         let (fans, roots) = relation::fans(kernel, relations, backward)?;
-        let condition = |gate: &Diagram| Node::at(kernel.root(gate).0);
+        let condition = |precondition: &Diagram| Node::at(kernel.root(precondition).0);
         let mut moving: Vec<_> =
-            roots.iter().zip(relations).filter_map(|(&root, of)| Some((root?, &of.gate))).collect();
+            roots.iter().zip(relations).filter_map(|(&root, of)| Some((root?, &of.precondition))).collect();
         moving.retain(|&(root, _)| root != IDENTITY);
-        moving.sort_by_key(|&(root, _)| fans[root as usize].level);
-        let (mut gates, mut waiting) = (IndexMap::<_, _, FxBuildHasher>::default(), Vec::new());
-        for (index, &(root, gate)) in moving.iter().enumerate().rev() {
-            let number = gate.as_ref().map(|gate| {
-                let entry = gates.entry(condition(gate));
+        moving.order_by_key(|&(root, _)| fans[root as usize].level);
+        let (mut preconditions, mut waiting) = (IndexMap::<_, _, FxBuildHasher>::default(), Vec::new());
+        for (index, &(root, precondition)) in moving.iter().enumerate().rev() {
+            let number = precondition.as_ref().map(|precondition| {
+                let entry = preconditions.entry(condition(precondition));
                 let number = entry.index();
-                entry.or_insert_with(|| (gate.clone(), index + 1));
+                entry.or_insert_with(|| (precondition.clone(), index + 1));
                 number
             });
             waiting.push((root, number));
         }
         waiting.reverse();
 
-        let agenda = Agenda { gates: gates.keys().copied().collect(), ..Agenda::default() };
-        let mut gates: Vec<_> = gates.into_values().collect();
+        let agenda = Agenda { preconditions: preconditions.keys().copied().collect(), ..Agenda::default() };
+        let mut preconditions: Vec<_> = preconditions.into_values().collect();
         let unmoving = relations.iter().zip(&roots).filter(|(_, root)| **root == Some(IDENTITY));
-        gates.extend(unmoving.filter_map(|(relation, _)| Some((relation.gate.clone()?, 0))));
-        let gated = |(root, of): (Option<FanId>, &Relation)| Some((root?, of.gate.as_ref().map_or(TRUE, condition)));
-        let roots = roots.into_iter().zip(relations).map(gated).collect();
+        preconditions.extend(unmoving.filter_map(|(relation, _)| Some((relation.precondition.clone()?, 0))));
+        let with_precondition =
+            |(root, of): (Option<FanId>, &Relation)| Some((root?, of.precondition.as_ref().map_or(TRUE, condition)));
+        let roots = roots.into_iter().zip(relations).map(with_precondition).collect();
         let first_tag = kernel.new_tags(fans.len())?;
         let (agendas, stages, outlets, firings) = Default::default();
         let mut ready = Self {
@@ -114,7 +116,7 @@ impl Relations {
             roots,
             first_tag,
             waiting,
-            gates,
+            preconditions,
             agendas,
             stages,
             unfolded: vec![0; kernel.digits()],
@@ -129,9 +131,9 @@ impl Relations {
 
     /// The first and last level that one of the relations reads or writes, if any.
     pub fn extent(&self, kernel: &mut Kernel, index: usize) -> Work<Option<(Level, Level)>> {
-        let Some((root, gate)) = self.roots[index] else { return Ok(None) };
+        let Some((root, precondition)) = self.roots[index] else { return Ok(None) };
         let own = (root != IDENTITY).then(|| (self.fans[root as usize].level, self.fans[root as usize].bottom));
-        Ok(own.into_iter().chain(kernel.extent(gate)?).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))))
+        Ok(own.into_iter().chain(kernel.extent(precondition)?).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))))
     }
 
     #[inline]
@@ -160,27 +162,31 @@ impl Relations {
     }
 
     fn stage_for(&mut self, kernel: &mut Kernel, agenda: Agenda) -> Work<StageId> {
-        kernel.tick_for(agenda.gates.len() + agenda.started.len())?;
+        kernel.tick_for(agenda.preconditions.len() + agenda.started.len())?;
         if let Some(known) = self.agendas.get_index_of(&agenda) {
             return Ok(known as StageId);
         }
         let fans = self.waiting.get(agenda.next).map(|&(root, _)| root).into_iter();
         let fans = fans.chain(agenda.started.iter().map(|&(fan, _)| fan)).map(|fan| self.fans[fan as usize].level);
-        let conditions = agenda.gates.iter().copied().chain(agenda.started.iter().map(|&(_, condition)| condition));
+        let conditions =
+            agenda.preconditions.iter().copied().chain(agenda.started.iter().map(|&(_, condition)| condition));
         let level = fans.chain(conditions.map(|condition| kernel.level(condition))).fold(Level::BOTTOM, Level::min);
-        kernel.hold(size_of::<(Agenda, Stage)>() + size_of_val(&*agenda.gates) + size_of_val(&*agenda.started));
+        kernel.hold(size_of::<(Agenda, Stage)>() + size_of_val(&*agenda.preconditions) + size_of_val(&*agenda.started));
         self.stages.push(Stage { level, tag: kernel.new_tags(2)?, sources: 0, outlets: None });
         Ok(self.agendas.insert_full(agenda).0 as StageId)
     }
 
     #[cold]
     fn unfold(&mut self, kernel: &mut Kernel, id: StageId) -> Work<()> {
-        let (level, Agenda { next, gates, mut started }) = (self.stage(id).level, self.agendas[id as usize].clone());
+        let (level, Agenda { next, preconditions, mut started }) =
+            (self.stage(id).level, self.agendas[id as usize].clone());
         let starting = self.waiting[next..].iter().take_while(|&&(root, _)| self.fans[root as usize].level == level);
-        let starting: Vec<_> = starting.map(|&(root, gate)| (root, gate.map_or(TRUE, |gate| gates[gate]))).collect();
+        let starting: Vec<_> = starting
+            .map(|&(root, precondition)| (root, precondition.map_or(TRUE, |precondition| preconditions[precondition])))
+            .collect();
         let next = next + starting.len();
         started = started.iter().copied().chain(starting).collect();
-        let needed = self.gates.partition_point(|&(_, until)| until > next);
+        let needed = self.preconditions.partition_point(|&(_, until)| until > next);
 
         self.unfolded[level.digit()] += 1;
         let room =
@@ -213,8 +219,9 @@ impl Relations {
             below.dedup();
             firings.sort_unstable();
             firings.dedup();
-            let gates = gates[..needed].iter().map(|&gate| under(gate, value)).collect();
-            let below = self.stage_for(kernel, Agenda { next, gates, started: below.into() })?;
+            let preconditions =
+                preconditions[..needed].iter().map(|&precondition| under(precondition, value)).collect();
+            let below = self.stage_for(kernel, Agenda { next, preconditions, started: below.into() })?;
             sources |= u64::from(!firings.is_empty()) << value;
             let first = self.firings.len() as u32;
             self.firings.extend(firings);

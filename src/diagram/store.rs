@@ -2,6 +2,8 @@
 //!
 //! A node is a run of words: its level and length, two words of mask, and its children.
 
+use rustc_hash::FxHashMap;
+
 use super::{FALSE, Halt, Kernel, Level, MAX_VALUES, Node, Work, pages, values};
 
 pub(super) const HEADER: usize = 3;
@@ -203,6 +205,24 @@ impl<'k> Kernel<'k> {
             }
         }
         self.reduce(level, present, base)
+    }
+
+    /// A node of another forest with the same digits. `copies` has those that were copied before.
+    pub fn copy<'t>(
+        &mut self,
+        theirs: &Kernel<'t>,
+        node: Node<'t>,
+        copies: &mut FxHashMap<Node<'t>, Node<'k>>,
+    ) -> Work<Node<'k>> {
+        if let Some(known) = if node.is_terminal() { Some(Node::at(node.0)) } else { copies.get(&node).copied() } {
+            return Ok(known);
+        }
+        self.tick()?;
+        let (level, row) = (theirs.level(node), theirs.row(node, theirs.level(node)));
+        let copy =
+            self.build(level, row.mask, |kernel, value| kernel.copy(theirs, theirs.child(row, value), copies))?;
+        copies.insert(node, copy);
+        Ok(copy)
     }
 
     /// The node that leads to `below` for the values of `mask`.

@@ -1,12 +1,25 @@
 //! The kernel against plain sets of tuples.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
-use super::{Diagram, FALSE, Forest, Level, Relation, Relations, Runner, TRUE};
+use super::{Counted, Diagram, FALSE, Forest, Halt, Kernel, Level, Meter, Relation, Relations, TRUE, Work};
 use crate::limits::Budget;
 
 type Tuple = Vec<u32>;
 type Tuples = BTreeSet<Tuple>;
+
+struct Unbounded;
+
+impl Meter for Unbounded {
+    fn charge(&self, _: u64) -> Work<()> {
+        Ok(())
+    }
+
+    fn hold(&self, _: usize, now: usize) -> usize {
+        now
+    }
+}
 
 struct World {
     random: fastrand::Rng,
@@ -23,7 +36,7 @@ impl World {
             tuples.iter().flat_map(|tuple| (0..size).map(move |value| [&tuple[..], &[value]].concat())).collect()
         };
         let all = sizes.iter().fold(vec![Vec::new()], extend);
-        let forest = Forest::new(sizes.iter().copied(), Budget::default(), Runner::alone());
+        let forest = Forest::new(sizes.iter().copied(), Budget::default(), Arc::new(Unbounded));
         Self { random, sizes, all, forest }
     }
 
@@ -77,10 +90,10 @@ impl World {
             (0..).step_by(2).zip(source.iter().copied()).chain(after).collect()
         };
         let diagram = self.union(pairs.iter().map(row));
-        let gate = self.random.bool().then(|| self.random_set(0.7));
-        pairs.retain(|(source, _)| gate.as_ref().is_none_or(|gate| gate.contains(source)));
-        let gate = gate.map(|gate| self.diagram(&gate));
-        (Relation { diagram, written: written.iter().copied().map(Level::of_digit).collect(), gate }, pairs)
+        let precondition = self.random.bool().then(|| self.random_set(0.7));
+        pairs.retain(|(source, _)| precondition.as_ref().is_none_or(|precondition| precondition.contains(source)));
+        let precondition = precondition.map(|precondition| self.diagram(&precondition));
+        (Relation { diagram, written: written.iter().copied().map(Level::of_digit).collect(), precondition }, pairs)
     }
 }
 
@@ -173,7 +186,20 @@ fn images_and_saturation_match_a_plain_search_while_garbage_is_collected() {
         forest.collect_eagerly();
         let stepped = forest.make(|kernel| kernel.image(&mut relations, kernel.root(&from), kernel.root(&within)));
         assert_eq!(stepped, Ok(image), "{context}");
-        assert_eq!(forest.saturate(&mut relations, &from, &within).as_ref(), Ok(&reached), "{context}");
-        assert_eq!(forest.chain(&relations, &mut from.clone(), &within), Ok(reached), "{context}");
+        assert_eq!(forest.saturate(&mut relations, &from, &within), Ok(reached), "{context}");
     }
+}
+
+#[test]
+fn a_ceiling_ends_only_the_call_that_set_it() {
+    let spend = |operations: u64| move |kernel: &mut Kernel| (0..operations).try_for_each(|_| kernel.tick());
+    World::new(0).forest.work(|kernel| {
+        assert_eq!(kernel.at_most(10, spend(10)), Ok(Some(())));
+        assert_eq!(kernel.at_most(10, spend(11)), Ok(None));
+        assert_eq!(kernel.at_most(10, |kernel| kernel.at_most(5, spend(20))), Ok(Some(None)));
+        assert_eq!(kernel.at_most(5, |kernel| kernel.at_most(10, spend(20))), Ok(None));
+        assert_eq!(kernel.at_most(10, |kernel| kernel.at_most(5, spend(20)).and_then(|_| spend(20)(kernel))), Ok(None));
+        assert_eq!(kernel.at_most(10, |_| Work::<()>::Err(Halt::Abandoned)), Err(Halt::Abandoned));
+        assert_eq!(spend(100)(kernel), Ok(()));
+    });
 }

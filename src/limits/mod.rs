@@ -20,6 +20,8 @@ pub enum Limit {
     Internal(&'static str),
     /// An attempt was given up for another. The user never sees this.
     Abandoned,
+    /// A part of the work passed the number of operations that its caller gave it. Nor does the user see this.
+    Ceiling,
 }
 
 impl Limit {
@@ -29,7 +31,7 @@ impl Limit {
             Limit::Internal(message) => format!("internal error: {message}"),
             Limit::Memory => format!("the limit of {} MiB of memory was reached", budget.memory_limit() >> 20),
             Limit::Cancelled => "the work was cancelled".into(),
-            Limit::Time | Limit::Abandoned => "the time limit was reached".into(),
+            Limit::Time | Limit::Abandoned | Limit::Ceiling => "the time limit was reached".into(),
         }
     }
 }
@@ -47,6 +49,7 @@ pub struct Progress {
     pub question: Option<String>,
     /// How many of what the engine holds: nodes or states.
     pub size: Option<(usize, &'static str)>,
+    is_hidden: bool,
 }
 
 /// A flag that stops all work whose budget has a clone of it.
@@ -73,6 +76,8 @@ pub struct Budget {
     cancellation: Cancellation,
     free_memory: Arc<OnceLock<usize>>,
     progress: Arc<Mutex<Progress>>,
+    /// Where one of several attempts keeps its progress, while that is hidden.
+    aside: Option<Arc<Mutex<Progress>>>,
 }
 
 impl Budget {
@@ -110,7 +115,24 @@ impl Budget {
 
     /// The same limits, for work whose progress is not shown.
     pub fn unwatched(&self) -> Self {
-        Self { progress: Arc::default(), ..self.clone() }
+        Self { progress: Arc::default(), aside: None, ..self.clone() }
+    }
+
+    /// The same limits, for one of several attempts. It goes on from some progress, which is hidden at first.
+    pub fn attempt(&self, progress: Progress) -> Self {
+        Self { aside: Some(Arc::new(Progress { is_hidden: true, ..progress }.into())), ..self.clone() }
+    }
+
+    /// Has whoever watches the run see the progress of this attempt, or no longer.
+    pub fn set_shown(&self, is_shown: bool) {
+        let Some(mut own) = self.aside.as_deref().map(locked).filter(|own| own.is_hidden == is_shown) else { return };
+        let mut watched = locked(&self.progress);
+        if is_shown {
+            own.is_hidden = false;
+            watched.clone_from(&own);
+        } else {
+            *own = Progress { is_hidden: true, ..watched.clone() };
+        }
     }
 
     /// The same limits, for a part of the work that may take at most this long from now.
@@ -149,8 +171,16 @@ impl Budget {
     }
 
     pub fn progress(&self) -> MutexGuard<'_, Progress> {
-        self.progress.lock().unwrap_or_else(PoisonError::into_inner)
+        match self.aside.as_deref().map(locked) {
+            Some(own) if own.is_hidden => own,
+            _ => locked(&self.progress),
+        }
     }
+}
+
+/// A panic on another thread ends the run anyway.
+pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// The stack of a working thread. Diagram operations recurse once for each variable.

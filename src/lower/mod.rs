@@ -129,6 +129,7 @@ impl<'a> Lowering<'a> {
             return Ok(Default::default());
         }
         self.lower_scopes(0, &files)?;
+        self.model.read_strategy(self.sources.text(self.model.components[ROOT].declaration.span.file));
         self.finish_objectives();
         let instantiated = self.symbols.len();
         let top = if asked.is_empty() { tops[0] } else { self.united(&tops) };

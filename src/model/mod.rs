@@ -29,6 +29,9 @@ index_vec::define_index_type! { pub struct EnumerationId = u32; }
 index_vec::define_index_type! { pub struct DefinitionId = u32; }
 index_vec::define_index_type! { pub struct InvariantId = u32; }
 
+/// What the comment with a [`Model::strategy`] starts with.
+pub const STRATEGY_COMMENT: &str = "// Strategy: ";
+
 /// The top level of the specification.
 pub const ROOT: ComponentId = ComponentId::from_raw_unchecked(0);
 
@@ -57,6 +60,8 @@ pub struct Model {
     /// For a requirement automaton, a supervisor from another file that is the same. That has no state or edges of its
     /// own: it allows what the requirement does.
     pub twins: std::collections::BTreeMap<AutomatonId, AutomatonId>,
+    /// How its supervisor was found, if a comment at the top of its file says so. It is only a hint.
+    pub strategy: Option<String>,
 }
 
 /// What all named things have.
@@ -233,6 +238,13 @@ impl Form {
 }
 
 impl Model {
+    /// Takes the hint from the comments that the text of its file starts with.
+    pub fn read_strategy(&mut self, text: &str) {
+        let mut comments = text.lines().take_while(|line| line.starts_with("//"));
+        self.strategy =
+            comments.find_map(|line| line.strip_prefix(STRATEGY_COMMENT)).map(|hint| hint.trim().to_owned());
+    }
+
     /// Gives the automata and invariants of one kind another.
     pub fn change_kind(&mut self, from: Kind, to: Kind) {
         let kinds = self.automata.iter_mut().map(|automaton| &mut automaton.kind);

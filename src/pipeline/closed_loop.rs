@@ -16,8 +16,9 @@ use super::{fallible, starts};
 use crate::explicit::Explicit;
 use crate::limits::{Budget, Limited};
 use crate::model::{ExprId, Kind, Model, Objective, Role, Type};
+use crate::portfolio;
 use crate::space::{Space, State};
-use crate::symbolic::{self, Symbolic};
+use crate::symbolic::Symbolic;
 use crate::synthesis::{Problem, Verifier};
 use crate::system::{Purpose, Rule, System, rules_of_kind};
 
@@ -106,7 +107,7 @@ impl ClosedLoop {
         match &mut self.verified {
             OnEngine::Symbolic(verified) => missing(&mut verified.verifier.problem.space),
             // It holds only the states that it has reached.
-            OnEngine::Explicit(_) => symbolic::solve(system, &self.settings.budget, |mut space| missing(&mut space)),
+            OnEngine::Explicit(_) => portfolio::solve(system, &self.settings.budget, |mut space| missing(&mut space)),
         }
     }
 

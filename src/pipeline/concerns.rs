@@ -5,10 +5,11 @@ use std::sync::Arc;
 use super::engine::satisfiable;
 use crate::limits::{Budget, Limited};
 use crate::model::{AutomatonId, ComponentId, EventId, ExprId, Exprs, Kind, Model, Objective, OtherPlant};
+use crate::portfolio;
 use crate::source::Span;
 use crate::space::Direction::Forward;
 use crate::space::{Space, State};
-use crate::symbolic::{self, Symbolic};
+use crate::symbolic::Symbolic;
 use crate::synthesis::{NoTarget, Problem, irreducible};
 use crate::system::{Doubt, Influence, Purpose, Rule, System, Usage, plant_alone};
 
@@ -57,7 +58,7 @@ fn anywhere(
     match space {
         _ if predicates.is_empty() => Ok(Vec::new()),
         Some(space) => satisfiable(space, predicates),
-        None => symbolic::solve(system, budget, |mut space| satisfiable(&mut space, predicates)),
+        None => portfolio::solve(system, budget, |mut space| satisfiable(&mut space, predicates)),
     }
 }
 
@@ -80,7 +81,7 @@ pub fn about_model(system: &Arc<System>, space: Option<&mut Symbolic>, budget: &
 
 /// Why a system has no initial state that it admits.
 pub fn no_initial_state(system: &Arc<System>, budget: &Budget) -> Limited<Concern> {
-    let conflict = symbolic::solve(system, &budget.unwatched(), |mut space| {
+    let conflict = portfolio::solve(system, &budget.unwatched(), |mut space| {
         let universe = space.universe()?;
         let admitted = space.filter(&universe, system.admitted)?;
         irreducible(system.initial_conditions.clone(), |some| {
@@ -125,7 +126,7 @@ pub fn beyond_states(
 ) -> Limited<Vec<Concern>> {
     let mut concerns = Vec::new();
     if system.doubts.iter().any(|doubt| doubt.usage == Usage::Initial) {
-        concerns = symbolic::solve(system, &budget.unwatched(), |space| {
+        concerns = portfolio::solve(system, &budget.unwatched(), |space| {
             let mut problem = Problem::new(space, system)?;
             let universe = problem.universe.clone();
             failing_predicates(&mut problem, &universe, |usage| usage == Usage::Initial)
@@ -157,7 +158,7 @@ fn beyond_the_plant(
     if !others_watch && read.iter().any(is_not_plants) {
         return beyond_the_plant(model, objectives, true, budget);
     }
-    symbolic::solve(&system, &budget.unwatched(), |space| {
+    portfolio::solve(&system, &budget.unwatched(), |space| {
         let mut problem = Problem::new(space, &system)?;
         let steps = problem.space.steps(&actions, &[])?;
         let reached = problem.space.reach(Forward, &problem.initial, &problem.universe, &steps, None)?;

@@ -7,8 +7,9 @@ use super::settings::{Engine, Failure, Settings};
 use crate::explicit::Explicit;
 use crate::limits::{Budget, Limit, Limited};
 use crate::model::ExprId;
+use crate::portfolio;
 use crate::space::Space;
-use crate::symbolic::{self, Symbolic};
+use crate::symbolic::Symbolic;
 use crate::synthesis::Problem;
 use crate::system::System;
 
@@ -48,7 +49,7 @@ where
     let budget = &settings.budget;
     match settings.engine {
         Engine::Symbolic => {
-            symbolic::solve(system, budget, |space| job.run(Problem::new(space, system)?)).map(OnEngine::Symbolic)
+            portfolio::solve(system, budget, |space| job.run(Problem::new(space, system)?)).map(OnEngine::Symbolic)
         }
         Engine::Explicit => {
             let space = Explicit::explore(system, budget, settings.max_states)?;

@@ -9,9 +9,9 @@ use super::settings::Failure;
 use crate::emit::cif::expr_text;
 use crate::limits::{Budget, Limited};
 use crate::model::{Annotation, Argument, ExprId, Fallible, Faulty, Model, Objective, ROOT, Type};
+use crate::portfolio;
 use crate::source::Diagnostic;
 use crate::space::Space;
-use crate::symbolic;
 use crate::synthesis::Problem;
 use crate::system::System;
 
@@ -49,7 +49,7 @@ pub fn find(
 ) -> Result<(), Failure> {
     let all = IndexSet::<_>::from_iter(model.objectives.iter().flat_map(|objective| objective.each.iter().copied()));
     let system = Arc::new(System::of_starts(model));
-    let members = symbolic::solve(&system, &budget.unwatched(), |space| {
+    let members = portfolio::solve(&system, &budget.unwatched(), |space| {
         let mut problem = Problem::new(space, &system)?;
         if model.faults.is_empty() {
             by_initial_value(&mut problem, &all).map(Ok)

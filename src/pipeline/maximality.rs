@@ -10,6 +10,7 @@ use super::starts;
 use super::verdict::{Flaw, Property, Run, Verdict, Violation};
 use crate::limits::Limited;
 use crate::model::{EventId, ExprId, Exprs, Kind, Label, Model};
+use crate::portfolio;
 use crate::space::Space;
 use crate::symbolic::{self, GuardStyle, Symbolic};
 use crate::synthesis::{Case, Next, Problem, Solution, Trace, Verifier};
@@ -57,10 +58,10 @@ impl ClosedLoop {
         let system = Arc::new(system);
         let violation = match &mut self.verified {
             OnEngine::Symbolic(verified) => {
-                verified.verifier.problem.space.switch_to(&system)?;
+                verified.verifier.problem.space = verified.verifier.problem.space.for_system(&system)?;
                 withholding(&mut verified.verifier, &system, &permitted)?
             }
-            OnEngine::Explicit(_) => symbolic::solve(&system, &self.settings.budget, |space| {
+            OnEngine::Explicit(_) => portfolio::solve(&system, &self.settings.budget, |space| {
                 withholding(&mut Verify::default().run(Problem::new(space, &system)?)?.verifier, &system, &permitted)
             })?,
         };

@@ -218,7 +218,7 @@ impl Review {
     }
 
     fn put(&mut self, system: &Arc<System>, known: Option<&Set>) -> Limited<()> {
-        self.problem.space.switch_to(system)?;
+        self.problem.space = self.problem.space.for_system(system)?;
         self.problem.rebuild(system, known)
     }
 

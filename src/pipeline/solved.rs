@@ -10,8 +10,9 @@ use super::settings::{Engine, Failure, Settings, require_open_loop, require_plan
 use crate::explicit::Explicit;
 use crate::limits::{Budget, Limited};
 use crate::model::{EventId, Model, Objective};
+use crate::portfolio;
 use crate::space::Space;
-use crate::symbolic::{self, Symbolic};
+use crate::symbolic::Symbolic;
 use crate::synthesis::{Problem, Solution};
 use crate::system::{Purpose, System};
 
@@ -75,7 +76,7 @@ impl Solved {
         let system = Arc::new(System::new(model, &objectives, Purpose::Synthesis)?);
         let solution = match (intent, settings.engine) {
             (Intent::Write, Engine::Symbolic) => {
-                OnEngine::Symbolic(symbolic::solve(&system, &settings.budget, |mut space| {
+                OnEngine::Symbolic(portfolio::solve(&system, &settings.budget, |mut space| {
                     let refusals = nondeterminism(model, &system, &mut space)?;
                     if !refusals.is_empty() {
                         return Ok(Err(Failure::Invalid(refusals)));

@@ -109,8 +109,7 @@ impl Solved {
         ask!(&mut self.solution, |it| it.problem.space.count(&it.states))
     }
 
-    /// It must have been solved with [`Intent::Write`](super::solved::Intent::Write). To get the same bytes on every run,
-    /// ask this first.
+    /// It must have been solved with [`Intent::Write`](super::solved::Intent::Write).
     pub fn supervisor(&mut self, style: &Style) -> Result<Supervisor, Failure> {
         self.settings.budget.enter("counting");
         let mut summary = ask!(&mut self.solution, |solution| counts(solution))?;
@@ -146,7 +145,7 @@ fn guards(
     summary: &mut Summary,
 ) -> Result<Form, Failure> {
     problem.space.budget().enter("guards");
-    let guards = symbolic::guards(&mut problem.space, model, [states, good, &problem.initial], style.guards)?;
+    let guards = symbolic::guards(&problem.space, model, [states, good, &problem.initial], style.guards)?;
     summary.never_happening = problem.never_happening(states, |event| !model.events[event].controllable)?;
     summary.never_happening.extend(&guards.never_enabled);
     summary.never_happening.sort_unstable();
@@ -154,6 +153,7 @@ fn guards(
     let mut controlled =
         emit::supervised_model(model, names, &guards.exprs, &guards.events, guards.initial, &guards.defined);
     fallible::declare(&mut controlled, &Vec::from_iter(problem.system.tasks.iter().map(|it| it.objective.clone())));
+    controlled.strategy = Some(problem.space.strategy());
     if style.drops_state_invariants {
         controlled
             .invariants

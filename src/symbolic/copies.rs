@@ -2,9 +2,11 @@
 //!
 //! A set of states leaves the odd levels free, and no step touches them. Each copy has a *tag*: a value of one such
 //! level, while the others are zero. A tag lies just above what its predicate reads, so the copies share all that lies
-//! above and below. Searched one by one, each mode would rebuild all levels above its own.
+//! above and below. Searched one by one, each mode would rebuild all levels above its own, as with a mode for each of
+//! a thousand pumps.
 
 use crate::diagram::{FALSE, Kernel, Level, Node, TRUE, Work, values};
+use crate::sorting::Sort;
 
 type Tag = (Level, u32);
 
@@ -21,7 +23,7 @@ pub fn capacity(kernel: &Kernel) -> usize {
 /// The union of the predicates, each under a tag of its own.
 pub fn tagged<'k>(kernel: &mut Kernel<'k>, mut predicates: Vec<Node<'k>>) -> Work<Node<'k>> {
     let tags: Vec<_> = tags(kernel).collect();
-    predicates.sort_by_key(|&predicate| kernel.level(predicate));
+    predicates.order_by_key(|&predicate| kernel.level(predicate));
     let (mut placed, mut free) = (Vec::new(), tags.len());
     for (waiting, &predicate) in predicates.iter().enumerate().rev() {
         let above = tags[..free].partition_point(|&(level, _)| level < kernel.level(predicate));

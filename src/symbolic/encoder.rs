@@ -13,7 +13,7 @@ use crate::system::System;
 use crate::thresholds::THRESHOLDS;
 
 /// The diagrams of the expressions seen so far, as far as garbage collection has left them.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Memo {
     predicates: FxHashMap<ExprId, Note>,
     words: FxHashMap<ExprId, Box<[Note]>>,
@@ -23,12 +23,14 @@ pub struct Memo {
 }
 
 impl Memo {
-    /// Forgets the expressions from this number on, so that another extension of the system's can use those numbers.
-    pub fn forget_from(&mut self, first: usize) {
-        self.predicates.retain(|id, _| id.index() < first);
-        self.nestings.truncate(first);
-        self.words.retain(|id, _| id.index() < first);
-        self.sums.retain(|(multiples, _), _| multiples.iter().all(|(id, _)| id.index() < first));
+    /// What it has on the expressions below some number.
+    pub fn before(&self, first: usize) -> Self {
+        let mut memo = self.clone();
+        memo.predicates.retain(|id, _| id.index() < first);
+        memo.nestings.truncate(first);
+        memo.words.retain(|id, _| id.index() < first);
+        memo.sums.retain(|(multiples, _), _| multiples.iter().all(|(id, _)| id.index() < first));
+        memo
     }
 }
 

@@ -1,26 +1,26 @@
-//! A system in one layout: its nodes, its relations, and the searches that need nothing else.
+//! A system on some nodes: its relations, and the diagrams of its expressions so far.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
 use super::encoder::{Encoder, Memo};
-use super::layout::{Block, Layout};
+use super::layout::Layout;
+use super::nodes::Nodes;
 use super::values::{Values, sparse_values};
-use crate::diagram::{Diagram, FALSE, Forest, Kernel, Node, Relation, Relations, Runner, TRUE, Work, values};
-use crate::limits::Budget;
+use crate::diagram::{Counted, Diagram, FALSE, Forest, Kernel, Node, Relation, Relations, TRUE, Work, values};
+use crate::limits::{Budget, locked};
 use crate::model::ExprId;
 use crate::space::Direction;
-use crate::system::{ActionId, System};
+use crate::system::{Action, ActionId, System};
 
 pub struct Encoding {
+    pub nodes: Arc<Nodes>,
     pub system: Arc<System>,
-    pub layout: Layout,
-    pub forest: Forest,
+    pub budget: Budget,
     pub relations: IndexVec<ActionId, Relation>,
-    blocks: Vec<Block>,
-    values: Arc<Values>,
+    values: Values,
     memo: Memo,
 }
 
@@ -34,72 +34,94 @@ impl Moves {
     /// Does some work with the relations in one direction. They remember the stages that it finds.
     pub fn with<T>(
         &self,
-        forest: &mut Forest,
+        encoding: &Encoding,
         direction: Direction,
         work: impl FnOnce(&mut Forest, &mut Relations) -> Work<T>,
     ) -> Work<T> {
-        let mut slot = locked(&self.directed[direction as usize]);
+        let (mut slot, mut forest) = (locked(&self.directed[direction as usize]), encoding.forest());
         let backward = direction == Direction::Backward;
         let relations = match &mut *slot {
             Some(relations) => relations,
             empty => empty.insert(forest.work(|kernel| Relations::new(kernel, &self.relations, backward))?),
         };
-        work(forest, relations)
+        work(&mut forest, relations)
     }
 }
 
-pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+impl Counted for Encoding {
+    fn with_kernel<T>(&mut self, access: impl FnOnce(&mut Kernel) -> T) -> T {
+        self.forest().work(access)
+    }
 }
 
 impl Encoding {
-    pub fn new(
-        system: &Arc<System>,
-        values: &Arc<Values>,
-        blocks: Vec<Block>,
-        budget: Budget,
-        runner: Runner,
-    ) -> Work<Self> {
-        let layout = Layout::new(&system.ranges, &blocks);
-        let forest = Forest::new(layout.digits.iter().map(|digit| digit.size), budget, runner);
-        let (relations, memo) = Default::default();
-        let mut encoding =
-            Self { system: system.clone(), layout, forest, relations, blocks, values: values.clone(), memo };
-        for action in &system.actions {
-            let relation = encoding.encode(|encoder| encoder.relation(action))?;
-            encoding.relations.push(relation);
-            encoding.forest.collect_garbage()?;
-        }
-        Ok(encoding)
+    pub fn new(nodes: Arc<Nodes>, system: &Arc<System>, budget: &Budget) -> Work<Self> {
+        Self::without_relations(nodes, system, budget).with_relations(|_, _| None)
     }
 
-    /// See [`Symbolic::switch_to`](super::Symbolic::switch_to).
-    pub fn switch_to(&mut self, system: &Arc<System>) -> Work<()> {
-        let before = std::mem::replace(&mut self.system, system.clone());
-        let values = std::mem::replace(&mut self.values, sparse_values(system).into());
-        self.memo.forget_from(before.exprs.len());
-        let mut relations = IndexVec::new();
-        for (id, action) in system.actions.iter_enumerated() {
-            let is_same = before.actions.get(id) == Some(action) && values == self.values;
-            relations.push(if is_same {
-                self.relations[id].clone()
-            } else {
-                self.encode(|encoder| encoder.relation(action))?
-            });
+    fn without_relations(nodes: Arc<Nodes>, system: &Arc<System>, budget: &Budget) -> Self {
+        assert!(nodes.ranges == system.ranges, "the nodes are over the variables of the system");
+        let (system, budget, (relations, memo)) = (system.clone(), budget.clone(), Default::default());
+        Self { values: sparse_values(&system), nodes, system, budget, relations, memo }
+    }
+
+    fn with_relations(mut self, known: impl Fn(ActionId, &Action) -> Option<Relation>) -> Work<Self> {
+        for (id, action) in self.system.clone().actions.iter_enumerated() {
+            let relation = known(id, action).map_or_else(|| self.encode(|encoder| encoder.relation(action)), Ok)?;
+            self.relations.push(relation);
+            self.forest().collect_garbage()?;
         }
-        self.relations = relations;
-        Ok(())
+        Ok(self)
+    }
+
+    /// Another system on the same nodes. It takes over what the two have in common.
+    pub fn for_system(&self, system: &Arc<System>) -> Work<Self> {
+        let mut other = Self::without_relations(self.nodes.clone(), system, &self.budget);
+        let (shared, has_same_values) = (self.system.exprs.shared_with(&system.exprs), other.values == self.values);
+        other.memo = self.memo.before(shared);
+        other.with_relations(|id, action| {
+            let is_same = self.system.actions.get(id) == Some(action) && last_expression(action).index() < shared;
+            (is_same && has_same_values).then(|| self.relations[id].clone())
+        })
     }
 
     /// The same system with its blocks upside down.
     pub fn mirrored(&self) -> Work<Self> {
-        let blocks = self.blocks.iter().rev().cloned().collect();
-        Self::new(&self.system, &self.values, blocks, self.forest.budget().clone(), self.forest.runner().companion())
+        Self::new(self.nodes.mirror(&self.budget), &self.system, &self.budget)
+    }
+
+    /// Some sets and the controllable steps, on nodes of their own. No earlier work has left a trace there: in the cache,
+    /// in the numbers of the nodes, or in the time of the next collection.
+    pub fn afresh<const N: usize>(&self, sets: [&Diagram; N]) -> Work<(Self, [Diagram; N])> {
+        let mut fresh = Self::without_relations(self.nodes.blank(&self.budget), &self.system, &self.budget);
+        let (relations, sets) = self.forest().look(|theirs| {
+            fresh.forest().work(|kernel| {
+                let (mut copies, none) = (FxHashMap::default(), kernel.keep(FALSE));
+                let mut copy = |set| kernel.copy(theirs, theirs.root(set), &mut copies).map(|node| kernel.keep(node));
+                let mut relations = IndexVec::new();
+                for (Relation { diagram, written, precondition }, action) in
+                    self.relations.iter().zip(&self.system.actions)
+                {
+                    let diagram = if action.controllable { copy(diagram)? } else { none.clone() };
+                    let precondition =
+                        precondition.as_ref().filter(|_| action.controllable).map(&mut copy).transpose()?;
+                    relations.push(Relation { diagram, written: written.clone(), precondition });
+                }
+                Work::Ok((relations, sets.into_iter().map(copy).collect::<Work<Vec<_>>>()?))
+            })
+        })?;
+        fresh.relations = relations;
+        Ok((fresh, std::array::from_fn(|index| sets[index].clone())))
+    }
+
+    pub fn forest(&self) -> MutexGuard<'_, Forest> {
+        self.nodes.forest(&self.budget)
     }
 
     pub fn encode<T>(&mut self, work: impl for<'k> FnOnce(&mut Encoder<'_, 'k>) -> T) -> T {
-        let Self { system, layout, forest, memo, values, .. } = self;
-        forest.work(|kernel| {
+        let Self { nodes, system, budget, memo, values, .. } = self;
+        let layout = &nodes.layout;
+        nodes.forest(budget).work(|kernel| {
             work(&mut Encoder { kernel, layout, system, exprs: &system.exprs, values, memo, stepped: &[] })
         })
     }
@@ -107,7 +129,7 @@ impl Encoding {
     /// Work whose result is kept, while all else may go.
     pub fn make(&mut self, work: impl for<'k> FnOnce(&mut Encoder<'_, 'k>) -> Work<Node<'k>>) -> Work<Diagram> {
         let result = self.encode(|encoder| work(encoder).map(|node| encoder.kernel.keep(node)))?;
-        self.forest.collect_garbage()?;
+        self.forest().collect_garbage()?;
         Ok(result)
     }
 
@@ -132,10 +154,16 @@ impl Encoding {
     }
 
     /// A set of the [mirrored](Self::mirrored) encoding, as one of this.
-    pub fn reflect(&mut self, mirror: &Encoding, set: &Diagram) -> Work<Diagram> {
-        let Self { layout, forest, .. } = self;
-        mirror.forest.look(|theirs| forest.make(|kernel| reflect(kernel, layout, theirs, &mirror.layout, set)))
+    pub fn reflect(&self, mirror: &Encoding, set: &Diagram) -> Work<Diagram> {
+        let [own, other] = [self, mirror].map(|encoding| &encoding.nodes.layout);
+        mirror.forest().look(|theirs| self.forest().make(|kernel| reflect(kernel, own, theirs, other, set)))
     }
+}
+
+fn last_expression(action: &Action) -> ExprId {
+    let moves = action.parts.iter().flat_map(|part| &part.moves);
+    let values = moves.clone().flat_map(|step| &step.assignments).map(|&(_, value)| value);
+    moves.map(|step| step.guard).chain(values).fold(action.guard, ExprId::max)
 }
 
 /// The ways down to each node of a set make a set in the opposite order, to which each level adds at the top.

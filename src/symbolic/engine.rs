@@ -7,67 +7,82 @@ use num_bigint::BigUint;
 use super::copies;
 use super::encoder::Moment;
 use super::encoding::Encoding;
-use super::search::{Query, Steps, Versatile};
-use crate::diagram::{Diagram, FALSE, Kernel, Node, Relation, Relations, Work};
-use crate::limits::{Budget, Limit, Limited};
+use super::layout::Block;
+use super::nodes::Nodes;
+use super::search::{Alternating, Query, Steps};
+use crate::diagram::{Counted, Diagram, FALSE, Kernel, Meter, Node, Relation, Relations, Work};
+use crate::limits::{Budget, Limited};
 use crate::model::ExprId;
-use crate::space::{Direction, Search, Space, State};
+use crate::space::{Direction, Milestone, Search, Space, State};
 use crate::system::{ActionId, System};
 
+/// One system, on [`Nodes`] that it may share with others.
 pub struct Symbolic {
     pub(super) encoding: Encoding,
     universe: Diagram,
-    versatile: Option<Versatile>,
+    alternating: Option<Alternating>,
     max_copies: usize,
-    explores_first: bool,
-    /// That of its last search.
-    heading: Option<Direction>,
+    tactics: Tactics,
+    referee: Arc<dyn Referee>,
 }
 
-/// How an engine searches. What suits a model is left to the race.
-#[derive(Clone, Copy, Debug)]
+/// How an engine searches.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Tactics {
-    /// It searches modes together. That is mostly less work, but their diagrams can also multiply.
-    pub copies: bool,
-    /// It follows guards down to where their events write. That takes a bridge a third of the work, and a road tunnel
-    /// five times as much.
+    /// It follows guards down to where their events write. That saves work on timers and protocols, and costs a road
+    /// tunnel five times as much.
     pub follows_guards: bool,
     /// It takes turns between the [ways to search](super::search).
-    pub versatile: bool,
+    pub alternates: bool,
     /// See [`Space::explores_first`].
     pub explores_first: bool,
 }
 
+/// Whoever has chosen the order and the tactics of an engine, and decides how long it may go on.
+pub trait Referee: Meter {
+    /// That choice, in words.
+    fn strategy(&self) -> String;
+
+    /// Hears that a search starts or ends.
+    fn note_search(&self);
+
+    fn pass(&self, milestone: Milestone);
+}
+
 impl Symbolic {
-    pub(super) fn new(mut encoding: Encoding, tactics: Tactics) -> Work<Self> {
-        encoding.forest.follow_guards(tactics.follows_guards);
-        let universe = encoding.make(|encoder| {
-            let variables = encoder.system.ranges.indices();
-            let mut conditions: Vec<_> = variables.map(|variable| encoder.in_range(variable)).collect::<Work<_>>()?;
-            conditions.push(encoder.predicate(encoder.system.valid)?);
-            encoder.kernel.and_all(conditions)
-        })?;
-        let max_copies = if tactics.copies { encoding.forest.look(copies::capacity).max(1) } else { 1 };
-        Ok(Self {
-            encoding,
-            universe,
-            versatile: tactics.versatile.then(Versatile::default),
-            max_copies,
-            explores_first: tactics.explores_first,
-            heading: None,
-        })
+    pub fn new(
+        system: &Arc<System>,
+        order: Vec<Block>,
+        tactics: Tactics,
+        budget: &Budget,
+        referee: Arc<dyn Referee>,
+    ) -> Limited<Self> {
+        let nodes = Nodes::new(&system.ranges, order, budget, referee.clone());
+        nodes.forest(budget).follow_guards(tactics.follows_guards);
+        let mut encoding = Encoding::new(nodes, system, budget)?;
+        let max_copies = encoding.forest().look(copies::capacity).max(1);
+        let (universe, alternating) = (valid_states(&mut encoding)?, tactics.alternates.then(Alternating::default));
+        Ok(Self { encoding, universe, alternating, max_copies, tactics, referee })
     }
 
-    /// Goes on with a system that has the same variables and valid states, and extends the expressions. Sets stay valid,
-    /// and steps stay those of their own system.
-    pub fn switch_to(&mut self, system: &Arc<System>) -> Limited<()> {
-        self.versatile.iter_mut().try_for_each(|versatile| versatile.switch_to(system))?;
-        Ok(self.encoding.switch_to(system)?)
+    /// The space of another system with the same variables. A set of either is one of both.
+    ///
+    /// It is made sooner if the expressions of that system extend those of this one.
+    pub fn for_system(&self, system: &Arc<System>) -> Limited<Self> {
+        let mut encoding = self.encoding.for_system(system)?;
+        let alternating = self.alternating.as_ref().map(|it| it.for_system(system)).transpose()?;
+        let (universe, referee) = (valid_states(&mut encoding)?, self.referee.clone());
+        Ok(Self { encoding, universe, alternating, referee, ..*self })
+    }
+
+    /// See [`Referee::strategy`].
+    pub fn strategy(&self) -> String {
+        self.referee.strategy()
     }
 
     fn state(&self, digits: Vec<u32>) -> State {
         let mut state: State = self.encoding.system.ranges.iter().map(|range| range.low).collect();
-        for (digit, value) in self.encoding.layout.digits.iter().zip(digits) {
+        for (digit, value) in self.encoding.nodes.layout.digits.iter().zip(digits) {
             state[digit.variable] += i64::from(value) << digit.shift;
         }
         state
@@ -78,7 +93,7 @@ impl Symbolic {
         [left, right]: [&Diagram; 2],
         operation: impl for<'k> FnOnce(&mut Kernel<'k>, Node<'k>, Node<'k>) -> Work<Node<'k>>,
     ) -> Limited<Diagram> {
-        Ok(self.encoding.forest.make(|kernel| operation(kernel, kernel.root(left), kernel.root(right)))?)
+        Ok(self.encoding.forest().make(|kernel| operation(kernel, kernel.root(left), kernel.root(right)))?)
     }
 
     /// The states of `set` that lie in one of several modes and cannot finish inside it, by one search of [`copies`].
@@ -94,9 +109,9 @@ impl Symbolic {
             encoder.kernel.and(encoder.kernel.root(set), tagged)
         })?;
         // Tags have no place in the mirror.
-        let versatile = self.versatile.take();
+        let alternating = self.alternating.take();
         let finishing = self.reach(Direction::Backward, search.targets, &regions, search.steps, search.bound);
-        self.versatile = versatile;
+        self.alternating = alternating;
         self.apply([&regions, &finishing?], |kernel, regions, finishing| {
             let stuck = kernel.minus(regions, finishing)?;
             copies::untagged(kernel, stuck)
@@ -117,36 +132,47 @@ impl Symbolic {
     }
 }
 
+fn valid_states(encoding: &mut Encoding) -> Work<Diagram> {
+    encoding.make(|encoder| {
+        let variables = encoder.system.ranges.indices();
+        let mut conditions: Vec<_> = variables.map(|variable| encoder.in_range(variable)).collect::<Work<_>>()?;
+        conditions.push(encoder.predicate(encoder.system.valid)?);
+        encoder.kernel.and_all(conditions)
+    })
+}
+
+impl Counted for Symbolic {
+    fn with_kernel<T>(&mut self, access: impl FnOnce(&mut Kernel) -> T) -> T {
+        self.encoding.with_kernel(access)
+    }
+}
+
 impl Space for Symbolic {
     type Set = Diagram;
     type Steps = Steps;
 
     fn effort(&self) -> u64 {
-        self.encoding.forest.operations() + self.versatile.as_ref().map_or(0, Versatile::operations)
+        self.encoding.nodes.operations()
     }
 
-    fn up_to<T>(&mut self, ceiling: u64, work: impl FnOnce(&mut Self) -> Limited<T>) -> Limited<Option<T>> {
-        let left = ceiling.saturating_sub(self.effort());
-        self.encoding.forest.give_up_at(self.encoding.forest.operations().saturating_add(left));
-        let outcome = work(self);
-        self.encoding.forest.give_up_at(u64::MAX);
-        match outcome {
-            Err(Limit::Abandoned) if self.effort() > ceiling => Ok(None),
-            outcome => outcome.map(Some),
-        }
+    fn at_most<T>(&mut self, effort: u64, work: impl FnOnce(&mut Self) -> Limited<T>) -> Limited<Option<T>> {
+        Counted::at_most(self, effort, work)
+    }
+
+    fn pass(&self, milestone: Milestone) {
+        self.referee.pass(milestone);
     }
 
     fn budget(&self) -> &Budget {
-        self.encoding.forest.budget()
+        &self.encoding.budget
     }
 
     fn set_budget(&mut self, budget: Budget) {
-        self.versatile.iter_mut().for_each(|versatile| versatile.set_budget(budget.clone()));
-        self.encoding.forest.set_budget(budget);
+        self.encoding.budget = budget;
     }
 
     fn explores_first(&self) -> bool {
-        self.explores_first
+        self.tactics.explores_first
     }
 
     fn universe(&mut self) -> Limited<Diagram> {
@@ -184,7 +210,7 @@ impl Space for Symbolic {
             let kernel = &mut *encoder.kernel;
             let kept = kernel.level_set(written.iter().copied())?;
             let patterns = kernel.project(kernel.root(set), kept)?;
-            let relation = Relation { diagram: kernel.keep(keeps), written, gate: None };
+            let relation = Relation { diagram: kernel.keep(keeps), written, precondition: None };
             let mut relations = Relations::new(kernel, &[relation], false)?;
             kernel.image(&mut relations, patterns, kernel.root(within))
         })?)
@@ -218,11 +244,11 @@ impl Space for Symbolic {
     }
 
     fn meets(&mut self, left: &Diagram, right: &Diagram) -> Limited<bool> {
-        Ok(self.encoding.forest.work(|kernel| kernel.meets(kernel.root(left), kernel.root(right)))?)
+        Ok(self.encoding.forest().work(|kernel| kernel.meets(kernel.root(left), kernel.root(right)))?)
     }
 
     fn empty(&mut self) -> Diagram {
-        self.encoding.forest.work(|kernel| kernel.keep(FALSE))
+        self.encoding.forest().work(|kernel| kernel.keep(FALSE))
     }
 
     fn is_empty(&self, set: &Diagram) -> bool {
@@ -237,7 +263,7 @@ impl Space for Symbolic {
         if from.is_empty() {
             return Ok(from.clone());
         }
-        Ok(steps.moves.with(&mut self.encoding.forest, direction, |forest, relations| {
+        Ok(steps.moves.with(&self.encoding, direction, |forest, relations| {
             forest.make(|kernel| kernel.image(relations, kernel.root(from), kernel.root(within)))
         })?)
     }
@@ -251,32 +277,25 @@ impl Space for Symbolic {
         bound: Option<u32>,
     ) -> Limited<Diagram> {
         let query = Query { direction, from, within, steps };
-        let runner = self.encoding.forest.runner();
-        runner.renew_allowance();
-        if self.heading.replace(direction).is_some_and(|before| before != direction) {
-            runner.pass_milestone();
-            // After the fixed point, only the search for the supervisor's states is left.
-            if direction == Direction::Forward {
-                runner.extend_allowance();
-            }
-        }
-        let reached = match (bound, &mut self.versatile) {
+        self.referee.note_search();
+        let reached = match (bound, &mut self.alternating) {
             _ if from.is_empty() => Ok(from.clone()),
             (Some(bound), _) => self.bounded_reach(query, bound),
-            (None, Some(versatile)) => Ok(versatile.reach(&mut self.encoding, query)?),
-            (None, None) => Ok(query.saturate(&mut self.encoding)?),
+            (None, Some(alternating)) => Ok(alternating.reach(&mut self.encoding, query)?),
+            (None, None) => Ok(query.saturate(&self.encoding)?),
         };
-        self.encoding.forest.runner().renew_allowance();
+        self.referee.note_search();
         reached
     }
 
     fn pick(&mut self, set: &Diagram) -> Option<State> {
-        self.encoding.forest.look(|kernel| kernel.first(kernel.root(set))).map(|digits| self.state(digits))
+        self.encoding.forest().look(|kernel| kernel.first(kernel.root(set))).map(|digits| self.state(digits))
     }
 
     fn pick_near(&mut self, set: &Diagram, like: &State) -> Option<State> {
-        let Encoding { system, layout, forest, .. } = &self.encoding;
-        let wanted = layout.digits.iter().map(|it| it.of((like[it.variable] - system.ranges[it.variable].low) as u64));
+        let (layout, ranges, forest) =
+            (&self.encoding.nodes.layout, &self.encoding.nodes.ranges, self.encoding.forest());
+        let wanted = layout.digits.iter().map(|it| it.of((like[it.variable] - ranges[it.variable].low) as u64));
         forest.look(|kernel| kernel.member(kernel.root(set), wanted.collect())).map(|digits| self.state(digits))
     }
 
@@ -294,6 +313,6 @@ impl Space for Symbolic {
     }
 
     fn count(&mut self, set: &Diagram) -> Limited<BigUint> {
-        Ok(self.encoding.forest.look(|kernel| kernel.count(kernel.root(set))))
+        Ok(self.encoding.forest().look(|kernel| kernel.count(kernel.root(set))))
     }
 }

@@ -4,6 +4,7 @@ use index_vec::{IndexVec, index_vec};
 
 use crate::diagram::Level;
 use crate::model::{Range, VariableId};
+use crate::sorting::Sort;
 use crate::thresholds::THRESHOLDS;
 
 /// The sizes of alternating digits multiply, so those are smaller. Copies measured best with 2 bits, and counters with 4.
@@ -58,7 +59,7 @@ impl Layout {
                 }
                 digits.push((variable, (largest >> shift) as u32 + 1, shift));
             }
-            digits.sort_by_key(|&(_, _, shift)| std::cmp::Reverse(shift));
+            digits.order_by_key(|&(_, _, shift)| std::cmp::Reverse(shift));
             let (first, end) = (layout.digits.len(), layout.digits.len() + digits.len());
             for (variable, size, shift) in digits {
                 layout.blocks.push((Level::of_digit(first), Level::of_digit(end - 1)));

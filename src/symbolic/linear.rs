@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::diagram::{FALSE, Kernel, Level, Node, Note, TRUE, Work};
 use crate::model::{BinaryOp, Expr, ExprId, Exprs, Range, UnaryOp};
+use crate::sorting::Sort;
 
 /// A constant, and some multiples of expressions that are no sums.
 pub struct Sum {
@@ -70,7 +71,7 @@ pub struct Constraint<'k> {
 
 impl<'k> Constraint<'k> {
     pub fn new(kernel: &Kernel<'k>, mut terms: Vec<Term<'k>>, is_equation: bool) -> Self {
-        terms.sort_by_cached_key(|term| match term {
+        terms.order_by_key(|term| match term {
             Term::Digit(level, _) => *level,
             Term::Cases(cases) => cases.iter().map(|case| kernel.level(case.0)).fold(Level::BOTTOM, Level::min),
         });

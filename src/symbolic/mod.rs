@@ -8,14 +8,15 @@ mod guards;
 mod layout;
 mod linear;
 mod nesting;
+mod nodes;
 mod order;
+mod outside_in;
 mod questions;
-mod race;
 mod search;
 mod transitions;
 mod values;
 mod word;
 
-pub use engine::Symbolic;
+pub use engine::{Referee, Symbolic, Tactics};
 pub use guards::{GuardForm, GuardStyle, guards};
-pub use race::solve;
+pub use order::{Aims, Structure};

@@ -1,7 +1,7 @@
 //! Whether predicates hold somewhere in a set, without building more than that takes.
 
 use super::encoder::Encoder;
-use crate::diagram::{FALSE, Halt, Node, TRUE, Work};
+use crate::diagram::{Counted, FALSE, Kernel, Node, TRUE, Work};
 use crate::model::ExprId;
 use crate::thresholds::THRESHOLDS;
 
@@ -9,6 +9,10 @@ use crate::thresholds::THRESHOLDS;
 const OPERATIONS_PER_DIGIT: u64 = 16;
 /// After so many of those, the others are likely to do the same.
 const PATIENCE: usize = 4;
+
+fn meets_any<'k>(kernel: &mut Kernel<'k>, parts: &[Node<'k>], set: Node<'k>) -> Work<bool> {
+    parts.iter().try_fold(false, |found, &part| Ok(found || kernel.meets(part, set)?))
+}
 
 impl<'k> Encoder<'_, 'k> {
     pub fn holds_somewhere(&mut self, set: Node<'k>, predicate: ExprId) -> Work<bool> {
@@ -28,34 +32,26 @@ impl<'k> Encoder<'_, 'k> {
             // Starting where the predicate does saves each one the way down to there.
             let parts = &cuts[self.kernel.level(narrow).digit().min(self.kernel.digits())];
             let allowance = if hard.len() < PATIENCE { OPERATIONS_PER_DIGIT * cuts.len() as u64 } else { 0 };
-            self.kernel.give_up_at(self.kernel.operations() + allowance + THRESHOLDS.poll_interval / 16);
-            let found = parts.iter().try_fold(false, |found, &part| Ok(found || self.kernel.meets(part, narrow)?));
-            self.kernel.give_up_at(u64::MAX);
-            match found {
-                Err(Halt::GaveUp) => hard.push((narrow, parts, answer)),
-                found => *answer = found?,
+            let allowance = allowance + THRESHOLDS.poll_interval / 16;
+            match self.kernel.at_most(allowance, |kernel| meets_any(kernel, parts, narrow))? {
+                Some(found) => *answer = found,
+                None => hard.push((narrow, parts, answer)),
             }
         }
 
         // Most often these are hazards that are never met, which one walk shows for all.
         if hard.len() > PATIENCE {
-            self.kernel.give_up_at(
-                self.kernel.operations() + OPERATIONS_PER_DIGIT * cuts.iter().map(Vec::len).sum::<usize>() as u64,
-            );
-            let found = self
-                .kernel
-                .or_all(hard.iter().map(|hard| hard.0).collect())
-                .and_then(|any| self.kernel.meets(set, any));
-            self.kernel.give_up_at(u64::MAX);
-            match found {
-                Ok(false) => hard.clear(),
-                Ok(true) | Err(Halt::GaveUp) => {}
-                Err(halt) => return Err(halt),
+            let allowance = OPERATIONS_PER_DIGIT * cuts.iter().map(Vec::len).sum::<usize>() as u64;
+            let found = self.kernel.at_most(allowance, |kernel| {
+                let any = kernel.or_all(hard.iter().map(|hard| hard.0).collect())?;
+                kernel.meets(set, any)
+            })?;
+            if found == Some(false) {
+                hard.clear();
             }
         }
         for (predicate, parts, answer) in hard {
-            *answer =
-                parts.iter().try_fold(false, |found, &part| Work::Ok(found || self.kernel.meets(part, predicate)?))?;
+            *answer = meets_any(self.kernel, parts, predicate)?;
         }
         Ok(answers)
     }

@@ -19,9 +19,9 @@ impl<'k> Encoder<'_, 'k> {
             conditions.push(self.part(part, &common)?);
             guards.extend(common);
         }
-        let (diagram, gate) = self.sorted_by_width(conditions, guards)?;
-        let gate = (gate != TRUE).then(|| self.kernel.keep(gate));
-        Ok(Relation { diagram: self.kernel.keep(diagram), written: self.layout.levels(action.writes()), gate })
+        let (diagram, precondition) = self.sorted_by_width(conditions, guards)?;
+        let precondition = (precondition != TRUE).then(|| self.kernel.keep(precondition));
+        Ok(Relation { diagram: self.kernel.keep(diagram), written: self.layout.levels(action.writes()), precondition })
     }
 
     /// The conjuncts of a guard, in order. One that climbs is better built whole.
@@ -47,7 +47,7 @@ impl<'k> Encoder<'_, 'k> {
         let mut wide = Vec::new();
         for condition in conditions {
             let node = self.predicate(condition)?;
-            if self.kernel.has_nodes(node, THRESHOLDS.gate_nodes) { &mut wide } else { &mut narrow }.push(node);
+            if self.kernel.has_nodes(node, THRESHOLDS.precondition_nodes) { &mut wide } else { &mut narrow }.push(node);
         }
         let narrow = self.kernel.and_all(narrow)?;
         Ok((narrow, if narrow == FALSE { TRUE } else { self.kernel.and_all(wide)? }))

@@ -3,7 +3,7 @@
 use super::bundle::Modes;
 use super::objective::Problem;
 use crate::limits::Limited;
-use crate::space::Space;
+use crate::space::{Milestone, Space};
 
 /// The rounds that are kept for an explanation that may never be asked for. The models in `benchmarks/` take under ten.
 const KEPT_ROUNDS: usize = 32;
@@ -34,6 +34,7 @@ pub fn supervise<S: Space>(problem: &mut Problem<S>, tasks: &[usize]) -> Limited
     let admitted = problem.admitted.clone();
     let exposed = problem.exposed(&admitted)?;
     let good = fixed_point(problem, tasks, admitted, exposed, |_| {})?;
+    problem.space.pass(Milestone::FixedPoint);
     problem.space.budget().enter("exploring");
     Ok(Supervised { states: problem.reachable(&good)?, good, rounds: None })
 }
@@ -54,6 +55,7 @@ pub fn supervise_keeping<S: Space>(
             .iter_mut()
             .for_each(|rounds| rounds.push(Round { bad: round.bad.clone(), doomed: round.doomed.clone() }));
     })?;
+    problem.space.pass(Milestone::FixedPoint);
     let states = if good == explored { explored } else { problem.reachable(&good)? };
     Ok(Supervised { states, good, rounds })
 }

@@ -1,4 +1,5 @@
-//! Finds a few actions that are enough to reach a goal, so that a search for a run can leave out all others.
+//! Finds a few actions that are enough to reach a goal, so that a search for a run can leave out all others. In a
+//! lock or a bridge, each requirement concerns a few of hundreds.
 //!
 //! A state of the goal that is near the start shows which variables have to change. The actions that write those have
 //! their own nearest states, which show what has to change for them, and so on.
@@ -8,7 +9,6 @@ use std::collections::BTreeSet;
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
-use super::objective::Problem;
 use crate::limits::Limited;
 use crate::model::VariableId;
 use crate::space::Direction::{Backward, Forward};
@@ -19,13 +19,6 @@ pub struct Guide {
     writers: IndexVec<VariableId, Vec<ActionId>>,
     /// For each action so far, those that write what has to change before it can happen.
     helpers: FxHashMap<ActionId, Vec<ActionId>>,
-}
-
-/// The sets of one search.
-pub struct Course<'a, Set> {
-    pub from: &'a Set,
-    pub within: &'a Set,
-    pub goal: &'a Set,
 }
 
 impl Guide {
@@ -40,10 +33,11 @@ impl Guide {
     /// Actions that reach the goal, with all states that they reach. `None` if it finds none short of all.
     pub fn towards<S: Space>(
         &mut self,
-        problem: &mut Problem<S>,
-        course: Course<S::Set>,
+        space: &mut S,
+        from: &S::Set,
+        within: &S::Set,
+        goal: &S::Set,
     ) -> Limited<Option<(Vec<ActionId>, S::Set)>> {
-        let (space, Course { from, within, goal }) = (&mut problem.space, course);
         let (goal, mut reached) = (space.and(goal, within)?, from.clone());
         let Some(start) = space.pick(from) else { return Ok(None) };
         let (mut actions, mut new) = (BTreeSet::new(), self.changing(space, &start, &goal));

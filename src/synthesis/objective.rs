@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::limits::Limited;
 use crate::model::ExprId;
 use crate::space::Direction::{Backward, Forward};
-use crate::space::{Direction, Search, Space};
+use crate::space::{Direction, Milestone, Search, Space};
 use crate::system::{ActionId, System, Task};
 
 /// A system with the sets and steps that every analysis of it needs.
@@ -110,6 +110,7 @@ impl<S: Space> Problem<S> {
         }
         self.space.budget().enter("exploring");
         let explored = self.reachable(&self.admitted.clone())?;
+        self.space.pass(Milestone::Explored);
         Ok(self.explored.insert(explored).clone())
     }
 

@@ -1,12 +1,11 @@
 //! Runs that lead to a set of states.
 //!
 //! Breadth-first layers from the start serve all questions, but on diagrams they soon grow large. From there on, a goal
-//! is approached backwards, which involves only the variables that matter to it. What follows no longer gives a shortest
-//! run: a [`beeline`], a search with only the actions that a [`Guide`] finds, and at last layers that take one action at
-//! a time.
+//! is approached backwards, which involves only the variables that matter to it, such as one tank among 200 wheels. What
+//! follows no longer gives a shortest run: a [`beeline`], and a search with only the actions that a [`Guide`] finds.
 
 use super::beeline::beeline;
-use super::guide::{Course, Guide};
+use super::guide::Guide;
 use super::objective::Problem;
 use crate::limits::{Limit, Limited};
 use crate::model::Label;
@@ -15,10 +14,11 @@ use crate::space::{Space, State};
 use crate::system::ActionId;
 use crate::thresholds::THRESHOLDS;
 
-/// The share of its first allowance that a search for many goals gives to breadth-first layers: about 10 ms.
-const HASTE: u64 = 10;
-/// The engine's operations for the last resort: some seconds.
-const FOR_SINGLE_ACTIONS: u64 = 30_000_000;
+/// The share of its first allowance that a search for many goals gives to the layers, before it asks a guide: about
+/// 10 ms. A lock with 200 requirements takes a run for each.
+const SHARE_FOR_MANY_GOALS: u64 = 10;
+/// The engine's operations for more layers, once all other searches have failed: some seconds.
+const FOR_LAST_RESORT: u64 = 30_000_000;
 /// No one reads a longer run, and each of its steps costs a set.
 const MAX_LAYERS: usize = 20_000;
 
@@ -63,17 +63,10 @@ pub struct Tracer<S: Space> {
     steps: S::Steps,
     /// Growing sets, each one step from the one before.
     layers: Vec<S::Set>,
-    /// How many layers are breadth-first. Each later one takes a single action, which is far cheaper on diagrams.
-    breadth_first: usize,
     /// On the layers.
     spent: u64,
     failed_approaches: usize,
-    turn: usize,
-    /// For each layer that is not breadth-first, the index of its action.
-    singles: Vec<usize>,
-    /// The steps of each action, once a layer has tried it.
-    single_steps: Vec<S::Steps>,
-    is_hasty: bool,
+    has_many_goals: bool,
     may_guide: bool,
     gives_up_early: bool,
     guide: Option<Guide>,
@@ -87,13 +80,9 @@ impl<S: Space> Tracer<S> {
             actions,
             steps,
             layers: vec![start],
-            breadth_first: 1,
             spent: 0,
             failed_approaches: 0,
-            turn: 0,
-            singles: Vec::new(),
-            single_steps: Vec::new(),
-            is_hasty: false,
+            has_many_goals: false,
             may_guide: true,
             gives_up_early: false,
             guide: None,
@@ -108,7 +97,7 @@ impl<S: Space> Tracer<S> {
 
     /// Has it settle sooner for runs that may not be shortest.
     pub fn for_many_goals(self) -> Self {
-        Self { is_hasty: true, ..self }
+        Self { has_many_goals: true, ..self }
     }
 
     /// Has it give up after its first approach, for a goal that may not be reachable.
@@ -131,8 +120,8 @@ impl<S: Space> Tracer<S> {
             if self.gives_up_early && self.failed_approaches > 0 {
                 return Ok(None);
             }
-            let is_costly =
-                self.failed_approaches > 0 || self.is_hasty && self.spent >= THRESHOLDS.trace_allowances[0] / HASTE;
+            let is_costly = self.failed_approaches > 0
+                || self.has_many_goals && self.spent >= THRESHOLDS.trace_allowances[0] / SHARE_FOR_MANY_GOALS;
             if is_costly
                 && std::mem::take(&mut may_guide)
                 && let Some(trace) = self.guided(problem, goal)?
@@ -142,11 +131,8 @@ impl<S: Space> Tracer<S> {
             match self.allowance() {
                 Some(allowance) if self.spent >= allowance => {
                     // One step back from a large goal can cost many allowances.
-                    let ceiling = problem.space.effort() + 2 * allowance;
-                    rest = problem
-                        .space
-                        .up_to(ceiling, |space| self.approach(space, goal, allowance))?
-                        .unwrap_or_default();
+                    let approach = |space: &mut S| self.approach(space, goal, allowance);
+                    rest = problem.space.at_most(2 * allowance, approach)?.unwrap_or_default();
                     self.failed_approaches += usize::from(rest.is_empty());
                     let Problem { space, system, .. } = problem;
                     if rest.is_empty()
@@ -173,13 +159,14 @@ impl<S: Space> Tracer<S> {
 
     fn guided(&mut self, problem: &mut Problem<S>, goal: &S::Set) -> Limited<Option<Trace>> {
         let guide = self.guide.get_or_insert_with(|| Guide::new(&problem.system, &self.actions));
-        let course = Course { from: &self.layers[0], within: &self.within, goal };
-        let Some((actions, reached)) = guide.towards(problem, course)? else { return Ok(None) };
+        let Some((actions, reached)) = guide.towards(&mut problem.space, &self.layers[0], &self.within, goal)? else {
+            return Ok(None);
+        };
         let mut narrow = Self { may_guide: false, ..Self::new(problem, &self.layers[0], &reached, actions)? };
         Ok(narrow.to(problem, goal)?.map(|trace| Trace { shortest: false, ..trace }))
     }
 
-    /// `None` once only single actions are left.
+    /// `None` once only more layers are left.
     fn allowance(&self) -> Option<u64> {
         THRESHOLDS.trace_allowances.get(self.failed_approaches).copied()
     }
@@ -213,50 +200,29 @@ impl<S: Space> Tracer<S> {
         }
         let ends = space.and(&self.layers[depth], states)?;
         let mut state = space.pick(&ends).ok_or(Limit::Internal(NO_SUCH_STEP))?;
-        let (shortest, mut steps) = (depth < self.breadth_first, Vec::new());
-        while depth > 0 {
-            let (actions, taken) = match depth.checked_sub(self.breadth_first).map(|index| self.singles[index]) {
-                Some(index) => (&self.actions[index..=index], &self.single_steps[index]),
-                None => (&self.actions[..], &self.steps),
-            };
-            let here = problem.space.singleton(&state)?;
-            let sources = problem.space.image(Backward, &here, &self.layers[depth - 1], taken)?;
-            let source = problem.space.pick(&sources).ok_or(Limit::Internal(NO_SUCH_STEP))?;
-            depth = self.layers[..depth - 1].partition_point(|layer| !problem.space.contains(layer, &source));
-            steps.push((problem.system.replayed(actions, &source, &state)?, std::mem::replace(&mut state, source)));
+        let mut steps = Vec::new();
+        for layer in self.layers[..depth].iter().rev() {
+            let here = space.singleton(&state)?;
+            let sources = space.image(Backward, &here, layer, &self.steps)?;
+            let source = space.pick(&sources).ok_or(Limit::Internal(NO_SUCH_STEP))?;
+            let label = problem.system.replayed(&self.actions, &source, &state)?;
+            steps.push((label, std::mem::replace(&mut state, source)));
         }
         steps.reverse();
-        Ok(Trace { start: state, steps, shortest })
+        Ok(Trace { start: state, steps, shortest: true })
     }
 
     /// Adds a layer, if there is a state left to reach, and work left to spend.
     fn extend(&mut self, space: &mut S) -> Limited<bool> {
-        let known = self.layers[self.layers.len() - 1].clone();
-        let affordable = self.allowance().is_some();
-        let tries = if affordable { 1 } else { self.actions.len() };
-        for _ in 0..if self.layers.len() < MAX_LAYERS && self.spent < FOR_SINGLE_ACTIONS { tries } else { 0 } {
-            let (before, index) = (space.effort(), self.turn);
-            let image = if affordable {
-                space.image(Forward, &known, &self.within, &self.steps)?
-            } else {
-                if index == self.single_steps.len() {
-                    self.single_steps.push(space.steps(&[self.actions[index]], &[])?);
-                }
-                self.turn = (index + 1) % self.actions.len();
-                space.image(Forward, &known, &self.within, &self.single_steps[index])?
-            };
-            let layer = space.or(&known, &image)?;
-            self.spent += space.effort() - before;
-            if layer != known {
-                self.layers.push(layer);
-                if affordable {
-                    self.breadth_first += 1
-                } else {
-                    self.singles.push(index)
-                }
-                return Ok(true);
-            }
+        if self.layers.len() >= MAX_LAYERS || self.spent >= FOR_LAST_RESORT {
+            return Ok(false);
         }
-        Ok(false)
+        let (known, before) = (&self.layers[self.layers.len() - 1], space.effort());
+        let image = space.image(Forward, known, &self.within, &self.steps)?;
+        let layer = space.or(known, &image)?;
+        self.spent += space.effort() - before;
+        let grows = layer != *known;
+        self.layers.extend(grows.then_some(layer));
+        Ok(grows)
     }
 }

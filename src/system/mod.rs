@@ -79,6 +79,8 @@ pub struct System {
     pub controls: Vec<Control>,
     /// The events that are in use, each with where the model enables it. Only plants have a say in an uncontrollable one.
     pub enablings: Vec<(EventId, ExprId)>,
+    /// See [`Model::strategy`].
+    pub strategy: Option<String>,
 }
 
 /// One way for a label to happen.
@@ -232,6 +234,7 @@ impl<'a> Builder<'a> {
             marked: Exprs::TRUE,
             controls: Vec::new(),
             enablings: Vec::new(),
+            strategy: model.strategy.clone(),
         };
         let barriers = index_vec::index_vec![Vec::new(); model.variables.len()];
         let mut builder = Builder { model, purpose, system, defined: definedness::Known::default(), barriers };

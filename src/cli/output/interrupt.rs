@@ -35,6 +35,7 @@ fn end(run: &Run, status: u8) -> ! {
 pub fn exit_unless_committed(status: u8, say_why: impl FnOnce()) {
     let run = lock();
     if !run.is_committed {
+        crate::cli::progress::stop();
         say_why();
         end(&run, status);
     }

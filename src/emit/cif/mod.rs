@@ -14,7 +14,7 @@ use std::io;
 pub use escape::{escape_identifier, escape_name, string_literal};
 pub use namespace::wrap_in_namespace;
 
-use crate::model::{ExprId, Model};
+use crate::model::{ExprId, Model, STRATEGY_COMMENT};
 use printer::Printer;
 
 /// Each line of `header_comment` becomes a comment at the top.
@@ -22,7 +22,10 @@ pub fn write_model(model: &Model, header_comment: &str, out: &mut impl io::Write
     for line in header_comment.lines() {
         writeln!(out, "{}", format!("// {}", escape::ascii(line)).trim_end())?;
     }
-    component::Writer::new(model, out, !header_comment.is_empty()).specification()
+    if let Some(strategy) = &model.strategy {
+        writeln!(out, "{STRATEGY_COMMENT}{}", escape::ascii(strategy))?;
+    }
+    component::Writer::new(model, out, !header_comment.is_empty() || model.strategy.is_some()).specification()
 }
 
 /// An expression on one line, with absolute names.

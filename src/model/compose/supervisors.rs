@@ -71,7 +71,7 @@ impl SupervisorFile {
     }
 
     /// Adds its supervisors to `closed`, which is `model` with those of earlier files.
-    pub fn supervise(&self, model: &Model, closed: Model, resemblance: &mut Resemblance) -> Outcome<Model> {
+    pub fn supervise(&self, model: &Model, mut closed: Model, resemblance: &mut Resemblance) -> Outcome<Model> {
         let (file, namesakes) = (&*self.content, Namesakes::new(model, &self.content));
         let supervisors = Vec::from_iter(file.automata.indices().filter(|&id| self.is_supervisor(id)));
         let invariants = Vec::from_iter(file.invariants.iter().filter(|it| self.restricts(it.kind, &it.declaration)));
@@ -91,6 +91,7 @@ impl SupervisorFile {
         resemblance.other_plants.extend(self.other_plants(&namesakes, &twins, comparison));
         self.note_repeated(&namesakes, resemblance);
 
+        closed.strategy = file.strategy.clone().or(closed.strategy);
         let mut composition = Composition::new(closed, &namesakes, plants.into_iter().chain(twins).collect());
         for id in supervisors {
             let holder = composition.automaton(id);

@@ -159,6 +159,18 @@ impl Exprs {
         copies[&root]
     }
 
+    /// How many expressions, from the first on, mean the same in another arena.
+    pub fn shared_with(&self, other: &Exprs) -> usize {
+        let is_same = |(own, theirs): &(&Expr, &Expr)| match own {
+            &&Expr::Lookup(id, _) if own == theirs => {
+                let [own, theirs] = [self, other].map(|exprs| &exprs.tables[id]);
+                own.arguments == theirs.arguments && own.values == theirs.values
+            }
+            _ => own == theirs,
+        };
+        self.nodes.iter().zip(&other.nodes).take_while(is_same).count()
+    }
+
     pub fn reserve(&mut self, more: usize) {
         self.nodes.reserve(more);
     }

@@ -17,6 +17,7 @@ const PENALTY: u64 = 4;
 /// One guard may take this part of what is left, so that a hopeless one does not take it all.
 const GUARDS_PER_ALLOWANCE: u64 = 4;
 /// Before a guard takes more than this part of the allowance, it pays to see whether a few boxes describe the states.
+/// Eight queens then take a ninth of the text.
 const TRIALS_PER_ALLOWANCE: u64 = 16;
 /// It also pays after a guard with more tests than this, which nobody will read.
 const UNREADABLE_GUARD: usize = 100;
@@ -25,20 +26,22 @@ pub struct Allowance {
     left: u64,
     /// The most tests of a guard so far.
     longest: usize,
-    /// For the next search for a flat form.
-    pub flattening: u64,
 }
 
 impl Allowance {
     pub fn new(nodes: usize) -> Self {
         let whole = THRESHOLDS.guard_allowance;
         let left = whole + whole.min(ALLOWANCE_PER_NODE) * nodes as u64;
-        Self { left, longest: 0, flattening: whole / FLATTENINGS_PER_ALLOWANCE }
+        Self { left, longest: 0 }
     }
 
     /// What any search may take, even if nothing is left.
     pub fn per_event() -> u64 {
         THRESHOLDS.guard_allowance / EVENTS_PER_ALLOWANCE
+    }
+
+    pub fn per_flattening() -> u64 {
+        THRESHOLDS.guard_allowance / FLATTENINGS_PER_ALLOWANCE
     }
 
     /// For one guard.
@@ -58,14 +61,6 @@ impl Allowance {
         let spent = if tests <= LONG_GUARD { work / DISCOUNT } else { work * PENALTY };
         self.left = (self.left + Self::per_event()).saturating_sub(spent);
         self.longest = self.longest.max(tests);
-    }
-
-    /// The guards of one model are alike, so a long search for a flat form in vain makes the next one shorter.
-    pub fn note_flattening(&mut self, work: u64, has_helped: bool) {
-        let most = THRESHOLDS.guard_allowance / FLATTENINGS_PER_ALLOWANCE;
-        if work > self.flattening / 4 {
-            self.flattening = if has_helped { most } else { (self.flattening / 2).max(most / 8) };
-        }
     }
 
     pub fn end(&mut self) {

@@ -1,4 +1,6 @@
 //! Guards as a flat list: of patterns that forbid an event, or of patterns that allow it.
+//!
+//! For vehicles that keep out of each other's zones, that is a line for each conflict, and far shorter than nested choices.
 
 use rustc_hash::FxHashMap;
 
@@ -6,6 +8,7 @@ use super::formula::{Formulas, Subject};
 use crate::diagram::{FALSE, Kernel, Level, Node, TRUE, Work, values};
 use crate::limits::{Limit, Limited};
 use crate::model::{ExprId, Range, VariableId};
+use crate::sorting::Sort;
 use crate::symbolic::encoder::Encoder;
 
 /// Each pattern takes a few walks over the diagram that it has to avoid: 20 µs at this size.
@@ -66,7 +69,7 @@ pub fn normal_form<'k>(
         }
         patterns.push(if conjunctive { formulas.exprs.or(literals) } else { formulas.exprs.and(literals) });
     }
-    patterns.sort_by_cached_key(|&pattern| formulas.tests(pattern));
+    patterns.order_by_key(|&pattern| formulas.tests(pattern));
     Ok(Some(if conjunctive { formulas.exprs.and(patterns) } else { formulas.exprs.or(patterns) }))
 }
 
@@ -111,7 +114,7 @@ fn cover<'k>(
         cubes.push((cube, diagram));
     }
 
-    cubes.sort_by_key(|(cube, _)| cube.len());
+    cubes.order_by_key(|(cube, _)| cube.len());
     for index in (0..cubes.len()).rev().take(MAX_TESTS * 2) {
         let mut own = kernel.and(covered, cubes[index].1)?;
         for (_, (_, other)) in cubes.iter().enumerate().filter(|&(other, _)| other != index) {

@@ -4,12 +4,11 @@ use rustc_hash::FxHashMap;
 
 use crate::limits::{Limit, Limited};
 use crate::model::{BinaryOp, Expr, ExprId, Exprs, Model, Range, Type, VariableId};
+use crate::sorting::Sort;
 use crate::symbolic::layout::Digit;
 
 /// Up to this many intervals, a test knows each value that it need not exclude. Beyond, that would take quadratic time.
 const FEW_INTERVALS: usize = 32;
-/// How many operands of a long chain are looked at for one that all cases share: about two lines of text.
-const MAX_FACTORS: usize = 24;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Subject {
@@ -30,12 +29,6 @@ enum Connective {
     Or,
 }
 
-impl Connective {
-    fn absorbing(self) -> ExprId {
-        if self == Connective::And { Exprs::FALSE } else { Exprs::TRUE }
-    }
-}
-
 pub struct Formulas<'a> {
     pub model: &'a Model,
     pub exprs: Exprs,
@@ -45,7 +38,7 @@ pub struct Formulas<'a> {
 
 fn in_order<'a>(values: impl IntoIterator<Item = &'a Range>) -> Vec<Range> {
     let mut values: Vec<_> = values.into_iter().copied().collect();
-    values.sort_unstable_by_key(|range| range.low);
+    values.order_by_key(|range| range.low);
     values
 }
 
@@ -85,20 +78,13 @@ impl<'a> Formulas<'a> {
     }
 
     pub fn choice(&mut self, subject: Subject, mut cases: Vec<Case>) -> Limited<ExprId> {
-        cases.sort_by_key(|case| case.then);
+        cases.order_by_key(|case| case.then);
         let merge = |same: &[Case]| Case { values: values_of(same), then: same[0].then };
         let mut cases: Vec<_> = cases.chunk_by(|a, b| a.then == b.then).map(merge).collect();
         if let [only] = &cases[..] {
             return Ok(only.then);
         }
-        for connective in [Connective::And, Connective::Or] {
-            if let Some(factor) = self.take_common_factor(&mut cases, connective) {
-                let rest = self.choice(subject, cases)?;
-                return Ok(self.join(connective, [rest, factor]));
-            }
-        }
-
-        cases.sort_by_key(|case| case.values[0].low);
+        cases.order_by_key(|case| case.values[0].low);
         let sets: Vec<_> = cases.iter().map(|case| (&case.values[..], case.then != Exprs::TRUE)).collect();
         let tests = self.tests_between(subject, &sets)?;
         let options: Vec<_> =
@@ -130,44 +116,6 @@ impl<'a> Formulas<'a> {
             Connective::And => self.exprs.and(operands),
             Connective::Or => self.exprs.or(operands),
         }
-    }
-
-    /// The operands of a chain of one connective, as far as it is short.
-    fn factors(&self, id: ExprId, connective: Connective) -> Vec<ExprId> {
-        let (mut pending, mut factors) = (vec![id], Vec::new());
-        while let Some(id) = pending.pop() {
-            match (&self.exprs[id], connective) {
-                (Expr::And(operands), Connective::And) | (Expr::Or(operands), Connective::Or)
-                    if factors.len() + pending.len() + operands.len() <= MAX_FACTORS =>
-                {
-                    pending.extend(operands.iter().rev());
-                }
-                _ => factors.push(id),
-            }
-        }
-        factors
-    }
-
-    /// Takes out what several cases all have, and all that are not absorbing.
-    fn take_common_factor(&mut self, cases: &mut [Case], connective: Connective) -> Option<ExprId> {
-        let mut open: Vec<_> = cases.iter_mut().filter(|case| case.then != connective.absorbing()).collect();
-        let [first, others @ ..] = &open[..] else { return None };
-        if others.is_empty() {
-            return None;
-        }
-        let mut common = self.factors(first.then, connective);
-        for other in others {
-            let factors = self.factors(other.then, connective);
-            common.retain(|factor| factors.contains(factor));
-            if common.is_empty() {
-                return None;
-            }
-        }
-        for case in &mut open {
-            let own = self.factors(case.then, connective).into_iter().filter(|factor| !common.contains(factor));
-            case.then = self.join(connective, own);
-        }
-        Some(self.join(connective, common))
     }
 
     /// A predicate that holds for the values `yes` and fails for the values `no`.
@@ -235,7 +183,7 @@ impl<'a> Formulas<'a> {
     fn intervals(&mut self, read: ExprId, yes: &[Range], no: &[Range]) -> ExprId {
         let mut all: Vec<_> =
             yes.iter().map(|&range| (range, true)).chain(no.iter().map(|&range| (range, false))).collect();
-        all.sort_unstable_by_key(|(range, _)| range.low);
+        all.order_by_key(|(range, _)| range.low);
         let hull = |run: &[(Range, bool)]| (run[0].0.hull(run[run.len() - 1].0), run[0].1);
         let runs: Vec<_> = all.chunk_by(|a, b| a.1 == b.1).map(hull).collect();
 

@@ -53,25 +53,20 @@ pub struct GuardStyle {
     pub strict: bool,
 }
 
-/// `states` are the reachable states under the supervisor, and `initial` the model's initial states. `good` may have
-/// more than `states`, but nothing more that a step from those can lead to.
-pub fn guards(
-    space: &mut Symbolic,
-    model: &Model,
-    [states, good, initial]: [&Diagram; 3],
-    style: GuardStyle,
-) -> Limited<Guards> {
-    let encoding = &mut space.encoding;
-    let (system, relations) = (encoding.system.clone(), encoding.relations.raw.clone());
-    let backward = encoding.forest.work(|kernel| Relations::new(kernel, &relations, true))?;
+/// The sets are the reachable states under the supervisor, the good states, and the model's initial states. The good
+/// ones may be more than the first, but nothing more that a step from those can lead to.
+pub fn guards(space: &Symbolic, model: &Model, sets: [&Diagram; 3], style: GuardStyle) -> Limited<Guards> {
+    // The allowances count what the cache does not have, so earlier questions would change the guards.
+    let (mut encoding, sets) = space.encoding.afresh(sets)?;
+    let system = encoding.system.clone();
+    let backward = encoding.forest().work(|kernel| Relations::new(kernel, &encoding.relations.raw, true))?;
     let mut formulas = Formulas::new(model, &system.exprs);
     let requirements = Requirements::new(&system, &mut formulas.exprs);
     let (mut events, mut never_enabled, mut allowance) = (Vec::new(), Vec::new(), None);
-    encoding.encode(|encoder| encoder.memo.forget_from(system.exprs.len()));
     let (start, bounds, defined) = loop {
         // A writer holds nodes, so each collection takes a new one.
         let rest = encoding.encode(|encoder| {
-            let [states, good, initial] = [states, good, initial].map(|set| encoder.kernel.root(set));
+            let [states, good, initial] = sets.each_ref().map(|set| encoder.kernel.root(set));
             let sets = Sets { states, good, initial };
             let mut writer =
                 Writer::new(encoder, &mut formulas, &requirements, &backward, sets, style.form, &mut allowance);
@@ -89,7 +84,7 @@ pub fn guards(
         if let Some(rest) = rest {
             break rest;
         }
-        encoding.forest.collect_garbage()?;
+        encoding.forest().collect_garbage()?;
     };
     let mut exprs = formulas.exprs;
     events.iter_mut().for_each(|(_, guard)| *guard = exprs.and([*guard, bounds]));

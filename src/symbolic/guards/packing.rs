@@ -6,7 +6,8 @@
 use rustc_hash::FxHashMap;
 
 use super::window::Size;
-use crate::diagram::{FALSE, Halt, Kernel, Level, Node, TRUE, Work, values};
+use crate::diagram::{Counted, FALSE, Halt, Kernel, Level, Node, TRUE, Work, values};
+use crate::sorting::Sort;
 use crate::thresholds::THRESHOLDS;
 
 /// A search that gets on takes a few operations for each edge of the diagram.
@@ -30,15 +31,12 @@ pub fn few_boxes<'k>(
     size: Size,
 ) -> Work<Option<Vec<Masks>>> {
     let allowance = OPERATIONS_PER_EDGE * (size.edges + 4 * THRESHOLDS.free_boxes * kernel.digits()) as u64;
-    kernel.give_up_at(kernel.operations() + allowance);
     let shares = shares(kernel, states);
-    let mut search = Search { kernel, states, bounds, size, shares, boxes: Vec::new(), tests: 0, volume: 0.0 };
-    let outcome = search.cover();
-    search.kernel.give_up_at(u64::MAX);
-    match outcome {
-        Err(Halt::GaveUp) => Ok(None),
-        outcome => outcome.map(|()| Some(search.boxes.into_iter().map(|found| found.masks).collect())),
-    }
+    kernel.at_most(allowance, |kernel| {
+        let mut search = Search { kernel, states, bounds, size, shares, boxes: Vec::new(), tests: 0, volume: 0.0 };
+        search.cover()?;
+        Ok(search.boxes.into_iter().map(|found| found.masks).collect())
+    })
 }
 
 struct Search<'a, 'k> {
@@ -87,7 +85,7 @@ impl<'k> Search<'_, 'k> {
         let level = Level::of_digit(path.len());
         let (row, open) = (self.kernel.row(set, level), self.kernel.row(uncovered, level));
         let mut choices = Vec::from_iter(values(open.mask).map(|value| (value, self.kernel.child(row, value))));
-        choices.sort_by(|a, b| self.shares[&a.1].total_cmp(&self.shares[&b.1]));
+        choices.order_by(|a, b| self.shares[&a.1].total_cmp(&self.shares[&b.1]));
         let (mut around, mut touched) = (Vec::new(), 0);
         for (value, child) in choices {
             if touched >> value & 1 == 0 {
@@ -120,7 +118,7 @@ impl<'k> Search<'_, 'k> {
         let is_hopeless =
             spent > 1.0 || (self.boxes.len() >= SAMPLE && self.volume <= spent * self.shares[&self.states]);
         if is_hopeless && self.boxes.len() > THRESHOLDS.free_boxes {
-            Err(Halt::GaveUp)
+            Err(Halt::Ceiling)
         } else {
             Ok(self.boxes.len() - 1)
         }

@@ -1,7 +1,8 @@
 //! Guards that share the supervisor's diagram, at a size that is linear in it.
 //!
 //! Each node gets a predicate for the way down to it, and one for the way on from it. A guard joins the two at the top
-//! level of its event, so all events together write the diagram twice at most.
+//! level of its event, so all events together write the diagram twice at most. A ring of philosophers needs that, since
+//! each guard reads them all.
 
 use std::collections::BTreeSet;
 
@@ -10,7 +11,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::separator::Separator;
 use super::window::Part;
-use crate::diagram::{FALSE, Kernel, Level, Node, TRUE};
+use crate::diagram::{FALSE, Level, Node, TRUE};
 use crate::limits::Limited;
 use crate::model::{ExprId, Exprs};
 use crate::symbolic::encoder::Encoder;
@@ -41,7 +42,7 @@ impl<'k> Paths<'k> {
         let mut by_outcome = IndexMap::<_, Vec<_>, FxBuildHasher>::default();
         for &Part { states, possible, entering } in sides {
             let leaves = encoder.kernel.exceeds(possible, entering)?;
-            let outcome = if leaves { without_given(encoder.kernel, entering, possible) } else { TRUE };
+            let outcome = if leaves { entering } else { TRUE };
             by_outcome.entry(outcome).or_default().push(states);
         }
 
@@ -99,13 +100,4 @@ impl<'k> Paths<'k> {
         }
         Ok(())
     }
-}
-
-/// `set` without its first tests, as far as `given` leaves them one outcome. What remains is often a node of the states.
-fn without_given<'k>(kernel: &Kernel<'k>, mut set: Node<'k>, mut given: Node<'k>) -> Node<'k> {
-    while kernel.level(given) <= kernel.level(set) && kernel.children(given).len() == 1 {
-        let (level, rest) = (kernel.level(given), kernel.first_child(given));
-        (set, given) = (kernel.child(kernel.row(set, level), kernel.row(given, level).mask.trailing_zeros()), rest);
-    }
-    set
 }

@@ -1,7 +1,8 @@
 //! Finds a short predicate that holds on one set and fails on another.
 //!
 //! From the top down, the values of a variable are grouped wherever the two sets stay disjoint within a group. A variable
-//! whose values all end up in one group is not read at all.
+//! whose values all end up in one group is not read at all. That gives the few tests of an interlock, where the diagram
+//! has the whole plant.
 
 use rustc_hash::FxHashMap;
 

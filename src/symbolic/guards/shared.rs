@@ -12,7 +12,7 @@ use crate::symbolic::encoder::Encoder;
 
 pub enum Shared<'a, 'k> {
     Boxes(Boxes),
-    /// With windows onto the good states, if it follows those.
+    /// With windows onto the good states, if it follows those: those of a cluster tool take an eighth of the text.
     Paths(Paths<'k>, Option<Windows<'a, 'k>>),
 }
 

@@ -1,7 +1,8 @@
 //! Looks at an event through a window of levels around it.
 //!
 //! A step leaves all levels above its top alone, so it can be judged on the parts of the supervisor's diagram that hang
-//! below that level. A guard then reads what is near its event, and costs time for only that.
+//! below that level. A guard then reads what is near its event, and costs time for only that, as a line of a thousand
+//! machines needs.
 
 use crate::diagram::{FALSE, Kernel, Level, Node, Relations, TRUE, Work};
 use crate::model::{EventId, Label};

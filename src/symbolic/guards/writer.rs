@@ -7,8 +7,8 @@ use super::requirement::Requirements;
 use super::separator::{Separator, Sides};
 use super::shared::Shared;
 use super::window::{Parts, Windows};
-use crate::diagram::{FALSE, Node, Relations, Work};
-use crate::limits::{Limit, Limited};
+use crate::diagram::{Counted, FALSE, Kernel, Node, Relations, Work};
+use crate::limits::Limited;
 use crate::model::{ExprId, Exprs};
 use crate::symbolic::encoder::Encoder;
 use crate::system::Control;
@@ -48,6 +48,12 @@ pub struct Writer<'a, 'e, 'm, 'k> {
     sharing: u64,
     form: GuardForm,
     allowance: &'a mut Allowance,
+}
+
+impl Counted for Writer<'_, '_, '_, '_> {
+    fn with_kernel<T>(&mut self, access: impl FnOnce(&mut Kernel) -> T) -> T {
+        access(self.encoder.kernel)
+    }
 }
 
 impl<'a, 'e, 'm, 'k> Writer<'a, 'e, 'm, 'k> {
@@ -246,15 +252,8 @@ impl<'a, 'e, 'm, 'k> Writer<'a, 'e, 'm, 'k> {
     /// The result of some work, unless that takes more than `allowance` and an event's share.
     fn within<T>(&mut self, allowance: u64, work: impl FnOnce(&mut Self) -> Limited<T>) -> Limited<Option<T>> {
         // Any one operation can blow up, such as the union of two small diagrams, so the kernel itself keeps count.
-        if self.form == GuardForm::Shortest {
-            self.encoder.kernel.give_up_at(self.encoder.kernel.operations() + allowance + Allowance::per_event());
-        }
-        let outcome = work(self);
-        self.encoder.kernel.give_up_at(u64::MAX);
-        match outcome {
-            Err(Limit::Abandoned) => Ok(None),
-            outcome => outcome.map(Some),
-        }
+        let is_bounded = self.form == GuardForm::Shortest;
+        self.at_most(if is_bounded { allowance + Allowance::per_event() } else { u64::MAX }, work)
     }
 
     /// A short predicate that tells two sets apart, if one is found within the allowance.
@@ -275,11 +274,8 @@ impl<'a, 'e, 'm, 'k> Writer<'a, 'e, 'm, 'k> {
         if form != GuardForm::Shortest {
             return Ok(Some(guard));
         }
-        let nested = self.encoder.kernel.operations();
-        let left = allowance.saturating_sub(nested - start);
+        let left = allowance.saturating_sub(self.encoder.kernel.operations() - start);
         let flatten = |writer: &mut Self| cover::flattened(writer.encoder, writer.separator.formulas, sides, guard);
-        let flat = self.within(left.min(self.allowance.flattening), flatten)?.unwrap_or(guard);
-        self.allowance.note_flattening(self.encoder.kernel.operations() - nested, flat != guard);
-        Ok(Some(flat))
+        Ok(self.within(left.min(Allowance::per_flattening()), flatten)?.or(Some(guard)))
     }
 }

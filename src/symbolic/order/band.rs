@@ -1,7 +1,6 @@
 //! A second start for a long line of components, which clusters of unlike density can tear apart.
 
-use super::graph::Hypergraph;
-use super::sifting::WINDOW;
+use super::graph::{Hypergraph, WINDOW};
 
 /// Closing a ring takes a few long links under any order that does not fold it, and a folded one is no better.
 const FEW_LINKS: usize = 8;

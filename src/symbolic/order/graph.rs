@@ -3,6 +3,8 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+/// How far a vertex moves at most in one step of sifting. It keeps a sweep linear; coarser levels make the long moves.
+pub const WINDOW: usize = 96;
 /// Links with more members say little about which two belong together, and have over 2,000 pairs.
 const MAX_PAIRING_MEMBERS: usize = 64;
 
@@ -54,7 +56,7 @@ impl Hypergraph {
     /// About the steps that it takes to sift every vertex once. The constant keeps tiny parts from counting as free.
     pub fn sweep_cost(&self) -> f64 {
         let sizes = self.links.iter().map(|link| link.members.len().pow(2));
-        (self.len() * self.len().min(2 * super::sifting::WINDOW) + sizes.sum::<usize>() + 20) as f64
+        (self.len() * self.len().min(2 * WINDOW) + sizes.sum::<usize>() + 20) as f64
     }
 
     /// The connected parts, each with the vertices that it has here.

@@ -2,7 +2,6 @@
 
 mod band;
 mod canon;
-mod fit;
 mod graph;
 mod sifting;
 mod slots;
@@ -13,9 +12,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use index_vec::index_vec;
 
 use super::layout::Block;
-use super::values::Values;
+use super::values::sparse_values;
 use crate::limits::{Budget, Limited};
-use crate::model::{ExprId, Type, VariableId};
+use crate::model::{Type, VariableId};
 use crate::system::System;
 use crate::thresholds::THRESHOLDS;
 use graph::{Hypergraph, Link};
@@ -26,50 +25,23 @@ use usage::{Group, Usage, in_order};
 const MANY_VARIABLES: usize = 400;
 
 /// What an order aims at, besides that each event spans few bits.
-#[derive(Clone, Copy, Debug)]
-pub struct Strategy {
-    seed: u64,
-    /// That events start low, so that saturation does its work in the small diagrams near the bottom.
-    gravity: f64,
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Aims {
+    /// That events start low, so that saturation does its work in the small diagrams near the bottom. Nets in which
+    /// tokens flow need it.
+    pub gravity: f64,
     /// That an event reads nothing above what it writes. What lies below is saturated by the time that it fires, so a
-    /// guard on it makes no passing correlations. On locks and tunnels this is worth a factor of ten or more.
-    direction: f64,
-    /// An event over `n` variables counts as `n` to the power of minus this.
-    discount: f64,
+    /// guard on it makes no passing correlations. Bridges, locks and tunnels need it.
+    pub direction: f64,
+    /// An event over `n` variables counts as `n` to the power of minus this, for protocols with a few wide events.
+    pub discount: f64,
     /// An event counts for less the more events its variables have. However many events a shared resource takes part
-    /// in, it passes on no more than its own bits, and should not pull the components that use it apart.
-    spares_hubs: bool,
-    lifts: Lifts,
-    /// It interleaves what [`Structure::blocks`] would keep apart, and the other way round.
-    pub contrary: bool,
-}
-
-/// What goes above the variables that an index picks from. Each of these is the best by far on some models.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-enum Lifts {
-    /// An index that moves freely, as a shuttle does, is best below.
-    Nothing,
-    /// The index of a table or a queue.
-    Indices,
-    /// Also an index that only guards read, and what its slots share.
-    Shared,
-}
-
-impl Strategy {
-    /// Found by trying on ESCET's benchmarks, locks and tunnels. The first two are the best on the most of those.
-    pub fn numbered(number: u64) -> Self {
-        const AIMS: [(f64, f64, f64, bool); 6] = [
-            (0.5, 4.0, 0.0, false),
-            (0.75, 4.0, 0.0, true),
-            (0.0, 1.0, 1.0, false),
-            (0.2, 4.0, 0.5, true),
-            (1.0, 1.0, 0.0, false),
-            (1.5, 8.0, 0.0, true),
-        ];
-        let (gravity, direction, discount, spares_hubs) = AIMS[number as usize % AIMS.len()];
-        let lifts = [Lifts::Indices, Lifts::Shared, Lifts::Nothing, Lifts::Shared, Lifts::Indices][number as usize % 5];
-        Self { seed: number + 1, gravity, direction, discount, spares_hubs, lifts, contrary: false }
-    }
+    /// in, it passes on no more than its own bits, and should not pull the components that use it apart. Nets with shared
+    /// pools need it.
+    pub spares_hubs: bool,
+    /// Not only the index of a table or a queue goes above its slots, but also an index that only guards read, and what
+    /// its slots share, such as the load of a crane in a rack.
+    pub lifts_shared: bool,
 }
 
 /// How the variables with more than one value hang together. They go by their [canonical](canon) numbers.
@@ -83,14 +55,13 @@ pub struct Structure {
     /// See [`Usage::shared`].
     shared: Vec<(u32, Vec<u32>)>,
     /// Wide integers whose values meet, directly or through others.
-    kindred: Vec<Vec<u32>>,
-    /// See [`Usage::derived_guards`].
-    derived_guards: Vec<ExprId>,
+    related: Vec<Vec<u32>>,
+    is_supervised: bool,
 }
 
 impl Structure {
-    pub fn new(system: &System, values: &Values) -> Self {
-        let usage = Usage::of(system);
+    pub fn new(system: &System) -> Self {
+        let (usage, values) = (Usage::of(system), sparse_values(system));
         let size = |v: VariableId| values.get(&v).map_or(system.ranges[v].size(), |values| values.len().max(2) as u64);
         let numbers = |variables: &[VariableId]| {
             let mut numbers = index_vec![None; system.ranges.len()];
@@ -123,14 +94,14 @@ impl Structure {
         };
         let meetings = usage.meetings.iter().map(|met| number(&Vec::from_iter(met.iter().copied().filter(is_wide))));
         let meetings = meetings.filter(|met| met.len() > 1).map(|members| Link { members, weight: 1.0, sink: 0.0 });
-        let kindred = Hypergraph::new(bits.clone(), meetings).components().into_iter().map(|(members, _)| members);
-        let kindred = kindred.filter(|members| members.len() > 1).collect();
+        let related = Hypergraph::new(bits.clone(), meetings).components().into_iter().map(|(members, _)| members);
+        let related = related.filter(|members| members.len() > 1).collect();
         Self {
             groups: groups(&number),
             selections: numbered(&usage.selections),
             shared: numbered(&usage.shared),
-            kindred,
-            derived_guards: usage.derived_guards,
+            related,
+            is_supervised: usage.has_derived_guards,
             variables,
             bits,
         }
@@ -147,20 +118,10 @@ impl Structure {
 
     /// Whether the model has guards that follow the diagram of a supervisor.
     pub fn is_supervised(&self) -> bool {
-        !self.derived_guards.is_empty()
+        self.is_supervised
     }
 
-    /// How far an order is from the one that those were written in, from 0 to 1.
-    pub fn misfit(&self, system: &System, blocks: &[Block]) -> f64 {
-        fit::misfit(system, &self.derived_guards, blocks)
-    }
-
-    /// Whether there is a choice of interleaving.
-    pub fn has_kindred(&self) -> bool {
-        !self.kindred.is_empty()
-    }
-
-    fn graph(&self, strategy: Strategy) -> Hypergraph {
+    fn graph(&self, aims: Aims) -> Hypergraph {
         let mut uses = vec![0.0; self.bits.len()];
         for (group, count) in &self.groups {
             group.touched.iter().for_each(|&member| uses[member as usize] += f64::from(*count));
@@ -168,16 +129,16 @@ impl Structure {
         let mut links = Vec::new();
         for (Group { touched, written }, count) in &self.groups {
             let mut count = f64::from(*count);
-            if strategy.spares_hubs {
+            if aims.spares_hubs {
                 // A link needs two ends, so the second largest share bounds what it carries.
                 let mut shares: Vec<_> = touched.iter().map(|&v| self.bits[v as usize] / uses[v as usize]).collect();
                 count *= *shares.select_nth_unstable_by(1, |a, b| b.total_cmp(a)).1;
             }
-            let weight = |members: &[u32]| count / (members.len() as f64).powf(strategy.discount);
-            let mut sink = if written.is_some() { strategy.gravity * weight(touched) } else { 0.0 };
+            let weight = |members: &[u32]| count / (members.len() as f64).powf(aims.discount);
+            let mut sink = if written.is_some() { aims.gravity * weight(touched) } else { 0.0 };
             if let Some(written) = written.as_ref().filter(|written| !written.is_empty()) {
                 // The two sinks add up to the distance from the event's top down to the first variable that it writes.
-                let pull = strategy.direction * weight(touched);
+                let pull = aims.direction * weight(touched);
                 sink += pull;
                 links.push(Link { members: written.clone(), weight: weight(written), sink: -pull });
             }
@@ -187,9 +148,9 @@ impl Structure {
     }
 
     /// The blocks of variables from the top down, and the steps spent. It starts anew until it has spent `steps`.
-    pub fn order(&self, strategy: Strategy, steps: u64, budget: &Budget) -> Limited<(Vec<Block>, u64)> {
-        let mut random = fastrand::Rng::with_seed(strategy.seed);
-        let components = self.graph(strategy).components();
+    pub fn order(&self, aims: Aims, seed: u64, steps: u64, budget: &Budget) -> Limited<(Vec<Block>, u64)> {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let components = self.graph(aims).components();
         let total: f64 = components.iter().map(|(_, graph)| graph.sweep_cost()).sum();
         let (mut order, mut spent) = (Vec::new(), 0.0);
         for (members, graph) in components {
@@ -205,24 +166,22 @@ impl Structure {
             }
             order.extend(best.order.iter().map(|&vertex| members[vertex as usize]));
         }
-        if strategy.lifts >= Lifts::Indices {
-            lift(&self.selections, &mut order);
-        }
-        if strategy.lifts == Lifts::Shared {
+        lift(&self.selections, &mut order);
+        if aims.lifts_shared {
             lift(&self.shared, &mut order);
         }
-        Ok((self.blocks(&order, strategy.contrary), spent as u64))
+        Ok((self.blocks(&order), spent as u64))
     }
 
-    /// Interleaves wide integers that meet, in the place of the last of them. Apart, `x := y` takes a node for each value.
-    /// Together, each of them can double the width of a diagram, with a bound or a carry of its own.
-    fn blocks(&self, order: &[u32], contrary: bool) -> Vec<Block> {
+    /// Interleaves wide integers that meet, in the place of the last of them. Apart, `x := y` takes a node for each value,
+    /// as in a vessel with a dose. Together, each of them can double the width of a diagram, with a bound or a carry of its own.
+    fn blocks(&self, order: &[u32]) -> Vec<Block> {
         let mut places = vec![0; order.len()];
         order.iter().enumerate().for_each(|(place, &member)| places[member as usize] = place);
         let mut blocks: Vec<_> = order.iter().map(|&member| vec![self.variables[member as usize]]).collect();
-        for members in &self.kindred {
+        for members in &self.related {
             let bits = members.iter().map(|&member| self.bits[member as usize]).fold(0.0, f64::max);
-            if (members.len() as f64 <= bits) != contrary {
+            if members.len() as f64 <= bits {
                 let places = in_order(members.iter().map(|&member| places[member as usize]).collect());
                 blocks[places[places.len() - 1]] =
                     places.iter().flat_map(|&place| std::mem::take(&mut blocks[place])).collect();

@@ -2,11 +2,9 @@
 //!
 //! A link costs its weight for each bit that it spans, and its sink for each bit from its top to the end of the line.
 
-use super::graph::Hypergraph;
+use super::graph::{Hypergraph, WINDOW};
 use crate::limits::{Budget, Limited};
 
-/// How far a vertex moves at most in one step. It keeps a sweep linear; the coarser levels make the long moves.
-pub const WINDOW: usize = 96;
 /// A bound on the time. Sweeps stop by themselves once one moves nothing.
 const MAX_SWEEPS: usize = 6;
 

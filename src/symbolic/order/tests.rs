@@ -2,13 +2,13 @@
 
 use num_bigint::BigUint;
 
-use super::{Strategy, Structure};
+use super::{Aims, Structure};
 use crate::limits::Budget;
 use crate::lower::load_text;
 use crate::model::{Notion, Objective};
+use crate::portfolio::solve;
 use crate::source::Sources;
 use crate::space::Space;
-use crate::symbolic::solve;
 use crate::synthesis::{Problem, supervise};
 use crate::system::{Purpose, System};
 
@@ -131,12 +131,13 @@ fn shuffling_and_renaming_leave_the_work_about_the_same() {
     }
 }
 
-/// The places of some variables in the first order of a model.
+/// The places of some variables in an order for a model.
 fn places(text: &str, names: impl Iterator<Item = String>) -> Vec<usize> {
     let model = load_text("m.cif", text, &mut Sources::default()).0.unwrap();
     let system = System::new(&model, &[], Purpose::Synthesis).unwrap();
-    let structure = Structure::new(&system, &Default::default());
-    let order = structure.order(Strategy::numbered(0), 0, &Budget::default()).unwrap().0.concat();
+    let structure = Structure::new(&system);
+    let aims = Aims { gravity: 0.5, direction: 4.0, discount: 0.0, spares_hubs: false, lifts_shared: false };
+    let order = structure.order(aims, 1, 0, &Budget::default()).unwrap().0.concat();
     names.map(|name| order.iter().position(|&variable| model.variable_name(variable) == name).unwrap()).collect()
 }
 

@@ -8,11 +8,11 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::slots::{Row, Slots, place};
 use crate::model::{BinaryOp, Expr, ExprId, Exprs, Type, UnaryOp, VariableId};
 use crate::symbolic::values::conjuncts;
-use crate::system::{Action, Part, System};
+use crate::system::{Action, System};
 use crate::thresholds::THRESHOLDS;
 
 /// An expression that reads more variables, such as a sum over all machines, says nothing about which of them belong
-/// together. Its operands still do. The widest conditions of ESCET's benchmarks are narrower.
+/// together. The widest conditions of ESCET's benchmarks are narrower.
 const MAX_SUPPORT: usize = 64;
 /// A variable selects if it has so many values, and chooses between so many cases. Below what it selects, it would
 /// double the width of a diagram for each case; with fewer, that is less than an order may gain otherwise.
@@ -37,8 +37,8 @@ pub struct Group<V> {
 pub struct Usage {
     /// Each with how often it occurs.
     pub groups: IndexMap<Group<VariableId>, u32, FxBuildHasher>,
-    /// The expressions of the guards that were left out, because they follow the diagram of a supervisor. In order.
-    pub derived_guards: Vec<ExprId>,
+    /// Whether guards were left out, because they follow the diagram of a supervisor.
+    pub has_derived_guards: bool,
     /// For each index, what it selects.
     pub selections: BTreeMap<VariableId, BTreeSet<VariableId>>,
     /// For an index that moves, and each variable that serves all its places: the slots at those.
@@ -72,8 +72,7 @@ impl Usage {
             survey.supports.push(support);
         }
         let derived = survey.derived_automata();
-        survey.usage.derived_guards = in_order(derived.values().flatten().copied().collect());
-        let derived = Vec::from_iter(derived.into_keys());
+        survey.usage.has_derived_guards = !derived.is_empty();
         system.actions.iter().for_each(|action| survey.action(action, &derived));
         for predicate in state_predicates(system) {
             let touched = survey.read(predicate);
@@ -131,17 +130,11 @@ impl Survey<'_> {
                 Expr::If(branches, _) => branches.iter().for_each(|&(test, value)| self.counts_if(test, value, None)),
                 _ => {}
             }
-            if self.supports[id.index()].is_none() {
-                exprs[id].for_each_operand(|operand| self.link(self.variables(operand).to_vec(), None));
-            }
             if let Expr::Binary(op, left, right) = exprs[id]
                 && op.compares()
                 && !matches!(op, BinaryOp::Implies | BinaryOp::Iff)
             {
                 self.meeting(None, &[left, right]);
-                if id != root {
-                    self.link(self.variables(id).to_vec(), None);
-                }
             }
         }
         match &exprs[root] {
@@ -197,8 +190,8 @@ impl Survey<'_> {
     }
 
     /// The automata that only have guards, with so many parts that these were written from a diagram. They are small in
-    /// the order of that diagram, which is one that the model has without them. Each comes with its expressions.
-    fn derived_automata(&self) -> BTreeMap<VariableId, Vec<ExprId>> {
+    /// the order of that diagram, which is one that the model has without them.
+    fn derived_automata(&self) -> Vec<VariableId> {
         let (system, mut guards) = (self.system, BTreeMap::<_, Option<Vec<_>>>::new());
         let parts = system.actions.iter().flat_map(|action| &action.parts);
         for part in parts.filter(|part| system.ranges[part.pointer].size() == 1) {
@@ -212,7 +205,7 @@ impl Survey<'_> {
         };
         let exprs =
             guards.into_iter().filter_map(|(pointer, guards)| Some((pointer, system.exprs.subexpressions(guards?))));
-        exprs.filter(is_derived).collect()
+        exprs.filter(is_derived).map(|(pointer, _)| pointer).collect()
     }
 
     fn action(&mut self, action: &Action, ignored: &[VariableId]) {
@@ -220,7 +213,7 @@ impl Survey<'_> {
         let mut conditions = conjuncts(&self.system.exprs, action.guard);
         let parts: Vec<_> = action.parts.iter().filter(|part| !ignored.contains(&part.pointer)).collect();
         for part in &parts {
-            touched.extend((!is_indifferent(self.system, part)).then_some(part.pointer));
+            touched.push(part.pointer);
             for step in &part.moves {
                 let mut tested = self.read(step.guard);
                 touched.extend(&tested);
@@ -234,6 +227,7 @@ impl Survey<'_> {
                     self.meeting(Some(target), &[value]);
                     self.slots.moving.extend(read.contains(&target).then_some(target));
                     tests.iter().for_each(|&test| self.counts_if(test, value, Some(target)));
+                    // In a relay of values, each assignment ties two of the many that one event touches.
                     if step.assignments.len() > 1 || parts.len() > 1 {
                         self.link([&read[..], &[target]].concat(), None);
                     }
@@ -308,15 +302,8 @@ pub fn in_order<T: Ord>(mut items: Vec<T>) -> Vec<T> {
     items
 }
 
-/// Whether an automaton has a plain self-loop in each location, and nothing else.
-fn is_indifferent(system: &System, part: &Part) -> bool {
-    let loops = part.moves.iter().zip(0..).all(|(step, location)| {
-        step.source == Some(location) && step.guard == Exprs::TRUE && step.assignments.is_empty()
-    });
-    loops && part.moves.len() as u64 == system.ranges[part.pointer].size()
-}
-
-/// The independent conditions that invariants, markings and initial states are made of.
+/// The independent conditions that invariants, markings and initial states are made of. In a tower of rooms that
+/// cats and mice may not share, nothing else ties the two counters of a room.
 fn state_predicates(system: &System) -> Vec<ExprId> {
     let invariants = system.hazards.iter().filter(|hazard| hazard.event.is_none()).map(|hazard| (hazard.states, false));
     let wanted = system.tasks.iter().map(|task| task.target).chain([system.valid, system.initial]);

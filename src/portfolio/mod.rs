@@ -1,0 +1,142 @@
+//! Finds a variable order and a way of searching that suit a model, by a race between [strategies](strategy).
+//!
+//! No estimate tells reliably which will be fast, and they differ by orders of magnitude. The first lane tries a quickly
+//! made order, and then stays with a carefully made one. If that takes long, a second lane scouts: it tries the other
+//! strategies in turn, with growing allowances. The [standings] say who wins.
+//!
+//! Each attempt leaves a line in the debug log.
+
+mod schedule;
+mod standings;
+mod strategy;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+use std::thread;
+use std::time::Instant;
+
+use crate::limits::{Budget, Limit, Limited, Progress, STACK_BYTES};
+use crate::symbolic::{Structure, Symbolic};
+use crate::system::System;
+use crate::thresholds::THRESHOLDS;
+use schedule::{Attempt, Schedule};
+use standings::Race;
+
+/// The steps of ordering that take as long as one operation on diagrams.
+const STEPS_PER_OPERATION: u64 = 8;
+
+/// Runs `job` on the engine that needs the fewest operations. What it returns may go on using that engine.
+pub fn solve<T: Send>(
+    system: &Arc<System>,
+    budget: &Budget,
+    job: impl Fn(Symbolic) -> Limited<T> + Sync,
+) -> Limited<T> {
+    budget.enter("ordering");
+    let structure = Structure::new(system);
+    let (schedule, progress) = (Schedule::new(system, &structure), budget.progress().clone());
+    let race = Race::new(schedule.head_start());
+    let contest = Contest { system, structure: &structure, budget, progress, start: Instant::now(), race, job };
+    let (first, second) = thread::scope(|scope| {
+        let challenge = || match contest.race.is_contested() {
+            true => contest.lane(1, schedule.second_lane().skip(THRESHOLDS.skipped_plans)),
+            false => Err(Limit::Abandoned),
+        };
+        let rival = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, challenge);
+        if rival.is_err() {
+            contest.race.stop(1);
+        }
+        let first = contest.lane(0, schedule.first_lane().take_while(|_| THRESHOLDS.skipped_plans == 0));
+        let second = match rival {
+            Ok(rival) => rival.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            // Without a second thread, the second lane is only a last resort.
+            Err(_) if matches!(first, Err(Limit::Memory)) => challenge(),
+            Err(_) => Err(Limit::Abandoned),
+        };
+        (first, second)
+    });
+    let (lane, winner) = match (first, second) {
+        (Ok(first), Ok(second)) if second.score < first.score => (1, second),
+        (Ok(first), _) => (0, first),
+        (Err(_), Ok(second)) => (1, second),
+        (Err(Limit::Abandoned), Err(limit)) | (Err(limit), Err(_)) => return Err(limit),
+    };
+    contest.race.end(lane);
+    log::debug!("winner: {}, after {} operations on lane {}", winner.attempt.plan, winner.score, lane + 1);
+    Ok(winner.result)
+}
+
+/// Keeps the other lane from waiting for ever, also after a panic.
+struct Stop<'a>(&'a Race, usize);
+
+impl Drop for Stop<'_> {
+    fn drop(&mut self) {
+        self.0.stop(self.1);
+    }
+}
+
+/// What both lanes work on.
+struct Contest<'a, Job> {
+    system: &'a Arc<System>,
+    structure: &'a Structure,
+    budget: &'a Budget,
+    /// As it was at the start.
+    progress: Progress,
+    start: Instant,
+    race: Arc<Race>,
+    job: Job,
+}
+
+struct Finish<T> {
+    attempt: Attempt,
+    score: u64,
+    result: T,
+}
+
+impl<T, Job: Fn(Symbolic) -> Limited<T>> Contest<'_, Job> {
+    /// Goes through attempts until one is not abandoned, or the lane cannot win any more.
+    fn lane(&self, lane: usize, attempts: impl Iterator<Item = Attempt>) -> Limited<Finish<T>> {
+        let _stop = Stop(&self.race, lane);
+        for attempt in attempts.take_while(|_| !self.race.has_lost(lane)) {
+            let (before, start, mut progress) = (self.race.score(lane), Instant::now(), self.progress.clone());
+            progress.phases.extend((before > 0 || lane > 0).then_some(("racing", self.start)));
+            let budget = self.budget.attempt(progress);
+            let outcome = self.run(lane, attempt, &budget);
+            log::debug!(
+                "attempt on lane {}: {}: {} {}, after {} operations and {:.1} ms",
+                lane + 1,
+                attempt.plan,
+                match &outcome {
+                    Ok(_) => "finished",
+                    Err(Limit::Abandoned) if self.race.has_lost(lane) => "lost the race at",
+                    Err(Limit::Abandoned) => "used up its allowance at",
+                    Err(_) => "reached a limit at",
+                },
+                budget.progress().phases.last().map_or("", |phase| phase.0),
+                self.race.score(lane) - before,
+                start.elapsed().as_secs_f64() * 1e3,
+            );
+            if !matches!(outcome, Err(Limit::Abandoned)) {
+                return outcome;
+            }
+        }
+        Err(Limit::Abandoned)
+    }
+
+    fn run(
+        &self,
+        lane: usize,
+        attempt @ Attempt { plan, tactics, allowance }: Attempt,
+        budget: &Budget,
+    ) -> Limited<Finish<T>> {
+        budget.enter("ordering");
+        self.race.begin(lane, budget);
+        let steps = plan.for_ordering * STEPS_PER_OPERATION;
+        let (order, steps) = self.structure.order(plan.strategy.aims, plan.seed, steps, budget)?;
+        self.race.charge(lane, steps / STEPS_PER_OPERATION)?;
+        budget.enter("encoding");
+        let runner = self.race.runner(lane, allowance, plan.to_string());
+        let result = (self.job)(Symbolic::new(self.system, order, tactics, budget, Arc::new(runner))?)?;
+        Ok(Finish { attempt, score: self.race.finish(lane), result })
+    }
+}

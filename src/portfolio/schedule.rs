@@ -1,0 +1,92 @@
+//! Which attempts each lane makes, and what those may spend.
+
+use std::iter;
+
+use super::strategy::{ALTERNATING, BACKWARD, CAREFUL, COMPACT, Plan, QUICK};
+use crate::symbolic::{Structure, Tactics};
+use crate::system::System;
+use crate::thresholds::THRESHOLDS;
+
+/// What each edge and expression of a model takes under any order, and each search of a mode for each variable, as
+/// measured on lines of machines.
+const OPERATIONS_PER_ITEM: u64 = 4;
+/// An attempt spends this share of its allowance on its order.
+const ORDERINGS_PER_JOB: u64 = 32;
+/// The first attempt at any job.
+const FIRST: Plan = Plan { strategy: &QUICK, seed: 1, for_ordering: 0 };
+/// Nearly all supervisors are written by one of the first so many plans, or by the careful one.
+const WRITERS: usize = 4;
+
+/// One try at the job.
+#[derive(Clone, Copy)]
+pub struct Attempt {
+    pub plan: Plan,
+    pub tactics: Tactics,
+    /// In operations.
+    pub allowance: u64,
+}
+
+pub struct Schedule<'a> {
+    structure: &'a Structure,
+    /// The operations that the job takes under any order.
+    baseline: u64,
+    /// What the model's file says that its supervisor was found with.
+    hint: Option<Plan>,
+}
+
+impl<'a> Schedule<'a> {
+    pub fn new(system: &System, structure: &'a Structure) -> Self {
+        let moves = system.actions.iter().flat_map(|action| &action.parts).map(|part| part.moves.len());
+        let items = moves.sum::<usize>() + system.exprs.len() + 2 * system.tasks.len() * system.ranges.len();
+        let baseline = OPERATIONS_PER_ITEM.min(THRESHOLDS.head_start) * items as u64;
+        Self { structure, baseline, hint: system.strategy.as_deref().and_then(Plan::parse) }
+    }
+
+    /// The operations before the second lane starts.
+    pub fn head_start(&self) -> u64 {
+        self.baseline + THRESHOLDS.head_start
+    }
+
+    fn attempt(&self, plan: Plan, allowance: u64) -> Attempt {
+        let (mut tactics, allowance) = (plan.strategy.tactics, self.baseline.saturating_add(allowance));
+        // Guards on counters always gain by it.
+        tactics.follows_guards |= self.structure.has_wide_variable();
+        // If that does well, it is by far, and its last search is the one that all attempts have to do.
+        let allowance = if tactics.explores_first { allowance } else { allowance.saturating_mul(2) };
+        Attempt { plan, tactics, allowance }
+    }
+
+    /// A quick attempt, and then one without an end: on the hint, or else a careful one.
+    pub fn first_lane(&self) -> impl Iterator<Item = Attempt> {
+        // Guards that follow a diagram are too large to encode in most other orders than its own.
+        let (first, is_supervised) = (THRESHOLDS.first_allowance, self.structure.is_supervised());
+        let hint = self.hint.filter(|&hint| is_supervised || hint != FIRST);
+        let quick = (!is_supervised || hint.is_none()).then(|| self.attempt(FIRST, 2 * first));
+        let mut last = self.attempt(hint.unwrap_or(Plan::new(&CAREFUL, 2, 3 * first / ORDERINGS_PER_JOB)), u64::MAX);
+        last.tactics.explores_first = true;
+        quick.into_iter().chain([last])
+    }
+
+    /// The scouts in turn, each time with another seed.
+    pub fn second_lane(&self) -> impl Iterator<Item = Attempt> {
+        // Most often another order is all that it takes, but not where the direction of a search counts.
+        let early = (!self.structure.is_long()).then_some((Plan::new(&COMPACT, 3, 0), THRESHOLDS.first_allowance / 3));
+        let scouts = [&ALTERNATING, &BACKWARD, &COMPACT].into_iter().cycle().zip(4..).zip(allowances());
+        let scouts = early.into_iter().chain(scouts.map(|((strategy, seed), allowance)| {
+            (Plan::new(strategy, seed, allowance / ORDERINGS_PER_JOB), allowance)
+        }));
+        let attempts: Box<dyn Iterator<Item = _>> = if self.structure.is_supervised() {
+            // If the hint is missing or stale, the order that the guards need is one of these, so each comes round again.
+            let plans = iter::once(FIRST).chain(scouts.map(|(plan, _)| plan));
+            Box::new((WRITERS..).flat_map(move |count| plans.clone().take(count)).zip(allowances()))
+        } else {
+            Box::new(scouts)
+        };
+        attempts.map(|(plan, allowance)| self.attempt(plan, allowance))
+    }
+}
+
+/// They grow so that all tries together cost a few times the last one.
+fn allowances() -> impl Iterator<Item = u64> + Clone {
+    iter::successors(Some(THRESHOLDS.first_allowance), |before| before.checked_add(before / 5 * 2))
+}

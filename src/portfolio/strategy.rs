@@ -1,0 +1,84 @@
+//! The named strategies. Each is the best by far on some models, and its comment says on which.
+
+use std::fmt;
+
+use crate::symbolic::{Aims, Tactics};
+
+/// The operations that an order may take: 50 ms. More rarely finds a better one.
+const MAX_FOR_ORDERING: u64 = 1 << 20;
+
+/// What an order aims at, and how to search in it.
+#[derive(Debug, PartialEq)]
+pub struct Strategy {
+    pub name: &'static str,
+    pub aims: Aims,
+    pub tactics: Tactics,
+}
+
+const PLAIN: Tactics = Tactics { follows_guards: true, alternates: false, explores_first: true };
+
+/// Enough for nearly all plants of interlocked machines, such as ESCET's benchmarks. To follow guards would only cost the
+/// largest of those, such as a road tunnel.
+pub const QUICK: Strategy = Strategy {
+    name: "quick",
+    aims: Aims { gravity: 0.5, direction: 4.0, discount: 0.0, spares_hubs: false, lifts_shared: false },
+    tactics: Tactics { follows_guards: false, ..PLAIN },
+};
+
+/// For parts that move through shared resources, as in a wafer scanner or a rack with a crane.
+pub const CAREFUL: Strategy = Strategy {
+    name: "careful",
+    aims: Aims { gravity: 0.75, direction: 4.0, discount: 0.0, spares_hubs: true, lifts_shared: true },
+    tactics: PLAIN,
+};
+
+/// For protocols, in which a few wide events would pull the many narrow ones apart.
+pub const COMPACT: Strategy = Strategy {
+    name: "compact",
+    aims: Aims { gravity: 0.0, direction: 1.0, discount: 1.0, spares_hubs: false, lifts_shared: false },
+    tactics: PLAIN,
+};
+
+/// For lines of tanks or machines, whose two directions of search want opposite orders.
+pub const ALTERNATING: Strategy = Strategy {
+    name: "alternating",
+    aims: Aims { gravity: 0.2, direction: 4.0, discount: 0.5, spares_hubs: true, lifts_shared: true },
+    tactics: Tactics { alternates: true, ..PLAIN },
+};
+
+/// For plants whose reachable states count what their good states do not.
+pub const BACKWARD: Strategy = Strategy {
+    name: "backward",
+    aims: Aims { gravity: 1.0, direction: 1.0, discount: 0.0, spares_hubs: false, lifts_shared: false },
+    tactics: Tactics { explores_first: false, ..PLAIN },
+};
+
+pub const STRATEGIES: &[Strategy] = &[QUICK, CAREFUL, COMPACT, ALTERNATING, BACKWARD];
+
+/// All that decides an order and a search. Its text is what the comment in a supervisor's file has.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Plan {
+    pub strategy: &'static Strategy,
+    pub seed: u64,
+    /// The operations for which the search for an order starts anew.
+    pub for_ordering: u64,
+}
+
+impl Plan {
+    pub fn new(strategy: &'static Strategy, seed: u64, for_ordering: u64) -> Self {
+        Self { strategy, seed, for_ordering: for_ordering.min(MAX_FOR_ORDERING) }
+    }
+
+    pub fn parse(text: &str) -> Option<Self> {
+        let (name, rest) = text.split_once(", seed ")?;
+        let (seed, effort) = rest.split_once(", effort ")?;
+        let strategy = STRATEGIES.iter().find(|it| it.name == name)?;
+        Some(Self::new(strategy, seed.parse().ok()?, effort.parse().ok()?))
+    }
+}
+
+impl fmt::Display for Plan {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{}, seed {}, effort {}", self.strategy.name, self.seed, self.for_ordering)
+    }
+}
