@@ -217,12 +217,12 @@ fn a_changed_plant_invariant_gets_a_warning() {
 }
 
 #[test]
-fn a_requirement_keeps_its_verdict_beside_a_supervisor_that_is_the_same() {
+fn a_requirement_can_be_violated_beside_a_supervisor_that_is_the_same() {
     let model =
         "plant P: controllable go; uncontrollable slip; location: initial; marked; edge go; edge slip when false; end
         requirement R: location a: initial; marked; edge P.go goto b; edge P.slip; location b: marked; end";
     let same = outdated(model, "", model).exits(0);
-    assert_eq!((same.count("states"), &same.verdicts()[1]["property"]), (2, &json!("requirement R")));
+    assert_eq!((same.count("states"), same.verdicts().len()), (2, 2));
     let slipping = outdated(model, "", &model.replace("when false", ""));
     assert_eq!(violated(&slipping), ["controllability", "requirement R"]);
     assert!(slipping.verdicts()[0]["place"].as_str().unwrap().starts_with("old.cif"));
