@@ -6,7 +6,7 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 
 use super::concerns::{self, Concern};
-use super::engine::{Budgeted, Job, OnEngine, ask, start};
+use super::engine::{Budgeted, Job, OnEngine, ask, solve};
 use super::preview::{Listener, Preview};
 use super::settings::{Failure, Settings};
 use super::supervision::{Closed, Supervision};
@@ -40,13 +40,24 @@ pub struct ClosedLoop {
 }
 
 #[derive(Default)]
-pub(super) struct Verify<'a>(Option<Preview<'a>>);
+pub(super) struct Verify<'a> {
+    preview: Option<Preview<'a>>,
+    unsupervised_starts: Option<ExprId>,
+}
 
 impl Job for Verify<'_> {
     type Output<S: Space> = Verified<S>;
 
+    fn purpose(&self) -> Purpose {
+        Purpose::Verification
+    }
+
+    fn prepare(&mut self, model: &Model, system: &mut System) {
+        self.unsupervised_starts = starts::unsupervised(model, system);
+    }
+
     fn run<S: Space>(&self, mut problem: Problem<S>) -> Limited<Verified<S>> {
-        if let Some(preview) = self.0.as_ref().filter(|_| !problem.space.explores_first()) {
+        if let Some(preview) = self.preview.as_ref().filter(|_| !problem.space.explores_first()) {
             problem = preview.look(problem)?;
         }
         let mut verifier = Verifier::new(problem)?;
@@ -69,10 +80,11 @@ impl ClosedLoop {
         settings.budget.enter("preparing");
         let Closed { model: closed, concerns: other_plants, unenforced } = supervision.close(model)?;
         let objectives = fallible::bounded(model, &settings.objectives(model), &settings.budget)?;
-        let mut system = System::new(&closed, &objectives, Purpose::Verification)?;
-        let (unsupervised_starts, system) = (starts::unsupervised(&closed, &mut system), Arc::new(system));
-        let verified = start(&system, settings, &Verify(listener.map(|listener| Preview::new(&closed, listener))))?;
-        let mut closed_loop = Self {
+        let preview = listener.map(|listener| Preview::new(&closed, listener));
+        let mut job = Verify { preview, unsupervised_starts: None };
+        let (system, verified) = solve(&closed, &objectives, settings, &mut job)?;
+        let unsupervised_starts = job.unsupervised_starts;
+        Ok(Self {
             verified,
             alone: supervision.has_files().then(|| model.clone()),
             unenforced,
@@ -82,10 +94,7 @@ impl ClosedLoop {
             model: closed,
             system,
             settings: settings.clone(),
-        };
-        // The second lane of the race shows no progress.
-        closed_loop.set_budget(settings.budget.clone());
-        Ok(closed_loop)
+        })
     }
 
     /// The reachable states.

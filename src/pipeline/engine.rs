@@ -1,17 +1,18 @@
-//! Puts a system on the engine that the user chose.
+//! Puts a model on the engine that the user chose.
 
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::determinism::{explore_deterministic, nondeterminism};
 use super::settings::{Engine, Failure, Settings};
 use crate::explicit::Explicit;
 use crate::limits::{Budget, Limit, Limited};
-use crate::model::ExprId;
+use crate::model::{ExprId, Model, Objective};
 use crate::portfolio;
 use crate::space::Space;
 use crate::symbolic::Symbolic;
 use crate::synthesis::Problem;
-use crate::system::System;
+use crate::system::{Purpose, System};
 
 /// A value on one engine or the other.
 pub enum OnEngine<A, B> {
@@ -35,27 +36,53 @@ pub(super) use ask;
 pub trait Job: Sync {
     type Output<S: Space>;
 
+    fn purpose(&self) -> Purpose;
+
+    /// Whether it writes a supervisor, which cannot make every choice that a model can have.
+    fn needs_determinism(&self) -> bool {
+        false
+    }
+
+    /// Adds the expressions that later questions will ask about.
+    fn prepare(&mut self, _model: &Model, _system: &mut System) {}
+
     fn run<S: Space>(&self, problem: Problem<S>) -> Limited<Self::Output<S>>;
 }
 
-pub fn start<J: Job>(
-    system: &Arc<System>,
+pub type Outcome<J> = OnEngine<<J as Job>::Output<Symbolic>, <J as Job>::Output<Explicit>>;
+
+/// The one way from a model to a solved system. A stage that reduces the system, and lifts answers back, belongs between
+/// building it and choosing the engine.
+pub fn solve<J: Job>(
+    model: &Model,
+    objectives: &[Objective],
     settings: &Settings,
-    job: &J,
-) -> Limited<OnEngine<J::Output<Symbolic>, J::Output<Explicit>>>
+    job: &mut J,
+) -> Result<(Arc<System>, Outcome<J>), Failure>
 where
     J::Output<Symbolic>: Send,
 {
-    let budget = &settings.budget;
-    match settings.engine {
-        Engine::Symbolic => {
-            portfolio::solve(system, budget, |space| job.run(Problem::new(space, system)?)).map(OnEngine::Symbolic)
-        }
+    let (budget, mut system) = (&settings.budget, System::new(model, objectives, job.purpose())?);
+    job.prepare(model, &mut system);
+    let (system, job) = (Arc::new(system), &*job);
+    let outcome = match settings.engine {
+        Engine::Symbolic => OnEngine::Symbolic(portfolio::solve(&system, budget, |mut space| {
+            let refusals =
+                if job.needs_determinism() { nondeterminism(model, &system, &mut space)? } else { Vec::new() };
+            if !refusals.is_empty() {
+                return Ok(Err(Failure::Invalid(refusals)));
+            }
+            job.run(Problem::new(space, &system)?).map(Ok)
+        })??),
         Engine::Explicit => {
-            let space = Explicit::explore(system, budget, settings.max_states)?;
-            job.run(Problem::new(space, system)?).map(OnEngine::Explicit)
+            let space = match job.needs_determinism() {
+                true => explore_deterministic(model, &system, settings)?,
+                false => Explicit::explore(&system, budget, settings.max_states)?,
+            };
+            OnEngine::Explicit(job.run(Problem::new(space, &system)?)?)
         }
-    }
+    };
+    Ok((system, outcome))
 }
 
 /// For each predicate, whether it holds in some valid state, reachable or not. Only decision diagrams hold those.

@@ -13,7 +13,7 @@ use crate::limits::{Budget, Limited};
 use crate::model::{EventId, Fallible, Label, Model, Objective};
 use crate::source::Diagnostic;
 use crate::space::Space;
-use crate::synthesis::{Chain, Cut, CutSets, Fault, Solution, tighten};
+use crate::synthesis::{Chain, Cut, CutSets, Duty, Fault, Solution, tighten};
 
 /// A supervisor for more modes than the baseline's, held against that.
 #[derive(Clone)]
@@ -101,47 +101,38 @@ impl Baseline {
 
     /// Each fault of a family that the model can reach. The baseline must not be empty.
     pub fn cells(&mut self, task: usize) -> Limited<Vec<Cell>> {
-        self.trying("single faults", |never, solved| {
-            ask!(&mut solved.solution, |it| Trial::new(it, task, never).cells())
-        })
+        let never = self.enter("single faults")?;
+        ask!(&mut self.solved.solution, |it| Trial::new(it, task, &never).cells())
     }
 
     pub fn tolerance(&mut self, task: usize) -> Limited<Tolerance> {
-        self.trying("faults at once", |never, solved| {
-            ask!(&mut solved.solution, |it| Trial::new(it, task, never).tolerance())
-        })
+        let never = self.enter("faults at once")?;
+        let tolerance = ask!(&mut self.solved.solution, |it| Trial::new(it, task, &never).tolerance());
+        self.budget().progress().question = None;
+        tolerance
     }
 
     /// Finds why one more fault is not tolerated, unless that takes longer than `time`.
     pub fn explain(&mut self, tolerance: &mut Tolerance, time: Duration) -> Result<(), Failure> {
         let Some(beyond) = &tolerance.beyond else { return Ok(()) };
+        self.budget().enter("explaining");
         let why = self.within(time, |baseline| {
-            baseline.trying("explaining", |_, solved| {
-                ask!(&mut solved.solution, |solution| {
-                    solution.problem.tolerate(tolerance.task, tolerance.tolerates + 1)?;
-                    let baseline = solution.states.clone();
-                    solution.afresh(|solution| loss(solution, &baseline, &beyond.lost_events))
-                })
+            ask!(&mut baseline.solved.solution, |solution| {
+                let (problem, states) = (&mut solution.problem, solution.states.clone());
+                let scope = problem.modes_with_at_most(tolerance.task, tolerance.tolerates + 1)?;
+                let (duties, explored) = (problem.duties_with(tolerance.task, scope), problem.explored()?);
+                solution.supposing(duties, explored, |solution| loss(solution, &states, &beyond.lost_events))
             })
         })?;
         tolerance.why = why.flatten();
         Ok(())
     }
 
-    /// Asks a question that gives a family more modes than the one without faults, and may leave it so.
-    fn trying<T>(
-        &mut self,
-        phase: &'static str,
-        question: impl FnOnce(&[EventId], &mut Solved) -> Limited<T>,
-    ) -> Limited<T> {
+    /// Starts on a question, and gives the events that never happen under the baseline.
+    fn enter(&mut self, phase: &'static str) -> Limited<Vec<EventId>> {
         let never = self.solved.never_happening()?.to_vec();
-        self.solved.settings.budget.enter(phase);
-        for family in self.families() {
-            ask!(&mut self.solved.solution, |solution| solution.problem.tolerate(family, 0))?;
-        }
-        let answer = question(&never, &mut self.solved);
-        self.solved.settings.budget.progress().question = None;
-        answer
+        self.budget().enter(phase);
+        Ok(never)
     }
 }
 
@@ -194,15 +185,13 @@ impl<'a, S: Space> Trial<'a, S> {
     /// The states under the supervisor for the modes in `scope`, given one for fewer of them.
     fn supervised(&mut self, scope: S::Set, states: &S::Set) -> Limited<S::Set> {
         let problem = &mut self.baseline.problem;
-        problem.set_scope(self.task, scope);
-        tighten(problem, &problem.declared(), states)
+        tighten(problem, &problem.duties_with(self.task, scope), states)
     }
 
     /// The states of `states` that fail the family in a mode of `scope`.
     fn failing(&mut self, scope: S::Set, states: &S::Set) -> Limited<S::Set> {
         let problem = &mut self.baseline.problem;
-        problem.set_scope(self.task, scope);
-        let region = problem.region(self.task, states)?;
+        let region = problem.region_of(&Duty { task: self.task, scope: Some(scope) }, states)?;
         problem.failing(self.task, &region)
     }
 

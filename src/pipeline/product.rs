@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::concerns::{self, Concern};
-use super::determinism::explore_deterministic;
-use super::settings::{Failure, Settings};
+use super::engine::{Job, OnEngine, solve};
+use super::settings::{Engine, Failure, Settings};
 use super::supervisor::{Form, free_name};
 use crate::emit::{AutomatonFile, Heading};
+use crate::limits::Limited;
 use crate::model::{Model, Notion};
 use crate::space::Space;
 use crate::synthesis::Problem;
@@ -21,11 +22,31 @@ pub struct Product {
     pub form: Option<Form>,
 }
 
+struct Compose;
+
+impl Job for Compose {
+    type Output<S: Space> = Problem<S>;
+
+    fn purpose(&self) -> Purpose {
+        Purpose::Product
+    }
+
+    fn needs_determinism(&self) -> bool {
+        true
+    }
+
+    fn run<S: Space>(&self, problem: Problem<S>) -> Limited<Problem<S>> {
+        Ok(problem)
+    }
+}
+
 pub fn product(model: &Model, settings: &Settings) -> Result<Product, Failure> {
     settings.budget.enter("preparing");
     let objectives = settings.objectives(model);
-    let system = Arc::new(System::new(model, &objectives, Purpose::Product)?);
-    let mut problem = Problem::new(explore_deterministic(model, &system, settings)?, &system)?;
+    let explicit = Settings { engine: Engine::Explicit, ..settings.clone() };
+    let (system, OnEngine::Explicit(mut problem)) = solve(model, &objectives, &explicit, &mut Compose)? else {
+        unreachable!("it was asked for")
+    };
     let all = problem.universe.clone();
     if problem.space.is_empty(&all) {
         return Ok(Product { system, states: 0, transitions: 0, concerns: Vec::new(), form: None });

@@ -1,6 +1,6 @@
 //! Which requirements make a difference to the supervisor.
 //!
-//! One engine serves all questions: it is switched from the model to each variant of it, and keeps its sets.
+//! One engine serves all questions: each variant of the model is a problem of its own on the same nodes.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -64,13 +64,11 @@ pub struct Review {
     objectives: Vec<Objective>,
     observed: Vec<VariableId>,
     problem: Problem<Symbolic>,
+    /// The same model, in which all requirements only watch. Its expressions extend those of `system`.
+    watching: Problem<Symbolic>,
     /// Under the supervisor, and without one.
     states: Set,
     explored: Set,
-    /// The system in which all requirements only watch.
-    watching: Arc<System>,
-    /// The last system that was built. The expressions of each extend those of the one before.
-    latest: Arc<System>,
     /// The states of the plant by itself, with or without the one automaton that watches it.
     plant_states: BTreeMap<Option<Rule>, Set>,
 }
@@ -84,20 +82,15 @@ impl Review {
         };
         let (mut problem, states) = (solution.problem, solution.states);
         let explored = problem.explored()?;
-        let watching = System::new(
-            &Model { exprs: problem.system.exprs.clone(), ..Model::clone(model) },
-            &[],
-            Purpose::Verification,
-        )
-        .map(Arc::new)?;
-        let ranges = watching.hazards.iter().map(|hazard| hazard.rule).filter(|rule| rule.kind(model).is_none());
+        let with_exprs = Model { exprs: problem.system.exprs.clone(), ..Model::clone(model) };
+        let watching = beside(&problem, System::new(&with_exprs, &[], Purpose::Verification)?)?;
+        let ranges = watching.system.hazards.iter().map(|hazard| hazard.rule).filter(|rule| rule.kind(model).is_none());
         Ok(Self {
             ranges: BTreeSet::from_iter(ranges).into_iter().collect(),
             requirements: rules_of_kind(model, Kind::Requirement),
             observed: observed(model),
             model: model.clone(),
             system: solved.system,
-            latest: watching.clone(),
             watching,
             plant_states: BTreeMap::new(),
             objectives,
@@ -110,7 +103,6 @@ impl Review {
     /// A verdict for each requirement, as far as the budget goes: `found` keeps those that were reached.
     pub fn verdicts(&mut self, found: &mut BTreeMap<Rule, Necessity>) -> Result<(), Failure> {
         self.budget().enter("requirements");
-        self.put(&self.watching.clone(), None)?;
         let (mut plain, mut idle) = (Vec::new(), Vec::new());
         for rule in self.requirements.clone() {
             if let Some((label, sources)) = self.plainly_needed(rule)? {
@@ -120,13 +112,14 @@ impl Review {
             }
         }
         // The runs there are the supervisor's own, but their last steps are not.
-        self.put(&self.system.clone(), None)?;
         let mut tracer = Tracer::from_initial(&mut self.problem, &self.states)?.for_many_goals();
         let runs =
             plain.iter().map(|(_, _, sources)| tracer.to(&mut self.problem, sources)).collect::<Limited<Vec<_>>>()?;
-        self.put(&self.watching.clone(), None)?;
         for ((rule, label, _), run) in plain.into_iter().zip(runs) {
-            found.insert(rule, Necessity::Needed(self.and_then(run, label, &self.states.clone())?, Harm::Step(label)));
+            found.insert(
+                rule,
+                Necessity::Needed(and_then(&mut self.watching, run, label, &self.states)?, Harm::Step(label)),
+            );
         }
         for (index, rule) in self.requirements.clone().into_iter().enumerate() {
             if found.contains_key(&rule) {
@@ -152,7 +145,7 @@ impl Review {
 
     /// The states in which only this gate keeps its event from happening.
     fn sole_refusal(&mut self, gate: &Gate) -> Limited<Set> {
-        let (space, universe) = (&mut self.problem.space, &self.problem.universe);
+        let (space, universe) = (&mut self.watching.space, &self.watching.universe);
         let allowed = space.filter(universe, gate.allows)?;
         let others = self.system.gates_of(gate.event).iter().filter(|other| other.rule != gate.rule);
         let refused = space.minus(universe, &allowed)?;
@@ -160,15 +153,14 @@ impl Review {
     }
 
     /// One more controllable step between the supervisor's own states harms no objective, so that takes no synthesis.
-    /// The engine is on the system in which requirements watch.
     fn plainly_needed(&mut self, rule: Rule) -> Limited<Option<(Label, Set)>> {
         for gate in
             self.gates(rule).iter().filter(|gate| self.model.events[gate.event].controllable).collect::<Vec<_>>()
         {
             let (label, refused) = (Label::Event(gate.event), self.sole_refusal(gate)?);
-            let refused = self.problem.space.and(&refused, &self.states)?;
-            let sources = self.problem.sources(label, &refused, &self.states)?;
-            if !self.problem.space.is_empty(&sources) {
+            let refused = self.watching.space.and(&refused, &self.states)?;
+            let sources = self.watching.sources(label, &refused, &self.states)?;
+            if !self.watching.space.is_empty(&sources) {
                 return Ok(Some((label, sources)));
             }
         }
@@ -179,80 +171,50 @@ impl Review {
     fn is_idle(&mut self, rule: Rule) -> Limited<bool> {
         let (Rule::Invariant(_), [gate]) = (rule, &self.gates(rule)[..]) else { return Ok(false) };
         let may_fail =
-            self.watching.hazards.iter().any(|hazard| hazard.rule == Rule::Evaluation(rule.span(&self.model)));
+            self.watching.system.hazards.iter().any(|hazard| hazard.rule == Rule::Evaluation(rule.span(&self.model)));
         if may_fail || !self.model.events[gate.event].controllable {
             return Ok(false);
         }
         let refused = self.sole_refusal(gate)?;
-        Ok(!self.problem.space.meets(&refused, &self.explored)?)
+        Ok(!self.watching.space.meets(&refused, &self.explored)?)
     }
 
-    /// A run of the system that is on the engine.
-    fn run_in(&mut self, states: &Set, goal: &Set) -> Limited<Option<Trace>> {
-        Tracer::from_initial(&mut self.problem, states)?.for_many_goals().to(&mut self.problem, goal)
-    }
-
-    /// A run with one more step, into `within`.
-    fn and_then(&mut self, run: Option<Trace>, label: Label, within: &Set) -> Limited<Option<Trace>> {
-        let Some(mut run) = run else { return Ok(None) };
-        let (problem, actions) = (&mut self.problem, self.system.actions_of(label));
-        let (here, steps) = (problem.space.singleton(run.end())?, problem.space.steps(&actions, &[])?);
-        let targets = problem.space.image(Forward, &here, within, &steps)?;
-        run.steps.push(problem.step_into(&actions, run.end(), &targets)?);
-        Ok(Some(run))
-    }
-
-    /// Puts a variant of the model on the engine. It reaches at least the `known` states.
-    fn switch(
-        &mut self,
-        variant: Model,
-        objectives: &[Objective],
-        ignored: &[Rule],
-        known: Option<&Set>,
-    ) -> Limited<()> {
-        let exprs = self.latest.exprs.clone();
-        let system =
-            Arc::new(System::new(&Model { exprs, ..variant }, objectives, Purpose::Synthesis)?.ignoring(ignored));
-        self.latest = system.clone();
-        self.put(&system, known)
-    }
-
-    fn put(&mut self, system: &Arc<System>, known: Option<&Set>) -> Limited<()> {
-        self.problem.space = self.problem.space.for_system(system)?;
-        self.problem.rebuild(system, known)
+    /// The system of a variant of the model. It has the expressions of both problems, so that it can be asked about them.
+    fn system_of(&self, variant: Model, objectives: &[Objective]) -> Limited<System> {
+        System::new(&Model { exprs: self.watching.system.exprs.clone(), ..variant }, objectives, Purpose::Synthesis)
     }
 
     /// Synthesizes without a requirement.
-    fn needed(&mut self, rule: Rule) -> Limited<Option<Necessity>> {
-        self.switch(leaving_out(&self.model, [rule]), &self.objectives.clone(), &[], Some(&self.explored.clone()))?;
-        let tasks = self.problem.declared();
-        let states = supervise(&mut self.problem, &tasks)?.states;
-        if let Some((goal, harm)) = self.breach(rule, &states)? {
-            let mut run = self.run_in(&states, &goal)?;
-            if let Harm::Step(label) = harm {
-                run = self.and_then(run, label, &states)?;
-            }
-            return Ok(Some(Necessity::Needed(run, harm)));
-        }
-        let gained = self.problem.space.minus(&states, &self.states)?;
-        if self.problem.space.is_empty(&gained) {
+    fn needed(&self, rule: Rule) -> Limited<Option<Necessity>> {
+        let without = &mut beside(&self.problem, self.system_of(leaving_out(&self.model, [rule]), &self.objectives)?)?;
+        without.explore_from(&self.explored)?;
+        let states = supervise(without, &without.duties())?.states;
+        let (goal, harm) = match self.breach(without, rule, &states)? {
+            Some(breach) => breach,
+            None => (without.space.minus(&states, &self.states)?, Harm::Later),
+        };
+        if without.space.is_empty(&goal) {
             return Ok(None);
         }
-        let run = self.run_in(&states, &gained)?;
-        Ok(Some(Necessity::Needed(run, Harm::Later)))
+        let mut run = Tracer::from_initial(without, &states)?.for_many_goals().to(without, &goal)?;
+        if let Harm::Step(label) = harm {
+            run = and_then(without, run, label, &states)?;
+        }
+        Ok(Some(Necessity::Needed(run, harm)))
     }
 
     /// Those of `states` that break a requirement, or have a step among them that it forbids or fails to evaluate for.
-    fn breach(&mut self, rule: Rule, states: &Set) -> Limited<Option<(Set, Harm)>> {
+    fn breach(&self, variant: &mut Problem<Symbolic>, rule: Rule, states: &Set) -> Limited<Option<(Set, Harm)>> {
         let evaluation = Rule::Evaluation(rule.span(&self.model));
-        let hazards = self.watching.hazards.iter().filter(|hazard| hazard.rule == rule || hazard.rule == evaluation);
+        let hazards =
+            self.watching.system.hazards.iter().filter(|hazard| hazard.rule == rule || hazard.rule == evaluation);
         let cases: Vec<(Option<Label>, ExprId)> = hazards.map(|it| (it.event.map(Label::Event), it.states)).collect();
         for (label, predicate) in cases {
-            let mut met = self.problem.space.filter(states, predicate)?;
+            let mut met = variant.space.filter(states, predicate)?;
             if let Some(label) = label {
-                met = self.problem.sources(label, &met, states)?;
+                met = variant.sources(label, &met, states)?;
             }
-            if !self.problem.space.is_empty(&met) {
+            if !variant.space.is_empty(&met) {
                 return Ok(Some((met, label.map_or(Harm::State, Harm::Step))));
             }
         }
@@ -268,21 +230,29 @@ impl Review {
             observed.push(self.model.automata[id].pointer);
         }
         let ignored = Vec::from_iter(self.ranges.iter().copied().filter(|range| !others.contains(range)));
-        self.switch(dropping(&self.model, &left_out, &observed), &[], &ignored, None)?;
+        let system = self.system_of(dropping(&self.model, &left_out, &observed), &[])?.ignoring(&ignored);
+        let variant = &mut beside(&self.watching, system)?;
         let watcher = matches!(rule, Rule::Automaton(_)).then_some(rule);
         let states = match self.plant_states.get(&watcher).filter(|_| others.is_empty()) {
             Some(states) => states.clone(),
-            None => supervise(&mut self.problem, &[])?.states,
+            None => supervise(variant, &[])?.states,
         };
         if others.is_empty() {
             self.plant_states.insert(watcher, states.clone());
         }
-        Ok(self.breach(rule, &states)?.is_none() && !self.forbids_overflow(rule, &states, &ignored)?)
+        Ok(self.breach(variant, rule, &states)?.is_none()
+            && !self.forbids_overflow(variant, rule, &states, &ignored)?)
     }
 
     /// Whether a requirement forbids a step from `states` that is missing only since it leaves an `ignored` range.
-    fn forbids_overflow(&mut self, rule: Rule, states: &Set, ignored: &[Rule]) -> Limited<bool> {
-        let (Problem { space, system, .. }, hazards) = (&mut self.problem, &self.watching.hazards);
+    fn forbids_overflow(
+        &self,
+        variant: &mut Problem<Symbolic>,
+        rule: Rule,
+        states: &Set,
+        ignored: &[Rule],
+    ) -> Limited<bool> {
+        let (Problem { space, system, .. }, hazards) = (variant, &self.watching.system.hazards);
         for (event, forbidden) in
             hazards.iter().filter(|it| it.rule == rule).filter_map(|it| Some((it.event?, it.states)))
         {
@@ -304,8 +274,8 @@ impl Review {
         // The likeliest come last, where the search keeps them longest: those on its own events, and then those on the
         // events that change what it reads.
         let events = Vec::from_iter(self.gates(rule).iter().map(|gate| gate.event));
-        let hazards = self.watching.hazards.iter().filter(|hazard| hazard.rule == rule);
-        let read = self.watching.exprs.support(hazards.map(|hazard| hazard.states));
+        let hazards = self.watching.system.hazards.iter().filter(|hazard| hazard.rule == rule);
+        let read = self.watching.system.exprs.support(hazards.map(|hazard| hazard.states));
         let changing = self.system.actions.iter().filter(|action| action.writes().iter().any(|it| read.contains(it)));
         let changing = Vec::from_iter(changing.filter_map(|action| action.label.event()));
         let on = |events: &[_]| {
@@ -329,12 +299,29 @@ impl Review {
     }
 }
 
+/// A problem on the nodes of another, which it takes over from what the two have in common.
+fn beside(other: &Problem<Symbolic>, system: System) -> Limited<Problem<Symbolic>> {
+    let system = Arc::new(system);
+    Problem::new(other.space.for_system(&system)?, &system)
+}
+
+/// A run with one more step, into `within`.
+fn and_then(problem: &mut Problem<Symbolic>, run: Option<Trace>, label: Label, within: &Set) -> Limited<Option<Trace>> {
+    let Some(mut run) = run else { return Ok(None) };
+    let actions = problem.system.actions_of(label);
+    let (here, steps) = (problem.space.singleton(run.end())?, problem.space.steps(&actions, &[])?);
+    let targets = problem.space.image(Forward, &here, within, &steps)?;
+    run.steps.push(problem.step_into(&actions, run.end(), &targets)?);
+    Ok(Some(run))
+}
+
 impl Budgeted for Review {
     fn budget(&self) -> &Budget {
         self.problem.space.budget()
     }
 
     fn set_budget(&mut self, budget: Budget) {
-        self.problem.space.set_budget(budget);
+        self.problem.space.set_budget(budget.clone());
+        self.watching.space.set_budget(budget);
     }
 }

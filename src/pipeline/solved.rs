@@ -3,14 +3,12 @@
 use std::sync::Arc;
 
 use super::concerns::{self, Concern};
-use super::determinism::{explore_deterministic, nondeterminism};
-use super::engine::{Budgeted, Job, OnEngine, ask, start};
+use super::engine::{Budgeted, Job, OnEngine, ask, solve};
 use super::fallible;
-use super::settings::{Engine, Failure, Settings, require_open_loop, require_plant};
+use super::settings::{Failure, Settings, require_open_loop, require_plant};
 use crate::explicit::Explicit;
 use crate::limits::{Budget, Limited};
 use crate::model::{EventId, Model, Objective};
-use crate::portfolio;
 use crate::space::Space;
 use crate::symbolic::Symbolic;
 use crate::synthesis::{Problem, Solution};
@@ -40,8 +38,16 @@ pub struct Solved {
 impl Job for Intent {
     type Output<S: Space> = Solution<S>;
 
+    fn purpose(&self) -> Purpose {
+        Purpose::Synthesis
+    }
+
+    fn needs_determinism(&self) -> bool {
+        *self == Intent::Write
+    }
+
     fn run<S: Space>(&self, problem: Problem<S>) -> Limited<Solution<S>> {
-        let enforced = if *self == Intent::Explore { Vec::new() } else { problem.declared() };
+        let enforced = if *self == Intent::Explore { Vec::new() } else { problem.duties() };
         Solution::new(problem, enforced)
     }
 }
@@ -50,6 +56,10 @@ struct AsGiven;
 
 impl Job for AsGiven {
     type Output<S: Space> = Solution<S>;
+
+    fn purpose(&self) -> Purpose {
+        Purpose::Verification
+    }
 
     fn run<S: Space>(&self, problem: Problem<S>) -> Limited<Solution<S>> {
         Ok(Solution::as_given(problem))
@@ -71,45 +81,30 @@ impl Solved {
         settings: &Settings,
         intent: Intent,
     ) -> Result<Self, Failure> {
-        settings.budget.enter("preparing");
-        let objectives = fallible::bounded(model, objectives, &settings.budget)?;
-        let system = Arc::new(System::new(model, &objectives, Purpose::Synthesis)?);
-        let solution = match (intent, settings.engine) {
-            (Intent::Write, Engine::Symbolic) => {
-                OnEngine::Symbolic(portfolio::solve(&system, &settings.budget, |mut space| {
-                    let refusals = nondeterminism(model, &system, &mut space)?;
-                    if !refusals.is_empty() {
-                        return Ok(Err(Failure::Invalid(refusals)));
-                    }
-                    intent.run(Problem::new(space, &system)?).map(Ok)
-                })??)
-            }
-            (Intent::Write, Engine::Explicit) => {
-                let space = explore_deterministic(model, &system, settings)?;
-                OnEngine::Explicit(intent.run(Problem::new(space, &system)?)?)
-            }
-            _ => start(&system, settings, &intent)?,
-        };
-        let mut solved = Self {
-            model: model.clone(),
-            system,
-            settings: settings.clone(),
-            objectives,
-            solution,
-            never_happening: None,
-        };
-        // The second lane of the race shows no progress.
-        solved.set_budget(settings.budget.clone());
-        Ok(solved)
+        Self::by(model, model, objectives, settings, intent)
     }
 
     /// The model under the supervisors that `closed` has added to it, with nothing explored or synthesized.
     pub(super) fn as_given(model: &Model, closed: &Arc<Model>, settings: &Settings) -> Result<Self, Failure> {
-        let objectives = fallible::bounded(model, &settings.objectives(model), &settings.budget)?;
-        let system = Arc::new(System::new(closed, &objectives, Purpose::Verification)?);
-        let solution = start(&system, settings, &AsGiven)?;
+        Self::by(model, closed, &settings.objectives(model), settings, AsGiven)
+    }
+
+    /// The faults of `objectives` are those of `open`, whatever supervisors `model` has beside it.
+    fn by<J>(
+        open: &Model,
+        model: &Arc<Model>,
+        objectives: &[Objective],
+        settings: &Settings,
+        mut job: J,
+    ) -> Result<Self, Failure>
+    where
+        J: Job<Output<Symbolic> = Solution<Symbolic>> + Job<Output<Explicit> = Solution<Explicit>>,
+    {
+        settings.budget.enter("preparing");
+        let objectives = fallible::bounded(open, objectives, &settings.budget)?;
+        let (system, solution) = solve(model, &objectives, settings, &mut job)?;
         Ok(Self {
-            model: closed.clone(),
+            model: model.clone(),
             system,
             settings: settings.clone(),
             objectives,

@@ -8,7 +8,7 @@ use crate::model::{Model, Objective};
 use crate::source::Sources;
 use crate::space::Space;
 use crate::symbolic::{GuardStyle, Symbolic, guards};
-use crate::synthesis::{Problem, Solution};
+use crate::synthesis::{Duty, Problem, Solution};
 use crate::system::{Purpose, System};
 
 fn load(text: &str, purpose: Purpose) -> (Model, Arc<System>) {
@@ -59,7 +59,7 @@ fn guards_do_not_depend_on_earlier_questions() {
     // All other attempts are made to lose.
     let solved = |name: &str| {
         let job = |space: Symbolic| match space.strategy().starts_with(name) {
-            true => Solution::new(Problem::new(space, &system)?, vec![0]),
+            true => Solution::new(Problem::new(space, &system)?, vec![Duty { task: 0, scope: None }]),
             false => Err(Limit::Abandoned),
         };
         solve(&system, &Budget::default(), job).unwrap()

@@ -1,7 +1,7 @@
 //! The paper's Algorithm 3: the maximally permissive, controllable, multimodal nonblocking supervisor.
 
 use super::bundle::Modes;
-use super::objective::Problem;
+use super::objective::{Duty, Problem};
 use crate::limits::Limited;
 use crate::space::{Milestone, Space};
 
@@ -25,31 +25,32 @@ pub struct Supervised<Set> {
     pub rounds: Option<Vec<Round<Set>>>,
 }
 
-/// The supervisor for the tasks with these indices.
-pub fn supervise<S: Space>(problem: &mut Problem<S>, tasks: &[usize]) -> Limited<Supervised<S::Set>> {
+/// The supervisor for these duties.
+pub fn supervise<S: Space>(problem: &mut Problem<S>, duties: &[Duty<S::Set>]) -> Limited<Supervised<S::Set>> {
     if problem.space.explores_first() {
-        return supervise_keeping(problem, tasks, KEPT_ROUNDS);
+        let explored = problem.explored()?;
+        return supervise_keeping(problem, duties, explored, KEPT_ROUNDS);
     }
     problem.space.budget().enter("fixed point");
     let admitted = problem.admitted.clone();
     let exposed = problem.exposed(&admitted)?;
-    let good = fixed_point(problem, tasks, admitted, exposed, |_| {})?;
+    let good = fixed_point(problem, duties, admitted, exposed, |_| {})?;
     problem.space.pass(Milestone::FixedPoint);
     problem.space.budget().enter("exploring");
     Ok(Supervised { states: problem.reachable(&good)?, good, rounds: None })
 }
 
-/// Gives the rounds too, if there are at most `kept`.
+/// Starts from the `explored` states, or from more. Gives the rounds too, if there are at most `kept`.
 pub fn supervise_keeping<S: Space>(
     problem: &mut Problem<S>,
-    tasks: &[usize],
+    duties: &[Duty<S::Set>],
+    explored: S::Set,
     kept: usize,
 ) -> Limited<Supervised<S::Set>> {
-    let explored = problem.explored()?;
     problem.space.budget().enter("fixed point");
     let exposed = problem.exposed(&explored)?;
     let mut rounds = Some(Vec::new());
-    let good = fixed_point(problem, tasks, explored.clone(), exposed, |round| {
+    let good = fixed_point(problem, duties, explored.clone(), exposed, |round| {
         rounds.take_if(|rounds| rounds.len() == kept);
         rounds
             .iter_mut()
@@ -60,22 +61,22 @@ pub fn supervise_keeping<S: Space>(
     Ok(Supervised { states, good, rounds })
 }
 
-/// The reachable states under a supervisor that has `states`, once it also has to meet these tasks.
-pub fn tighten<S: Space>(problem: &mut Problem<S>, tasks: &[usize], states: &S::Set) -> Limited<S::Set> {
+/// The reachable states under a supervisor that has `states`, once it also has to meet these duties.
+pub fn tighten<S: Space>(problem: &mut Problem<S>, duties: &[Duty<S::Set>], states: &S::Set) -> Limited<S::Set> {
     let none = problem.space.empty();
-    let good = fixed_point(problem, tasks, states.clone(), none, |_| {})?;
+    let good = fixed_point(problem, duties, states.clone(), none, |_| {})?;
     if good == *states { Ok(good) } else { problem.reachable(&good) }
 }
 
 /// The greatest part of `good` that avoids `bad` and meets the tasks. It stops early once no initial state is left.
 pub fn fixed_point<S: Space>(
     problem: &mut Problem<S>,
-    tasks: &[usize],
+    duties: &[Duty<S::Set>],
     mut good: S::Set,
     mut bad: S::Set,
     mut observe: impl FnMut(Round<&S::Set>),
 ) -> Limited<S::Set> {
-    let mut modes = Modes::new(problem, tasks);
+    let mut modes = Modes::new(problem, duties);
     loop {
         // good = good \ back(good, bad, uncontrollable events)
         let doomed = problem.doomed(&good, &bad)?;

@@ -42,11 +42,9 @@ impl<S: Space> Problem<S> {
         Ok(allowed.swap_remove(most))
     }
 
-    /// Has a family count only its modes with at most so many faults.
-    pub fn tolerate(&mut self, task: usize, most: usize) -> Limited<()> {
-        let scope = self.with_at_most(&self.task(task).objective.fallible.clone().unwrap_or_default(), most)?;
-        self.set_scope(task, scope);
-        Ok(())
+    /// The scope in which a family counts only its modes with at most so many faults.
+    pub fn modes_with_at_most(&mut self, task: usize, most: usize) -> Limited<S::Set> {
+        self.with_at_most(&self.task(task).objective.fallible.clone().unwrap_or_default(), most)
     }
 
     /// The most faults that a state of a set has at once.

@@ -21,7 +21,7 @@ pub use controller::{Controller, Spoiler};
 pub use explain::{Chain, Cut, DeadEnd, Ending, Obstacle, Restriction, irreducible};
 pub use family::Selection;
 pub use faults::{CutSets, Fault};
-pub use objective::Problem;
+pub use objective::{Duty, Problem};
 pub use solution::{Cause, Solution};
 pub use trace::{Trace, Tracer};
 pub use vacuity::NoTarget;

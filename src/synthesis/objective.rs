@@ -5,12 +5,12 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::limits::Limited;
-use crate::model::ExprId;
+use crate::model::{ExprId, Exprs};
 use crate::space::Direction::{Backward, Forward};
 use crate::space::{Direction, Milestone, Search, Space};
 use crate::system::{ActionId, System, Task};
 
-/// A system with the sets and steps that every analysis of it needs.
+/// A system with the sets and steps that every analysis of it needs. No question changes it: it only remembers.
 pub struct Problem<S: Space> {
     pub space: S,
     pub system: Arc<System>,
@@ -19,60 +19,47 @@ pub struct Problem<S: Space> {
     pub admitted: S::Set,
     pub all: S::Steps,
     pub uncontrollable: S::Steps,
-    /// The system's tasks, and then those that questions have added.
-    duties: Vec<Duty<S>>,
+    /// The system's tasks, and then ordinary nonblocking.
+    tasks: Vec<Task>,
+    /// For each of those, the scope that it is declared with.
+    scopes: Vec<Option<S::Set>>,
+    /// By task, once they are needed, unless it may use all steps.
+    steps: FxHashMap<usize, S::Steps>,
     /// Modes all have the same target.
     targets: FxHashMap<ExprId, S::Set>,
     explored: Option<S::Set>,
 }
 
-/// A task on an engine.
-struct Duty<S: Space> {
-    task: Task,
-    /// The modes of its family that count, unless all do.
-    scope: Option<S::Set>,
-    /// Its steps, once they are needed, unless it may use them all.
-    steps: Option<S::Steps>,
+/// A task, as one synthesis has to meet it.
+#[derive(Clone)]
+pub struct Duty<Set> {
+    pub task: usize,
+    /// The modes of its family that count, unless all do. It asks nothing of the other states.
+    pub scope: Option<Set>,
 }
 
 impl<S: Space> Problem<S> {
     pub fn new(mut space: S, system: &Arc<System>) -> Limited<Self> {
-        let (none, all, uncontrollable) = (space.empty(), space.steps(&[], &[])?, space.steps(&[], &[])?);
-        let (universe, initial, admitted) = (space.universe()?, none.clone(), none);
-        let (duties, targets, explored) = Default::default();
+        let universe = space.universe()?;
+        let tasks = Vec::from_iter(system.tasks.iter().cloned().chain([system.standard_task()]));
         let mut problem = Self {
+            initial: space.filter(&universe, system.initial)?,
+            admitted: space.filter(&universe, system.admitted)?,
+            all: space.steps(&system.actions_where(|_| true), &[])?,
+            uncontrollable: space.steps(&system.actions_where(|action| !action.controllable), &[])?,
             space,
             system: system.clone(),
             universe,
-            initial,
-            admitted,
-            all,
-            uncontrollable,
-            duties,
-            targets,
-            explored,
+            scopes: vec![None; tasks.len()],
+            tasks,
+            steps: FxHashMap::default(),
+            targets: FxHashMap::default(),
+            explored: None,
         };
-        problem.rebuild(system, None)?;
-        Ok(problem)
-    }
-
-    /// Takes on a system that its engine has, and that is `known` to reach some states without a hazard.
-    pub fn rebuild(&mut self, system: &Arc<System>, known: Option<&S::Set>) -> Limited<()> {
-        let space = &mut self.space;
-        self.initial = space.filter(&self.universe, system.initial)?;
-        self.admitted = space.filter(&self.universe, system.admitted)?;
-        self.all = space.steps(&system.actions_where(|_| true), &[])?;
-        self.uncontrollable = space.steps(&system.actions_where(|action| !action.controllable), &[])?;
-        self.duties = system.tasks.iter().map(|task| Duty { task: task.clone(), scope: None, steps: None }).collect();
-        (self.system, self.explored) = (system.clone(), None);
-        if let Some(known) = known {
-            let from = space.or(&self.initial, known)?;
-            self.explored = Some(space.reach(Forward, &from, &self.admitted, &self.all, None)?);
-        }
         for (task, faults) in system.tasks.iter().map(|task| task.objective.faults).enumerate() {
-            faults.map_or(Ok(()), |most| self.tolerate(task, most as usize))?;
+            problem.scopes[task] = faults.map(|most| problem.modes_with_at_most(task, most as usize)).transpose()?;
         }
-        Ok(())
+        Ok(problem)
     }
 
     /// The indices of the system's own tasks.
@@ -81,22 +68,28 @@ impl<S: Space> Problem<S> {
     }
 
     pub fn task(&self, task: usize) -> &Task {
-        &self.duties[task].task
+        &self.tasks[task]
     }
 
-    /// Adds a task over the system's expressions, and gives its index.
-    pub fn add_task(&mut self, task: Task) -> usize {
-        self.duties.push(Duty { task, scope: None, steps: None });
-        self.duties.len() - 1
+    /// A task as it is declared.
+    pub fn duty(&self, task: usize) -> Duty<S::Set> {
+        Duty { task, scope: self.scopes[task].clone() }
     }
 
-    /// Has a family ask nothing of the states outside `scope`, which must be a union of its modes.
-    pub fn set_scope(&mut self, task: usize, scope: S::Set) {
-        self.duties[task].scope = Some(scope);
+    /// The system's own tasks as they are declared.
+    pub fn duties(&self) -> Vec<Duty<S::Set>> {
+        (0..self.system.tasks.len()).map(|task| self.duty(task)).collect()
     }
 
-    pub fn scope(&self, task: usize) -> Option<&S::Set> {
-        self.duties[task].scope.as_ref()
+    /// The same, with another scope for one family.
+    pub fn duties_with(&self, task: usize, scope: S::Set) -> Vec<Duty<S::Set>> {
+        let mut duties = self.duties();
+        duties[task].scope = Some(scope);
+        duties
+    }
+
+    pub fn standard_duty(&self) -> Duty<S::Set> {
+        self.duty(self.system.tasks.len())
     }
 
     pub fn has_initial_state(&mut self, states: &S::Set) -> Limited<bool> {
@@ -114,15 +107,15 @@ impl<S: Space> Problem<S> {
         Ok(self.explored.insert(explored).clone())
     }
 
-    /// Has all admitted states stand for the explored ones, unless those are known. Says whether they do.
-    pub fn assume_all_explored(&mut self) -> bool {
-        let assumes = self.explored.is_none();
-        self.explored.get_or_insert_with(|| self.admitted.clone());
-        assumes
+    /// Finds those from some that are known to be among them.
+    pub fn explore_from(&mut self, known: &S::Set) -> Limited<()> {
+        let from = self.space.or(&self.initial, known)?;
+        self.explored = Some(self.space.reach(Forward, &from, &self.admitted, &self.all, None)?);
+        Ok(())
     }
 
-    pub fn forget_explored(&mut self) {
-        self.explored = None;
+    pub fn is_explored(&self) -> bool {
+        self.explored.is_some()
     }
 
     /// The states of `within` that a run from an initial state can reach without leaving it.
@@ -141,10 +134,14 @@ impl<S: Space> Problem<S> {
         self.space.image(Backward, &forbidden, set, &self.uncontrollable)
     }
 
-    /// The part of `good` that a task must stay in: `good ∩ M`, for a mode.
+    /// The part of `good` that a task must stay in, as it is declared.
     pub fn region(&mut self, task: usize, good: &S::Set) -> Limited<S::Set> {
-        let Duty { task, scope, .. } = &self.duties[task];
-        let region = self.space.filter(good, task.objective.within)?;
+        self.region_of(&self.duty(task), good)
+    }
+
+    /// The part of `good` that a duty must stay in: `good ∩ M`, for a mode.
+    pub fn region_of(&mut self, Duty { task, scope }: &Duty<S::Set>, good: &S::Set) -> Limited<S::Set> {
+        let region = self.space.filter(good, self.tasks[*task].objective.within)?;
         scope.as_ref().map_or_else(|| Ok(region.clone()), |scope| self.space.and(&region, scope))
     }
 
@@ -166,9 +163,9 @@ impl<S: Space> Problem<S> {
     }
 
     fn prepare_steps(&mut self, task: usize) -> Limited<()> {
-        let Duty { task: Task { objective, .. }, steps, .. } = &self.duties[task];
-        if (objective.events.is_some() || !objective.each.is_empty()) && steps.is_none() {
-            self.duties[task].steps = Some(self.space.steps(&self.actions_for(task), &objective.each)?);
+        let objective = &self.tasks[task].objective;
+        if (objective.events.is_some() || !objective.each.is_empty()) && !self.steps.contains_key(&task) {
+            self.steps.insert(task, self.space.steps(&self.actions_for(task), &objective.each)?);
         }
         Ok(())
     }
@@ -183,7 +180,7 @@ impl<S: Space> Problem<S> {
         bound: Option<u32>,
     ) -> Limited<S::Set> {
         self.prepare_steps(task)?;
-        self.space.reach(direction, from, region, self.duties[task].steps.as_ref().unwrap_or(&self.all), bound)
+        self.space.reach(direction, from, region, self.steps.get(&task).unwrap_or(&self.all), bound)
     }
 
     /// The states of its region that can finish a task. For a mode: `back(region, Qm, all events)`.
@@ -194,19 +191,15 @@ impl<S: Space> Problem<S> {
 
     /// The states of its region that fail a task.
     pub fn failing(&mut self, task: usize, region: &S::Set) -> Limited<S::Set> {
-        let finishing = self.finishing(task, region)?;
-        let stuck = self.space.minus(region, &finishing)?;
-        self.space.filter(&stuck, self.duties[task].task.objective.from)
+        self.failing_in(task, region, &[Exprs::TRUE])
     }
 
-    /// The states of `good` that fail some task of a [bundle](super::bundle::bundles).
-    pub fn failing_some(&mut self, bundle: &[usize], good: &S::Set) -> Limited<S::Set> {
-        let modes: Vec<_> = bundle.iter().map(|&task| self.task(task).objective.within).collect();
-        let targets = self.targets(bundle[0])?;
-        self.prepare_steps(bundle[0])?;
-        let Duty { task: Task { objective, .. }, steps, .. } = &self.duties[bundle[0]];
-        let search = Search { targets: &targets, steps: steps.as_ref().unwrap_or(&self.all), bound: objective.steps };
-        let stranded = self.space.stranded(good, &modes, search)?;
+    /// The states of `set` that lie in one of `modes`, and fail a task if it has to stay in `set` and that mode.
+    pub(super) fn failing_in(&mut self, task: usize, set: &S::Set, modes: &[ExprId]) -> Limited<S::Set> {
+        let targets = self.targets(task)?;
+        self.prepare_steps(task)?;
+        let (objective, steps) = (&self.tasks[task].objective, self.steps.get(&task).unwrap_or(&self.all));
+        let stranded = self.space.stranded(set, modes, Search { targets: &targets, steps, bound: objective.steps })?;
         self.space.filter(&stranded, objective.from)
     }
 }

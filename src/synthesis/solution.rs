@@ -1,9 +1,11 @@
 //! A problem with its supervisor, and what the questions about it so far have found out.
 
+use std::mem::swap;
+
 use rustc_hash::FxHashMap;
 
 use super::algorithm::{Round, Supervised, supervise, supervise_keeping};
-use super::objective::Problem;
+use super::objective::{Duty, Problem};
 use super::trace::{Trace, Tracer};
 use crate::limits::{Limit, Limited};
 use crate::space::Space;
@@ -41,8 +43,9 @@ pub struct Solution<S: Space> {
     pub states: S::Set,
     /// See [`Supervised::good`].
     pub good: S::Set,
-    /// The indices of the tasks that it meets.
-    enforced: Vec<usize>,
+    enforced: Vec<Duty<S::Set>>,
+    /// What the rounds start from, unless that is the explored states.
+    start: Option<S::Set>,
     rounds: Option<Vec<Round<S::Set>>>,
     /// By round and task.
     failing: FxHashMap<(usize, usize), S::Set>,
@@ -53,11 +56,10 @@ pub struct Solution<S: Space> {
 }
 
 impl<S: Space> Solution<S> {
-    /// Synthesizes for the tasks with these indices.
-    pub fn new(mut problem: Problem<S>, enforced: Vec<usize>) -> Limited<Self> {
+    pub fn new(mut problem: Problem<S>, enforced: Vec<Duty<S::Set>>) -> Limited<Self> {
         let Supervised { states, good, rounds } = supervise(&mut problem, &enforced)?;
         let (failing, finishing) = Default::default();
-        Ok(Self { problem, states, good, enforced, rounds, failing, finishing, tracer: None, rival: None })
+        Ok(Self { problem, states, good, enforced, start: None, rounds, failing, finishing, tracer: None, rival: None })
     }
 
     /// One that keeps all admitted states, and has explored none.
@@ -68,6 +70,7 @@ impl<S: Space> Solution<S> {
             good: states.clone(),
             states,
             enforced,
+            start: None,
             rounds: None,
             failing,
             finishing,
@@ -76,22 +79,38 @@ impl<S: Space> Solution<S> {
         }
     }
 
-    /// Asks about the supervisor for the tasks as they are now, and then goes back to the states that it had.
-    pub fn afresh<T>(&mut self, question: impl FnOnce(&mut Self) -> Limited<T>) -> Limited<T> {
-        let other = supervise_keeping(&mut self.problem, &self.enforced, usize::MAX)?;
-        let own = self.replace(other);
+    /// Asks about the supervisor for other duties, whose rounds start from `start`. This one is as before afterwards.
+    pub fn supposing<T>(
+        &mut self,
+        mut enforced: Vec<Duty<S::Set>>,
+        start: S::Set,
+        question: impl FnOnce(&mut Self) -> Limited<T>,
+    ) -> Limited<T> {
+        let mut other = supervise_keeping(&mut self.problem, &enforced, start.clone(), usize::MAX)?;
+        let (mut start, mut failing, mut finishing, mut tracer) =
+            (Some(start), Default::default(), Default::default(), None);
+        let mut exchange = |own: &mut Self| {
+            swap(&mut own.states, &mut other.states);
+            swap(&mut own.good, &mut other.good);
+            swap(&mut own.rounds, &mut other.rounds);
+            swap(&mut own.enforced, &mut enforced);
+            swap(&mut own.start, &mut start);
+            swap(&mut own.failing, &mut failing);
+            swap(&mut own.finishing, &mut finishing);
+            swap(&mut own.tracer, &mut tracer);
+        };
+        exchange(self);
         let answer = question(self);
-        self.replace(own);
+        exchange(self);
         answer
     }
 
-    fn replace(&mut self, Supervised { states, good, rounds }: Supervised<S::Set>) -> Supervised<S::Set> {
-        (self.failing, self.finishing, self.tracer) = Default::default();
-        Supervised {
-            states: std::mem::replace(&mut self.states, states),
-            good: std::mem::replace(&mut self.good, good),
-            rounds: std::mem::replace(&mut self.rounds, rounds),
-        }
+    pub(super) fn enforced(&self) -> Vec<Duty<S::Set>> {
+        self.enforced.clone()
+    }
+
+    fn start(&mut self) -> Limited<S::Set> {
+        self.start.clone().map_or_else(|| self.problem.explored(), Ok)
     }
 
     pub fn is_empty(&self) -> bool {
@@ -103,10 +122,10 @@ impl<S: Space> Solution<S> {
             return Ok(rival.clone());
         }
         let problem = &mut self.problem;
-        let mut tasks = problem.declared();
-        tasks.retain(|&task| !problem.task(task).objective.notion.replaces_standard());
+        let mut tasks = problem.duties();
+        tasks.retain(|duty| !problem.task(duty.task).objective.notion.replaces_standard());
         let rival = if tasks.len() < problem.system.tasks.len() {
-            tasks.push(problem.add_task(problem.system.standard_task()));
+            tasks.push(problem.standard_duty());
             let states = supervise(problem, &tasks)?.states;
             Rival { is_standard: true, reached: states.clone(), allowed: states }
         } else {
@@ -127,7 +146,8 @@ impl<S: Space> Solution<S> {
     /// What each round removed, with the engine to look at it.
     pub(super) fn rounds(&mut self) -> Limited<(&[Round<S::Set>], &mut S)> {
         if self.rounds.is_none() {
-            self.rounds = supervise_keeping(&mut self.problem, &self.enforced, usize::MAX)?.rounds;
+            let start = self.start()?;
+            self.rounds = supervise_keeping(&mut self.problem, &self.enforced, start, usize::MAX)?.rounds;
         }
         Ok((self.rounds.as_deref().unwrap_or_default(), &mut self.problem.space))
     }
@@ -159,18 +179,18 @@ impl<S: Space> Solution<S> {
 
     /// Those of some states that fail the first task that any of them failed in a round.
     fn blamed(&mut self, round: usize, states: &S::Set) -> Limited<Batch<S::Set>> {
-        let (explored, removed) = (self.problem.explored()?, self.removed_before(round)?);
+        let (explored, removed) = (self.start()?, self.removed_before(round)?);
         let good = self.problem.space.minus(&explored, &removed)?;
-        if let [task] = self.enforced[..] {
+        if let [Duty { task, .. }] = self.enforced[..] {
             return Ok(Batch { round, cause: Cause::Blocking(task), states: states.clone() });
         }
-        for &task in &self.enforced {
-            let inside = self.problem.region(task, states)?;
+        for duty @ &Duty { task, .. } in &self.enforced {
+            let inside = self.problem.region_of(duty, states)?;
             if self.problem.space.is_empty(&inside) {
                 continue;
             }
             if !self.failing.contains_key(&(round, task)) {
-                let region = self.problem.region(task, &good)?;
+                let region = self.problem.region_of(duty, &good)?;
                 self.failing.insert((round, task), self.problem.failing(task, &region)?);
             }
             let states = self.problem.space.and(&self.failing[&(round, task)], states)?;
@@ -184,8 +204,9 @@ impl<S: Space> Solution<S> {
     /// The region of a task before anything is removed, and the part of it that can finish.
     pub(super) fn finishing(&mut self, task: usize) -> Limited<(S::Set, S::Set)> {
         if !self.finishing.contains_key(&task) {
-            let explored = self.problem.explored()?;
-            let region = self.problem.region(task, &explored)?;
+            let (start, enforced) = (self.start()?, self.enforced.iter().find(|duty| duty.task == task));
+            let duty = enforced.cloned().unwrap_or_else(|| self.problem.duty(task));
+            let region = self.problem.region_of(&duty, &start)?;
             let finishing = self.problem.finishing(task, &region)?;
             self.finishing.insert(task, (region, finishing));
         }

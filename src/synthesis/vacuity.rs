@@ -25,7 +25,7 @@ impl<S: Space> Problem<S> {
     pub fn never_entered(&mut self, tasks: &[usize], states: &S::Set) -> Limited<Vec<usize>> {
         let (predicates, mut never) = (Vec::from_iter(tasks.iter().map(|&task| self.task(task).applies)), Vec::new());
         for (&task, mut is_entered) in tasks.iter().zip(self.space.each_holds_somewhere(states, &predicates)?) {
-            if is_entered && self.scope(task).is_some() {
+            if is_entered && self.duty(task).scope.is_some() {
                 let (region, applies) = (self.region(task, states)?, self.task(task).applies);
                 is_entered = self.space.holds_somewhere(&region, applies)?;
             }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::bundle::bundles;
+use super::bundle::{bundles, failing_some};
 use super::objective::Problem;
 use super::trace::{Trace, Tracer};
 use crate::limits::Limited;
@@ -106,11 +106,11 @@ impl<S: Space> Verifier<S> {
 
     fn failing(&mut self) -> Limited<BTreeMap<usize, S::Set>> {
         let (problem, mut failing) = (&mut self.problem, BTreeMap::new());
-        for bundle in bundles(problem, &problem.declared()) {
-            if bundle.len() > 1 && problem.failing_some(&bundle, &self.reachable)? == problem.space.empty() {
+        for bundle in bundles(problem, &problem.duties()) {
+            if bundle.len() > 1 && failing_some(problem, &bundle, &self.reachable)? == problem.space.empty() {
                 continue;
             }
-            for task in bundle {
+            for task in bundle.into_iter().map(|duty| duty.task) {
                 let region = problem.region(task, &self.reachable)?;
                 let states = problem.failing(task, &region)?;
                 failing.extend((!problem.space.is_empty(&states)).then_some((task, states)));

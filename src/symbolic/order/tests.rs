@@ -41,7 +41,8 @@ fn synthesize(declarations: &[String]) -> (BigUint, u64) {
     let system = System::new(&model, &model.objectives, Purpose::Synthesis).unwrap().into();
     solve(&system, &Budget::default(), |space| {
         let mut problem = Problem::new(space, &system)?;
-        let supervised = supervise(&mut problem, &Vec::from_iter(0..model.objectives.len()))?;
+        let duties = problem.duties();
+        let supervised = supervise(&mut problem, &duties)?;
         Ok((problem.space.count(&supervised.states)?, problem.space.effort()))
     })
     .unwrap()

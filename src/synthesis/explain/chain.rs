@@ -83,12 +83,10 @@ impl<S: Space> Solution<S> {
     /// reachable state is removed among all states in the same round, and for the same cause.
     pub fn chain_of_start(&mut self) -> Limited<Option<Chain>> {
         let initial = self.problem.initial.clone();
-        if !self.problem.assume_all_explored() {
+        if self.problem.is_explored() {
             return self.chain(&initial);
         }
-        let chain = self.afresh(|solution| solution.chain(&initial));
-        self.problem.forget_explored();
-        chain
+        self.supposing(self.enforced(), self.problem.admitted.clone(), |solution| solution.chain(&initial))
     }
 
     fn step_to_hazard(&mut self, state: &State, here: &S::Set) -> Limited<Option<Trace>> {
