@@ -270,6 +270,7 @@ fn an_event_that_must_be_enabled_has_to_happen() {
 fn thousands_of_violations_fit_in_little_memory() {
     let lamp = "plant def Lamp(): controllable on; location off: initial; marked; edge on goto lit; location lit: marked; end\n";
     let lamps = String::from_iter((0..2000).map(|index| format!("L{index}: Lamp(); requirement L{index}.off;\n")));
-    let run = Folder::with(format!("{lamp}{lamps}")).run("check model.cif --max-memory 100M").exits(1);
-    assert!(run.output.contains("2,000 violations") || run.output.contains("2000 violations"), "{}", run.errors);
+    let run = Folder::with(format!("{lamp}{lamps}")).run("check model.cif --max-memory 100M --json").exits(1);
+    let traces = run.verdicts().iter().filter(|verdict| verdict["trace"].is_object());
+    assert_eq!((violated(&run).len(), traces.count()), (2000, 50));
 }

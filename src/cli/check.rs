@@ -16,6 +16,8 @@ use crate::system::System;
 
 /// The violations of rules, and those of objectives, that get a run in the text. More would scroll the first away.
 const RUNS: usize = 3;
+/// Each trace in JSON starts with the value of every variable. Without a bound on those, the size would be quadratic.
+const START_VALUES: usize = 100_000;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -76,12 +78,13 @@ impl Observer for Printer<'_> {
 pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Console) -> Result<Answer, Failure> {
     let model = console.load(&arguments.common.models, &settings.budget)?;
     let supervision = arguments.supervisors.load(&model, console, &settings.budget)?;
-    let wants_all_runs = arguments.all_runs || console.json || arguments.scenarios.are_wanted();
+    let wants_all_runs = arguments.all_runs || arguments.scenarios.are_wanted();
+    let some_runs = if console.json { RUNS.max(START_VALUES / model.variables.len().max(1)) } else { RUNS };
     let questions = Questions {
         must_enable: events_matching_any(&model, &arguments.must_enable)?,
         maximal: arguments.maximal,
         controller: arguments.controller,
-        traces: if wants_all_runs { usize::MAX } else { RUNS },
+        traces: if wants_all_runs { usize::MAX } else { some_runs },
     };
     let checked = check(&model, &supervision, &questions, settings, Some(&Printer(console)))?;
     let names = console.names(&checked.model, &checked.system);

@@ -23,7 +23,8 @@ pub fn stdio() -> io::Result<(Connection, JoinHandle<io::Result<()>>)> {
     thread::Builder::new().spawn(move || -> io::Result<()> {
         while let Some(body) = read_body(&mut io::stdin().lock())? {
             match parse(&body, &known) {
-                Ok(message) => _ = message.map(|message| incoming.send(message)),
+                Ok(Some(message)) => _ = incoming.send(message),
+                Ok(None) => {}
                 Err(refusal) => write(refusal)?,
             }
         }

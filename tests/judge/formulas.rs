@@ -95,7 +95,7 @@ impl Reader<'_> {
                 return of_model;
             }
         }
-        let unknown = || self.is_first_reading.then_some(0).unwrap_or_else(|| panic!("a supervisor reads `{name}`"));
-        Expr::number(name.parse().ok().unwrap_or_else(unknown))
+        let number = name.parse().ok().or(self.is_first_reading.then_some(0));
+        Expr::number(number.unwrap_or_else(|| panic!("a supervisor reads `{name}`")))
     }
 }
