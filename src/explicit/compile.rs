@@ -11,6 +11,7 @@ use super::evaluate::{Node, Term, View};
 use super::layout::{Field, Layout};
 use super::values::Test;
 use crate::model::{BinaryOp, Expr, ExprId, Range, UnaryOp, VariableId};
+use crate::sorting::Sort;
 use crate::system::System;
 
 /// From this many operands on, a table beats trying them in turn. An estimate: its lookup costs about as
@@ -177,7 +178,7 @@ impl Program {
         let mut operands = self.merge_tests(operands);
         operands.retain(|&operand| operand != Term::FALSE);
         // Cheap operands come first: they may spare the others.
-        operands.sort_by_key(|operand| self.facts[operand.node()].cost);
+        operands.order_by_key(|operand| self.facts[operand.node()].cost);
         match operands[..] {
             [] => return Term::FALSE,
             [only] => return only,
@@ -197,7 +198,7 @@ impl Program {
     /// The same disjunction, with at most one test for each variable.
     fn merge_tests(&mut self, mut operands: Vec<Term>) -> Vec<Term> {
         let variable = |operand: &Term| self.as_test(*operand).map(|test| test.variable);
-        operands.sort_by_key(variable);
+        operands.order_by_key(variable);
         let (mut kept, mut unions) = (Vec::new(), Vec::new());
         for group in operands.chunk_by(|a, b| variable(a).is_some() && variable(a) == variable(b)) {
             match group {

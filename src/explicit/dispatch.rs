@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::layout::{Field, Layout};
 use super::values::Test;
+use crate::sorting::Sort;
 
 /// A test that passes more values than this would fill a table and rule out little. It is a kilobyte for each.
 const MAX_KEY_VALUES: u64 = 256;
@@ -19,7 +20,7 @@ pub struct ByValue<T> {
 
 impl<T> ByValue<T> {
     pub fn new(field: Field, mut entries: Vec<(i64, T)>) -> Self {
-        entries.sort_by_key(|&(value, _)| value);
+        entries.order_by_key(|&(value, _)| value);
         let codes: Vec<_> = entries.iter().map(|&(value, _)| field.encode(value)).collect();
         let start = |code| codes.partition_point(|&other| other < code) as u32;
         let end = [codes.len() as u32];

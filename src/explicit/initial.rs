@@ -10,6 +10,7 @@ use super::compile::Program;
 use super::values::Test;
 use crate::limits::{Budget, Limited};
 use crate::model::{BinaryOp, Expr, ExprId, Exprs, Range, VariableId};
+use crate::sorting::Sort;
 use crate::system::System;
 
 /// Predicates such as `x < y and y < x` would narrow a range one value at a time. Halving a range of
@@ -41,7 +42,7 @@ pub fn for_each_initial(
     }
     // Variables that nothing constrains come last, so that no dead end is met once for each of their values.
     let mut order: Vec<_> = search.ranges.indices().filter(|&variable| search.ranges[variable].size() > 1).collect();
-    order.sort_by_key(|&variable| {
+    order.order_by_key(|&variable| {
         let first_reader = search.readers[variable].first().copied();
         (first_reader.is_none(), search.domains[variable].count(), first_reader)
     });

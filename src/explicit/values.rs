@@ -1,6 +1,7 @@
 //! Predicates on a single variable, as sets of its values.
 
 use crate::model::{Range, VariableId};
+use crate::sorting::Sort;
 
 /// Whether a variable has one of some values.
 #[derive(Clone, Debug)]
@@ -16,7 +17,7 @@ impl Test {
     pub fn new(variable: VariableId, domain: Range, intervals: impl IntoIterator<Item = Range>) -> Self {
         let clip = |interval: Range| Range { low: interval.low.max(domain.low), high: interval.high.min(domain.high) };
         let mut intervals: Vec<_> = intervals.into_iter().map(clip).filter(|part| part.low <= part.high).collect();
-        intervals.sort_by_key(|interval| interval.low);
+        intervals.order_by_key(|interval| interval.low);
         intervals.dedup_by(|next, kept| {
             let touches = next.low <= kept.high + 1;
             if touches {

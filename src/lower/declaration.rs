@@ -6,6 +6,7 @@ use super::scope::{Declared, Status, Symbol, SymbolId};
 use super::value::{Body, Fit, Operation, Term, Ty, Value};
 use super::{Checked, Lowering, Reported};
 use crate::model::{Auxiliary, Channel, Definition, EnumerationId, EventId, Expr, ExprId, Role, VariableId, Verbatim};
+use crate::sorting::Sort;
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{self, VariableKind};
 
@@ -246,7 +247,7 @@ impl<'a> Lowering<'a> {
         mut values: Vec<(Option<u32>, Span, &syntax::Expr)>,
         ty: &Ty,
     ) -> Checked<Defined> {
-        values.sort_by_key(|value| value.0);
+        values.order_by_key(|value| value.0);
         if let Some(pair) = values.windows(2).find(|pair| pair[0].0.is_none() || pair[0].0 == pair[1].0) {
             return Err(self.report.duplicate(
                 pair[1].1,

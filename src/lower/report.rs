@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::files::Files;
+use crate::sorting::Sort;
 use crate::source::{Code, Diagnostic, Severity, Span};
 use crate::syntax::{self, is_word_letter};
 
@@ -166,7 +167,7 @@ impl Report {
         let most = if self.is_lint { MAX_LISTED } else { MAX_SHOWN };
         self.refusals.retain(|_| !self.is_lint);
         for (mut list, what) in [(self.errors, "errors"), (self.refusals, "unsupported constructs")] {
-            list.sort_by_key(|error| (!matches!(error.code, Code::Syntax | Code::Unreadable), place(error)));
+            list.order_by_key(|error| (!matches!(error.code, Code::Syntax | Code::Unreadable), place(error)));
             if list.len() > most {
                 let message = format!("more {what} are not shown: {}", list.len() - most);
                 list.truncate(most);
@@ -181,7 +182,7 @@ impl Report {
                 .extend(file.and_then(|file| files.import_of(file)).map(|span| (span, "by way of this import".into())));
         }
         self.warnings.retain(|warning| !self.allowed.contains(&warning.code));
-        self.warnings.sort_by_key(place);
+        self.warnings.order_by_key(place);
         shown.append(&mut self.warnings);
         shown
     }

@@ -2,6 +2,7 @@
 
 use super::Lowering;
 use crate::model::{Piece, Verbatim};
+use crate::sorting::Sort;
 use crate::source::Span;
 use crate::syntax::{blank_comments, string_length};
 
@@ -10,7 +11,7 @@ impl Lowering<'_> {
     pub(super) fn capture(&self, span: Span) -> Verbatim {
         let inside = |name: Span| name.file == span.file && span.start <= name.start && name.end <= span.end;
         let mut references: Vec<_> = self.references.iter().rev().take_while(|reference| inside(reference.0)).collect();
-        references.sort_by_key(|reference| reference.0);
+        references.order_by_key(|reference| reference.0);
         references.dedup_by_key(|reference| reference.0);
         let source = blank_comments(self.sources.snippet(span)).replace("\r\n", " \n").replace('\r', "\n");
         let margin = source.lines().skip(1).filter(|line| !line.trim().is_empty()).map(indent).min().unwrap_or(0);

@@ -5,6 +5,7 @@ use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind};
 use super::snapshot::Snapshot;
 use crate::lower::Mention;
 use crate::model::{EventId, Kind, Model, Type};
+use crate::sorting::Sort;
 use crate::source::Span;
 
 /// A tooltip has no room for more.
@@ -84,7 +85,7 @@ pub fn restrictions(model: &Snapshot, events: &[EventId]) -> Option<[Paragraph; 
     });
     let mut rules: Vec<_> =
         invariants.chain(automata.map(|it| (flat.components[it.component].declaration.span, it.kind))).collect();
-    rules.sort_by_key(|rule| rule.0);
+    rules.order_by_key(|rule| rule.0);
     rules.dedup();
     let line = |&(span, kind): &(Span, Kind)| {
         let text = crate::syntax::blank_comments(model.sources.snippet(span));

@@ -13,6 +13,7 @@ use super::settings::Settings;
 use super::snapshot::Snapshot;
 use crate::limits::{Budget, Limited};
 use crate::lower::Loader;
+use crate::sorting::Sort;
 use crate::source::{Buffers, Code, FileId, identity, with_slashes};
 
 /// Reading holds up every request, so a model that takes longer than this gets no answers.
@@ -115,7 +116,7 @@ impl Workspace {
         older.retain(|model| !model.is_changed_on_disk() && !lacks_file(model));
         let mains: Vec<_> = self.main_files().flat_map(|(_, paths)| paths).collect();
         let mut open: Vec<_> = self.documents.values().collect();
-        open.sort_by_key(|document| Reverse(document.files));
+        open.order_by_key(|document| Reverse(document.files));
         let candidates: Vec<_> = mains.iter().cloned().chain(open.iter().map(|it| it.path.clone())).collect();
         let buffers = self.buffers();
         self.too_slow.clear();

@@ -5,6 +5,7 @@ use super::text::MAX_ITEMS;
 use super::wording::{abridged, counted};
 use crate::model::{AutomatonId, ComponentId, Exprs, Form, Kind, ROOT};
 use crate::pipeline::{Concern, Demand};
+use crate::sorting::Sort;
 use crate::source::{Code, Diagnostic};
 use crate::space::State;
 use crate::synthesis::{NoTarget, Selection};
@@ -23,7 +24,7 @@ impl Names<'_> {
                 let label = if places.len() > 1 { "no state meets all of these conditions" } else { "no state meets this condition" };
                 // The last conditions are those of the supervisors and requirements, where the mistake is most likely.
                 let mut places = places.clone();
-                places.sort_by_key(|span| std::cmp::Reverse(*span));
+                places.order_by_key(|span| std::cmp::Reverse(*span));
                 let invariants = model.invariants.iter().filter(|it| it.form == Form::State && it.kind != Kind::Requirement);
                 let excluding = invariants.map(|it| (it.declaration.span, "an initial state also has to meet this invariant"));
                 let labels = places.iter().map(|&span| (span, label)).take(MAX_ITEMS).chain(excluding.take(usize::from(places.len() < 2)));

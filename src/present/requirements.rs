@@ -9,6 +9,7 @@ use super::runs::Story;
 use super::text::{MAX_ITEMS, Text};
 use super::wording::{abridged, counted};
 use crate::pipeline::{Demand, Harm, Necessity, Redundancy};
+use crate::sorting::Sort;
 use crate::synthesis::Trace;
 use crate::system::Rule;
 
@@ -90,7 +91,7 @@ pub fn fields(names: Names, verdicts: &BTreeMap<Rule, Necessity>) -> Fields {
 /// The redundant ones come last, where a terminal shows them.
 pub fn text(names: Names, verdicts: &BTreeMap<Rule, Necessity>) -> String {
     let (mut text, mut sorted) = (Text::default(), Vec::from_iter(verdicts));
-    sorted.sort_by_key(|(_, necessity)| matches!(necessity, Necessity::Redundant(_)));
+    sorted.order_by_key(|(_, necessity)| matches!(necessity, Necessity::Redundant(_)));
     for (&rule, necessity) in sorted {
         text.verbatim(format!(
             "{:<10} {}",

@@ -12,6 +12,7 @@ use super::text::MAX_ITEMS;
 use super::wording::{abridged, counted};
 use crate::model::{EventId, Kind, OtherPlant};
 use crate::pipeline::{Checked, Demand, Flaw, Property, Run, Verdict, Violation};
+use crate::sorting::Sort;
 use crate::source::{Code, Diagnostic, Span};
 use crate::system::Rule;
 
@@ -251,7 +252,7 @@ pub fn preview(names: Names, violations: &[Verdict]) -> String {
 /// Violations come last, where a terminal shows them, and the very last are those with a run.
 pub fn text(names: Names, verdicts: &[Verdict]) -> String {
     let mut sorted = Vec::from_iter(verdicts);
-    sorted.sort_by_key(|verdict| verdict.violation.as_ref().map(|violation| !matches!(violation.run, Run::NotAsked)));
+    sorted.order_by_key(|verdict| verdict.violation.as_ref().map(|violation| !matches!(violation.run, Run::NotAsked)));
     Vec::from_iter(sorted.into_iter().map(|verdict| names.verdict_text(verdict))).join("\n")
 }
 

@@ -3,6 +3,7 @@
 use super::objective::Problem;
 use crate::limits::Limited;
 use crate::model::{ExprId, Fallible};
+use crate::sorting::Sort;
 use crate::space::Space;
 
 /// No one reads more cut sets, and there can be one for each mode.
@@ -81,7 +82,7 @@ impl<S: Space> Problem<S> {
             }
         }
         let position = |&(member, value): &Fault| (members.iter().position(|&other| other == member), value);
-        sets.sort_by_cached_key(|faults| (faults.len(), Vec::from_iter(faults.iter().map(position))));
+        sets.order_by_key(|faults| (faults.len(), Vec::from_iter(faults.iter().map(position))));
         Ok(CutSets { sets, complete: self.space.is_empty(&left) })
     }
 }

@@ -3,6 +3,7 @@
 use super::objective::Problem;
 use crate::limits::Limited;
 use crate::model::ExprId;
+use crate::sorting::Sort;
 use crate::space::{Space, State};
 
 /// Of a wider range, only so many of the lowest values are tried. It is the most that one level of a diagram has.
@@ -43,7 +44,7 @@ impl<S: Space> Problem<S> {
             set = self.space.minus(&set, &class)?;
             classes.push((value, class));
         }
-        classes.sort_by_key(|&(value, _)| value);
+        classes.order_by_key(|&(value, _)| value);
         Ok(classes)
     }
 
@@ -72,7 +73,7 @@ impl<S: Space> Problem<S> {
             set = self.space.minus(&set, &one)?;
             states.push(state);
         }
-        states.sort_by(|a, b| a.raw.cmp(&b.raw));
+        states.order_by(|a, b| a.raw.cmp(&b.raw));
         Ok(Some(states))
     }
 }

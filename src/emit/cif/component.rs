@@ -9,6 +9,7 @@ use crate::model::{
     Annotation, Auxiliary, Channel, ComponentId, Definition, Enumeration, Event, Expr, ExprId, Form, Invariant, Model,
     ROOT, Role, Variable,
 };
+use crate::sorting::Sort;
 
 /// What is declared in one component.
 #[derive(Clone, Default)]
@@ -125,7 +126,7 @@ impl<'m, 'o> Writer<'m, 'o> {
         contents.children.iter().try_for_each(|&child| self.component(child))?;
         component.initial.iter().try_for_each(|&predicate| self.predicate("initial ", predicate))?;
         component.marked.iter().try_for_each(|&predicate| self.predicate("marked ", predicate))?;
-        contents.invariants.sort_by_key(|invariant| invariant.location);
+        contents.invariants.order_by_key(|invariant| invariant.location);
         let (own, in_locations) =
             contents.invariants.split_at(contents.invariants.partition_point(|invariant| invariant.location.is_none()));
         own.iter().try_for_each(|invariant| self.invariant(invariant))?;

@@ -3,6 +3,7 @@
 //! A label is laid out like a box, in a row between those of boxes, and a long arrow has a slot in each row that it
 //! passes. So lines bend only between rows, where there is no text. The layout library orders and aligns the slots.
 
+use crate::sorting::Sort;
 use rust_sugiyama::configure::Config;
 
 pub type Size = (f64, f64);
@@ -85,8 +86,8 @@ impl Layout {
             rust_sugiyama::from_vertices_and_edges(&vertices, &links, &config).into_iter().map(|it| it.0).collect();
         parts
             .iter_mut()
-            .for_each(|part| part.sort_by(|one, other| one.1.0.total_cmp(&other.1.0).then(one.0.cmp(&other.0))));
-        parts.sort_by_key(|part| part.iter().map(|it| it.0).min());
+            .for_each(|part| part.order_by(|one, other| one.1.0.total_cmp(&other.1.0).then(one.0.cmp(&other.0))));
+        parts.order_by_key(|part| part.iter().map(|it| it.0).min());
         self.size.0 = MARGIN;
         for part in parts {
             let left = part.iter().map(|&(id, (x, _))| x - self.slots[id].size.0 / 2.0).fold(f64::INFINITY, f64::min);

@@ -3,6 +3,7 @@
 use maud::{Markup, html};
 
 use super::layout::{LEAD, Layout, Size, Slot};
+use crate::sorting::Sort;
 
 /// The room of one character. Each line is made to take just that, whatever the font.
 const LETTER: Size = (6.6, 14.0);
@@ -109,7 +110,7 @@ impl Figure {
                 ends.extend(here.map(|(own, other)| (slots[pair[other]].x, index, step, own)));
             }
         }
-        ends.sort_by(|one, other| one.0.total_cmp(&other.0).then((one.1, one.2).cmp(&(other.1, other.2))));
+        ends.order_by(|one, other| one.0.total_cmp(&other.0).then((one.1, one.2).cmp(&(other.1, other.2))));
         let rank = ends.iter().position(|end| (end.1, end.2) == (arrow, at.min(towards))).unwrap_or(0);
         slots[id].x + slots[id].size.0 * ((rank + 1) as f64 / (ends.len() + 1) as f64 - 0.5)
     }

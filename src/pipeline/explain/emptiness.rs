@@ -11,6 +11,7 @@ use crate::model::{Kind, Model, VariableId};
 use crate::pipeline::engine::{Budgeted, ask};
 use crate::pipeline::settings::{Engine, Failure, Settings};
 use crate::pipeline::solved::{Intent, Solved};
+use crate::sorting::Sort;
 use crate::space::Space;
 use crate::synthesis::{Chain, Ending, Obstacle, irreducible};
 use crate::system::{Rule, System, dropping, observed, rules_of_kind};
@@ -80,10 +81,10 @@ impl Solved {
         let conflicts = |demands: &[Demand]| trials.with_only(demands).map(|solved| solved.is_empty());
 
         let (mut all, suspects) = (trials.demands(), suspects(&self.system, chain.as_ref()));
-        all.sort_by_key(|demand| suspects.contains(demand));
+        all.order_by_key(|demand| suspects.contains(demand));
         let likely: Vec<_> = all.iter().copied().filter(|demand| suspects.contains(demand)).collect();
         let mut conflict = irreducible(if conflicts(&likely)? { likely } else { all.clone() }, conflicts)?;
-        conflict.sort_by_key(|&demand| (!matches!(demand, Demand::Objective(_)), demand));
+        conflict.order_by_key(|&demand| (!matches!(demand, Demand::Objective(_)), demand));
         if conflict.len() == all.len() {
             return Ok(Emptiness { conflict, initial_states, reason: chain, core: self.system.clone() });
         }

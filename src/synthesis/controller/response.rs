@@ -7,6 +7,7 @@ use fixedbitset::FixedBitSet;
 
 use super::commands::Controller;
 use crate::limits::Limited;
+use crate::sorting::Sort;
 use crate::space::Direction::{Backward, Forward};
 use crate::space::Space;
 use crate::synthesis::trace::Trace;
@@ -29,7 +30,7 @@ impl<S: Space> Controller<S> {
         suspects.extend(self.commands.iter().map(|command| command.index()));
         let cone = |suspects: &FixedBitSet, command| self.influence.cone([command], |it| suspects.contains(it.index()));
         let mut commands = self.commands.clone();
-        commands.sort_by_cached_key(|&command| cone(&suspects, command).len());
+        commands.order_by_key(|&command| cone(&suspects, command).len());
         for command in commands {
             // A cycle stays one without the steps that make no difference to this command.
             let cone = cone(&suspects, command);

@@ -4,6 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use crate::limits::Limited;
 use crate::model::{ComponentId, Kind, Label, VariableId};
+use crate::sorting::Sort;
 use crate::space::Direction::Forward;
 use crate::space::{Space, State};
 use crate::synthesis::objective::Problem;
@@ -59,7 +60,7 @@ impl<S: Space> Solution<S> {
         let guarding: Vec<_> = obstacles.iter().map(|(_, obstacle)| obstacle.reads()).collect();
         let read = |variable| guarding.iter().any(|read| read.contains(&variable));
         let mut order: Vec<_> = system.ranges.indices().collect();
-        order.sort_by_key(|variable| (stuck.contains(variable), members.contains(variable), read(*variable)));
+        order.order_by_key(|variable| (stuck.contains(variable), members.contains(variable), read(*variable)));
         let reads: Vec<_> = order.iter().map(|&variable| system.reads[variable]).collect();
         let cube = self.problem.cover(here, finishing, &reads, 1)?.cubes.concat();
         let mut variables = system.exprs.support(cube.iter().map(|&(read, _)| read));

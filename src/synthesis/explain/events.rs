@@ -3,6 +3,7 @@
 use super::chain::Chain;
 use crate::limits::Limited;
 use crate::model::{EventId, Label};
+use crate::sorting::Sort;
 use crate::space::Direction::{Backward, Forward};
 use crate::space::Space;
 use crate::synthesis::solution::Solution;
@@ -121,7 +122,7 @@ impl<S: Space> Solution<S> {
             }
             restrictions.push(Restriction { label, always: impossible.iter().any(|it| it.0 == label), prevents });
         }
-        restrictions.sort_by_key(|it| (!it.always, std::cmp::Reverse(it.prevents.len())));
+        restrictions.order_by_key(|it| (!it.always, std::cmp::Reverse(it.prevents.len())));
         Ok((impossible.into_iter().map(|(label, _)| label).collect(), restrictions))
     }
 }
