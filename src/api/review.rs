@@ -126,11 +126,11 @@ impl Model {
     /// Does what `cifmodal requirements` does. `None` if no supervisor exists.
     pub fn requirements(&self, options: &Options) -> Result<Option<Vec<Requirement>>, Failure> {
         run(options, &self.sources, |settings| {
-            let solved = Solved::new(&self.flat, &settings.symbolic(), Intent::Write)?;
+            let mut solved = Solved::new(&self.flat, &settings.symbolic(), Intent::Write)?;
             if solved.is_empty() {
                 return Ok(None);
             }
-            let (mut review, mut verdicts) = (Review::new(solved)?, BTreeMap::new());
+            let (mut review, mut verdicts) = (Review::new(&mut solved)?, BTreeMap::new());
             review.verdicts(&mut verdicts)?;
             let names = Names { model: &self.flat, system: &review.system, sources: &self.sources };
             let requirements = verdicts.iter().map(|(&rule, necessity)| Requirement {

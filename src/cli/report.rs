@@ -159,7 +159,7 @@ impl Asker<'_> {
         let settings = self.fresh()?;
         let mut solved = solved.map_or_else(|| Solved::new(self.model, &settings, Intent::Write), Ok)?;
         solved.set_budget(settings.budget);
-        let (mut review, mut verdicts) = (Review::new(solved)?, BTreeMap::new());
+        let (mut review, mut verdicts) = (Review::new(&mut solved)?, BTreeMap::new());
         let outcome = review.verdicts(&mut verdicts);
         Ok(Requirements { system: review.system.clone(), verdicts, outcome })
     }

@@ -35,7 +35,7 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
         return why_empty(&mut solved, console);
     }
 
-    let (mut review, mut verdicts) = (Review::new(solved)?, BTreeMap::new());
+    let (mut review, mut verdicts) = (Review::new(&mut solved)?, BTreeMap::new());
     let outcome = review.verdicts(&mut verdicts);
     console.print_early(|| requirements::text(names, &verdicts))?;
     let left =

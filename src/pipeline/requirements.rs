@@ -75,13 +75,13 @@ pub struct Review {
 
 impl Review {
     /// It takes decision diagrams, and a supervisor that is not empty.
-    pub fn new(solved: Solved) -> Limited<Self> {
-        let model = &solved.model;
-        let (objectives, OnEngine::Symbolic(solution)) = (solved.objectives, solved.solution) else {
+    pub fn new(solved: &mut Solved) -> Limited<Self> {
+        let (model, OnEngine::Symbolic(solution)) = (&solved.model, &mut solved.solution) else {
             unreachable!("it was asked for")
         };
-        let (mut problem, states) = (solution.problem, solution.states);
-        let explored = problem.explored()?;
+        let (objectives, states) = (solved.objectives.clone(), solution.states.clone());
+        let explored = solution.problem.explored()?;
+        let problem = Problem::new(solution.problem.space.for_system(&solved.system)?, &solved.system)?;
         let with_exprs = Model { exprs: problem.system.exprs.clone(), ..Model::clone(model) };
         let watching = beside(&problem, System::new(&with_exprs, &[], Purpose::Verification)?)?;
         let ranges = watching.system.hazards.iter().map(|hazard| hazard.rule).filter(|rule| rule.kind(model).is_none());
@@ -90,7 +90,7 @@ impl Review {
             requirements: rules_of_kind(model, Kind::Requirement),
             observed: observed(model),
             model: model.clone(),
-            system: solved.system,
+            system: solved.system.clone(),
             watching,
             plant_states: BTreeMap::new(),
             objectives,
