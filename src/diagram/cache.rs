@@ -33,6 +33,7 @@ struct Entry<const NODES: usize> {
 }
 
 impl<const NODES: usize> Default for Entry<NODES> {
+    #[inline]
     fn default() -> Self {
         Self { nodes: [0; NODES], tag: 0, result: 0 }
     }

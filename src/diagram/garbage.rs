@@ -26,6 +26,7 @@ impl Schedule {
 }
 
 impl Store {
+    #[inline]
     fn is_marked(&self, node: Node) -> bool {
         node.is_terminal() || self.words[node.offset()] & MARK != 0
     }

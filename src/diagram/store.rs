@@ -43,10 +43,12 @@ impl Store {
         size_of_val(&self.words[..]) + size_of_val(&self.table[..])
     }
 
+    #[inline]
     pub fn arity(&self, node: Node) -> usize {
         ((self.words[node.offset()] & !MARK) >> Level::BITS) as usize
     }
 
+    #[inline]
     pub fn children<'k>(&self, node: Node<'k>) -> impl ExactSizeIterator<Item = Node<'k>> {
         let first = node.offset() + HEADER;
         let words = if node.is_terminal() { &[] } else { &self.words[first..first + self.arity(node)] };
@@ -85,10 +87,12 @@ impl Store {
     }
 
     /// Taken from the high bits, so that a rebuild reads and writes the table in order.
+    #[inline]
     fn home(&self, hash: u64) -> usize {
         ((hash * self.table.len() as u64) >> 32) as usize
     }
 
+    #[inline]
     fn allocate(&mut self, header: [u32; HEADER], children: &[Node]) -> Work<u32> {
         self.words_in_use += HEADER + children.len();
         let freed = self.free[children.len()];
@@ -140,6 +144,7 @@ impl<'k> Kernel<'k> {
     }
 
     /// Those that are not `FALSE`, by value.
+    #[inline]
     pub fn children(&self, node: Node<'k>) -> impl ExactSizeIterator<Item = Node<'k>> {
         self.store.children(node)
     }
