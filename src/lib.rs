@@ -77,8 +77,8 @@ mod lsp;
 mod cli;
 
 pub use api::{
-    Checks, Diagnostic, Error, Failure, Family, Fault, Faults, Guard, Model, Options, Place, Requirement, Run,
-    Severity, Simulation, Step, Synthesis, Verdict, Verification, Violation, lint,
+    Analysis, Checks, Diagnostic, Error, Explanation, Failure, Family, Fault, Faults, Guard, Model, Options, Partial,
+    Place, Requirement, Run, Severity, Simulation, Step, Synthesis, Verdict, Verification, Violation, lint,
 };
 #[cfg(feature = "cli")]
 pub use cli::run_command_line;

@@ -174,7 +174,7 @@ fn each_mistake_gets_its_warning() {
     let slips = [
         ("@@mode(never: Lamp.on) @@mode(never: Lamp.off)", "applies to no state"),
         ("@@mode(faulty: Lamp.broken)", "applies to no state"),
-        ("@@mode(lit: Lamp.on)", "marking: \"*, -Lamp\""),
+        ("@@mode(lit: Lamp.on)", "never marked in it: Lamp"),
         ("@@mode:each(Lamp)", "where Lamp.on"),
         ("@@mode(healthy: true) @@mode(helthy: true)", "one typo away"),
     ];

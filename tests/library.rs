@@ -84,3 +84,27 @@ fn the_review_has_its_calls() {
     options.standard = true;
     assert!(parse(&PUMP.replace("marked;", "")).faults(&options).unwrap().is_none());
 }
+
+#[test]
+fn an_analysis_answers_each_question_alike_whatever_was_asked_before() {
+    let model = parse(include_str!("../cif-examples/door.cif"));
+    let analysis = model.analysis(&Options::default());
+    let explanation = analysis.explain_event("Door.latch", Some(&["Door.close"])).unwrap();
+    assert_eq!(explanation.causes[0].0, "mode \"no_alarm\"");
+    assert_eq!(Vec::from_iter(explanation.runs[0].steps.iter().map(|step| &*step.event)), ["Door.close", "Door.latch"]);
+    assert!(analysis.explain().unwrap().text.contains("2 events can no longer happen"));
+
+    let (mut one, mut other) = (analysis.simulate().unwrap().unwrap(), analysis.simulate().unwrap().unwrap());
+    assert!(one.take("Door.close", 0).unwrap() && !one.take("Door.close", 0).unwrap());
+    assert!(analysis.requirements().unwrap().unwrap().whole().unwrap().is_empty());
+    assert!(other.take("Door.close", 0).unwrap());
+    assert_eq!(analysis.synthesis().unwrap().to_cif(), model.solve(&Options::default()).unwrap().to_cif());
+}
+
+#[test]
+fn the_review_keeps_the_warnings_of_solving() {
+    let model = parse(&format!("@@mode(never: false)\n{PUMP}"));
+    let codes = |diagnostics: &[cifmodal::Diagnostic]| Vec::from_iter(diagnostics.iter().map(|it| it.code));
+    assert!(codes(&model.faults(&Options::default()).unwrap().unwrap().diagnostics).contains(&"empty-objective"));
+    assert!(codes(&model.analysis(&Options::default()).diagnostics().unwrap()).contains(&"empty-objective"));
+}

@@ -4,7 +4,7 @@ use crate::support::Folder;
 
 const DOOR: &str = include_str!("../cif-examples/door.cif");
 const PRESS: &str = "
-@@mode:each(Motor.broken)
+@@mode:each(Motor.broken) @@fault(Motor.broken)
 plant Motor:
   controllable c_on, c_off, c_boost; uncontrollable u_break;
   disc bool broken; disc int[0..1] boosts;
@@ -54,12 +54,12 @@ impl Page {
 fn the_door_is_told_in_words_with_what_it_was_made_of() {
     let folder = Folder::with(DOOR);
     let page = Page::of(&folder, "", 0);
-    page.says("", &["A supervisor exists.", "But 2 events can never happen", "Never enabled Door.latch"]);
+    page.says("", &["A supervisor exists.", "2 events can never happen", "Never enabled Door.latch"]);
     page.says("objectives", &["a marked state can be reached, without leaving the mode.", "Declared as @"]);
     page.says("changes", &["What the modes changed", "Door.latch is always disabled"]);
     page.says("inputs", &[concat!("cifmodal ", env!("CARGO_PKG_VERSION")), "cifmodal synthesize model.cif -o out.cif"]);
     assert!(!page.0.contains("://") && !page.0.contains("Left out"));
-    Page::of(&folder, "--ignore-modes", 0).says("", &["The model's modes were not enforced"]);
+    Page::of(&folder, "--ignore-modes", 0).says("", &["not enforced the modes"]);
 }
 
 #[test]
@@ -126,4 +126,73 @@ fn an_empty_supervisor_has_its_conflict_its_warnings_and_the_automata_that_it_na
     );
     page.says("warnings", &["unused spare is an event that nothing uses"]);
     page.says("drawing", &["plant Tank", "u_fill"]);
+}
+
+const VALVE: &str = "plant Act: uncontrollable fail, repair; disc bool broken;
+      location: initial; marked; edge fail when not broken do broken := true; edge repair when broken do broken := false; end
+    plant Valve: uncontrollable open; controllable close;
+      location shut: initial; marked; edge open goto ajar; location ajar: edge close when not Act.broken goto shut; end";
+
+#[test]
+fn the_verdict_is_green_only_if_nothing_is_violated_fatal_left_out_or_allowed() {
+    let is_green = |page: &Page| page.0.contains("class=\"verdict fine\"");
+    let plain = Page::of(&Folder::with(VALVE), "--allow blocking", 0);
+    assert!(is_green(&plain));
+    plain.says("signature", &["nothing was allowed"]);
+
+    let dead_end = include_str!("../cif-examples/paper/dead_end.cif");
+    for (model, options, finding, section) in [
+        (
+            include_str!("../cif-examples/controller/belt.cif").into(),
+            "",
+            "violated as a controller: finite response",
+            "controller",
+        ),
+        (
+            format!("@@nonblocking(each: Act.broken, faults: 0)\n{VALVE}"),
+            "",
+            "fatal no supervisor can tolerate Act.broken",
+            "faults",
+        ),
+        (VALVE.into(), "--report-time 0", "left out some or all of the verdicts as a controller", "controller"),
+        (dead_end.into(), "", "allowed blocking", "warnings"),
+        (format!("controllable spare;\n{VALVE}"), "--allow unused", "allowed unused", "warnings"),
+    ] {
+        let page = Page::of(&Folder::with(&model), options, 0);
+        assert!(!is_green(&page) && page.0.matches(&format!("href=\"#{section}\"")).count() >= 3, "{model}");
+        ["", "signature"].iter().for_each(|part| page.says(part, &[finding]));
+    }
+    Page::of(&Folder::with(dead_end), "", 0).says("warnings", &["allowed: blocking the declared objectives hold"]);
+}
+
+#[test]
+fn the_section_on_faults_starts_with_what_this_supervisor_covers() {
+    let page = Page::of(&Folder::with(format!("@@nonblocking(each: Act.broken, faults: 0)\n{VALVE}")), "", 0);
+    page.says(
+        "faults",
+        &[
+            "Faults What this supervisor covers It guarantees objective \"model.cif:1:1\" only while there is no fault",
+            "Not covered at all Act.broken",
+        ],
+    );
+    let options = Page::of(&Folder::with(include_str!("../cif-examples/product_line.cif")), "", 0);
+    assert!(!options.0.contains("id=\"faults\""));
+}
+
+#[test]
+fn the_advice_for_a_mode_without_a_marked_state_stands_beside_it_and_works() {
+    let plants = "plant Stop: uncontrollable push, free; location up: initial; marked; edge push goto held; location held: edge free goto up; end
+        plant Motor: controllable on, off; location idle: initial; marked; edge on goto running; location running: edge off goto idle; end
+        plant Gate: uncontrollable move;
+          location shut: initial; marked; edge move when Motor.running and Stop.up goto ajar; location ajar: edge move when Motor.running and Stop.up goto shut; end
+        requirement Motor.on needs Stop.up;";
+    let folder = Folder::with(format!("@@mode(stopped: Stop.held)\n{plants}"));
+    let line = "@@nonblocking(name: \"stopped\", within: Stop.held, marking: \"*, -Stop, -Gate\")";
+    let page = Page::of(&folder, "", 1);
+    ["empty", "objectives"].iter().for_each(|section| page.says(section, &[line]));
+
+    let errors = folder.run("synthesize model.cif").errors;
+    let pasted = Vec::from_iter(errors.lines().map(str::trim).filter(|line| line.starts_with("@@"))).join("\n");
+    folder.write("model.cif", format!("{pasted}\n{plants}"));
+    assert_eq!(folder.run("synthesize model.cif --must-enable * --deny-warnings --json").exits(0).count("states"), 8);
 }

@@ -55,11 +55,11 @@ await("the slip", diagnostics, { "South = shut: `South` is an automaton, so it h
 
 vim.fn.search("South = ")
 vim.lsp.buf.code_action({ apply = true })
-await("the count after the quick fix", diagnostics, { "@@: The supervised system has 4 states." })
+await("the count after the quick fix", diagnostics, { "@@: The controlled system has 4 states." })
 assert(vim.fn.getline(4) == "/* 😀 */ requirement North.c_open needs South.shut;")
 
 vim.fn.append(4, "requirement South.c_open needs North.shut;")
-await("the count of the unsaved text", diagnostics, { "@@: The supervised system has 3 states." })
+await("the count of the unsaved text", diagnostics, { "@@: The controlled system has 3 states." })
 
 assert(ask("textDocument/hover", "c_open needs South").contents.value:find("Starts the motor"))
 local labels = vim.tbl_map(function(item)

@@ -1,6 +1,8 @@
 //! What a program can call. It is a promise, so it holds plain data, and nothing of how that was computed.
 
+mod analysis;
 mod diagnostic;
+mod explanation;
 mod lint;
 mod model;
 mod options;
@@ -10,11 +12,13 @@ mod simulation;
 mod synthesis;
 mod verification;
 
+pub use analysis::Analysis;
 pub use diagnostic::{Diagnostic, Error, Failure, Place};
+pub use explanation::Explanation;
 pub use lint::lint;
 pub use model::Model;
 pub use options::Options;
-pub use review::{Family, Fault, Faults, Requirement, Severity};
+pub use review::{Family, Fault, Faults, Partial, Requirement, Severity};
 pub use run::{Run, Step};
 pub use simulation::Simulation;
 pub use synthesis::{Guard, Synthesis};

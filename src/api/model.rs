@@ -12,6 +12,7 @@ use crate::pipeline::{self, Settings, Supervision};
 use crate::source::Sources;
 
 /// A CIF model with all that it imports, checked and flattened.
+#[derive(Clone)]
 pub struct Model {
     pub(super) flat: Arc<crate::model::Model>,
     pub(super) sources: Arc<Sources>,

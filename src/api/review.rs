@@ -1,14 +1,45 @@
 //! The safety review: which faults are tolerated, and which requirements matter.
 
-use std::collections::BTreeMap;
-
-use super::diagnostic::{Failure, Place};
-use super::model::{Model, run};
+use super::analysis::Analysis;
+use super::diagnostic::{Diagnostic, Failure, Place};
+use super::model::Model;
 use super::options::Options;
 use super::run::Run;
-use crate::pipeline::{Baseline, Cost, Intent, Necessity, Redundancy, Review, Solved};
-use crate::present::Names;
+use crate::limits::Budget;
+use crate::pipeline::{
+    self, Cost, FaultReview, Intent, Necessity, Redundancy, Tolerance, review_faults, review_requirements,
+};
 use crate::present::annotation::tolerating;
+use crate::present::{Names, faults, requirements};
+
+/// An answer that a limit may have cut short.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Partial<T> {
+    /// What was found. All of it is exact.
+    pub found: T,
+    /// The questions that are left.
+    pub unanswered: Vec<String>,
+    /// Why they are.
+    pub stopped: Option<Failure>,
+}
+
+impl<T> Partial<T> {
+    /// The answer, if it is whole.
+    pub fn whole(self) -> Result<T, Failure> {
+        self.stopped.map_or(Ok(self.found), Err)
+    }
+
+    fn new(
+        found: T,
+        unanswered: Vec<String>,
+        stopped: Option<pipeline::Failure>,
+        names: Names,
+        budget: &Budget,
+    ) -> Self {
+        Self { found, unanswered, stopped: stopped.map(|failure| Failure::new(failure, names.sources, budget)) }
+    }
+}
 
 /// What `cifmodal faults` finds.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,6 +49,8 @@ pub struct Faults {
     pub states: String,
     /// Each family, and each objective with `each`.
     pub families: Vec<Family>,
+    /// The warnings from solving the model without faults.
+    pub diagnostics: Vec<Diagnostic>,
 }
 
 /// The faults of one family, while the others have none.
@@ -38,7 +71,7 @@ pub struct Family {
     pub annotation: String,
 }
 
-/// A member of a family with a value that is not nominal, and what it costs to finish with it.
+/// A member of a family with a value that is a fault, and what it costs to finish with it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Fault {
@@ -86,67 +119,82 @@ pub struct Requirement {
 impl Model {
     /// Does what `cifmodal faults` does. `None` if no supervisor exists even without faults.
     pub fn faults(&self, options: &Options) -> Result<Option<Faults>, Failure> {
-        run(options, &self.sources, |settings| {
-            let mut baseline = Baseline::new(&self.flat, settings)?;
-            if baseline.solved.is_empty() {
-                return Ok(None);
-            }
-            let (system, states, mut families) =
-                (baseline.solved.system.clone(), baseline.solved.states()?, Vec::new());
-            let names = Names { model: &self.flat, system: &system, sources: &self.sources };
-            let lost =
-                |cost: &Option<Cost>| cost.as_ref().map(|cost| names.events(&cost.lost_events)).unwrap_or_default();
-            for task in baseline.families() {
-                let cells = baseline.cells(task)?;
-                let faults = cells.iter().map(|cell| Fault {
-                    member: names.expr(cell.fault.0),
-                    value: names.fault_value(cell.fault),
-                    severity: match &cell.cost {
-                        None => Severity::Free,
-                        Some(cost) if cost.is_fatal() => Severity::Fatal,
-                        Some(_) => Severity::Costly,
-                    },
-                    states: cell.cost.as_ref().map_or(&states, |cost| &cost.states).to_string(),
-                    lost_events: lost(&cell.cost),
-                });
-                let tolerance = baseline.tolerance(task)?;
-                families.push(Family {
-                    objective: names.objective(task).name.clone(),
-                    faults: faults.collect(),
-                    tolerates: tolerance.tolerates,
-                    reachable_faults: tolerance.reachable,
-                    lost_events: lost(&tolerance.beyond),
-                    annotation: tolerating(names, &baseline.objectives[task], &tolerance, &cells),
-                });
-            }
-            Ok(Some(Faults { states: states.to_string(), families }))
-        })
+        self.analysis(options).faults()?.map(Partial::whole).transpose()
     }
 
     /// Does what `cifmodal requirements` does. `None` if no supervisor exists.
     pub fn requirements(&self, options: &Options) -> Result<Option<Vec<Requirement>>, Failure> {
-        run(options, &self.sources, |settings| {
-            let mut solved = Solved::new(&self.flat, &settings.symbolic(), Intent::Write)?;
+        self.analysis(options).requirements()?.map(Partial::whole).transpose()
+    }
+}
+
+impl Analysis {
+    /// As [`Model::faults`], but a limit leaves the families that were done. It takes a synthesis of its own, without faults.
+    pub fn faults(&self) -> Result<Option<Partial<Faults>>, Failure> {
+        let (model, sources) = (&self.0.model, &*self.0.sources);
+        self.work(|settings| {
+            let Ok(review) = review_faults(&model.flat, settings, |_| Ok(()))? else { return Ok(None) };
+            let names = Names { model: &model.flat, system: &review.system, sources };
+            let found = Faults {
+                states: review.states.to_string(),
+                families: review.tolerances.iter().map(|tolerance| Family::new(names, &review, tolerance)).collect(),
+                diagnostics: model
+                    .vouch(names.warnings(&review.concerns), false, &self.0.options, sources)?
+                    .diagnostics,
+            };
+            let unanswered = faults::unanswered(names, &review);
+            Ok(Some(Partial::new(found, unanswered, review.stopped, names, &settings.budget)))
+        })
+    }
+
+    /// As [`Model::requirements`], but a limit leaves the verdicts that were reached.
+    pub fn requirements(&self) -> Result<Option<Partial<Vec<Requirement>>>, Failure> {
+        self.ask(Intent::Ask, |solved, names| {
             if solved.is_empty() {
                 return Ok(None);
             }
-            let (mut review, mut verdicts) = (Review::new(&mut solved)?, BTreeMap::new());
-            review.verdicts(&mut verdicts)?;
-            let names = Names { model: &self.flat, system: &review.system, sources: &self.sources };
-            let requirements = verdicts.iter().map(|(&rule, necessity)| Requirement {
+            let review = review_requirements(solved);
+            let judged = Vec::from_iter(review.verdicts.keys());
+            let found = review.verdicts.iter().map(|(&rule, necessity)| Requirement {
                 name: names.rule(rule),
-                place: Place::new(rule.span(&self.flat), &self.sources),
+                place: Place::new(rule.span(names.model), names.sources),
                 is_needed: matches!(necessity, Necessity::Needed(..)),
                 reason: names.necessity(necessity),
                 run: necessity.run().map(|run| Run::new(run, names)),
                 implied_by: match necessity {
                     Necessity::Redundant(Redundancy::Implied(others)) => {
-                        others.iter().flat_map(|other| review.requirements.binary_search(other)).collect()
+                        others.iter().flat_map(|other| judged.binary_search(&other)).collect()
                     }
                     _ => Vec::new(),
                 },
             });
-            Ok(Some(requirements.collect()))
+            let (found, unanswered) = (found.collect(), requirements::unanswered(names, &review));
+            Ok(Some(Partial::new(found, unanswered, review.stopped, names, &solved.settings.budget)))
         })
+    }
+}
+
+impl Family {
+    fn new(names: Names, review: &FaultReview, tolerance: &Tolerance) -> Self {
+        let lost = |cost: &Option<Cost>| cost.as_ref().map(|cost| names.events(&cost.lost_events)).unwrap_or_default();
+        let faults = review.cells.iter().filter(|cell| cell.task == tolerance.task).map(|cell| Fault {
+            member: names.expr(cell.fault.0),
+            value: names.fault_value(cell.fault),
+            severity: match &cell.cost {
+                None => Severity::Free,
+                Some(cost) if cost.is_fatal() => Severity::Fatal,
+                Some(_) => Severity::Costly,
+            },
+            states: cell.cost.as_ref().map_or(&review.states, |cost| &cost.states).to_string(),
+            lost_events: lost(&cell.cost),
+        });
+        Self {
+            objective: names.objective(tolerance.task).name.clone(),
+            faults: faults.collect(),
+            tolerates: tolerance.tolerates,
+            reachable_faults: tolerance.reachable,
+            lost_events: lost(&tolerance.beyond),
+            annotation: tolerating(names, review, tolerance),
+        }
     }
 }

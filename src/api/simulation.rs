@@ -3,21 +3,22 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::analysis::Analysis;
 use super::diagnostic::Failure;
-use super::model::{Model, run};
+use super::model::Model;
 use super::options::Options;
 use super::run::Run;
 use crate::model::Label;
-use crate::pipeline::{self, Budgeted, Settling};
+use crate::pipeline::{self, Intent, Settling, Solved, Walk};
 use crate::present::{Names, simulation};
-use crate::source::Sources;
+use crate::system::System;
 
 /// A state of a model under its supervisors, and the run that led there. Names are absolute.
 pub struct Simulation {
-    inner: pipeline::Simulation,
-    sources: Arc<Sources>,
-    /// Each call has their limits.
-    options: Options,
+    analysis: Analysis,
+    walk: Walk,
+    model: Arc<crate::model::Model>,
+    system: Arc<System>,
 }
 
 impl Model {
@@ -25,38 +26,45 @@ impl Model {
     /// `None` if there is no initial state, or no supervisor.
     pub fn simulate(&self, supervisor: Option<&Model>, options: &Options) -> Result<Option<Simulation>, Failure> {
         let (sources, supervision) = self.under(supervisor, false);
-        let inner = run(options, &sources, |settings| {
-            Ok(pipeline::Simulation::new(&self.flat, &supervision, false, settings)?.ok())
-        })?;
-        Ok(inner.map(|inner| Simulation { inner, sources, options: options.clone() }))
+        let analysis = Analysis::new(self, sources, options);
+        if !supervision.synthesizes(&self.flat) {
+            analysis.assume(analysis.work(|settings| Solved::under(&self.flat, &supervision, settings))?);
+        }
+        analysis.simulate()
+    }
+}
+
+impl Analysis {
+    /// Starts a simulation under the maximally permissive supervisor. `None` if there is none.
+    pub fn simulate(&self) -> Result<Option<Simulation>, Failure> {
+        self.ask(Intent::Ask, |solved, _| {
+            let (model, system) = (solved.model.clone(), solved.system.clone());
+            Ok(solved.walk()?.map(|walk| Simulation { analysis: self.clone(), walk, model, system }))
+        })
     }
 }
 
 impl Simulation {
     fn names(&self) -> Names<'_> {
-        Names { model: &self.inner.solved.model, system: &self.inner.solved.system, sources: &self.sources }
+        Names { model: &self.model, system: &self.system, sources: &self.analysis.0.sources }
     }
 
     fn ask<T: Send>(
         &mut self,
         question: impl FnOnce(&mut pipeline::Simulation, Names) -> Result<T, pipeline::Failure> + Send,
     ) -> Result<T, Failure> {
-        let (inner, sources) = (&mut self.inner, &*self.sources);
-        run(&self.options, sources, |settings| {
-            inner.solved.set_budget(settings.budget.clone());
-            let (model, system) = (inner.solved.model.clone(), inner.solved.system.clone());
-            question(inner, Names { model: &model, system: &system, sources })
-        })
+        let walk = &mut self.walk;
+        self.analysis.ask(Intent::Ask, |solved, names| question(&mut pipeline::Simulation { solved, walk }, names))
     }
 
     /// The variables and automata that have more than one value, with their values or locations.
     pub fn state(&self) -> Vec<(String, String)> {
-        self.names().valuation(self.inner.state(), |_| true).into_iter().collect()
+        self.names().valuation(self.walk.run.end(), |_| true).into_iter().collect()
     }
 
     /// The steps so far.
     pub fn run(&self) -> Run {
-        Run { shortest: false, ..Run::new(&self.inner.run, self.names()) }
+        Run { shortest: false, ..Run::new(&self.walk.run, self.names()) }
     }
 
     /// The names of the modes, families and objectives that the state lies in.
@@ -95,7 +103,7 @@ impl Simulation {
 
     /// Undoes the last step, or all steps of the last [`settle`](Self::settle). Says whether there was one.
     pub fn back(&mut self) -> bool {
-        self.inner.back()
+        self.walk.back()
     }
 
     /// What disables an event, in words. `None` if it is enabled.

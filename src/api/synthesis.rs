@@ -2,12 +2,13 @@
 
 use std::fmt;
 
+use super::analysis::Analysis;
 use super::diagnostic::{Diagnostic, Error, Failure, Warnings};
-use super::model::{Model, run};
+use super::model::Model;
 use super::options::{Options, on_large_stack};
 use crate::emit::listed_guards;
-use crate::pipeline::{Form, Intent, Solved, Style};
-use crate::present::{Names, summary};
+use crate::pipeline::{Form, Intent, Style};
+use crate::present::summary;
 
 /// The maximally permissive supervisor of a model, if there is one.
 pub struct Synthesis {
@@ -38,20 +39,25 @@ impl Model {
 
     /// The same, with a failure as data.
     pub fn solve(&self, options: &Options) -> Result<Synthesis, Failure> {
-        run(options, &self.sources, |settings| {
-            let mut solved = Solved::new(&self.flat, settings, Intent::Write)?;
+        self.analysis(options).synthesis()
+    }
+}
+
+impl Analysis {
+    /// Does what `cifmodal synthesize` does, but writes no file. It fails at a doubt that is not allowed.
+    pub fn synthesis(&self) -> Result<Synthesis, Failure> {
+        self.ask(Intent::Write, |solved, names| {
             let supervisor = solved.supervisor(&Style::default())?;
-            let names = Names { model: &self.flat, system: &solved.system, sources: &self.sources };
             Ok(Synthesis {
                 header: summary::header(names),
                 states: supervisor.summary.states.to_string(),
                 never_enabled: summary::never(names, &supervisor.summary, true),
                 never_happening: summary::never(names, &supervisor.summary, false),
-                warnings: self.vouch(
+                warnings: self.0.model.vouch(
                     names.warnings(&supervisor.concerns),
                     supervisor.form.is_some(),
-                    options,
-                    &self.sources,
+                    &self.0.options,
+                    names.sources,
                 )?,
                 form: supervisor.form,
             })

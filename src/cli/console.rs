@@ -221,6 +221,10 @@ impl Console {
         (record.fields, record.unanswered) = (fields, unanswered);
     }
 
+    pub fn has_open_questions(&self) -> bool {
+        !self.record().unanswered.is_empty()
+    }
+
     /// Keeps a part of the answer, for standard error if the rest takes long.
     pub fn preview(&self, text: String) {
         self.record().previews.push(text);

@@ -1,42 +1,40 @@
 //! `cifmodal faults`.
 
-use std::time::Duration;
-
 use super::common::Common;
 use super::console::Console;
 use super::explain::why_empty;
 use super::status::Answer;
-use crate::pipeline::{Baseline, Failure, Settings};
+use crate::pipeline::{Failure, FaultReview, Settings, review_faults};
 use crate::present::faults;
-
-/// The time for the example of what one more fault loses. It takes a synthesis of its own.
-const FOR_AN_EXAMPLE: Duration = Duration::from_secs(8);
 
 pub(super) fn run(common: &Common, settings: &Settings, console: &mut Console) -> Result<Answer, Failure> {
     let model = console.load(&common.models, &settings.budget)?;
-    let mut baseline = Baseline::new(&model, settings)?;
-    let (system, declared, tasks) = (baseline.solved.system.clone(), baseline.objectives.clone(), baseline.families());
-    let names = console.names(&model, &system);
-    console.warn(&names.warnings(&baseline.solved.concerns()?))?;
-    if baseline.solved.is_empty() {
-        console.print_early(|| "Even if no fault has to be tolerated:".into())?;
-        return why_empty(&mut baseline.solved, console);
+    let tell = |so_far: &FaultReview| {
+        let names = console.names(&model, &so_far.system);
+        console.hold(|| faults::fields(names, so_far), faults::unanswered(names, so_far));
+        match so_far.tabulated {
+            0 => console.warn(&names.warnings(&so_far.concerns)),
+            _ => console.print_early(|| faults::table(names, so_far)),
+        }
+    };
+    let review = match review_faults(&model, settings, tell)? {
+        Ok(review) => review,
+        Err(mut baseline) => {
+            let concerns = baseline.concerns()?;
+            console.warn(&console.names(&model, &baseline.system).warnings(&concerns))?;
+            console.print_early(|| "Even if no fault has to be tolerated:".into())?;
+            return why_empty(&mut baseline, console);
+        }
+    };
+    let names = console.names(&model, &review.system);
+    if review.tabulated < review.families.len() {
+        console.print_early(|| faults::table(names, &review))?;
     }
-
-    let (states, mut cells, mut families) = (baseline.solved.states()?, Vec::new(), Vec::new());
-    for &task in &tasks {
-        cells.extend(baseline.cells(task)?);
+    review.tolerances.iter().try_for_each(|it| console.print_early(|| faults::family(names, &review.states, it)))?;
+    console.hold(|| faults::fields(names, &review), faults::unanswered(names, &review));
+    if let Some(failure) = review.stopped {
+        return Err(failure);
     }
-    console.print_early(|| faults::table(names, &states, &tasks, &cells))?;
-    for (index, &task) in tasks.iter().enumerate() {
-        let left = tasks[index..].iter().map(|&task| format!("how many faults at once {} tolerates", names.task(task)));
-        console.hold(|| faults::fields(names, &states, &cells, &families, &declared), left.collect());
-        let mut tolerance = baseline.tolerance(task)?;
-        baseline.explain(&mut tolerance, FOR_AN_EXAMPLE)?;
-        console.print_early(|| faults::family(names, &states, &tolerance))?;
-        families.push(tolerance);
-    }
-    let fields = || faults::fields(names, &states, &cells, &families, &declared);
-    console.answer(fields, || faults::annotations(names, &cells, &families, &declared))?;
+    console.answer(|| faults::fields(names, &review), || faults::annotations(names, &review))?;
     Ok(Answer::Positive)
 }

@@ -14,10 +14,10 @@ use super::output::Destination;
 use crate::limits::Budget;
 use crate::model::{EventId, Exprs, Kind, Label, Model};
 use crate::pipeline::{
-    Baseline, Budgeted, ClosedLoop, Engine, Form, Intent, Review, Settings, Solved, Style, Supervision, Supervisor,
-    Where,
+    Budgeted, ClosedLoop, FaultReview, Form, Intent, Settings, Solved, Style, Supervision, Supervisor, Where,
+    review_faults, review_requirements,
 };
-use crate::present::report::{Answer, Answers, Controller, Faults, Part, Provenance, Report, Requirements, Sizes};
+use crate::present::report::{Answer, Answers, Controller, Part, Provenance, Report, Sizes};
 use crate::present::summary::{self, Outcome};
 use crate::source::{Diagnostic, Sources, decode};
 use crate::system::rules_of_kind;
@@ -47,13 +47,15 @@ pub(super) fn html(
     let names = console.names(&model, &system);
     let output = supervisor.form.as_ref().and_then(|form| hash(|out| form.write(&summary::header(names), out)));
     let files = Vec::from_iter(common.models.iter().map(|path| path.file_name().unwrap_or_default().to_string_lossy()));
+    let [warnings, allowed] = console.warned();
     let report = Report {
         title: format!("Synthesis of {}", files.join(", ")),
         names,
         settings: &settings,
         supervisor,
         outcome,
-        warnings: &console.warned()[0],
+        warnings: &warnings,
+        allowed: &allowed,
         provenance: Provenance { command: command(), inputs: inputs(&console.sources), output },
         answers: Asker { model: &model, settings: &settings, time }.all(solved, supervisor),
     };
@@ -140,28 +142,24 @@ impl Asker<'_> {
             let _ = self.ask(&mut solved, |it| it.illustrate(changes, None));
         }
         let outcome = if is_empty { Ok(()) } else { self.ask(&mut solved, |it| disablings(it, &mut events)) };
-        let has_families = solved.system.tasks.iter().any(|task| !task.objective.each.is_empty());
+        let has_faults =
+            solved.system.tasks.iter().any(|it| it.objective.fallible.as_ref().is_some_and(|all| !all.is_empty()));
+        let coverage = (has_faults && !is_empty).then(|| self.ask(&mut solved, |it| Ok(it.coverage()?)));
         let has_requirements = !rules_of_kind(self.model, Kind::Requirement).is_empty();
-        let solved = (self.settings.engine == Engine::Symbolic && has_requirements && !is_empty).then_some(solved);
+        let requirements =
+            (has_requirements && !is_empty).then(|| self.ask(&mut solved, |it| Ok(review_requirements(it))));
+        drop(solved);
         Answers {
             sizes,
             space,
             emptiness,
             changes,
             events: (events, outcome),
-            requirements: (has_requirements && !is_empty).then(|| self.requirements(solved)),
+            requirements,
             controller: supervisor.form.as_ref().map(|form| self.controller(form)),
-            faults: has_families.then(|| self.faults()),
+            coverage,
+            faults: has_faults.then(|| self.faults()),
         }
-    }
-
-    fn requirements(&self, solved: Option<Solved>) -> Part<Requirements> {
-        let settings = self.fresh()?;
-        let mut solved = solved.map_or_else(|| Solved::new(self.model, &settings, Intent::Write), Ok)?;
-        solved.set_budget(settings.budget);
-        let (mut review, mut verdicts) = (Review::new(&mut solved)?, BTreeMap::new());
-        let outcome = review.verdicts(&mut verdicts);
-        Ok(Requirements { system: review.system.clone(), verdicts, outcome })
     }
 
     /// The supervisors of the two engines allow the same, and guards are the lighter form to verify.
@@ -189,19 +187,10 @@ impl Asker<'_> {
         Ok(Controller { model: closed.model.clone(), system: closed.system.clone(), verdicts })
     }
 
-    fn faults(&self) -> Part<Faults> {
-        let mut baseline = Baseline::new(self.model, &self.fresh()?)?;
-        let (states, mut cells, mut tolerances) = (baseline.solved.states()?, Vec::new(), Vec::new());
-        let families = if baseline.solved.is_empty() { Vec::new() } else { baseline.families() };
-        let table = families.iter().try_for_each(|&task| baseline.cells(task).map(|found| cells.extend(found)));
-        let outcome = table.map_err(Into::into).and_then(|()| {
-            self.ask(&mut baseline, |it| {
-                Ok(families.iter().try_for_each(|&task| it.tolerance(task).map(|found| tolerances.push(found)))?)
-            })
-        });
-        // An example is a bonus, in the time that is left of that.
-        let _ = tolerances.iter_mut().try_for_each(|tolerance| baseline.explain(tolerance, self.time));
-        Ok(Faults { system: baseline.solved.system.clone(), states, cells, tolerances, outcome })
+    /// `None` if there is no supervisor even without faults. The table and the counts get the time of a part each.
+    fn faults(&self) -> Part<Option<FaultReview>> {
+        let settings = Asker { time: self.time.saturating_mul(2), ..*self }.fresh()?;
+        Ok(review_faults(self.model, &settings, |_| Ok(()))?.ok())
     }
 }
 

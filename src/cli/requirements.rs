@@ -1,7 +1,5 @@
 //! `cifmodal requirements`.
 
-use std::collections::BTreeMap;
-
 use clap::Args;
 
 use super::common::Common;
@@ -9,7 +7,7 @@ use super::console::Console;
 use super::explain::why_empty;
 use super::scenarios::{Replay, Scenarios};
 use super::status::Answer;
-use crate::pipeline::{Failure, Intent, Review, Settings, Solved};
+use crate::pipeline::{Failure, Intent, RequirementReview, Settings, Solved, review_requirements};
 use crate::present::requirements;
 use crate::present::scenario::Opening;
 
@@ -35,13 +33,12 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
         return why_empty(&mut solved, console);
     }
 
-    let (mut review, mut verdicts) = (Review::new(&mut solved)?, BTreeMap::new());
-    let outcome = review.verdicts(&mut verdicts);
-    console.print_early(|| requirements::text(names, &verdicts))?;
-    let left =
-        review.requirements.iter().filter(|rule| !verdicts.contains_key(rule)).map(|&rule| names.cite_rule(rule));
-    console.hold(|| requirements::fields(names, &verdicts), left.collect());
-    outcome?;
+    console.hold(|| (), vec!["the verdicts".into()]);
+    let review = review_requirements(&mut solved);
+    console.print_early(|| requirements::text(names, &review.verdicts))?;
+    console.hold(|| requirements::fields(names, &review.verdicts), requirements::unanswered(names, &review));
+    let RequirementReview { verdicts, stopped, .. } = review;
+    stopped.map_or(Ok(()), Err)?;
 
     let runs = verdicts
         .iter()

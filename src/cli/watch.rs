@@ -14,6 +14,8 @@ const GLANCE: Duration = Duration::from_millis(if cfg!(target_os = "linux") { 5 
 const REFRESH: Duration = Duration::from_millis(200);
 /// Shorter runs show no progress, and no previews.
 const PATIENCE: Duration = Duration::from_millis(500);
+/// After a limit, a command that has a part of its answer gets this long to stop by itself and print that.
+const GRACE: Duration = Duration::from_secs(2);
 
 /// Gives the exit status of the command.
 pub fn run(budget: &Budget, console: &Console, command: impl FnOnce() -> u8 + Send + 'static) -> u8 {
@@ -25,7 +27,7 @@ pub fn run(budget: &Budget, console: &Console, command: impl FnOnce() -> u8 + Se
             return LIMIT_REACHED;
         }
     };
-    let (start, mut next_refresh) = (Instant::now(), PATIENCE);
+    let (start, mut next_refresh, mut stopped) = (Instant::now(), PATIENCE, None);
     loop {
         match receiver.recv_timeout(GLANCE) {
             Ok(status) => {
@@ -39,7 +41,12 @@ pub fn run(budget: &Budget, console: &Console, command: impl FnOnce() -> u8 + Se
             Err(RecvTimeoutError::Timeout) => {}
         }
         if let Some(limit) = budget.check().err().or_else(|| budget.is_process_too_large().then_some(Limit::Memory)) {
-            output::exit_unless_committed(LIMIT_REACHED, || console.fail(&[progress::limit_reached(&limit, budget)]));
+            budget.stop(limit.clone());
+            if !console.has_open_questions() || stopped.get_or_insert_with(Instant::now).elapsed() >= GRACE {
+                output::exit_unless_committed(LIMIT_REACHED, || {
+                    console.fail(&[progress::limit_reached(&limit, budget)])
+                });
+            }
         }
         if start.elapsed() >= PATIENCE {
             console.show_previews();

@@ -75,6 +75,8 @@ pub struct Budget {
     memory: Option<usize>,
     cancellation: Cancellation,
     free_memory: Arc<OnceLock<usize>>,
+    /// A limit that was seen from outside the work.
+    reached: Arc<OnceLock<Limit>>,
     progress: Arc<Mutex<Progress>>,
     /// Where one of several attempts keeps its progress, while that is hidden.
     aside: Option<Arc<Mutex<Progress>>>,
@@ -153,9 +155,16 @@ impl Budget {
         if !is_slight && bytes > self.memory() { Err(Limit::Memory) } else { self.check() }
     }
 
+    /// Has all work under this budget and its clones end with a limit.
+    pub fn stop(&self, limit: Limit) {
+        let _ = self.reached.set(limit);
+    }
+
     /// Stops work that is cancelled or out of time. It costs one look at the clock.
     pub fn check(&self) -> Limited<()> {
-        if self.cancellation.is_cancelled() {
+        if let Some(limit) = self.reached.get() {
+            Err(limit.clone())
+        } else if self.cancellation.is_cancelled() {
             Err(Limit::Cancelled)
         } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             Err(Limit::Time)

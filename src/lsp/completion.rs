@@ -13,7 +13,7 @@ const INNER_KEYWORDS: [&str; 21] = [
     "and", "bool", "case", "def", "disables", "div", "do", "elif", "else", "false", "goto", "if", "int", "mod", "needs",
     "not", "or", "return", "switch", "true", "when",
 ];
-const OF_MODEL: [&str; 5] = ["mode", "mode:each", "nonblocking", "requirement:reachable", "doc"];
+const OF_MODEL: [&str; 7] = ["mode", "mode:each", "nonblocking", "fault", "allow", "requirement:reachable", "doc"];
 const OF_DECLARATION: [&str; 4] = ["doc", "mode", "mode:each", "requirement:reachable"];
 
 /// The annotation whose arguments the cursor is in.

@@ -126,8 +126,10 @@ fn work(orders: &Receiver<Order>, news: &Sender<News>) {
             Order::Solve(job) if !job.cancellation.is_cancelled() => {
                 thread::sleep(PAUSE);
                 let tell = |results: &Results| _ = news.send(News::Results(job.model.clone(), results.clone()));
-                let solve =
-                    || (!job.cancellation.is_cancelled()).then(|| solving::solve(&job.model, budget(&job), tell));
+                let solve = || {
+                    (!job.cancellation.is_cancelled())
+                        .then(|| solving::solve(&job.model, &job.settings.allowed, budget(&job), tell))
+                };
                 let solved =
                     catch_unwind(AssertUnwindSafe(solve)).inspect_err(|_| tell(&Results::none("an internal error")));
                 kept.extend(solved.ok().flatten().flatten().map(|solved| (job, solved)));

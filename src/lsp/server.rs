@@ -191,13 +191,14 @@ impl<'a> Server<'a> {
             let (results, own) = (self.live.results(model), &model.analysis.diagnostics);
             let is_explained = own.iter().any(|it| it.code == Code::NoMarkedLocation);
             let is_new = |it: &&Diagnostic| {
-                !(settings.allowed.contains(&it.code) || is_explained && it.code == Code::NoMarkedState)
+                !(settings.allowed.contains(&it.code)
+                    || model.analysis.model.allowed.contains(&it.code)
+                    || is_explained && it.code == Code::NoMarkedState)
             };
-            publish::add(
-                &mut shown,
-                model,
-                own.iter().chain(results.iter().flat_map(|it| &it.findings).filter(is_new)),
-            );
+            let found = || results.iter().flat_map(|it| &it.findings);
+            // A doubt from reading comes back as an error, once there is a supervisor for it to stop.
+            let own = own.iter().filter(|it| !it.code.stops_success() || found().all(|other| other.code != it.code));
+            publish::add(&mut shown, model, own.chain(found().filter(is_new)));
             let is_home = |uri| self.workspace.find(uri).filter(|(home, _)| std::sync::Arc::ptr_eq(home, model));
             for (document, (_, file)) in documents.values().filter_map(|it| Some((it, is_home(&it.uri)?))) {
                 let summary = results.map_or("Solving…", |results| &results.summary).to_owned();

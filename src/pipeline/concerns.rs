@@ -13,6 +13,15 @@ use crate::symbolic::Symbolic;
 use crate::synthesis::{NoTarget, Problem, irreducible};
 use crate::system::{Doubt, Influence, Purpose, Rule, System, Usage, plant_alone};
 
+/// An objective with a smaller marking, to go with ordinary nonblocking.
+pub struct Remedy {
+    pub objective: Objective,
+    /// The events that are lost if only what is never marked is left out of the marking.
+    pub plain_loss: Vec<EventId>,
+    /// Whether the objective leaves out more than that, so as to lose nothing.
+    pub is_weaker: bool,
+}
+
 pub enum Concern {
     /// With the places of conditions that no valid state meets together.
     NoInitialState(Vec<Span>),
@@ -22,7 +31,7 @@ pub enum Concern {
     IdleEvent(EventId),
     /// The task with this index applies to no state that the plant can reach by itself.
     EmptyObjective(usize),
-    NoTarget(usize, NoTarget),
+    NoTarget(usize, NoTarget, Option<Box<Remedy>>),
     /// No marked state can be reached from `state`, although all objectives hold.
     Blocking {
         start: State,
@@ -95,7 +104,8 @@ pub fn no_initial_state(system: &Arc<System>, budget: &Budget) -> Limited<Concer
 /// The objectives without a target, and the predicates that fail in a reachable state.
 pub fn about_states<S: Space>(problem: &mut Problem<S>, reachable: &S::Set) -> Limited<Vec<Concern>> {
     let mut concerns = failing_predicates(problem, reachable, |usage| usage != Usage::Initial)?;
-    concerns.extend(problem.without_target(reachable)?.into_iter().map(|(task, lack)| Concern::NoTarget(task, lack)));
+    concerns
+        .extend(problem.without_target(reachable)?.into_iter().map(|(task, lack)| Concern::NoTarget(task, lack, None)));
     Ok(concerns)
 }
 

@@ -99,10 +99,10 @@ impl Baseline {
         (0..self.objectives.len()).filter(|&task| !self.objectives[task].each.is_empty()).collect()
     }
 
-    /// Each fault of a family that the model can reach. The baseline must not be empty.
-    pub fn cells(&mut self, task: usize) -> Limited<Vec<Cell>> {
+    /// Adds each fault of a family that the model can reach, as far as the budget goes. The baseline must not be empty.
+    pub fn cells(&mut self, task: usize, cells: &mut Vec<Cell>) -> Limited<()> {
         let never = self.enter("single faults")?;
-        ask!(&mut self.solved.solution, |it| Trial::new(it, task, &never).cells())
+        ask!(&mut self.solved.solution, |it| Trial::new(it, task, &never).cells(cells))
     }
 
     pub fn tolerance(&mut self, task: usize) -> Limited<Tolerance> {
@@ -204,12 +204,12 @@ impl<'a, S: Space> Trial<'a, S> {
         Ok(Cost { states: problem.space.count(states)?, lost_events })
     }
 
-    fn cells(mut self) -> Limited<Vec<Cell>> {
+    fn cells(mut self, cells: &mut Vec<Cell>) -> Limited<()> {
         let (states, problem) = (self.baseline.states.clone(), &mut self.baseline.problem);
         let (explored, sound) = (problem.explored()?, problem.with_at_most(&self.members, 0)?);
         let single = problem.with_at_most(&self.members, 1)?;
         // One search tells all the free faults from the others.
-        let (failing, mut cells) = (self.failing(single.clone(), &states)?, Vec::new());
+        let failing = self.failing(single.clone(), &states)?;
         for fallible in self.members.clone() {
             let (member, problem) = (fallible.member, &mut self.baseline.problem);
             let healthy = problem.space.filter_values(&explored, &fallible.healthy())?;
@@ -225,7 +225,7 @@ impl<'a, S: Space> Trial<'a, S> {
                 cells.push(Cell { task: self.task, fault: (member, value), cost });
             }
         }
-        Ok(cells)
+        Ok(())
     }
 
     /// More faults never gain an event, so it looks at all of them, and then halves the range that is left.

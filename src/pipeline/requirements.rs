@@ -106,6 +106,7 @@ impl Review {
         let (mut plain, mut idle) = (Vec::new(), Vec::new());
         for rule in self.requirements.clone() {
             if let Some((label, sources)) = self.plainly_needed(rule)? {
+                found.insert(rule, Necessity::Needed(None, Harm::Step(label)));
                 plain.push((rule, label, sources));
             } else if self.is_idle(rule)? {
                 idle.push(rule);

@@ -27,6 +27,11 @@ pub enum Failure {
 }
 
 impl Failure {
+    /// Whether it casts doubt on what was found before it.
+    pub fn is_internal(&self) -> bool {
+        matches!(self, Failure::Limit(Limit::Internal(_)))
+    }
+
     /// Keeps a command from writing a model, or from saying that all holds, on a guess. `warnings` are those not allowed.
     pub fn at_doubts(warnings: impl IntoIterator<Item = Diagnostic>) -> Result<(), Failure> {
         let doubts = warnings.into_iter().filter(|warning| warning.code.stops_success());

@@ -8,24 +8,29 @@ use rustc_hash::FxHashMap;
 
 use super::engine::ask;
 use super::settings::{Failure, Settings};
-use super::solved::{Intent, Solved};
+use super::solved::Solved;
 use super::supervision::Supervision;
 use crate::limits::{Limit, Limited};
 use crate::model::{EventId, Kind, Label, Model, VariableId};
 use crate::space::{Space, State};
 use crate::synthesis::{Chain, Solution, Trace};
-use crate::system::{Gate, Rule};
+use crate::system::{Gate, Purpose, Rule};
 
 /// More outcomes of one step cannot be told apart by their number.
 const MAX_OUTCOMES: usize = 1000;
 
-pub struct Simulation {
-    pub solved: Solved,
+/// Where a simulation is. Several can share a solved model.
+pub struct Walk {
     /// Whether it runs under the maximally permissive supervisor, and not under given ones.
     pub is_synthesized: bool,
     pub run: Trace,
     /// The runs before each command that changed it. Only a new start needs more than their length.
     history: Vec<(usize, Option<Trace>)>,
+}
+
+pub struct Simulation<'a> {
+    pub solved: &'a mut Solved,
+    pub walk: &'a mut Walk,
 }
 
 /// Why an event cannot happen, or an input cannot get a value.
@@ -46,30 +51,36 @@ pub enum Settling {
     Cycle(Trace),
 }
 
-impl Simulation {
-    /// The solved model itself if it has no initial state to start in.
-    pub fn new(
-        model: &Arc<Model>,
-        supervision: &Supervision,
-        unsupervised: bool,
-        settings: &Settings,
-    ) -> Result<Result<Self, Box<Solved>>, Failure> {
-        let is_synthesized = supervision.synthesizes(model) && !unsupervised;
-        let mut solved = match is_synthesized {
-            true => Solved::new(model, settings, Intent::Ask)?,
-            false => {
-                supervision.require_behaviour(model)?;
-                Solved::as_given(model, &supervision.close(model)?.model, settings)?
-            }
-        };
-        Ok(match ask!(&mut solved.solution, |solution| start(solution, &[]))? {
-            Some(start) => Ok(Self { solved, is_synthesized, run: Trace::at(start), history: Vec::new() }),
-            None => Err(solved.into()),
-        })
+impl Solved {
+    /// A model under given supervisors, or none, to step through.
+    pub fn under(model: &Arc<Model>, supervision: &Supervision, settings: &Settings) -> Result<Self, Failure> {
+        supervision.require_behaviour(model)?;
+        Solved::as_given(model, &supervision.close(model)?.model, settings)
     }
 
+    /// `None` if there is no initial state to start in.
+    pub fn walk(&mut self) -> Limited<Option<Walk>> {
+        let (start, is_synthesized) =
+            (ask!(&mut self.solution, |solution| start(solution, &[]))?, self.system.purpose == Purpose::Synthesis);
+        Ok(start.map(|start| Walk { is_synthesized, run: Trace::at(start), history: Vec::new() }))
+    }
+}
+
+impl Walk {
+    /// Undoes the last command that changed the run. Says whether there was one.
+    pub fn back(&mut self) -> bool {
+        match self.history.pop() {
+            Some((_, Some(run))) => self.run = run,
+            Some((steps, None)) => self.run.steps.truncate(steps),
+            None => return false,
+        }
+        true
+    }
+}
+
+impl Simulation<'_> {
     pub fn state(&self) -> &State {
-        self.run.end()
+        self.walk.run.end()
     }
 
     pub fn initial_states(&mut self) -> Limited<BigUint> {
@@ -89,13 +100,13 @@ impl Simulation {
         let Some(start) = ask!(&mut self.solved.solution, |solution| start(solution, values))? else {
             return Ok(false);
         };
-        self.history.push((0, Some(std::mem::replace(&mut self.run, Trace::at(start)))));
+        self.walk.history.push((0, Some(std::mem::replace(&mut self.walk.run, Trace::at(start)))));
         Ok(true)
     }
 
     /// The states that an event can lead to, in order.
     pub fn outcomes(&mut self, event: EventId) -> Limited<Vec<State>> {
-        outcomes(&mut self.solved, self.run.end(), event)
+        outcomes(self.solved, self.walk.run.end(), event)
     }
 
     /// The state with another value of an input, if the plant has that.
@@ -108,18 +119,8 @@ impl Simulation {
 
     /// Takes a step that [`Self::outcomes`] or [`Self::with_input`] gave.
     pub fn take(&mut self, label: Label, state: State) {
-        self.history.push((self.run.steps.len(), None));
-        self.run.steps.push((label, state));
-    }
-
-    /// Undoes the last command that changed the run. Says whether there was one.
-    pub fn back(&mut self) -> bool {
-        match self.history.pop() {
-            Some((_, Some(run))) => self.run = run,
-            Some((steps, None)) => self.run.steps.truncate(steps),
-            None => return false,
-        }
-        true
+        self.walk.history.push((self.walk.run.steps.len(), None));
+        self.walk.run.steps.push((label, state));
     }
 
     /// The events that can happen, in the order of the model.
@@ -145,29 +146,29 @@ impl Simulation {
                 }));
             }
             for &event in &commands {
-                if let Some(state) = outcomes(&mut self.solved, way.end(), event)?.into_iter().next() {
+                if let Some(state) = outcomes(self.solved, way.end(), event)?.into_iter().next() {
                     way.steps.push((Label::Event(event), state));
                     continue 'steps;
                 }
             }
             let count = way.steps.len();
-            self.history.push((self.run.steps.len(), None));
-            self.run.steps.extend(way.steps);
+            self.walk.history.push((self.walk.run.steps.len(), None));
+            self.walk.run.steps.extend(way.steps);
             return Ok(Settling::AtRest(count));
         }
     }
 
     /// The tasks that the state lies in, of those that are more than ordinary nonblocking.
     pub fn modes(&mut self) -> Limited<Vec<usize>> {
-        let state = self.run.end();
+        let state = self.walk.run.end();
         ask!(&mut self.solved.solution, |solution| solution.problem.modes_of(state))
     }
 
     /// The requirements that the steps from this index on have broken. They only watch given supervisors.
     pub fn broken(&self, first: usize) -> IndexSet<Rule> {
-        let (system, steps, mut broken) = (&self.solved.system, &self.run.steps, IndexSet::new());
-        for (index, (label, after)) in steps.iter().enumerate().skip(first).filter(|_| !self.is_synthesized) {
-            let before = index.checked_sub(1).map_or(&self.run.start, |index| &steps[index].1);
+        let (system, steps, mut broken) = (&self.solved.system, &self.walk.run.steps, IndexSet::new());
+        for (index, (label, after)) in steps.iter().enumerate().skip(first).filter(|_| !self.walk.is_synthesized) {
+            let before = index.checked_sub(1).map_or(&self.walk.run.start, |index| &steps[index].1);
             let met = system.hazards.iter().filter(|hazard| match hazard.event {
                 None => system.holds(hazard.states, after),
                 Some(event) => *label == Label::Event(event) && system.holds(hazard.states, before),
@@ -180,13 +181,13 @@ impl Simulation {
     pub fn broken_at_start(&self) -> IndexSet<Rule> {
         let system = &self.solved.system;
         let of_states = system.hazards.iter().filter(|hazard| hazard.event.is_none());
-        of_states.filter(|hazard| system.holds(hazard.states, &self.run.start)).map(|hazard| hazard.rule).collect()
+        of_states.filter(|hazard| system.holds(hazard.states, &self.walk.run.start)).map(|hazard| hazard.rule).collect()
     }
 
     /// Why a label has no step. For an input, `target` is the state that was asked for.
     pub fn refusal(&mut self, label: Label, target: Option<&State>) -> Limited<Refusal> {
-        let (model, system, state) = (self.solved.model.clone(), self.solved.system.clone(), self.run.end());
-        let restricts = |gate: &&Gate| self.is_synthesized || gate.rule.kind(&model) != Some(Kind::Requirement);
+        let (model, system, state) = (self.solved.model.clone(), self.solved.system.clone(), self.walk.run.end());
+        let restricts = |gate: &&Gate| self.walk.is_synthesized || gate.rule.kind(&model) != Some(Kind::Requirement);
         let gates = label.event().into_iter().flat_map(|event| system.gates_of(event)).filter(restricts);
         let gates = Vec::from_iter(gates.filter(|gate| !system.holds(gate.allows, state)).cloned());
         let mut refusal = Refusal { gates, invariant: None, chain: None };
@@ -196,7 +197,7 @@ impl Simulation {
             if target.is_none() {
                 beyond = problem.successors(label, &beyond, &problem.universe.clone())?;
             }
-            if self.is_synthesized {
+            if self.walk.is_synthesized {
                 refusal.chain = solution.chain(&beyond)?;
             } else if let Some(state) = problem.space.pick(&beyond) {
                 let cuts = |rule: Rule| rule.kind(&model) == Some(Kind::Supervisor);

@@ -123,6 +123,7 @@ impl Solved {
             OnEngine::Symbolic(solution) => Some(guards(solution, &model, (&name, style), &mut summary)?),
             OnEngine::Explicit(solution) => automaton(solution, &model, (&name, style), &mut summary)?,
         };
+        self.advise(&mut concerns)?;
         Ok(Supervisor { summary, concerns, form })
     }
 }

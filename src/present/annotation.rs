@@ -5,20 +5,27 @@ use std::collections::BTreeSet;
 use super::names::Names;
 use crate::emit::cif::string_literal;
 use crate::model::{Expr, ExprId, Exprs, Label, Member, Objective, Universe};
-use crate::pipeline::{Cell, Tolerance};
+use crate::pipeline::{FaultReview, Tolerance};
 
 /// The objective for only the modes that are tolerated. If some single fault is not, those are the modes of the free ones.
-pub fn tolerating(names: Names, objective: &Objective, tolerance: &Tolerance, cells: &[Cell]) -> String {
-    let own = cells.iter().filter(|cell| cell.task == tolerance.task && tolerance.tolerates == 0);
+pub fn tolerating(names: Names, review: &FaultReview, tolerance: &Tolerance) -> String {
+    let objective = &review.declared[tolerance.task];
+    let own = review.cells.iter().filter(|cell| cell.task == tolerance.task && tolerance.tolerates == 0);
     let (free, costly): (Vec<_>, Vec<_>) = own.partition(|cell| cell.cost.is_none());
     let faults = if free.is_empty() { tolerance.shown() } else { tolerance.reachable.min(1) };
     let excluded = costly.iter().filter(|_| faults > 0).map(|cell| names.comparison(cell.fault.0, cell.fault.1, false));
+    let bounded = Objective { faults: Some(faults as u32), ..objective.clone() };
+    annotation(names, &bounded, Vec::from_iter(excluded).join(" and "))
+}
 
+/// `narrower` is a predicate that narrows the objective's `within`, or empty.
+pub fn annotation(names: Names, objective: &Objective, narrower: String) -> String {
     let is_placed =
         objective.declarations.first().is_some_and(|&span| names.sources.short_place(span) == objective.name);
-    let mut fields = vec![("name", string_literal(if is_placed { "faults" } else { &objective.name }))];
+    let name = if is_placed { objective.faults.map(|_| "faults") } else { Some(&*objective.name) };
+    let mut fields = Vec::from_iter(name.map(|name| ("name", string_literal(name))));
     let given = |predicate| (predicate != Exprs::TRUE).then(|| names.expr(predicate));
-    let within = match (given(objective.within), Vec::from_iter(excluded).join(" and ")) {
+    let within = match (given(objective.within), narrower) {
         (within, excluded) if excluded.is_empty() => within,
         (None, excluded) => Some(excluded),
         (Some(within), excluded) => Some(format!("({within}) and {excluded}")),
@@ -37,7 +44,8 @@ pub fn tolerating(names: Names, objective: &Objective, tolerance: &Tolerance, ce
             ));
         }
     }
-    fields.extend([("each", members(names, &objective.each)), ("faults", faults.to_string())]);
+    fields.extend((!objective.each.is_empty()).then(|| ("each", members(names, &objective.each))));
+    fields.extend(objective.faults.map(|faults| ("faults", faults.to_string())));
     if let Some(labels) = &objective.events {
         let member = |label: &Label| match *label {
             Label::Event(event) => Member::Event(event),

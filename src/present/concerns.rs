@@ -1,14 +1,15 @@
 //! What is valid but probably not meant, as warnings.
 
+use super::annotation::annotation;
 use super::names::{Names, Valuation, target_word, valuation_text};
 use super::text::MAX_ITEMS;
 use super::wording::{abridged, counted};
-use crate::model::{AutomatonId, ComponentId, Exprs, Form, Kind, ROOT};
-use crate::pipeline::{Concern, Demand};
+use crate::model::{AutomatonId, ComponentId, Exprs, Form, Kind};
+use crate::pipeline::{Concern, Demand, Remedy};
 use crate::sorting::Sort;
 use crate::source::{Code, Diagnostic};
 use crate::space::State;
-use crate::synthesis::{NoTarget, Selection};
+use crate::synthesis::NoTarget;
 use crate::system::{Doubt, Rule, Usage};
 
 impl Names<'_> {
@@ -48,7 +49,7 @@ impl Names<'_> {
             &Concern::EmptyObjective(task) => self
                 .about_task(Code::EmptyObjective, task, "applies to no state that the plant can reach, so it guarantees nothing")
                 .help("all declarations of one mode must hold together, and so must `from` and `within`; see whether they exclude each other"),
-            Concern::NoTarget(task, NoTarget { unmarked, modes }) => self.no_target(*task, unmarked, modes.as_ref()),
+            Concern::NoTarget(task, lack, remedy) => self.no_target(*task, lack, remedy.as_deref()),
             Concern::Blocking { start, state } => self.blocking(start, state),
             Concern::FailingPredicate(Doubt { span, usage, predicate, .. }, state) => {
                 let (what, effect) = match usage {
@@ -137,28 +138,41 @@ impl Names<'_> {
         automaton.is_some_and(|it| it.locations.iter().all(|location| location.marked == Exprs::FALSE))
     }
 
-    fn no_target(self, task: usize, unmarked: &[ComponentId], modes: Option<&Selection>) -> Diagnostic {
-        let objective = self.objective(task);
-        let which = modes.map(|modes| format!(" where {}", self.selection(modes))).unwrap_or_default();
-        let warning =
-            self.about_task(Code::NoTarget, task, &format!("has no reachable {} state{which}", target_word(objective)));
+    fn no_target(self, task: usize, NoTarget { unmarked, modes }: &NoTarget, remedy: Option<&Remedy>) -> Diagnostic {
+        let which = modes.as_ref().map(|modes| format!(" where {}", self.selection(modes))).unwrap_or_default();
+        let what = format!("has no reachable {} state{which}", target_word(self.objective(task)));
         let named = |wanted: bool| {
-            let components = unmarked.iter().filter(|&&it| it != ROOT && self.has_no_marked_location(it) == wanted);
-            Vec::from_iter(components.map(|&component| self.component(component)))
+            let components = unmarked.iter().filter(|&&it| self.has_no_marked_location(it) == wanted);
+            abridged(&Vec::from_iter(components.map(|&component| self.component(component))), MAX_ITEMS)
         };
-        let field = if objective.each.is_empty() { "within" } else { "each" };
-        warning.help(match (&named(true)[..], &named(false)[..]) {
-            ([], []) => {
+        self.about_task(Code::NoTarget, task, &what).help(match (&*named(true), &*named(false), remedy) {
+            ("", "", _) => {
                 "a supervisor has to avoid all of it; `@@nonblocking` can give it a `goal` or a `marking` of its own"
                     .into()
             }
-            ([], names) => format!(
-                "never marked in it: {}; leave that out with `@@nonblocking({field}: …, marking: \"*, -{}\")`\n\
-                 for a held button, put only the actuators in `marking`, and add `events: \"controllable\"`",
-                names.join(", "),
-                names.join(", -")
-            ),
-            (names, _) => format!("mark a location of {}, with `marked;`", abridged(names, MAX_ITEMS)),
+            ("", names, Some(remedy)) => format!("never marked in it: {names}\n{}", self.remedy(remedy)),
+            ("", names, None) => {
+                format!("never marked in it: {names}; an objective can leave that out with its field `marking`")
+            }
+            (names, ..) => format!("mark a location of {names}, with `marked;`"),
         })
+    }
+
+    /// Ends with the lines to paste.
+    fn remedy(self, Remedy { objective, plain_loss, is_weaker }: &Remedy) -> String {
+        let lost = format!("{} could never happen", abridged(&self.events(plain_loss), 3));
+        let advice = match (plain_loss.is_empty(), is_weaker) {
+            (true, false) => "to leave that out of the marking, which loses no event, declare this instead:".to_owned(),
+            (false, false) => {
+                format!(
+                    "declare this instead to leave that out of the marking; then {lost}, and `cifmodal explain` says why:"
+                )
+            }
+            (_, true) => format!(
+                "if only that is left out of the marking, {}; this asks for as much as costs nothing, so declare it instead:",
+                if plain_loss.is_empty() { "no supervisor would exist" } else { &lost }
+            ),
+        };
+        format!("{advice}\n{}\n@@nonblocking", annotation(self, objective, String::new()))
     }
 }

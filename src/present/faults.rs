@@ -9,8 +9,8 @@ use super::chain::{Example, Reason};
 use super::names::Names;
 use super::text::{MAX_ITEMS, Text};
 use super::wording::{abridged, counted};
-use crate::model::{EventId, Objective};
-use crate::pipeline::{Cell, Cost, Loss, Tolerance};
+use crate::model::EventId;
+use crate::pipeline::{Cell, Cost, FaultReview, Loss, Tolerance};
 use crate::synthesis::{CutSets, Fault};
 
 /// Wider headings give way to numbers, and a list of what those stand for.
@@ -135,13 +135,8 @@ impl Names<'_> {
     }
 }
 
-pub fn fields(
-    names: Names,
-    baseline: &BigUint,
-    cells: &[Cell],
-    families: &[Tolerance],
-    declared: &[Objective],
-) -> Fields {
+pub fn fields(names: Names, review: &FaultReview) -> Fields {
+    let FaultReview { states: baseline, cells, tolerances: families, .. } = review;
     let lost = |cost: Option<&Cost>| cost.map(|cost| names.events(&cost.lost_events)).unwrap_or_default();
     let lines = cells.iter().map(|Cell { task, fault, cost }| CellFields {
         objective: names.objective(*task).name.clone(),
@@ -162,17 +157,17 @@ pub fn fields(
         minimal_faults: family.failing.as_ref().map(|sets| names.cut_set_fields(sets)),
         example: if let Some(Loss::Step(cut)) = &family.why { Some(names.example(cut)) } else { None },
         reason: if let Some(Loss::Everything(chain)) = &family.why { Some(names.reason(chain)) } else { None },
-        annotation: tolerating(names, &declared[family.task], family, cells),
+        annotation: tolerating(names, review, family),
     });
     Fields { result: "supervisor", states: baseline.to_string(), cells: lines.collect(), families: families.collect() }
 }
 
-/// One row for each fault, and one column for each of the `families`.
-pub fn table(names: Names, baseline: &BigUint, families: &[usize], cells: &[Cell]) -> String {
+/// One row for each fault, and one column for each family.
+pub fn table(names: Names, FaultReview { states: baseline, families, cells, tabulated, .. }: &FaultReview) -> String {
     let mut text = Text::default();
     text.line(0, format!("If no fault has to be tolerated, the supervisor reaches {}.", counted(baseline, "state")));
     if cells.is_empty() {
-        text.line(0, "The model reaches no fault.");
+        text.line(0, if *tabulated == families.len() { "The model reaches no fault." } else { "" });
         return text.to_string();
     }
     text.line(
@@ -189,7 +184,9 @@ pub fn table(names: Names, baseline: &BigUint, families: &[usize], cells: &[Cell
     }
     let mut rows = IndexMap::new();
     for cell in cells {
-        let row = rows.entry(names.cut_set(&[cell.fault])).or_insert_with(|| vec!["-"; families.len()]);
+        let row = rows.entry(names.cut_set(&[cell.fault])).or_insert_with(|| {
+            Vec::from_iter((0..families.len()).map(|index| if index < *tabulated { "-" } else { "?" }))
+        });
         row[families.partition_point(|&task| task < cell.task)] = verdict(cell.cost.as_ref());
     }
     let width = rows.keys().map(|fault| fault.chars().count()).max().unwrap_or(0).max("fault".len());
@@ -260,7 +257,8 @@ pub fn family(names: Names, baseline: &BigUint, tolerance: &Tolerance) -> String
 }
 
 /// It starts with an empty line.
-pub fn annotations(names: Names, cells: &[Cell], families: &[Tolerance], declared: &[Objective]) -> String {
+pub fn annotations(names: Names, review: &FaultReview) -> String {
+    let families = &review.tolerances;
     let mut text = Text::default();
     text.paragraph(match families.len() {
         1 => "To declare just what is tolerated, put this at the top of the file, in place of the family:",
@@ -269,6 +267,15 @@ pub fn annotations(names: Names, cells: &[Cell], families: &[Tolerance], declare
               found with the others free of faults, so together they may cost more:"
         }
     });
-    families.iter().for_each(|family| text.verbatim(tolerating(names, &declared[family.task], family, cells)));
+    families.iter().for_each(|family| text.verbatim(tolerating(names, review, family)));
     text.to_string()
+}
+
+/// The questions that a limit left open.
+pub fn unanswered(names: Names, review: &FaultReview) -> Vec<String> {
+    let costs = review.families[review.tabulated..]
+        .iter()
+        .map(|&task| format!("what the other faults of {} cost", names.task(task)));
+    let counts = review.families[review.tolerances.len()..].iter();
+    costs.chain(counts.map(|&task| format!("how many faults at once {} tolerates", names.task(task)))).collect()
 }

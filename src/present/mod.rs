@@ -6,6 +6,8 @@ pub mod chain;
 pub mod concerns;
 mod controller;
 pub mod drawing;
+pub mod editor;
+pub mod explained;
 pub mod explanation;
 pub mod explanation_json;
 pub mod faults;

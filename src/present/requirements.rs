@@ -8,7 +8,7 @@ use super::names::{Names, Part};
 use super::runs::Story;
 use super::text::{MAX_ITEMS, Text};
 use super::wording::{abridged, counted};
-use crate::pipeline::{Demand, Harm, Necessity, Redundancy};
+use crate::pipeline::{Demand, Harm, Necessity, Redundancy, RequirementReview};
 use crate::sorting::Sort;
 use crate::synthesis::Trace;
 use crate::system::Rule;
@@ -39,15 +39,20 @@ impl Names<'_> {
     /// What a requirement prevents, or why it makes no difference.
     pub fn necessity(self, necessity: &Necessity) -> String {
         match necessity {
+            Necessity::Needed(None, Harm::Step(label)) => {
+                format!("without it, {} could happen where it forbids that", self.label(*label))
+            }
             Necessity::Needed(run, Harm::Step(label)) => {
                 let before =
                     run.as_ref().map(|run| Trace { steps: run.steps[..run.steps.len() - 1].to_vec(), ..run.clone() });
                 format!("without it, {} could happen {}", self.label(*label), self.when(before.as_ref()))
             }
-            Necessity::Needed(run, Harm::State) => format!("without it, it would be false {}", self.when(run.as_ref())),
+            Necessity::Needed(run, Harm::State) => {
+                format!("without it, the system could violate it {}", self.when(run.as_ref()))
+            }
             Necessity::Needed(run, Harm::Later) => {
                 format!(
-                    "without it, the supervisor would allow the state {}, which it now has to avoid",
+                    "without it, the supervisor would allow the state {}, from which a violation can follow",
                     self.when(run.as_ref())
                 )
             }
@@ -108,4 +113,14 @@ pub fn conclusion(verdicts: &BTreeMap<Rule, Necessity>) -> String {
     let (all, needed) = (counted(verdicts.len(), "requirement"), verdicts.len() - redundant);
     let advice = "\nEach verdict is for leaving out just that one. Two may imply each other, so drop one at a time, and ask again.";
     format!("{all}: {needed} needed, {redundant} redundant.{}", if redundant > 1 { advice } else { "" })
+}
+
+/// The requirements that a limit left without a verdict.
+pub fn unanswered(names: Names, review: &RequirementReview) -> Vec<String> {
+    review
+        .requirements
+        .iter()
+        .filter(|rule| !review.verdicts.contains_key(rule))
+        .map(|&rule| names.cite_rule(rule))
+        .collect()
 }

@@ -46,6 +46,7 @@ impl Purpose {
 
 #[derive(Clone, Debug)]
 pub struct System {
+    pub purpose: Purpose,
     /// Extends the model's expressions, so their ids stay valid.
     pub exprs: Exprs,
     pub types: IndexVec<VariableId, Type>,
@@ -215,6 +216,7 @@ impl<'a> Builder<'a> {
             ranges.iter_enumerated().map(|(id, &range)| exprs.add(Expr::Variable(id, range))).collect();
         let sort_keys = reads.iter().flat_map(|&read| predicates::digits(&mut exprs, read)).collect();
         let system = System {
+            purpose,
             exprs,
             types: model.variables.iter().map(|variable| variable.ty).collect(),
             ranges,

@@ -83,14 +83,16 @@ const MODELS = [
   ),
 ];
 
-test("no label overlaps, and nothing scrolls sideways at 390 px", async () => {
+test("no label overlaps, and at 375 px all text can be read and the page does not scroll sideways", async () => {
   let drawn = 0;
   for (const model of MODELS) {
-    await open(model, 390);
+    await open(model, 375);
     await unfold();
     assert.deepEqual(await page.evaluate(collisions), [], model);
-    const tooWide = await page.$$eval("html, .canvas", (all) => all.filter((it) => it.scrollWidth > it.clientWidth).length);
+    const tooWide = await page.$$eval("html", (all) => all.filter((it) => it.scrollWidth > it.clientWidth).length);
     assert.equal(tooWide, 0, model);
+    const scales = await page.$$eval("svg.drawing", (all) => all.map((it) => it.getBoundingClientRect().width / it.viewBox.baseVal.width));
+    assert(scales.every((scale) => scale > 0.8), model);
     drawn += Math.min(1, (await shown("svg.drawing")).length);
   }
   assert(drawn >= MODELS.length - 2, `${drawn} of ${MODELS.length} have a drawing`);
@@ -111,7 +113,16 @@ test("all text is on the paper, also what is folded or filtered out on the scree
     const pdf = join(scratch, "report.pdf");
     await page.pdf({ path: pdf, preferCSSPageSize: true });
     // A line may break anywhere, and a page within a row. So this counts each letter, and text outside a page is lost.
-    const printed = execFileSync("pdftotext", ["-raw", pdf, "-"], { encoding: "utf8" }).normalize("NFKC");
+    const pages = execFileSync("pdftotext", ["-raw", pdf, "-"], { encoding: "utf8" }).normalize("NFKC").split("\f").slice(0, -1);
+    const title = await page.title();
+    const printed = pages
+      .map((text, index) => {
+        const number = `Page ${index + 1} of ${pages.length}`;
+        assert(text.includes(number) && text.includes(title), `${number} of ${model}`);
+        return text.replace(number, "").replace(title, "");
+      })
+      .join("");
+    assert.match(pages.at(-1) ?? "", /Signature\s+I have reviewed[^]*Reviewed by/);
     const expected = await page.evaluate(() => {
       document.querySelectorAll(".controls, .digits").forEach((it) => it.remove());
       return document.body.textContent ?? "";

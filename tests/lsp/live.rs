@@ -9,15 +9,15 @@ fn each_edit_shows_its_effect_on_the_supervisor() {
     let mut editor = lock(Value::Null);
     editor.open("model.cif");
     // Both gates shut or the north one open, at three levels, and the south one open at two.
-    assert_eq!(editor.settle("model.cif"), "The supervised system has 8 states.");
-    assert_eq!(editor.shown("model.cif"), [("live 1:@@".into(), "The supervised system has 8 states.".into())]);
+    assert_eq!(editor.settle("model.cif"), "The controlled system has 8 states.");
+    assert_eq!(editor.shown("model.cif"), [("live 1:@@".into(), "The controlled system has 8 states.".into())]);
     let hover = editor.ask("hover", "model.cif", "South.|c_open needs")["contents"]["value"].to_string();
     for part in ["requirement South.c_open needs North.shut  // model.cif:5:13", "enabled in 2 states"] {
         assert!(hover.contains(part) && !hover.contains("North.c_open"), "{hover}");
     }
 
     editor.set("model.cif", &format!("{LOCK}requirement South.c_close needs false;"));
-    assert_eq!(editor.settle("model.cif"), "The supervised system has 6 states.");
+    assert_eq!(editor.settle("model.cif"), "The controlled system has 6 states.");
     let never =
         |event| (format!("never-happens 5:{event}"), format!("`South.{event}` can never happen under the supervisor"));
     assert_eq!(editor.shown("my parts.cif"), [never("c_open"), never("c_close")]);
@@ -56,6 +56,18 @@ fn hopeless_work_ends_at_the_budget_or_at_the_next_key() {
     std::thread::sleep(std::time::Duration::from_millis(300));
     assert!(editor.ask("hover", "model.cif", "edge |a")["contents"]["value"].to_string().contains("controllable a"));
     editor.set("model.cif", LOCK);
-    assert_eq!(editor.settle("model.cif"), "The supervised system has 8 states.");
+    assert_eq!(editor.settle("model.cif"), "The controlled system has 8 states.");
+    editor.quit();
+}
+
+#[test]
+fn a_doubt_is_an_error_unless_the_model_allows_it() {
+    let mut editor = lock(Value::Null);
+    let model = "@@mode(never: false) plant P: location: initial; marked; end";
+    editor.set("model.cif", model);
+    assert!(editor.settle("model.cif").contains("No supervisor would be written, because of `empty-objective`"));
+    assert!(editor.shown("model.cif").iter().any(|(_, message)| message.contains("@@allow(\"empty-objective\")")));
+    editor.set("model.cif", &format!("@@allow(\"empty-objective\") {model}"));
+    assert_eq!(editor.settle("model.cif"), "The controlled system has 1 state.");
     editor.quit();
 }

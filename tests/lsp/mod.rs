@@ -75,7 +75,7 @@ fn a_setting_names_the_main_file() {
     editor.settle("rule.cif");
     assert_eq!(editor.marks("rule.cif"), ["unknown-name 1:North.c_close", "unknown-name 1:Water.level"]);
     editor.notify("workspace/didChangeConfiguration", json!({ "settings": { "cifmodal": { "main": "model.cif" } } }));
-    assert_eq!(editor.settle("rule.cif"), "The supervised system has 7 states.");
+    assert_eq!(editor.settle("rule.cif"), "The controlled system has 7 states.");
     assert_eq!(editor.marks("rule.cif"), ["live 1:requirement"]);
 
     for (settings, complaint) in

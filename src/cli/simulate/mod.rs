@@ -17,7 +17,7 @@ use super::explain::why_empty;
 use super::status::Answer;
 use super::supervisors::Supervisors;
 use crate::lower::{Input, Loader};
-use crate::pipeline::{Failure, Settings, Simulation};
+use crate::pipeline::{Failure, Intent, Settings, Simulation, Solved};
 use crate::present::runs::Story;
 use crate::present::scenario::{HELP, without_comment};
 use crate::source::{Code, Diagnostic, Span};
@@ -48,19 +48,21 @@ struct Fields {
 pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Console) -> Result<Answer, Failure> {
     let model = console.load(&arguments.common.models, &settings.budget)?;
     let supervision = arguments.supervisors.load(&model, console, &settings.budget)?;
-    let mut simulation = match Simulation::new(&model, &supervision, arguments.unsupervised, settings)? {
-        Ok(simulation) => simulation,
-        Err(mut solved) if supervision.synthesizes(&model) && !arguments.unsupervised => {
-            return why_empty(&mut solved, console);
-        }
-        Err(_) => {
-            let error = Diagnostic::error("there is no initial state to start in");
-            return Err(error.help("look at the `initial` predicates and the state invariants").into());
-        }
+    let synthesizes = supervision.synthesizes(&model) && !arguments.unsupervised;
+    let mut solved = if synthesizes {
+        Solved::new(&model, settings, Intent::Ask)?
+    } else {
+        Solved::under(&model, &supervision, settings)?
     };
-    if simulation.is_synthesized {
-        console.warn_of_doubts(&mut simulation.solved)?;
+    let Some(mut walk) = solved.walk()? else {
+        let error = Diagnostic::error("there is no initial state to start in")
+            .help("look at the `initial` predicates and the state invariants");
+        return if synthesizes { why_empty(&mut solved, console) } else { Err(error.into()) };
+    };
+    if synthesizes {
+        console.warn_of_doubts(&mut solved)?;
     }
+    let simulation = Simulation { solved: &mut solved, walk: &mut walk };
     let loader = Loader { buffers: console.sources.buffers(), ..console.loader(&settings.budget) };
     let inputs = Vec::from_iter(arguments.common.models.iter().map(|path| Input::File(path)));
     loader.with_predicates(&inputs, |predicates| play(Session::new(simulation, predicates)?, arguments, console))?
@@ -75,7 +77,7 @@ fn play(mut session: Session, arguments: &Arguments, console: &mut Console) -> R
     let failure = follow(&mut session, arguments.unsupervised, console)?;
     let fields = || Fields {
         result: if failure.is_some() { "violated" } else { "holds" },
-        trace: session.names(console).story(&session.simulation.run),
+        trace: session.names(console).story(&session.simulation.walk.run),
         line: failure.as_ref().map(|&(line, _)| line),
         reason: failure.as_ref().map(|(_, reason)| reason.clone()),
     };

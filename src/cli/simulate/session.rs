@@ -24,8 +24,8 @@ pub enum Reply {
     Quit,
 }
 
-pub struct Session<'m> {
-    pub simulation: Simulation,
+pub struct Session<'s, 'm> {
+    pub simulation: Simulation<'s>,
     model: Arc<Model>,
     system: Arc<System>,
     starts: BigUint,
@@ -35,8 +35,8 @@ pub struct Session<'m> {
     commands: Vec<(String, bool)>,
 }
 
-impl<'m> Session<'m> {
-    pub fn new(mut simulation: Simulation, predicates: Predicates<'m>) -> Result<Self, Failure> {
+impl<'s, 'm> Session<'s, 'm> {
+    pub fn new(mut simulation: Simulation<'s>, predicates: Predicates<'m>) -> Result<Self, Failure> {
         Ok(Self {
             starts: simulation.initial_states()?,
             model: simulation.solved.model.clone(),
@@ -52,7 +52,7 @@ impl<'m> Session<'m> {
     }
 
     pub fn greeting(&self) -> String {
-        let under = match self.simulation.is_synthesized {
+        let under = match self.simulation.walk.is_synthesized {
             true => "Under the maximally permissive supervisor",
             false => "With the supervisors as given, if any, and requirements that only watch",
         };
@@ -84,7 +84,7 @@ impl<'m> Session<'m> {
     }
 
     fn reply(&mut self, command: Command, names: Names, console: &Console) -> Result<Reply, Failure> {
-        let (simulation, taken) = (&mut self.simulation, |it: &Simulation| it.run.steps.len());
+        let (simulation, taken) = (&mut self.simulation, |it: &Simulation| it.walk.run.steps.len());
         Ok(match command {
             Command::Take(event, choice) => self.take(event, choice, names)?,
             Command::Set(input, value) => match simulation.with_input(input, value)? {
@@ -111,7 +111,7 @@ impl<'m> Session<'m> {
             }
             Command::Enabled(filter) => Reply::Done(simulation::enabled(names, &simulation.enabled()?, filter)),
             Command::Why(event) => Reply::Done(self.why(event, names)?.1),
-            Command::Back if simulation.back() => {
+            Command::Back if simulation.walk.back() => {
                 while self.commands.pop().is_some_and(|(_, is_step)| !is_step) {}
                 Reply::Done(format!("Back after {}.", counted(taken(simulation), "step")))
             }
@@ -180,11 +180,11 @@ impl<'m> Session<'m> {
 
     /// The last steps between two texts, with what they break. Without steps, that is what the start breaks.
     pub fn after_steps(&self, count: usize, [before, after]: [&str; 2], names: Names) -> Reply {
-        let first = self.simulation.run.steps.len() - count;
+        let first = self.simulation.walk.run.steps.len() - count;
         let broken = if count == 0 { self.simulation.broken_at_start() } else { self.simulation.broken(first) };
         let breaches =
             String::from_iter(broken.iter().map(|&rule| format!("\n      this breaks {}", names.cite_rule(rule))));
-        let text = format!("{before}{}{breaches}{after}", simulation::steps(names, &self.simulation.run, first));
+        let text = format!("{before}{}{breaches}{after}", simulation::steps(names, &self.simulation.walk.run, first));
         if broken.is_empty() { Reply::Done(text) } else { Reply::Breaks(text) }
     }
 

@@ -12,6 +12,10 @@ const PADDING: Size = (9.0, 6.0);
 const BAND: f64 = 6.0;
 /// More slots take the layout seconds, and make no picture that anyone can follow.
 const MAX_SLOTS: usize = 700;
+/// More arrows side by side make a band in which no single one can be followed.
+const MAX_ABREAST: usize = 16;
+/// How far a drawing may shrink on a screen. Its letters are then 9 pixels.
+const LEAST_SCALE: f64 = 0.82;
 
 #[derive(Default)]
 pub struct Figure {
@@ -67,7 +71,7 @@ fn head(x: f64, y: f64, direction: f64) -> Markup {
 }
 
 impl Figure {
-    /// `None` if it is too large to lay out.
+    /// `None` if it is too large to lay out, or to follow.
     pub fn svg(&self, description: &str) -> Option<Svg> {
         let boxed = |place: &Place| {
             let (width, height) = extent(&place.lines);
@@ -87,9 +91,13 @@ impl Figure {
             &Vec::from_iter(self.arrows.iter().map(labelled)),
             MAX_SLOTS,
         )?;
+        let abreast = |row| layout.slots[self.boxes.len()..].iter().filter(|slot| slot.row == row).count();
+        if layout.slots.iter().any(|slot| abreast(slot.row) > MAX_ABREAST) {
+            return None;
+        }
         let (width, height) = (layout.size.0.ceil(), layout.size.1.ceil());
         let markup = html! {
-            svg.drawing role="img" aria-label=(description) viewBox=(format!("0 0 {width} {height}")) width=(width) height=(height) {
+            svg.drawing role="img" aria-label=(description) viewBox=(format!("0 0 {width} {height}")) width=(width) height=(height) style=(format!("--least: {:.0}px", width * LEAST_SCALE)) {
                 @for index in 0..self.arrows.len() { (self.arrow(&layout, index)) }
                 @for (place, slot) in self.boxes.iter().zip(&layout.slots) { (place.drawn(slot)) }
             }

@@ -34,7 +34,7 @@ pub struct Emptiness {
 }
 
 /// Something that a model asks of its supervisor.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Demand {
     Requirement(Rule),
     /// The task with this index.

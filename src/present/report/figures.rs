@@ -14,10 +14,8 @@ use crate::space::State;
 use crate::synthesis::{Chain, Ending};
 use crate::system::Rule;
 
-/// A drawing up to this size can be read on a sheet of A4. A larger one gets shorter texts, with a key.
-const COMFORTABLE: (f64, f64) = (1150.0, 1600.0);
-/// Even with the shortest texts, a larger one cannot.
-const LARGEST: (f64, f64) = (1700.0, 2600.0);
+/// A drawing up to this size fits a sheet of A4 with letters of over 6 points. A larger one gets shorter texts, with a key.
+const LARGEST: (f64, f64) = (900.0, 1180.0);
 const MAX_AUTOMATA: usize = 6;
 const MAX_LOCATIONS: usize = 40;
 /// The characters of a line in a box.
@@ -98,8 +96,7 @@ fn fitted(boxes: impl Fn(bool) -> Vec<Place>, steps: &Steps, description: &str) 
             Line { source, target, lines, is_controllable, is_removed: boxes[source].is_removed || boxes[target].is_removed }
         });
         let Svg { size, markup } = Figure { arrows: arrows.collect(), boxes }.svg(description)?;
-        let most = if is_last { LARGEST } else { COMFORTABLE };
-        (size.0 <= most.0 && size.1 <= most.1).then(|| (brevity, html! {
+        (size.0 <= LARGEST.0 && size.1 <= LARGEST.1).then(|| (brevity, html! {
             p.controls {
                 @for (factor, text) in [("1.5", "Zoom in"), ("0.667", "Zoom out"), ("0", "Fit")] { button type="button" data-zoom=(factor) { (text) } " " }
             }
@@ -203,7 +200,7 @@ pub fn scene(names: Names, scene: &Scene) -> Markup {
     html! {
         @for (&id, name) in scene.automata.iter().zip(&all).take(MAX_AUTOMATA) {
             h3 { (names.model.automata[id].kind.keyword()) " " code { (name) } }
-            @match automaton(names, id, &scene.state) { Some(picture) => figure { (picture) }, None => p { "This automaton is too large to draw." } }
+            @match automaton(names, id, &scene.state) { Some(picture) => (picture), None => p { "This automaton is too large to show." } }
         }
         @if all.len() > MAX_AUTOMATA { div { "Not drawn: " (codes(&all[MAX_AUTOMATA..])) } }
         (legend(&["initial", "marked", "highlighted", "controllable", "uncontrollable"], &[]))
@@ -239,6 +236,27 @@ fn automaton(names: Names, id: AutomatonId, state: &State) -> Option<Markup> {
         is_highlighted: state[model.automata[id].pointer] == at as i64,
         ..Place::default()
     };
-    fitted(|_| locations.iter().enumerate().map(place).collect(), &steps, &format!("The automaton {name}"))
-        .map(|it| it.1)
+    let boxes = || Vec::from_iter(locations.iter().enumerate().map(place));
+    Some(match fitted(|_| boxes(), &steps, &format!("The automaton {name}")) {
+        Some((_, picture)) => html! { figure { (picture) } },
+        None => edge_table(&boxes(), &steps),
+    })
+}
+
+/// An automaton with too many edges for a drawing.
+fn edge_table(locations: &[Place], steps: &Steps) -> Markup {
+    html! {
+        p { "It has too many edges to draw, so they are listed." }
+        table {
+            thead { tr { th { "Location" } th { "Event" } th { "Leads to" } } }
+            tbody { @for (source, location) in locations.iter().enumerate() {
+                @let own = Vec::from_iter(steps.iter().filter(|(step, _)| step.0 == source));
+                @let notes = [(location.is_initial, "initial"), (location.is_marked, "marked"), (location.is_highlighted, "where things go wrong")];
+                tr { td colspan="3" { strong { code { (location.lines[0]) } } @for (_, note) in notes.iter().filter(|it| it.0) { ", " (note) } } }
+                @for (&(_, target, is_controllable), events) in own {
+                    tr { td {} td { (codes(&Vec::from_iter(events.iter().cloned()))) @if !is_controllable { " (uncontrollable)" } } td { code { (locations[target].lines[0]) } } }
+                }
+            } }
+        }
+    }
 }

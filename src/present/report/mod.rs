@@ -1,7 +1,9 @@
 //! The report: one page for a reviewer, which loads nothing. The templates escape all text.
 
 mod events;
+mod faults;
 mod figures;
+mod findings;
 mod objectives;
 mod pieces;
 mod reviews;
@@ -14,15 +16,18 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 pub use events::Answer;
 pub use objectives::Sizes;
 pub use pieces::Part;
-pub use reviews::{Controller, Faults, Requirements};
+pub use reviews::Controller;
 pub use verdict::Provenance;
 
 use super::names::Names;
 use super::summary::Outcome;
 use crate::model::EventId;
-use crate::pipeline::{Changes, Emptiness, Form, Settings, StateSpace, Supervisor};
+use crate::pipeline::{
+    Changes, Coverage, Emptiness, FaultReview, Form, RequirementReview, Settings, StateSpace, Supervisor,
+};
 use crate::source::Diagnostic;
 use figures::Scene;
+use findings::Finding;
 use pieces::{Teller, badge, left_out};
 
 /// All that was asked of a model. What does not apply to it is `None`.
@@ -34,9 +39,11 @@ pub struct Answers {
     pub changes: Option<Part<Changes>>,
     /// With why some events are missing.
     pub events: (BTreeMap<EventId, Answer>, Part<()>),
-    pub requirements: Option<Part<Requirements>>,
+    pub requirements: Option<Part<RequirementReview>>,
     pub controller: Option<Part<Controller>>,
-    pub faults: Option<Part<Faults>>,
+    pub coverage: Option<Part<Vec<Coverage>>>,
+    /// `None` inside if there is no supervisor even without faults.
+    pub faults: Option<Part<Option<FaultReview>>>,
 }
 
 pub struct Report<'a> {
@@ -46,6 +53,8 @@ pub struct Report<'a> {
     pub supervisor: &'a Supervisor,
     pub outcome: Outcome<'a>,
     pub warnings: &'a [Diagnostic],
+    /// The warnings and doubts that the user allowed.
+    pub allowed: &'a [Diagnostic],
     pub provenance: Provenance,
     pub answers: Answers,
 }
@@ -54,7 +63,8 @@ impl Report<'_> {
     pub fn html(&self) -> String {
         let teller =
             Teller { names: self.names, has_several_starts: self.supervisor.summary.initial_states.bits() > 1 };
-        let sections = self.sections(teller);
+        let findings = self.findings();
+        let sections = self.sections(teller, &findings);
         let page = html! {
             (DOCTYPE)
             html lang="en" {
@@ -63,14 +73,15 @@ impl Report<'_> {
                     meta name="viewport" content="width=device-width, initial-scale=1";
                     meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
                     title { (self.title) }
-                    style { (PreEscaped(include_str!("page.css"))) }
+                    style { (PreEscaped(include_str!("page.css"))) (PreEscaped(running_title(&self.title))) }
                     script { (PreEscaped(include_str!("page.js"))) }
                 }
                 body {
                     header {
                         h1 { (self.title) }
-                        (verdict::verdict(teller, &self.supervisor.summary, self.outcome, self.settings))
-                        nav aria-label="Contents" { ol { @for (id, heading, _) in &sections { li { a href={ "#" (id) } { (heading) } " " (self.flag(id)) } } } }
+                        (verdict::verdict(teller, &self.supervisor.summary, self.outcome, &findings))
+                        nav aria-label="Contents" { ol { @for (id, heading, _) in &sections { li { a href={ "#" (id) } { (heading) } " " (flags(id, &findings)) } } } }
+                        (verdict::terms())
                     }
                     main { @for (id, heading, body) in &sections { section id=(id) { h2 { (heading) } (body) } } }
                 }
@@ -80,8 +91,9 @@ impl Report<'_> {
             + "\n"
     }
 
-    fn sections(&self, teller: Teller) -> Vec<(&'static str, &'static str, Markup)> {
-        let Answers { sizes, emptiness, changes, events, requirements, controller, faults, .. } = &self.answers;
+    fn sections(&self, teller: Teller, findings: &[Finding]) -> Vec<(&'static str, &'static str, Markup)> {
+        let Answers { sizes, emptiness, changes, events, requirements, controller, coverage, faults, .. } =
+            &self.answers;
         let known_changes = changes.as_ref().and_then(|changes| changes.as_ref().ok());
         let events = events::Events {
             teller,
@@ -98,60 +110,27 @@ impl Report<'_> {
             "What synthesis restricts"
         };
         let sections = [
-            ("empty", "Why there is no supervisor", emptiness.as_ref().map(|why| verdict::emptiness(teller, why))),
-            ("warnings", "Warnings", Some(verdict::warnings(teller, self.warnings))),
-            ("objectives", "Modes and objectives", Some(objectives::objectives(teller, sizes))),
+            (
+                "empty",
+                "Why there is no supervisor",
+                emptiness.as_ref().map(|why| verdict::emptiness(teller, why, self.warnings)),
+            ),
+            (
+                "warnings",
+                "Warnings, and what was allowed",
+                Some(verdict::warnings(teller, self.warnings, self.allowed)),
+            ),
+            ("objectives", "Modes and objectives", Some(objectives::objectives(teller, sizes, self.warnings))),
             ("changes", changed, changes.as_ref().map(|changes| objectives::changes(teller, changes))),
             ("drawing", "Drawing", Some(self.drawing())),
             ("events", "Controllable events", Some(events.section())),
             ("requirements", "Requirements", Some(reviews::requirements(teller, requirements.as_ref()))),
-            ("faults", "Faults", faults.as_ref().map(|found| reviews::faults(teller, found))),
+            ("faults", "Faults", faults.as_ref().map(|found| faults::section(teller, coverage.as_ref(), found))),
             ("controller", "As a controller", controller.as_ref().map(|found| reviews::controller(teller, found))),
-            (
-                "inputs",
-                "Inputs and signature",
-                Some(verdict::provenance(&self.provenance, self.outcome, self.settings)),
-            ),
+            ("inputs", "Inputs", Some(verdict::provenance(&self.provenance, self.outcome, self.settings))),
+            ("signature", "Signature", Some(verdict::signature(&self.title, findings))),
         ];
         sections.into_iter().filter_map(|(id, heading, body)| Some((id, heading, body?))).collect()
-    }
-
-    /// What the table of contents says of a section that asks for attention.
-    fn flag(&self, section: &str) -> Markup {
-        let Answers { sizes, emptiness, changes, events, requirements, controller, faults, .. } = &self.answers;
-        fn is_short<T>(part: &Option<Part<T>>, inside: impl Fn(&T) -> bool) -> bool {
-            part.as_ref().is_some_and(|part| part.as_ref().ok().is_none_or(inside))
-        }
-        let verdicts = controller.iter().flatten().flat_map(|it| &it.verdicts).filter_map(|it| it.1.as_ref().ok());
-        let (count, word) = match section {
-            "warnings" => (self.warnings.len(), ""),
-            "controller" => (verdicts.filter(|verdict| !verdict.holds()).count(), " violated"),
-            "faults" => (
-                faults.iter().flatten().flat_map(|it| &it.cells).filter(|cell| cell.cost.is_some()).count(),
-                " not free",
-            ),
-            "requirements" => (
-                requirements
-                    .iter()
-                    .flatten()
-                    .flat_map(|it| it.verdicts.values())
-                    .filter(|it| super::requirements::verdict(it) == "redundant")
-                    .count(),
-                " redundant",
-            ),
-            _ => (0, ""),
-        };
-        let is_incomplete = match section {
-            "empty" => is_short(emptiness, |_| false),
-            "objectives" => sizes.is_err(),
-            "changes" => is_short(changes, |it| it.restricted.iter().any(|it| it.1.is_none())),
-            "events" => events.1.is_err(),
-            "requirements" => is_short(requirements, |it| it.outcome.is_err()),
-            "faults" => is_short(faults, |it| it.outcome.is_err()),
-            "controller" => is_short(controller, |it| it.verdicts.iter().any(|it| it.1.is_err())),
-            _ => false,
-        };
-        html! { @if count > 0 { (badge(&format!("{count}{word}"), false)) " " } @if is_incomplete { span.badge.quiet { "parts left out" } } }
     }
 
     fn drawing(&self) -> Markup {
@@ -190,4 +169,16 @@ impl Report<'_> {
             }
         }
     }
+}
+
+/// What the table of contents says of a section that asks for attention.
+fn flags(section: &str, findings: &[Finding]) -> Markup {
+    let kinds = findings.iter().filter(|finding| finding.section == section).map(|finding| finding.kind);
+    html! { @for kind in indexmap::IndexSet::<_>::from_iter(kinds) { (badge(kind, false)) " " } }
+}
+
+/// The style that puts a title on each printed page. Every character is spelt as a number, so that it stays text.
+fn running_title(title: &str) -> String {
+    let spelt = String::from_iter(title.chars().map(|letter| format!("\\{:06x}", u32::from(letter))));
+    format!("@page {{ @top-left {{ content: \"{spelt}\" }} }}")
 }

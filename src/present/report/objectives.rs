@@ -5,10 +5,11 @@ use num_bigint::BigUint;
 
 use super::pieces::{Part, Teller, bullets, codes, left_out, number, rows, states};
 use crate::model::{Exprs, Label, Objective};
-use crate::pipeline::{Census, Changes};
+use crate::pipeline::{Census, Changes, Demand};
 use crate::present::explanation::{blame, extent};
 use crate::present::names::target_word;
 use crate::present::wording::counted;
+use crate::source::Diagnostic;
 
 /// The counts without the supervisor, and under it if there is one.
 pub struct Sizes {
@@ -16,14 +17,14 @@ pub struct Sizes {
     pub supervised: Option<Census>,
 }
 
-pub fn objectives(teller: Teller, sizes: &Part<Sizes>) -> Markup {
-    let all = (0..teller.names.system.tasks.len()).map(|task| objective(teller, task, sizes.as_ref().ok()));
+pub fn objectives(teller: Teller, sizes: &Part<Sizes>, warnings: &[Diagnostic]) -> Markup {
+    let all = (0..teller.names.system.tasks.len()).map(|task| objective(teller, task, sizes.as_ref().ok(), warnings));
     html! {
         p { "An objective says that the system " em { "can" } " get somewhere, not that it will." }
         (rows("objectives", &Vec::from_iter(all)))
         @match sizes {
             Ok(Sizes { supervised: Some(census), .. }) if census.outside != BigUint::ZERO && teller.names.system.tasks.iter().all(|it| it.objective.notion != crate::model::Notion::Standard) => {
-                p { "Under the supervisor, " "no mode asks anything of " (number(&census.outside)) " of the " (states(&census.states)) "." }
+                p { "Under the supervisor, " (number(&census.outside)) " of the " (states(&census.states)) " lie outside all modes, so no mode constrains them." }
             }
             Ok(_) => {}
             Err(failure) => (left_out("the numbers of states", failure, "modes")),
@@ -45,21 +46,25 @@ fn meaning(objective: &Objective) -> String {
         objective.steps.map(|steps| format!("in at most {}", counted(steps, "step"))),
     ];
     let ways = String::from_iter(ways.into_iter().flatten().map(|way| format!(", {way}")));
-    let faults = objective.faults.map(|most| format!(" Only states with at most {} owe that.", counted(most, "fault")));
+    let faults = objective.faults.map(|most| match most {
+        0 => " This applies only to states without a fault.".to_owned(),
+        _ => format!(" This applies only to states with at most {}.", counted(most, "fault")),
+    });
     format!("{start}, a {} state can be reached{ways}.{}", target_word(objective), faults.unwrap_or_default())
 }
 
-fn objective(teller: Teller, task: usize, sizes: Option<&Sizes>) -> Markup {
+fn objective(teller: Teller, task: usize, sizes: Option<&Sizes>, warnings: &[Diagnostic]) -> Markup {
     let (names, objective) = (teller.names, teller.names.objective(task));
     let predicates = [("Start condition", objective.from), ("Mode", objective.within), ("Goal", objective.goal)];
     let counts = |census: &Census| {
         let (all, targets) = &census.tasks[task];
-        html! { (states(all)) ", of which " (number(targets)) " " (target_word(objective)) }
+        html! { (states(all)) ", of which " (number(targets)) @if *targets == BigUint::ONE { " is a " (target_word(objective)) " state" } @else { " are " (target_word(objective)) " states" } }
     };
     html! {
         div.row {
             h3 { (names.task(task)) }
             p { (meaning(objective)) }
+            (teller.warnings_about(Demand::Objective(task), warnings))
             dl {
                 @if !objective.declarations.is_empty() {
                     dt { "Declared as" } dd { (bullets(&Vec::from_iter(objective.declarations.iter().map(|&span| teller.quotation(span))))) }
@@ -120,6 +125,6 @@ pub fn changes(teller: Teller, changes: &Part<Changes>) -> Markup {
         @if let Some(chain) = &changes.dropped_reason {
             details { summary { "Why an initial state is dropped" } (teller.run(Some(&crate::synthesis::Trace::at(chain.start.clone())))) (teller.chain(chain)) }
         }
-        @if changes.restricted.is_empty() { p { "No event is disabled that the other allows." } } @else { (rows("restricted events", &Vec::from_iter(restricted))) }
+        @if changes.restricted.is_empty() { p { "The supervisor disables no event that " (rival) @if changes.against_standard { "," } " would allow." } } @else { (rows("restricted events", &Vec::from_iter(restricted))) }
     }
 }

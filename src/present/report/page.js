@@ -50,7 +50,8 @@ function setUpZoom(button) {
   button.addEventListener("click", () => {
     if (canvas && drawing) {
       const { width, height } = drawing.getBoundingClientRect();
-      drawing.style.cssText = factor ? `width: ${width * factor}px; height: ${height * factor}px` : "";
+      drawing.style.width = factor ? `${width * factor}px` : "";
+      drawing.style.height = factor ? `${height * factor}px` : "";
       canvas.classList.toggle("zoomed", factor > 0);
     }
   });

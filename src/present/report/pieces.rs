@@ -9,7 +9,7 @@ use crate::present::chain::Reason;
 use crate::present::names::{Names, Valuation};
 use crate::present::runs::Step;
 use crate::present::wording::counted;
-use crate::source::Span;
+use crate::source::{Diagnostic, Span};
 use crate::syntax::blank_comments;
 use crate::synthesis::{Chain, Cut, Trace};
 
@@ -104,6 +104,15 @@ pub fn prose(text: &str) -> Markup {
     html! { @for (index, piece) in pieces.iter().enumerate() { @if index % 2 == 1 { code { (piece) } } @else { (piece) } } }
 }
 
+/// The help of a message, with each line to paste set apart.
+pub fn advice(diagnostic: &Diagnostic) -> Markup {
+    html! {
+        @for line in diagnostic.help.iter().flat_map(|help| help.lines()) {
+            @if line.starts_with("@@") { pre { code { (line) } } } @else { p.quiet { (prose(line)) } }
+        }
+    }
+}
+
 fn values(valuation: &Valuation) -> Markup {
     codes(&Vec::from_iter(valuation.iter().map(|(name, value)| format!("{name} = {value}"))))
 }
@@ -158,6 +167,15 @@ impl Teller<'_> {
                 @if title.ends_with(self.names.sources.snippet(span)) { " " (self.place(span)) } @else { ": " (self.quotation(span)) }
             }
         }
+    }
+
+    /// The warnings about an objective, with their advice.
+    pub fn warnings_about(self, demand: Demand, warnings: &[Diagnostic]) -> Markup {
+        let (title, span) = (self.names.title(demand), self.names.span(demand));
+        let own = warnings
+            .iter()
+            .filter(|it| it.labels.first().map(|label| label.0) == span && it.message.starts_with(&title));
+        html! { @for warning in own { div.advice { p { (badge("warning", false)) " " (prose(&warning.message)) } (advice(warning)) } } }
     }
 
     pub fn run(self, run: Option<&Trace>) -> Markup {

@@ -1,34 +1,16 @@
-//! The answers of `faults`, `requirements` and `check --controller`, as far as there was time for them.
+//! The answers of `requirements` and `check --controller`, as far as there was time for them.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use maud::{Markup, html};
-use num_bigint::BigUint;
 
-use super::pieces::{Part, Teller, badge, bullets, codes, left_out, prose, rows, states};
+use super::pieces::{Part, Teller, badge, bullets, left_out, prose, rows};
 use crate::model::{Kind, Model};
-use crate::pipeline::{Cell, Cost, Demand, Flaw, Loss, Necessity, Property, Redundancy, Tolerance, Verdict, Violation};
+use crate::pipeline::{Demand, Flaw, Necessity, Property, Redundancy, RequirementReview, Verdict, Violation};
 use crate::present::names::Names;
+use crate::present::requirements;
 use crate::present::wording::counted;
-use crate::present::{faults, requirements};
 use crate::system::{Rule, System, rules_of_kind};
-
-pub struct Faults {
-    /// That of the baseline, in which no fault has to be tolerated.
-    pub system: Arc<System>,
-    pub states: BigUint,
-    pub cells: Vec<Cell>,
-    pub tolerances: Vec<Tolerance>,
-    /// Why some of those are missing.
-    pub outcome: Part<()>,
-}
-
-pub struct Requirements {
-    pub system: Arc<System>,
-    pub verdicts: BTreeMap<Rule, Necessity>,
-    pub outcome: Part<()>,
-}
 
 pub struct Controller {
     /// The plant under its supervisor.
@@ -37,82 +19,13 @@ pub struct Controller {
     pub verdicts: Vec<(Property, Part<Verdict>)>,
 }
 
-fn cost(names: Names, cost: &Cost, baseline: &BigUint) -> Markup {
-    html! {
-        @if cost.is_fatal() { "no supervisor exists" } @else {
-            "loses " (states(&(baseline - &cost.states)))
-            @if cost.lost_events.is_empty() { ", and no event" } @else { ", and " (counted(cost.lost_events.len(), "event")) ": " (codes(&names.events(&cost.lost_events))) }
-        }
-    }
-}
-
-pub fn faults(teller: Teller, found: &Part<Faults>) -> Markup {
-    let Faults { system, states: baseline, cells, tolerances, outcome } = match found {
-        Ok(found) => found,
-        Err(failure) => return left_out("the table of faults", failure, "faults"),
-    };
-    if *baseline == BigUint::ZERO {
-        return html! { p { "Even if no fault has to be tolerated, no supervisor exists." } };
-    }
-    let teller = Teller { names: Names { system, ..teller.names }, ..teller };
-    let names = teller.names;
-    html! {
-        p {
-            "A fault is a member of a family with another value than at the start. If none had to be tolerated, the supervisor would reach "
-            (states(baseline)) ". The table says what it costs to be able to finish with one fault that stays."
-        }
-        @for cells in cells.chunk_by(|one, other| one.task == other.task) {
-            h3 { (names.task(cells[0].task)) }
-            @if let Some(found) = tolerances.iter().find(|it| it.task == cells[0].task) { (tolerance(teller, found, baseline)) }
-            table {
-                thead { tr { th { "Fault" } th.short { "Verdict" } th { "Cost" } } }
-                tbody {
-                    @for cell in cells {
-                        tr {
-                            td { code { (names.cut_set(&[cell.fault])) } }
-                            td { (badge(faults::verdict(cell.cost.as_ref()), cell.cost.is_none())) }
-                            td { @if let Some(it) = &cell.cost { (cost(names, it, baseline)) } @else { "nothing" } }
-                        }
-                    }
-                }
-            }
-        }
-        @match outcome {
-            Ok(()) if cells.is_empty() => p { "The model reaches no fault." },
-            Ok(()) => {}
-            Err(failure) => (left_out("the other families, and how many faults at once each tolerates where that is not said", failure, "faults")),
-        }
-    }
-}
-
-fn tolerance(teller: Teller, tolerance: &Tolerance, baseline: &BigUint) -> Markup {
-    let names = teller.names;
-    html! {
-        p { strong { (names.tolerance(tolerance)) } }
-        dl {
-            @if let Some(beyond) = &tolerance.beyond { dt { "With one more" } dd { (cost(names, beyond, baseline)) } }
-            @if let Some(failing) = &tolerance.failing {
-                dt { "Combinations that call for that" }
-                dd { (bullets(&Vec::from_iter(failing.sets.iter().map(|set| html! { code { (names.cut_set(set)) } })))) @if !failing.complete { p { "There are more than these." } } }
-            }
-        }
-        @match &tolerance.why {
-            Some(Loss::Step(cut)) => details { summary { "Why one more is too many" } (teller.example(cut)) },
-            Some(Loss::Everything(chain)) => details { summary { "Why one more is too many" } p { "The system is in an initial state." } (teller.chain(chain)) },
-            None => {}
-        }
-    }
-}
-
 /// Without verdicts, as for an empty supervisor, it only lists them.
-pub fn requirements(teller: Teller, found: Option<&Part<Requirements>>) -> Markup {
+pub fn requirements(teller: Teller, found: Option<&Part<RequirementReview>>) -> Markup {
     let (all, known) =
         (rules_of_kind(teller.names.model, Kind::Requirement), found.and_then(|found| found.as_ref().ok()));
     if all.is_empty() {
         return html! { p { "The model has none." } };
     }
-    let teller =
-        known.map_or(teller, |known| Teller { names: Names { system: &known.system, ..teller.names }, ..teller });
     let verdict = |rule: &Rule| known.and_then(|known| known.verdicts.get(rule));
     let row = |rule: &Rule| {
         html! {
@@ -144,7 +57,7 @@ pub fn requirements(teller: Teller, found: Option<&Part<Requirements>>) -> Marku
             p {
                 "Of " (counted(all.len(), "requirement")) ", " (count("needed")) " found needed and " (count("redundant")) " redundant. Each verdict is for leaving out just that one, so two redundant ones may imply each other."
             }
-            @if let Err(failure) = found.as_ref().and_then(|found| found.outcome.as_ref()) {
+            @if let Some(failure) = found.as_ref().map_or_else(Some, |found| found.stopped.as_ref()) {
                 (left_out(&format!("the verdicts on {}", counted(all.len() - count("needed") - count("redundant"), "requirement")), failure, "requirements"))
             }
         }
@@ -167,9 +80,9 @@ pub fn controller(teller: Teller, found: &Part<Controller>) -> Markup {
                 }
                 p.quiet {
                     @match property {
-                        Property::FiniteResponse => "It asks that the commands always come to an end.",
-                        Property::Confluence => "It asks that the order of the commands makes no difference to where they end.",
-                        _ => "It asks that the objective still holds when the plant moves only after the commands have ended.",
+                        Property::FiniteResponse => "It asks that every sequence of controllable events comes to an end.",
+                        Property::Confluence => "It asks that the order of the controllable events makes no difference to the state in which they end.",
+                        _ => "It asks that the objective still holds when the plant moves only once no controllable event is enabled.",
                     }
                 }
                 @match verdict {
@@ -180,7 +93,7 @@ pub fn controller(teller: Teller, found: &Part<Controller>) -> Markup {
         }
     };
     html! {
-        p { "A supervisor only allows events. Code that is generated from it gives every command that is allowed, until none is, and only then reads its inputs. Synthesis does not promise what follows; a violation matters if such code is to be made." }
+        p { "A supervisor only allows events. An ideal controller takes every controllable event that is allowed, until none is, and reacts after each single uncontrollable event. Synthesis does not promise what follows. Nor do these verdicts hold for generated code, which reads all its inputs at once." }
         (rows("verdicts", &Vec::from_iter(verdicts.iter().map(row))))
     }
 }

@@ -3,13 +3,17 @@
 use maud::{Markup, html};
 use num_bigint::BigUint;
 
-use super::pieces::{Part, Teller, bullets, codes, digits, left_out, number, prose, rows, states};
+use super::findings::{Finding, list};
+use super::pieces::{Part, Teller, advice, bullets, codes, digits, left_out, number, prose, rows, states};
 use crate::pipeline::{Emptiness, Engine, Settings, Summary};
 use crate::present::explanation::conflict_heading;
 use crate::present::names::Names;
 use crate::present::summary::{Outcome, never};
 use crate::present::wording::counted;
 use crate::source::Diagnostic;
+
+const NO_FINDINGS: &str =
+    "No check in this report is violated or left out, no fault is fatal, and nothing was allowed.";
 
 /// What a reviewer needs to make the same supervisor again.
 pub struct Provenance {
@@ -19,10 +23,10 @@ pub struct Provenance {
     pub output: Option<String>,
 }
 
-pub fn verdict(teller: Teller, summary: &Summary, outcome: Outcome, settings: &Settings) -> Markup {
-    let (names, is_written) = (teller.names, matches!(outcome, Outcome::Written(_)));
+pub fn verdict(teller: Teller, summary: &Summary, outcome: Outcome, findings: &[Finding]) -> Markup {
+    let names = teller.names;
     html! {
-        div.verdict.fine[is_written] {
+        div.verdict.fine[findings.is_empty()] {
             @if let Outcome::Empty = outcome {
                 p { strong { "No supervisor exists." } " However the controllable events are chosen, the plant can break a requirement or fail an objective. No supervisor was written." }
             } @else {
@@ -33,15 +37,7 @@ pub fn verdict(teller: Teller, summary: &Summary, outcome: Outcome, settings: &S
                     ". It allows all that can be allowed. Under it the system reaches " (states(&summary.states)) "."
                 }
             }
-            @if !matches!(outcome, Outcome::Empty) && !summary.never_happening.is_empty() {
-                p { "But " strong { (counted(summary.never_happening.len(), "event")) " can never happen" } " under it. See whether the system can still do its work." }
-            }
-            @if let Outcome::Lacks(events) = outcome {
-                div { strong { "It was not written," } " since " code { "--must-enable" } " asks for what can never happen: " (codes(events)) }
-            }
-            @if settings.ignore_modes {
-                p { strong { "The model's modes were not enforced," } " nor its " code { "@@nonblocking" } " objectives, since " code { "--ignore-modes" } " was given." }
-            }
+            @if findings.is_empty() { p { (NO_FINDINGS) } } @else { p { strong { "This needs your attention:" } } (list(findings)) }
         }
         @if !matches!(outcome, Outcome::Empty) {
             dl {
@@ -58,7 +54,7 @@ pub fn verdict(teller: Teller, summary: &Summary, outcome: Outcome, settings: &S
     }
 }
 
-pub fn emptiness(teller: Teller, why: &Part<Emptiness>) -> Markup {
+pub fn emptiness(teller: Teller, why: &Part<Emptiness>, warnings: &[Diagnostic]) -> Markup {
     let Emptiness { conflict, initial_states, reason, core } = match why {
         Ok(why) => why,
         Err(failure) => return left_out("the conflict", failure, "explain"),
@@ -69,7 +65,7 @@ pub fn emptiness(teller: Teller, why: &Part<Emptiness>) -> Markup {
     let in_core = Teller { names: Names { system: core, ..teller.names }, ..teller };
     html! {
         p { (conflict_heading(conflict.len())) }
-        (bullets(&Vec::from_iter(conflict.iter().map(|&demand| teller.demand(demand)))))
+        (bullets(&Vec::from_iter(conflict.iter().map(|&demand| html! { (teller.demand(demand)) (teller.warnings_about(demand, warnings)) }))))
         @if *initial_states == BigUint::ONE {
             p { "The system starts in its one initial state." }
         } @else {
@@ -80,17 +76,18 @@ pub fn emptiness(teller: Teller, why: &Part<Emptiness>) -> Markup {
     }
 }
 
-pub fn warnings(teller: Teller, warnings: &[Diagnostic]) -> Markup {
-    let row = |warning: &Diagnostic| {
+pub fn warnings(teller: Teller, warnings: &[Diagnostic], allowed: &[Diagnostic]) -> Markup {
+    let row = |(warning, is_allowed): (&Diagnostic, bool)| {
         html! {
             div.row {
-                p { span.badge { (warning.code.name()) } " " (prose(&warning.message)) }
+                p { span.badge { @if is_allowed { "allowed: " } (warning.code.name()) } " " (prose(&warning.message)) }
                 @for (span, label) in &warning.labels { p { (teller.quotation(*span)) " " (label) } }
-                @for line in warning.help.iter().flat_map(|help| help.lines()) { p.quiet { (prose(line)) } }
+                (advice(warning))
             }
         }
     };
-    html! { @if warnings.is_empty() { p { "There are none." } } @else { (rows("warnings", &Vec::from_iter(warnings.iter().map(row)))) } }
+    let all = Vec::from_iter(allowed.iter().map(|it| (it, true)).chain(warnings.iter().map(|it| (it, false))).map(row));
+    html! { @if all.is_empty() { p { "There are none." } } @else { (rows("warnings", &all)) } }
 }
 
 pub fn provenance(
@@ -116,6 +113,23 @@ pub fn provenance(
                 }
             }
         }
+    }
+}
+
+pub fn signature(title: &str, findings: &[Finding]) -> Markup {
+    html! {
+        @if findings.is_empty() { p { "I have reviewed the report \u{201c}" (title) "\u{201d}. " (NO_FINDINGS) } }
+        @else { p { "I have reviewed the report \u{201c}" (title) "\u{201d}, and taken note of the following:" } (list(findings)) }
         p.signature { span { "Reviewed by" } span { "Date" } span { "Signature" } }
+    }
+}
+
+pub fn terms() -> Markup {
+    html! {
+        p.quiet {
+            "A " strong { "marked" } " state is one in which the model says that the machine has finished its work and may rest. "
+            "Synthesis removes unsafe states in " strong { "rounds" } ": round 0 those that violate a requirement or a range, and each later round those that can no longer meet an objective. "
+            "With them go the states from which uncontrollable events lead there."
+        }
     }
 }
