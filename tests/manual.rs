@@ -7,7 +7,7 @@ use crate::support::Folder;
 
 /// What a terminal shows for a command: warnings come before the answer. `tail -n COUNT FILE` shows the end of a file.
 fn run(command: &str, folder: &Folder) -> String {
-    if let Some(arguments) = command.strip_prefix("cifmodal ") {
+    if let Some(arguments) = command.replace('"', "").strip_prefix("cifmodal ") {
         let run = match arguments.split_once(" < ") {
             Some((arguments, file)) => folder.pipe(arguments, &folder.read(file)),
             None => folder.run(arguments),
@@ -43,8 +43,14 @@ fn the_tutorial_is_true() {
 }
 
 #[test]
-fn the_page_on_explanations_is_true() {
+fn the_pages_on_explaining_and_checking_are_true() {
     assert_console_blocks_are_true("docs/explain.md");
+    assert_console_blocks_are_true("docs/check.md");
+}
+
+#[test]
+fn the_recipes_are_true() {
+    assert_console_blocks_are_true("docs/recipes.md");
 }
 
 #[test]

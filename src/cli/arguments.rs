@@ -8,9 +8,9 @@ use super::{check, explain, graph, lint, manual, product, requirements, simulate
 
 const EXIT_STATUSES: &str = "\
 Exit status:
-  0  a supervisor was written, or all holds
+  0  a supervisor was written, or all properties hold
   1  the supervisor is empty, or a property is violated
-  2  bad input or usage, or CIF that is not supported
+  2  bad input or usage, CIF that is not supported, or a doubt that was not allowed
   3  a limit on time, memory or size was reached";
 
 /// Synthesize and verify supervisory controllers for CIF models with modes.
@@ -68,13 +68,13 @@ pub enum Command {
     Product(product::Arguments),
     /// Verify a plant, alone or under a supervisor
     Check(check::Arguments),
-    /// Say why a supervisor is empty, why an event is disabled, or what the modes changed
+    /// Explain why a supervisor is empty, why an event is disabled, or what the modes changed
     Explain(explain::Arguments),
-    /// Say what each fault costs, and how many at once the design tolerates
+    /// Show the cost of tolerating each fault, and how many faults at once can be tolerated
     Faults(Common),
-    /// Say which requirements are needed, and which are redundant
+    /// Show which requirements are needed, and which are redundant
     Requirements(requirements::Arguments),
-    /// Step through the controlled system, by hand or from a file
+    /// Simulate the controlled system, interactively or from a scenario file
     Simulate(simulate::Arguments),
     /// Draw the states of a small model as DOT, with those that synthesis removes
     Graph(graph::Arguments),

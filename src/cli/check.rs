@@ -27,28 +27,32 @@ pub struct Arguments {
     #[command(flatten)]
     supervisors: Supervisors,
 
-    /// Also ask whether each event that matches this pattern can happen
+    /// Also verify that each event that matches this pattern can happen
     #[arg(long, value_name = "PATTERN", allow_hyphen_values = true)]
     must_enable: Vec<String>,
 
-    /// Also ask whether the supervisor allows all that it could
+    /// Also verify that the supervisor is maximally permissive
     #[arg(long)]
     maximal: bool,
 
-    /// Also ask about an ideal controller: finite response, confluence, and each objective under control
+    /// Also verify, for an ideal controller, finite response, confluence, and that each objective holds under control
     #[arg(long)]
     controller: bool,
 
-    /// Show a run for every violation, and not only for the first few
+    /// Show a counterexample for every violation, and not only for the first few
     #[arg(long)]
     all_runs: bool,
+
+    /// List every requirement and range that holds, however many there are
+    #[arg(long)]
+    all_verdicts: bool,
 
     #[command(flatten)]
     scenarios: Scenarios,
 }
 
 /// Prints each verdict when it is found, and keeps the console told of what a limit would leave standing.
-struct Printer<'a>(&'a Console);
+struct Printer<'a>(&'a Console, &'a Arguments);
 
 impl Observer for Printer<'_> {
     fn previewed(&self, model: &Model, system: &System, violations: &[Verdict]) {
@@ -67,7 +71,7 @@ impl Observer for Printer<'_> {
         let is_withheld = |count: usize| console.has_doubts() && so_far.verdicts[..count].iter().all(Verdict::holds);
         if !is_withheld(so_far.verdicts.len()) {
             let first = if is_withheld(first_new) { 0 } else { first_new };
-            console.print_early(|| verdicts::text(names, &so_far.verdicts[first..]))?;
+            console.print_early(|| verdicts::text(names, &so_far.verdicts[first..], self.1.all_verdicts))?;
         }
         let unanswered = so_far.unanswered.iter().map(|property| names.property(property));
         console.hold(|| verdicts::fields(names, so_far), unanswered.collect());
@@ -86,7 +90,7 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
         controller: arguments.controller,
         traces: if wants_all_runs { usize::MAX } else { some_runs },
     };
-    let checked = check(&model, &supervision, &questions, settings, Some(&Printer(console)))?;
+    let checked = check(&model, &supervision, &questions, settings, Some(&Printer(console, arguments)))?;
     let names = console.names(&checked.model, &checked.system);
     console.decide(checked.holds())?;
 

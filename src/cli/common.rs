@@ -11,9 +11,9 @@ use crate::source::Code;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum EngineName {
-    /// Decision diagrams
+    /// Data-based, with decision diagrams
     Symbolic,
-    /// The synchronous product, state by state
+    /// Event-based, on the synchronous product
     Explicit,
 }
 
@@ -23,7 +23,7 @@ pub struct Common {
     #[arg(value_name = "MODEL", required = true)]
     pub models: Vec<PathBuf>,
 
-    /// How to hold sets of states
+    /// The kind of synthesis
     #[arg(long, value_enum, default_value = "symbolic")]
     engine: EngineName,
 
@@ -31,7 +31,7 @@ pub struct Common {
     #[arg(long)]
     standard: bool,
 
-    /// Drop modes and @@nonblocking, for comparison
+    /// Ignore modes and @@nonblocking, as ESCET does
     #[arg(long)]
     ignore_modes: bool,
 
@@ -39,7 +39,7 @@ pub struct Common {
     #[arg(long)]
     pub json: bool,
 
-    /// Silence the warnings with this code
+    /// Silence the warnings with this code, or accept the doubts with it
     #[arg(long, value_name = "CODE", value_delimiter = ',', value_parser = Code::allowable)]
     pub allow: Vec<Code>,
 

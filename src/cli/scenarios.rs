@@ -17,7 +17,7 @@ use crate::synthesis::Trace;
 
 #[derive(Args)]
 pub struct Scenarios {
-    /// Write each run as a file for `cifmodal simulate`: run1.txt, run2.txt, … in this folder, in place of those saved before
+    /// Write each trace as a scenario for `cifmodal simulate`: run1.txt, run2.txt, … in this folder, in place of those saved before
     #[arg(long, value_name = "FOLDER")]
     save_runs: Option<PathBuf>,
 }
@@ -66,7 +66,7 @@ impl Scenarios {
                 console.note(&format!("Cannot remove the older {}: {error}", stale.display()));
             }
         }
-        console.note(&format!("Saved {} in {}", counted(files.len(), "run"), folder.display()));
+        console.note(&format!("Saved {} in {}", counted(files.len(), "trace"), folder.display()));
         Ok(())
     }
 }

@@ -78,6 +78,6 @@ pub fn text(names: Names, census: &Census) -> String {
         }
     }
     let (all, outside) = (counted(&census.states, "reachable state"), counted(&census.outside, "state"));
-    lines.push(format!("Of {all}, {outside} in no mode."));
+    lines.push(format!("The model has {all}, with {outside} outside all modes."));
     lines.join("\n")
 }

@@ -59,9 +59,9 @@ pub struct Example {
 fn hindrance(obstacle: &Obstacle) -> (&'static str, Option<Rule>, &[VariableId]) {
     match obstacle {
         Obstacle::Disabled(rule, read) => ("stays disabled by", Some(*rule), read),
-        Obstacle::Breaks(rule) => ("would break", Some(*rule), &[]),
-        Obstacle::LeavesMode => ("leaves the mode", None, &[]),
-        Obstacle::NotChosen => ("is not one of the chosen events", None, &[]),
+        Obstacle::Breaks(rule) => ("would violate", Some(*rule), &[]),
+        Obstacle::LeavesMode => ("would leave the mode", None, &[]),
+        Obstacle::NotChosen => ("is not among the `events` of the objective", None, &[]),
     }
 }
 
@@ -78,7 +78,7 @@ impl Names<'_> {
     /// What is wrong with the last state of a chain, and the values that matter.
     pub fn problem(self, chain: &Chain) -> (String, Valuation) {
         match &chain.ending {
-            Ending::Unknown => ("the rest of the chain is too long to show".into(), Valuation::new()),
+            Ending::Unknown => ("the rest of the trace is too long to show".into(), Valuation::new()),
             Ending::DeadEnd(DeadEnd { task, variables, .. }) => {
                 (objective_failure(self.objective(*task)), self.values(chain.end(), variables))
             }
@@ -108,7 +108,13 @@ impl Names<'_> {
             reason.never_marked = unmarked.iter().map(|&component| self.component(component)).collect();
             for (label, obstacle) in obstacles {
                 let (why, rule, read) = hindrance(obstacle);
-                let (event, rule) = (self.label(*label), rule.map(|rule| self.part(Demand::Requirement(rule))));
+                let (event, rule) = (
+                    self.label(*label),
+                    rule.map(|rule| Part {
+                        name: self.rule(rule),
+                        place: Some(self.sources.place(self.blocked_at(rule, *label, chain.end()))),
+                    }),
+                );
                 reason.obstacles.push(Hindrance { event, why, rule, values: self.values(chain.end(), read) });
             }
         }
@@ -123,19 +129,25 @@ impl Names<'_> {
     /// What the runs of a chain stand for.
     pub fn link_heading(self, task: Option<usize>) -> String {
         match task {
-            None => "no supervisor can prevent these uncontrollable steps:".into(),
-            Some(task) => format!("every run that meets {} passes a removed state, as this one does:", self.task(task)),
+            None => "no supervisor can prevent these uncontrollable events:".into(),
+            Some(task) => format!(
+                "every way to meet {} passes a state that the supervisor has to avoid, as this one does:",
+                self.task(task)
+            ),
         }
     }
 
     /// How a chain ends, with the values that matter.
     pub fn outcome(self, chain: &Chain) -> Vec<String> {
-        let (then, (problem, values)) = (if chain.links.is_empty() { "already" } else { "then" }, self.problem(chain));
+        let ((problem, values), state) =
+            (self.problem(chain), if chain.links.is_empty() { "this" } else { "the resulting" });
         let ending = match self.culprit(chain) {
-            Some(culprit) => format!("{then} {} fails: {problem}", self.cite(culprit)),
+            Some(mode @ Demand::Objective(_)) => format!("{} is blocking in {state} state: {problem}", self.cite(mode)),
+            Some(rule) => format!("{} is violated in {state} state: {problem}", self.cite(rule)),
             None => problem,
         };
-        let values = (!values.is_empty()).then(|| format!("where {}", valuation_text(&values, MAX_ITEMS)));
+        let values =
+            (!values.is_empty()).then(|| format!("the values that matter: {}", valuation_text(&values, MAX_ITEMS)));
         [ending].into_iter().chain(values).collect()
     }
 
@@ -155,12 +167,13 @@ impl Names<'_> {
         }));
         if !unmarked.is_empty() {
             let names: Vec<_> = unmarked.iter().map(|&component| self.component(component)).collect();
-            lines.push(format!("never marked from there: {}", abridged(&names, MAX_ITEMS)));
+            lines.push(format!("cannot get back to a marked location: {}", abridged(&names, MAX_ITEMS)));
         }
         let telling = self.problem(chain).1;
         for (label, obstacle) in obstacles {
             let (why, rule, read) = hindrance(obstacle);
-            let rule = rule.map(|rule| format!(" {}", self.cite_rule(rule))).unwrap_or_default();
+            let rule =
+                rule.map(|rule| format!(" {}", self.cite_blocking(rule, *label, chain.end()))).unwrap_or_default();
             let mut read = self.values(chain.end(), read);
             read.sort_by_cached_key(|name, _| !telling.contains_key(name));
             let with = if read.is_empty() { "" } else { ", with " };
@@ -174,7 +187,7 @@ impl Text {
     /// The runs of a chain, and how it ends.
     pub(super) fn chain(&mut self, names: Names, chain: &Chain) {
         let telling = names.problem(chain).1;
-        self.ends(&chain.links, MAX_AT_END.1, "more run", |text, link| {
+        self.ends(&chain.links, MAX_AT_END.1, "more trace", |text, link| {
             text.line(2, names.link_heading(link.task));
             let steps = names.steps(&link.trace);
             let width = steps.iter().map(|step| step.event.len()).max().unwrap_or(0);

@@ -77,7 +77,7 @@ impl Names<'_> {
             }
             Concern::MaximalityUnchecked => {
                 Diagnostic::warning(Code::MaximalityUnchecked, "maximality is not checked, since the supervisor is not correct")
-                    .help("mend the violations first")
+                    .help("fix the violations first")
             }
             Concern::OtherPlant(other) => super::verdicts::other_plant(other),
             Concern::Unenforced(rules) => {

@@ -35,6 +35,18 @@ impl Names<'_> {
         self.events_of(cycle).into_iter().map(|label| (label, rules(label))).collect()
     }
 
+    /// The same rules, each once, and the events that only the plant restricts.
+    pub fn allowing_lines(self, cycle: &Trace) -> Vec<String> {
+        let (free, ruled): (Vec<_>, Vec<_>) = self.allowing(cycle).into_iter().partition(|(_, rules)| rules.is_empty());
+        let rules = IndexSet::<_>::from_iter(
+            ruled.iter().flat_map(|(_, rules)| rules).map(|&rule| format!("  {}", self.wording(rule))),
+        );
+        let free = Vec::from_iter(free.into_iter().map(|(label, _)| self.label(label)));
+        ((!rules.is_empty()).then(|| "the cycle is allowed by:".to_owned()).into_iter().chain(rules))
+            .chain((!free.is_empty()).then(|| format!("only the plant restricts {}", abridged(&free, MAX_ITEMS))))
+            .collect()
+    }
+
     /// What a rule says: an invariant as it is written, and an automaton by its name.
     pub fn wording(self, rule: Rule) -> String {
         let span = rule.span(self.model);
@@ -47,7 +59,7 @@ impl Names<'_> {
                     Form::Needs(it) => format!("{} needs {predicate}", event(it)),
                     Form::Disables(it) => format!("{predicate} disables {}", event(it)),
                 };
-                format!("`{text}` ({})", self.sources.short_place(span))
+                format!("`{text}` ({})", self.sources.place(span))
             }
             _ => self.cite_rule(rule),
         }
@@ -68,7 +80,7 @@ impl Names<'_> {
         let differing = self.differing(ways);
         let [first, second] = ways.each_ref().map(|way| valuation_text(&self.values(way.end(), &differing), MAX_ITEMS));
         format!(
-            "the order of the controllable events decides whether the controller rests with {first}, or with {second}"
+            "the controller comes to rest with {first}, or with {second}, depending on the order of the controllable events"
         )
     }
 
@@ -76,23 +88,33 @@ impl Names<'_> {
         let objective = self.objective(task);
         let failure = objective_failure(objective);
         match *why {
-            Spoiler::Anyway => format!("{failure}, even if controllable events could wait"),
+            Spoiler::Anyway => format!("{failure}, with or without a controller"),
             Spoiler::Restless(event) => {
-                let means = if objective.events.is_some() { " by the chosen events" } else { "" };
+                let means = if objective.events.is_some() { " with only the `events` of the objective" } else { "" };
                 let stays = if objective.confines() { " inside the mode" } else { "" };
-                format!("the controller never comes to rest{stays}{means}: it has {} to take", self.label(event))
+                format!("the controller never comes to rest{stays}{means}: {} is still enabled", self.label(event))
             }
             Spoiler::Hasty { next: Some(next), command: event, .. } => format!(
-                "under control, {failure}: one way would need {}, but the controller takes {} first",
+                "under control, {failure}: the way there needs {}, but the controller preempts that with {}",
                 self.label(next),
                 self.label(event)
             ),
             Spoiler::Hasty { next: None, command: event, .. } => format!(
-                "under control, {failure}: one way gets to a {} state, but the controller goes on with {}",
+                "under control, {failure}: the controller does not rest in the {} state, but goes on with {}",
                 target_word(objective),
                 self.label(event)
             ),
             Spoiler::Unknown => format!("under control, {failure}"),
         }
     }
+}
+
+/// Of two orders from one state: how many events both start with, and how many both end with.
+pub fn shared_ends([first, second]: &[Trace; 2]) -> (usize, usize) {
+    let (first, second) = (&first.steps, &second.steps);
+    let head = first.iter().zip(second).take_while(|(one, other)| one == other).count();
+    let rests = first[head..].iter().rev().zip(second[head..].iter().rev());
+    // Each order keeps a step, since its first one is where they part.
+    let most = (first.len().min(second.len()) - head).saturating_sub(1);
+    (head, rests.take_while(|(one, other)| one.0 == other.0).count().min(most))
 }

@@ -20,14 +20,14 @@ impl Names<'_> {
             modes: visited.tasks.iter().map(|&task| modes.insert_full(self.mode(task, &visited.state)).0).collect(),
             removed: match visited.fate {
                 Fate::Kept => None,
-                Fate::Breaks(rule) => Some(format!("round 0: breaks {}", self.rule(rule))),
+                Fate::Breaks(rule) => Some(format!("removed in round 0: violates {}", self.rule(rule))),
                 Fate::Removed(round, Cause::Blocking(task)) => {
-                    Some(format!("round {round}: fails {}", self.task(task)))
+                    Some(format!("removed in round {round}: blocking for {}", self.task(task)))
                 }
                 Fate::Removed(round, Cause::Exposed | Cause::Uncontrollable) => {
-                    Some(format!("round {round}: uncontrollable"))
+                    Some(format!("removed in round {round}: uncontrollable events lead to a removed state"))
                 }
-                Fate::Unreached => Some("no longer reached".into()),
+                Fate::Unreached => Some("unreachable under the supervisor".into()),
             },
         });
         let nodes = nodes.collect();

@@ -24,16 +24,16 @@ pub fn briefly(names: Names, chain: Option<&Chain>) -> String {
         text.line(0, "From an initial state:");
         text.chain(names, chain);
     }
-    text.line(0, "`cifmodal explain` finds the modes and requirements that conflict, and says more.");
+    text.line(0, "`cifmodal explain` finds the modes and requirements that conflict with each other.");
     text.to_string()
 }
 
 /// What introduces a conflict with this many parts.
 pub fn conflict_heading(parts: usize) -> &'static str {
     match parts {
-        0 => "The plant is enough for that, without any objective or requirement.",
-        1 => "This alone is enough for that:",
-        _ => "These conflict, and none of them can be left out:",
+        0 => "The plant alone causes that, without any objective or requirement.",
+        1 => "This one cannot be met, even by itself:",
+        _ => "These cannot be met together, although they can if any one is left out:",
     }
 }
 
@@ -48,7 +48,7 @@ pub fn emptiness(names: Names, Emptiness { conflict, initial_states, reason, cor
     conflict.iter().for_each(|&demand| text.line(2, names.cite(demand)));
     text.paragraph(match *initial_states == BigUint::ONE {
         true => "From the initial state:".to_owned(),
-        false => format!("All {} are lost. From one of them:", counted(initial_states, "initial state")),
+        false => format!("Synthesis removes all {}. From one of them:", counted(initial_states, "initial state")),
     });
     text.reason(Names { system: core, ..names }, reason);
     text.to_string()
@@ -57,11 +57,18 @@ pub fn emptiness(names: Names, Emptiness { conflict, initial_states, reason, cor
 /// What is known before any example is.
 pub fn changes(names: Names, changes: &Changes) -> String {
     let mut text = Text::default();
-    let before = if changes.against_standard { "under standard synthesis" } else { "without it" };
+    let before = if changes.against_standard { "under standard synthesis" } else { "without a supervisor" };
     let (now, then) = (states(&changes.states), states(&changes.states_before));
     text.line(0, format!("The supervisor reaches {now}, against {then} {before}."));
     if changes.against_standard {
-        text.line(0, format!("Lost: {}. Gained: {}.", states(&changes.lost_states), states(&changes.gained_states)));
+        text.line(
+            0,
+            format!(
+                "The modes and objectives remove {} and add {}.",
+                states(&changes.lost_states),
+                states(&changes.gained_states)
+            ),
+        );
     }
     let mut list = |labels: Vec<Label>, what: &str| {
         if !labels.is_empty() {
@@ -73,11 +80,11 @@ pub fn changes(names: Names, changes: &Changes) -> String {
     let sometimes = Vec::from_iter(changes.restricted.iter().filter(|(it, _)| !it.always).map(|(it, _)| it.label));
     let verb = if sometimes.len() == 1 { "is" } else { "are" };
     list(sometimes, &format!("{verb} sometimes disabled"));
-    let either = if changes.against_standard { "even without the modes" } else { "with or without it" };
+    let either = if changes.against_standard { "even without the modes" } else { "with or without a supervisor" };
     list(changes.dormant.iter().map(|&(event, _)| Label::Event(event)).collect(), &format!("cannot happen, {either}"));
     if changes.restricted.is_empty() {
         let than = if changes.against_standard { "standard synthesis" } else { "the model itself" };
-        text.paragraph(format!("No event is disabled where {than} allows it."));
+        text.paragraph(format!("The supervisor disables no event that {than} would allow."));
     }
     text.to_string()
 }
@@ -95,12 +102,16 @@ pub fn blame(names: Names, cut: &Cut) -> String {
 pub fn dormancy(names: Names, label: Label, why: &Dormancy) -> String {
     match why {
         Dormancy::Cut(cut) if cut.label == label => format!("always disabled{}", blame(names, cut)),
-        Dormancy::Cut(cut) => format!("beyond {}, which is disabled{}", names.label(cut.label), blame(names, cut)),
+        Dormancy::Cut(cut) => {
+            format!("possible only after {}, which is disabled{}", names.label(cut.label), blame(names, cut))
+        }
         Dormancy::Forbidden(rules) => {
             let rules: Vec<_> = rules.iter().map(|&rule| names.cite_rule(rule)).collect();
             format!("forbidden by {}", abridged(&rules, MAX_ITEMS))
         }
-        Dormancy::Unreached => "not possible in any state that is reached safely".into(),
+        Dormancy::Unreached => {
+            "not possible in any state that the plant reaches without violating a requirement".into()
+        }
     }
 }
 
@@ -115,8 +126,8 @@ pub fn shown_cuts(changes: &Changes) -> impl Iterator<Item = &Cut> {
 pub fn examples(names: Names, changes: &Changes) -> String {
     let (mut text, mut left_out) = (Text::default(), 0);
     if changes.dropped_initial_states != BigUint::ZERO {
-        let dropped = format!("Dropped: {}.", counted(&changes.dropped_initial_states, "initial state"));
-        text.paragraph(if changes.dropped_reason.is_some() { dropped + " From one:" } else { dropped });
+        let dropped = format!("The supervisor drops {}.", counted(&changes.dropped_initial_states, "initial state"));
+        text.paragraph(if changes.dropped_reason.is_some() { dropped + " From one of them:" } else { dropped });
         changes.dropped_reason.iter().for_each(|reason| text.reason(names, reason));
     }
     let (mut groups, mut shown) = (IndexMap::<_, Vec<_>>::new(), shown_cuts(changes).peekable());
@@ -127,7 +138,7 @@ pub fn examples(names: Names, changes: &Changes) -> String {
                 let prevents = match Vec::from_iter(restriction.prevents.iter().map(|&label| names.label(label))) {
                     none if none.is_empty() => String::new(),
                     few if few.len() <= 3 => format!(", which also rules out {}", few.join(", ")),
-                    many => format!(", and {} of those events lie beyond it", many.len()),
+                    many => format!(", which also rules out {} of those events", many.len()),
                 };
                 text.paragraph(format!("{event} is {} disabled{prevents}:", extent(restriction)));
                 text.example(names, cut);
@@ -142,7 +153,11 @@ pub fn examples(names: Names, changes: &Changes) -> String {
         let (label, event) = (Label::Event(*event), names.model.event_name(*event));
         match why {
             Some(Dormancy::Cut(cut)) if shown.next_if(|&next| std::ptr::eq(next, cut)).is_some() => {
-                let by = if cut.label == label { "is always disabled" } else { "lies beyond a step that is disabled" };
+                let by = if cut.label == label {
+                    "is always disabled"
+                } else {
+                    "is possible only after an event that is disabled"
+                };
                 text.paragraph(format!("{event} {by}:"));
                 text.example(names, cut);
             }
@@ -152,9 +167,9 @@ pub fn examples(names: Names, changes: &Changes) -> String {
     }
     if !groups.is_empty() {
         text.paragraph(if shown_cuts(changes).next().is_some() {
-            "Likewise, with an example from `--event`:"
+            "The other events, for each of which `--event NAME` gives an example:"
         } else {
-            "Why:"
+            "The reasons:"
         });
     }
     text.ends(&Vec::from_iter(groups), MAX_REASONS_AT_END, "more reason", |text, (why, events)| {
@@ -181,9 +196,19 @@ pub fn disabling(names: Names, disabling: &Disabling) -> String {
         false => format!("enabled {}", share(enabled)),
     };
     let event = names.label(disabling.label);
-    text.line(0, format!("The question covers {} under the supervisor. {event} is {enabled}.", states(asked)));
+    text.line(
+        0,
+        format!("The supervisor reaches {} that the question applies to. {event} is {enabled}.", states(asked)),
+    );
     for veto in &disabling.vetoes {
-        text.line(2, format!("{} disables it {}", names.cite_rule(veto.gate.rule), share(&veto.states)));
+        text.line(
+            2,
+            format!(
+                "{} disables it {}",
+                names.cite_blocking(veto.gate.rule, disabling.label, &veto.example),
+                share(&veto.states)
+            ),
+        );
         let values = names.read_by(&veto.gate, &veto.example);
         if !values.is_empty() {
             let such = if veto.states == BigUint::ONE { "" } else { "such as " };
@@ -191,7 +216,7 @@ pub fn disabling(names: Names, disabling: &Disabling) -> String {
         }
     }
     if disabling.without_step != BigUint::ZERO {
-        text.line(2, format!("it has no step {}: {WITHOUT_STEP}", share(&disabling.without_step)));
+        text.line(2, format!("it has no transition {}: {WITHOUT_STEP}", share(&disabling.without_step)));
     }
     if let Some(example) = &disabling.example {
         text.paragraph(match disabling.by_supervisor == BigUint::ZERO {
@@ -205,4 +230,4 @@ pub fn disabling(names: Names, disabling: &Disabling) -> String {
 
 /// Why an event that all its automata and invariants allow may still not happen.
 pub const WITHOUT_STEP: &str =
-    "it would leave a range, break a plant invariant, fail to evaluate or lack a partner on its channel";
+    "it would leave a range, violate a plant invariant, fail to evaluate or lack a partner on its channel";

@@ -261,10 +261,10 @@ pub fn annotations(names: Names, review: &FaultReview) -> String {
     let families = &review.tolerances;
     let mut text = Text::default();
     text.paragraph(match families.len() {
-        1 => "To declare just what is tolerated, put this at the top of the file, in place of the family:",
+        1 => "To synthesize a supervisor that tolerates these faults, replace the family by this line at the top of the model:",
         _ => {
-            "To declare just what is tolerated, put these at the top of the file, in place of the families. Each was \
-              found with the others free of faults, so together they may cost more:"
+            "To synthesize a supervisor that tolerates these faults, replace the families by these lines at the top of the \
+              model. Each was found with the other families free of faults, so together they may cost more:"
         }
     });
     families.iter().for_each(|family| text.verbatim(tolerating(names, review, family)));

@@ -5,7 +5,9 @@ use serde::Serialize;
 
 use super::wording::{abridged, counted};
 use crate::emit::cif::expr_text;
-use crate::model::{ComponentId, Expr, ExprId, Fallible, Label, Model, Notion, Objective, ROOT, Type, VariableId};
+use crate::model::{
+    Automaton, ComponentId, Expr, ExprId, Fallible, Label, Model, Notion, Objective, ROOT, Type, VariableId,
+};
 use crate::pipeline::Demand;
 use crate::source::{Sources, Span, quoted};
 use crate::space::State;
@@ -50,18 +52,10 @@ pub fn target_word(objective: &Objective) -> &'static str {
 pub fn objective_failure(objective: &Objective) -> String {
     let conditions = [
         objective.confines().then(|| " without leaving the mode".to_owned()),
-        objective.events.as_ref().map(|_| " by the chosen events".to_owned()),
+        objective.events.as_ref().map(|_| " with only the `events` of the objective".to_owned()),
         objective.steps.map(|steps| format!(" within {}", counted(steps, "step"))),
     ];
     format!("no {} state can be reached{}", target_word(objective), String::from_iter(conditions.into_iter().flatten()))
-}
-
-/// A title with its place, unless it is named after that place.
-fn placed(title: String, span: Option<Span>, place: impl Fn(Span) -> String, sources: &Sources) -> String {
-    match span.filter(|&span| !title.contains(&sources.short_place(span))) {
-        Some(span) => format!("{title} ({})", place(span)),
-        None => title,
-    }
 }
 
 impl<'a> Names<'a> {
@@ -123,24 +117,39 @@ impl<'a> Names<'a> {
         Part { name: self.title(demand), place: self.span(demand).map(|span| self.sources.place(span)) }
     }
 
-    /// With a place that has only the folders that it needs.
     pub fn cite(self, demand: Demand) -> String {
-        placed(self.title(demand), self.span(demand), |span| self.sources.short_place(span), self.sources)
+        self.placed(self.title(demand), self.span(demand))
     }
 
     pub fn cite_rule(self, rule: Rule) -> String {
         self.cite(Demand::Requirement(rule))
     }
 
-    /// With a place that a terminal can open.
+    /// Where a rule disables an event: for an automaton the edge that is blocked, if possible from its current location.
+    pub fn blocked_at(self, rule: Rule, label: Label, state: &State) -> Span {
+        let Rule::Automaton(id) = rule else { return rule.span(self.model) };
+        let Automaton { locations, pointer, .. } = &self.model.automata[id];
+        let edges = locations[state[*pointer] as usize].edges.iter().chain(locations.iter().flat_map(|it| &it.edges));
+        let mut own = edges.filter(|edge| edge.events.iter().any(|&(event, _)| Label::Event(event) == label));
+        own.next().map_or(rule.span(self.model), |edge| edge.span)
+    }
+
+    pub fn cite_blocking(self, rule: Rule, label: Label, state: &State) -> String {
+        self.placed(self.rule(rule), Some(self.blocked_at(rule, label, state)))
+    }
+
+    /// A title with a place that a terminal can open, unless it is named after that place.
     pub fn placed(self, title: String, span: Option<Span>) -> String {
-        placed(title, span, |span| self.sources.place(span), self.sources)
+        match span.filter(|&span| !title.contains(&self.sources.short_place(span))) {
+            Some(span) => format!("{title} ({})", self.sources.place(span)),
+            None => title,
+        }
     }
 
     /// How a rule is broken, by a state or by the step that comes `next`.
     pub fn breach(self, rule: Rule, next: Option<Label>) -> String {
         match (rule, next.map(|label| self.label(label))) {
-            (Rule::Range(_), Some(event)) => format!("{event} can happen, and leaves the range"),
+            (Rule::Range(_), Some(event)) => format!("{event} can happen, and takes the variable out of its range"),
             (Rule::Evaluation(_), Some(event)) => format!("{event} can happen, and runs into a runtime error"),
             (Rule::Evaluation(_), None) => "it runs into a runtime error".into(),
             (_, Some(event)) => format!("{event} can happen, although the requirement forbids it"),

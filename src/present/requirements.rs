@@ -57,7 +57,7 @@ impl Names<'_> {
                 )
             }
             Necessity::Redundant(Redundancy::Implied(others)) if others.is_empty() => {
-                "it never forbids anything".into()
+                "the plant never violates it".into()
             }
             Necessity::Redundant(Redundancy::Implied(others)) => {
                 let cited = Vec::from_iter(others.iter().map(|&other| self.cite_rule(other)));
@@ -66,7 +66,7 @@ impl Names<'_> {
             }
             Necessity::Redundant(Redundancy::Objectives) => "the objectives already rule out what it forbids".into(),
             Necessity::Redundant(Redundancy::Unknown) => {
-                "leaving it out changes nothing; there was no time to find out why".into()
+                "leaving it out changes nothing; the search for the reason ran out of time".into()
             }
         }
     }

@@ -1,8 +1,10 @@
 //! Runs, told by what changes.
 
+use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 use super::names::{Names, Valuation, valuation_text};
+use crate::model::{Role, VariableId};
 use crate::synthesis::Trace;
 
 /// The values of a start state that are shown. JSON has them all.
@@ -37,22 +39,35 @@ impl Names<'_> {
         Story { start: self.valuation(&trace.start, |_| true), steps: self.steps(trace), shortest: trace.shortest }
     }
 
-    /// The start, and then a line for each step.
-    pub fn run_lines(self, trace: &Trace) -> Vec<String> {
-        let Story { mut start, steps, shortest } = self.story(trace);
-        start.sort_by_cached_key(|name, _| !steps.iter().any(|step| step.changes.contains_key(name)));
-        let note = if shortest { "" } else { " (a shorter run may exist)" };
-        let start =
-            if start.is_empty() { "the initial state".into() } else { valuation_text(&start, MAX_START_VALUES) };
-        [format!("from {start}{note}")].into_iter().chain(step_lines(&steps, 1)).collect()
+    /// The values of the start that matter, and then a line for each step. `read` are the variables that decide at its end.
+    pub fn run_lines(self, trace: &Trace, read: &[VariableId]) -> Vec<String> {
+        let changes = |variable| trace.steps.iter().any(|(_, state)| state[variable] != trace.start[variable]);
+        let events = FxHashSet::from_iter(trace.steps.iter().filter_map(|(label, _)| label.event()));
+        let gates = events.into_iter().flat_map(|event| self.system.gates_of(event));
+        let guarding = self.system.exprs.support(gates.map(|gate| gate.allows));
+        let is_chosen = |variable: VariableId| {
+            !matches!(&self.model.variables[variable].role, Role::Pointer | Role::Discrete { initial: Some(_) })
+        };
+        let mut start = self.valuation(&trace.start, |it| read.contains(&it));
+        start.extend(self.valuation(&trace.start, |it| is_chosen(it) && guarding.contains(&it) || changes(it)));
+        let note = if trace.shortest { "" } else { " (a shorter one may exist)" };
+        let values = if start.is_empty() {
+            String::new()
+        } else {
+            format!(" with {}", valuation_text(&start, MAX_START_VALUES))
+        };
+        [format!("counterexample{note}, from an initial state{values}:")]
+            .into_iter()
+            .chain(step_lines(&self.steps(trace), 1))
+            .collect()
     }
 
     /// When a run ends, as part of a sentence.
     pub fn when(self, trace: Option<&Trace>) -> String {
-        let Some(trace) = trace else { return "after a run that is too long to show".into() };
+        let Some(trace) = trace else { return "after a trace that is too long to show".into() };
         let events: Vec<_> = trace.steps.iter().map(|&(label, _)| self.label(label)).collect();
         match events.len() {
-            0 => "at the start".into(),
+            0 => "in an initial state".into(),
             1..=MAX_STEPS_IN_LINE => format!("after {}", events.join(", ")),
             count => format!("after {count} steps that end in {}", events[count - 3..].join(", ")),
         }

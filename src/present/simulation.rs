@@ -45,10 +45,17 @@ pub fn state(names: Names, state: &State, modes: &[usize], filter: &str) -> Stri
     text.line(0, if values.is_empty() { "State: nothing to show" } else { "State:" });
     text.grouped(&Vec::from_iter(values.into_iter().map(|(name, value)| (name, format!(" = {value}")))));
     if names.system.tasks.iter().any(|task| task.objective.notion.replaces_standard()) {
-        text.line(0, if modes.is_empty() { "In no mode" } else { "In:" });
+        text.line(0, if modes.is_empty() { "The state lies in no mode." } else { "The state lies in:" });
         modes.iter().for_each(|&task| text.line(2, names.mode(task, state)));
     }
-    text.line(0, if names.system.holds(names.system.marked, state) { "Marked" } else { "Not marked" });
+    text.line(
+        0,
+        if names.system.holds(names.system.marked, state) {
+            "The state is marked."
+        } else {
+            "The state is not marked."
+        },
+    );
     text.to_string()
 }
 
@@ -108,20 +115,20 @@ pub fn refusal(names: Names, label: Label, state: &State, Refusal { gates, invar
                     names.wording(gate.rule)
                 )
             }
-            rule => names.cite_rule(rule),
+            rule => names.cite_blocking(rule, label, state),
         };
         text.line(2, format!("{rule} disables it{}{values}", if values.is_empty() { "" } else { ", with " }));
     }
     match (invariant, chain, label) {
-        (Some(rule), _, _) => text.line(2, format!("it would break {}", names.cite_rule(*rule))),
+        (Some(rule), _, _) => text.line(2, format!("it would violate {}", names.cite_rule(*rule))),
         (_, Some(chain), _) => {
-            text.line(2, "the supervisor disables it, since after it:");
+            text.line(2, "the supervisor disables it, because of the state that it leads to:");
             text.reason(names, chain);
         }
         _ if !gates.is_empty() => {}
         (_, _, Label::Input(_)) => text.line(2, "a plant invariant rules that value out"),
         (_, _, Label::Event(event)) if !names.system.is_in_use(event) => text.line(2, "no automaton takes part in it"),
-        (_, _, Label::Event(_)) => text.line(2, format!("it has no step: {WITHOUT_STEP}")),
+        (_, _, Label::Event(_)) => text.line(2, format!("it has no transition: {WITHOUT_STEP}")),
     }
     text.to_string()
 }

@@ -113,10 +113,13 @@ pub fn text(names: Names, summary: &Summary, outcome: Outcome) -> String {
         }
         if summary.dropped_initial_states != BigUint::ZERO {
             let kept = &summary.initial_states - &summary.dropped_initial_states;
-            lines.push(format!("Dropped {}; {kept} left", counted(&summary.dropped_initial_states, "initial state")));
+            lines.push(format!(
+                "The supervisor drops {}, and keeps {kept}",
+                counted(&summary.dropped_initial_states, "initial state")
+            ));
         }
         lines.extend(never_entered_line(names, &summary.never_entered));
-        for (heading, controllable) in [("Never enabled", true), ("Uncontrollable, and never happening", false)] {
+        for (heading, controllable) in [("Never enabled", true), ("Uncontrollable events that never happen", false)] {
             let events = never(names, summary, controllable);
             lines.extend((!events.is_empty()).then(|| format!("{heading}: {}", abridged(&events, MAX_EVENTS))));
         }

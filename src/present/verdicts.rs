@@ -3,18 +3,20 @@
 use indexmap::IndexMap;
 use serde::{Serialize, Serializer};
 
-use super::controller::CAVEAT;
+use super::controller::{CAVEAT, shared_ends};
 use super::faults::FaultFields;
 use super::names::{Names, Part, Valuation, objective_failure, valuation_text};
 use super::runs::{Step, Story, step_lines};
 use super::summary;
 use super::text::MAX_ITEMS;
 use super::wording::{abridged, counted};
-use crate::model::{EventId, Kind, OtherPlant};
+use crate::model::{EventId, Kind, Label, OtherPlant, VariableId};
 use crate::pipeline::{Checked, Demand, Flaw, Property, Run, Verdict, Violation};
-use crate::sorting::Sort;
 use crate::source::{Code, Diagnostic, Span};
 use crate::system::Rule;
+
+/// More requirements and ranges that hold are only counted.
+const MAX_LISTED: usize = 10;
 
 /// The fields of `--json`.
 #[derive(Serialize)]
@@ -95,14 +97,14 @@ impl Names<'_> {
     pub fn flaw(self, flaw: &Flaw) -> String {
         let event = || flaw.next().map_or("an event".into(), |label| self.label(label));
         match *flaw {
-            Flaw::Cuts(rule, _) => format!("{} disables the uncontrollable {}", self.rule(rule), event()),
+            Flaw::Cuts(rule, _) => format!("{} disables the uncontrollable event {}", self.rule(rule), event()),
             Flaw::Breaks(rule, next) => self.breach(rule, next),
             Flaw::Fails(task) => objective_failure(self.objective(task)),
             Flaw::NeverHappens(ref events) => {
                 format!("{} can never happen", abridged(&self.event_names(events), MAX_ITEMS))
             }
             Flaw::Withholds(_) => format!("{} is disabled, although it could be allowed", event()),
-            Flaw::DropsStart => "this initial state is dropped, although it could be kept".into(),
+            Flaw::DropsStart => "the supervisor drops this initial state, although it could keep it".into(),
             Flaw::Cycles(command, ref cycle) => self.cycling(command, cycle.as_ref()),
             Flaw::Diverges(variable, ref ways) => self.diverging(variable, ways.as_ref()),
             Flaw::Spoilt(task, ref why) => self.spoiling(task, why),
@@ -159,17 +161,13 @@ impl Names<'_> {
 
     fn violation_lines(self, Violation { flaw, run, modes, minimal_faults }: &Violation) -> Vec<String> {
         let mut lines = Vec::from_iter(modes.as_ref().map(|modes| match modes.is_all() {
-            true => "in each of its modes".to_owned(),
-            false => format!("in the modes where {}", self.selection(modes)),
+            true => "it is blocking in each of its modes".to_owned(),
+            false => format!("it is blocking in the modes where {}", self.selection(modes)),
         }));
-        lines.extend(
-            minimal_faults
-                .iter()
-                .map(|sets| format!("the fewest faults that it fails with: {}", self.cut_sets(sets, MAX_ITEMS))),
-        );
+        lines.extend(minimal_faults.iter().map(|sets| format!("minimal cut sets: {}", self.cut_sets(sets, MAX_ITEMS))));
         match run {
-            Run::Found(trace) => lines.extend(self.run_lines(trace)),
-            Run::TooLong => lines.push("after a run that is too long to show".into()),
+            Run::Found(trace) => lines.extend(self.run_lines(trace, &self.deciding(flaw))),
+            Run::TooLong => lines.push("after a counterexample that is too long to show,".into()),
             Run::NotAsked | Run::Absent => {}
         }
         lines.push(format!(
@@ -179,25 +177,38 @@ impl Names<'_> {
         ));
         let headings = match flaw {
             Flaw::Cycles(..) => ["the cycle:"; 2],
-            Flaw::Diverges(..) => ["one order:", "the other:"],
-            _ => ["that way, up to there:"; 2],
+            Flaw::Diverges(..) => ["one order:", "the other order:"],
+            _ => ["the way there, up to that point:"; 2],
         };
+        let (head, tail) = if let Flaw::Diverges(_, Some(orders)) = flaw { shared_ends(orders) } else { (0, 0) };
+        lines.extend(
+            (head > 0).then(|| format!("both orders start with the same {}, and then part", counted(head, "event"))),
+        );
         for (sequel, heading) in flaw.sequels().iter().zip(headings) {
+            let (steps, first) = (self.steps(sequel), run.trace().map_or(0, |run| run.steps.len()) + head + 1);
             lines.push(heading.into());
-            lines.extend(step_lines(&self.steps(sequel), run.trace().map_or(0, |run| run.steps.len()) + 1));
+            lines.extend(step_lines(&steps[head..steps.len() - tail], first));
         }
+        lines.extend((tail > 0).then(|| format!("both orders end with the same {}", counted(tail, "event"))));
         if let Flaw::Cycles(_, Some(cycle)) = flaw {
-            for (label, rules) in self.allowing(cycle) {
-                let event = self.label(label);
-                lines.push(if rules.is_empty() {
-                    format!("nothing but the plant restricts {event}")
-                } else {
-                    format!("{event} is allowed by:")
-                });
-                lines.extend(rules.into_iter().map(|rule| format!("  {}", self.wording(rule))));
-            }
+            lines.extend(self.allowing_lines(cycle));
         }
         lines
+    }
+
+    /// The variables that a violated rule reads, or that say which mode is blocking.
+    fn deciding(self, flaw: &Flaw) -> Vec<VariableId> {
+        let (system, next) = (self.system, flaw.next().and_then(Label::event));
+        match *flaw {
+            Flaw::Cuts(rule, _) | Flaw::Breaks(rule, _) => {
+                let gate = next.iter().flat_map(|&event| system.gates_of(event)).find(|gate| gate.rule == rule);
+                let hazards = system.hazards.iter().filter(|it| gate.is_none() && it.rule == rule && it.event == next);
+                system.exprs.support(hazards.map(|hazard| hazard.states).chain(gate.map(|gate| gate.allows)))
+            }
+            Flaw::Fails(task) | Flaw::Spoilt(task, _) => system.exprs.support([system.tasks[task].applies]),
+            Flaw::DropsStart => self.varying().collect(),
+            _ => Vec::new(),
+        }
     }
 
     /// A line for a verdict, and more for how it is violated.
@@ -250,10 +261,15 @@ pub fn preview(names: Names, violations: &[Verdict]) -> String {
 }
 
 /// Violations come last, where a terminal shows them, and the very last are those with a run.
-pub fn text(names: Names, verdicts: &[Verdict]) -> String {
-    let mut sorted = Vec::from_iter(verdicts);
-    sorted.order_by_key(|verdict| verdict.violation.as_ref().map(|violation| !matches!(violation.run, Run::NotAsked)));
-    Vec::from_iter(sorted.into_iter().map(|verdict| names.verdict_text(verdict))).join("\n")
+pub fn text(names: Names, verdicts: &[Verdict], lists_all: bool) -> String {
+    let is_met = |verdict: &&Verdict| verdict.holds() && matches!(verdict.property, Property::Rule(_));
+    let met = Some(verdicts.iter().filter(is_met).count()).filter(|&count| count > MAX_LISTED && !lists_all);
+    let mut sorted = Vec::from_iter(verdicts.iter().filter(|verdict| met.is_none() || !is_met(verdict)));
+    sorted.sort_by_key(|verdict| verdict.violation.as_ref().map(|violation| !matches!(violation.run, Run::NotAsked)));
+    let count = met.map(|count| {
+        format!("{:<9} {} and ranges (`--all-verdicts` lists them)", result(true), counted(count, "requirement"))
+    });
+    Vec::from_iter(count.into_iter().chain(sorted.into_iter().map(|verdict| names.verdict_text(verdict)))).join("\n")
 }
 
 pub fn conclusion(names: Names, checked: &Checked) -> String {
@@ -261,7 +277,7 @@ pub fn conclusion(names: Names, checked: &Checked) -> String {
     let violations: Vec<_> = verdicts.iter().filter_map(|verdict| verdict.violation.as_ref()).collect();
     let outcome = if violations.is_empty() { "All holds".into() } else { counted(violations.len(), "violation") };
     let left_out = violations.iter().filter(|violation| matches!(violation.run, Run::NotAsked)).count();
-    let hint = (left_out > 0).then(|| format!(" `--all-runs` shows {}.", counted(left_out, "more run")));
+    let hint = (left_out > 0).then(|| format!(" `--all-runs` shows {}.", counted(left_out, "more counterexample")));
     let dropped = names.dropped_start(checked).filter(|start| !start.is_empty()).map(|start| {
         format!("The supervisors drop initial states of the plant, such as: {}\n", valuation_text(&start, MAX_ITEMS))
     });

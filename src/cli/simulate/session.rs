@@ -54,7 +54,7 @@ impl<'s, 'm> Session<'s, 'm> {
     pub fn greeting(&self) -> String {
         let under = match self.simulation.walk.is_synthesized {
             true => "Under the maximally permissive supervisor",
-            false => "With the supervisors as given, if any, and requirements that only watch",
+            false => "Under the given supervisors, if any. Requirements are monitored, and not enforced",
         };
         match self.starts == BigUint::ONE {
             true => format!("{under}."),
@@ -183,7 +183,7 @@ impl<'s, 'm> Session<'s, 'm> {
         let first = self.simulation.walk.run.steps.len() - count;
         let broken = if count == 0 { self.simulation.broken_at_start() } else { self.simulation.broken(first) };
         let breaches =
-            String::from_iter(broken.iter().map(|&rule| format!("\n      this breaks {}", names.cite_rule(rule))));
+            String::from_iter(broken.iter().map(|&rule| format!("\n      this violates {}", names.cite_rule(rule))));
         let text = format!("{before}{}{breaches}{after}", simulation::steps(names, &self.simulation.walk.run, first));
         if broken.is_empty() { Reply::Done(text) } else { Reply::Breaks(text) }
     }

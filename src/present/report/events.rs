@@ -155,7 +155,7 @@ impl Events<'_> {
                     @if let Some(answer) = answer { dt { "Enabled in" } dd { (number(&answer.enabled)) " of " (states(&answer.states)) } }
                 }
                 @if let Some(cut) = answer.and_then(|answer| answer.example.as_ref()) {
-                    details { summary { "Why the supervisor steps in" } (teller.example(cut)) }
+                    details { summary { "Why the supervisor disables it" } (teller.example(cut)) }
                 }
             }
         }
@@ -175,7 +175,7 @@ impl Events<'_> {
             }
             @if let Some(count) = alone { p.quiet { "That disables it in " (states(count)) " in which the above allow it." } }
             @if let Some(count) = failing {
-                p.quiet { "In " (states(count)) " the above allow it, but its step would leave a range, fail to evaluate or break a plant invariant." }
+                p.quiet { "In " (states(count)) " the above allow it, but its step would leave a range, fail to evaluate or violate a plant invariant." }
             }
         }
     }

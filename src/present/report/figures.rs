@@ -182,11 +182,11 @@ pub fn state_space(drawing: &Drawing) -> Option<Markup> {
         .for_each(|it| _ = steps.entry((it.source, it.target, it.controllable)).or_default().insert(it.event.clone()));
     let (brevity, picture) = fitted(boxes, &steps, "The states and steps of the model")?;
     Some(html! {
-        p { "These are the states that the plant can reach, up to the first that breaks a requirement." }
+        p { "These are the states that the plant can reach, up to the first that violates a requirement." }
         figure { (picture) figcaption { (legend(&["initial", "marked", "removed", "controllable", "uncontrollable", "cut"], &drawing.modes)) } }
         @if brevity >= Brevity::States {
             table {
-                thead { tr { th.short { "State" } th { "Values" } th.short { "Modes" } th { "Fate" } } }
+                thead { tr { th.short { "State" } th { "Values" } th.short { "Modes" } th { "After synthesis" } } }
                 tbody { @for (index, node) in drawing.nodes.iter().enumerate() {
                     tr { td { (index + 1) } td { (codes(&node.caption)) } td { (modes(&node.modes)) } td { (node.removed.as_deref().unwrap_or("kept")) } }
                 } }

@@ -117,8 +117,8 @@ pub fn changes(teller: Teller, changes: &Part<Changes>) -> Markup {
     html! {
         p { "The supervisor reaches " (states(&changes.states)) ", against " (number(&changes.states_before)) " for " (rival) "." }
         dl {
-            dt { "Lost" } dd { (states(&changes.lost_states)) }
-            @if changes.against_standard { dt { "Gained" } dd { (states(&changes.gained_states)) } }
+            dt { "Removed" } dd { (states(&changes.lost_states)) }
+            @if changes.against_standard { dt { "Added" } dd { (states(&changes.gained_states)) } }
             @if !changes.impossible.is_empty() { dt { "Can no longer happen" } dd { (labels(&changes.impossible)) } }
             @if changes.dropped_initial_states != BigUint::ZERO { dt { "Initial states dropped" } dd { (number(&changes.dropped_initial_states)) } }
         }

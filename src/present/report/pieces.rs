@@ -146,7 +146,7 @@ pub struct Teller<'a> {
 
 impl Teller<'_> {
     pub fn place(self, span: Span) -> Markup {
-        html! { span.place { (self.names.sources.short_place(span)) } }
+        html! { span.place { (self.names.sources.place(span)) } }
     }
 
     /// On one line, where a comment would seem to go on to its end.
@@ -179,7 +179,7 @@ impl Teller<'_> {
     }
 
     pub fn run(self, run: Option<&Trace>) -> Markup {
-        let Some(run) = run else { return html! { p { "The run that leads there is too long to give." } } };
+        let Some(run) = run else { return html! { p { "The trace that leads there is too long to show." } } };
         let story = self.names.story(run);
         if story.steps.is_empty() && !self.has_several_starts {
             return html! { p { "No step is needed: this is the initial state." } };
@@ -201,15 +201,15 @@ impl Teller<'_> {
                 (self.sequel(&link.trace))
             }
             dl {
-                @if let Some(culprit) = self.names.culprit(chain) { dt { "Then fails" } dd { (self.demand(culprit)) } }
-                dt { "Because" } dd { (problem) }
-                @if !telling.is_empty() { dt { "Where" } dd { (values(&telling)) } }
+                @if let Some(culprit) = self.names.culprit(chain) { dt { "This violates" } dd { (self.demand(culprit)) } }
+                dt { "Because" } dd { (prose(&problem)) }
+                @if !telling.is_empty() { dt { "Values that matter" } dd { (values(&telling)) } }
                 @if !mode.is_empty() { dt { "In the mode" } dd { (codes(&mode)) } }
-                @if !never_marked.is_empty() { dt { "Never marked again" } dd { (codes(&never_marked)) } }
+                @if !never_marked.is_empty() { dt { "Cannot become marked" } dd { (codes(&never_marked)) } }
                 @if !obstacles.is_empty() {
-                    dt { "No way out" }
+                    dt { "Events that do not help" }
                     dd { (bullets(&Vec::from_iter(obstacles.iter().map(|obstacle| html! {
-                        code { (obstacle.event) } " " (obstacle.why)
+                        code { (obstacle.event) } " " (prose(obstacle.why))
                         @if let Some(rule) = &obstacle.rule { " " (rule.name) " " span.place { (rule.place.as_deref().unwrap_or_default()) } }
                         @if !obstacle.values.is_empty() { ", with " (values(&obstacle.values)) }
                     })))) }
@@ -228,7 +228,7 @@ impl Teller<'_> {
             })
         });
         html! {
-            p { "Suppose that the supervisor allowed " code { (self.names.label(cut.label)) } " as the last step of this run." }
+            p { "Suppose that the supervisor allowed " code { (self.names.label(cut.label)) } " as the last event of this trace." }
             (self.run(whole.as_ref()))
             (self.chain(&cut.chain))
         }

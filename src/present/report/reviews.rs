@@ -43,7 +43,7 @@ pub fn requirements(teller: Teller, found: Option<&Part<RequirementReview>>) -> 
                     }
                     Some(verdict) => {
                         p.quiet { (teller.names.necessity(verdict)) }
-                        @if let Some(run) = verdict.run() { details { summary { "The run" } (teller.run(Some(run))) } }
+                        @if let Some(run) = verdict.run() { details { summary { "The trace" } (teller.run(Some(run))) } }
                     }
                     None => {}
                 }
@@ -101,14 +101,14 @@ pub fn controller(teller: Teller, found: &Part<Controller>) -> Markup {
 fn violation(teller: Teller, Violation { flaw, run, modes, .. }: &Violation) -> Markup {
     let headings = match flaw {
         Flaw::Cycles(..) => ["The cycle:"; 2],
-        Flaw::Diverges(..) => ["One order:", "The other:"],
-        _ => ["That way, up to there:"; 2],
+        Flaw::Diverges(..) => ["One order:", "The other order:"],
+        _ => ["The way there, up to that point:"; 2],
     };
     html! {
-        p { "After the run below, " (prose(&teller.names.flaw(flaw))) "." }
+        p { "At the end of the counterexample below, " (prose(&teller.names.flaw(flaw))) "." }
         @if let Some(modes) = modes.as_ref().filter(|modes| !modes.is_all()) { p { "That is so in the modes where " code { (teller.names.selection(modes)) } "." } }
         details {
-            summary { "The run" }
+            summary { "The counterexample" }
             (teller.run(run.trace()))
             @for (sequel, heading) in flaw.sequels().iter().zip(headings) { p { (heading) } (teller.sequel(sequel)) }
         }

@@ -28,13 +28,13 @@ pub fn verdict(teller: Teller, summary: &Summary, outcome: Outcome, findings: &[
     html! {
         div.verdict.fine[findings.is_empty()] {
             @if let Outcome::Empty = outcome {
-                p { strong { "No supervisor exists." } " However the controllable events are chosen, the plant can break a requirement or fail an objective. No supervisor was written." }
+                p { strong { "No supervisor exists." } " However the controllable events are chosen, the plant can violate a requirement or an objective. No supervisor was written." }
             } @else {
                 p {
                     strong { "A supervisor exists." }
-                    " It breaks no requirement, disables only controllable events, and meets "
+                    " It violates no requirement, disables only controllable events, and meets "
                     a href="#objectives" { (counted(names.system.tasks.len(), "objective")) }
-                    ". It allows all that can be allowed. Under it the system reaches " (states(&summary.states)) "."
+                    ". It is maximally permissive, and the controlled system has " (states(&summary.states)) "."
                 }
             }
             @if findings.is_empty() { p { (NO_FINDINGS) } } @else { p { strong { "This needs your attention:" } } (list(findings)) }
@@ -45,7 +45,7 @@ pub fn verdict(teller: Teller, summary: &Summary, outcome: Outcome, findings: &[
                 @if let Some(transitions) = summary.transitions { dt { "Transitions" } dd { (digits(&transitions.into())) } }
                 dt { "Initial states" }
                 dd { (number(&summary.initial_states)) @if summary.dropped_initial_states != BigUint::ZERO { ", of which the supervisor " strong { "excludes " (number(&summary.dropped_initial_states)) } } }
-                @for (heading, controllable) in [("Never enabled", true), ("Uncontrollable, and never happening", false)] {
+                @for (heading, controllable) in [("Never enabled", true), ("Uncontrollable events that never happen", false)] {
                     @let events = never(names, summary, controllable);
                     @if !events.is_empty() { dt { (heading) } dd { (codes(&events)) } } @else if controllable { dt { (heading) } dd { "no event" } }
                 }
@@ -69,7 +69,7 @@ pub fn emptiness(teller: Teller, why: &Part<Emptiness>, warnings: &[Diagnostic])
         @if *initial_states == BigUint::ONE {
             p { "The system starts in its one initial state." }
         } @else {
-            p { "All " (number(initial_states)) " initial states are lost. Take this one:" }
+            p { "Synthesis removes all " (number(initial_states)) " initial states. Take this one:" }
             (in_core.run(Some(&crate::synthesis::Trace::at(reason.start.clone()))))
         }
         (in_core.chain(reason))
