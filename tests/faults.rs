@@ -139,3 +139,32 @@ fn the_offered_annotation_keeps_the_free_faults_covered() {
     );
     folder.run("synthesize worse.cif --must-enable *").exits(1);
 }
+
+#[test]
+fn the_offered_annotation_is_cif_whatever_the_names_are() {
+    let model = "group G:
+          plant $plant: enum S = fine, $end; disc S st; uncontrollable a, r;
+            location: initial; marked; edge a do st := $end; edge r do st := fine; end
+          plant V: uncontrollable s, r; location $if: initial; marked; edge s goto $else; location $else: marked; edge r goto $if; end
+          plant Lamp: uncontrollable s; location on: initial; marked; edge s goto off; location off: marked; end
+        end
+        plant Tank: controllable fill, drain; location idle: initial; marked; edge fill goto full;
+          location full: edge drain when G.$plant.st = G.$plant.fine and G.V.$if goto idle; end";
+    let folder = Folder::with(format!("@@mode:each(G.$plant.st, G.V, G.Lamp)\n{model}"));
+    let annotation = line_from(&folder.run("faults model.cif").exits(0).output, "@@nonblocking").to_owned();
+    assert!(annotation.contains("G.$plant.st != G.$plant.$end and not G.V.$else"), "{annotation}");
+    folder.write("pasted.cif", format!("{annotation}\n{model}"));
+    folder.run("synthesize pasted.cif --must-enable *").exits(0);
+}
+
+#[test]
+fn a_fault_that_two_members_show_counts_once() {
+    let folder = Folder::with(
+        "@@fault(Pump.failed) @@nonblocking(each: \"Pump*\", faults: 1)
+        plant Pump: uncontrollable fail, fix; alg bool broken = failed;
+          location ok: initial; marked; edge fail goto failed; location failed: marked; edge fix goto ok; end
+        plant Tank: controllable fill, drain;
+          location idle: initial; marked; edge fill goto full; location full: edge drain when Pump.ok goto idle; end",
+    );
+    assert_eq!(folder.run("synthesize model.cif --json").exits(0).count("states"), 2);
+}

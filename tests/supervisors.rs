@@ -69,6 +69,19 @@ fn a_namespace_that_synthesis_added_is_looked_through() {
 }
 
 #[test]
+fn a_group_is_not_taken_for_a_namespace() {
+    let reading = "group P: controllable go; end group Spare: input bool on; end
+        supervisor S: location: initial; marked; edge P.go when not Spare.on; end";
+    against(SWITCH, reading, "").exits(2).says("the input `Spare.on`");
+
+    let both = format!("{SWITCH} group Spare: input bool on; end");
+    assert_eq!(violated(&against(&both, reading, "").exits(1)), ["requirement invariant on P.go"]);
+    let inside = format!("{} end", reading.replace("on; end", "on;"));
+    against(&both, &inside, "").exits(2).says("`Spare.on` in this file can be `Spare.on` or `on`");
+    outdated(&both, "--sup-namespace Spare", &both).exits(0);
+}
+
+#[test]
 fn nothing_that_the_model_lacks_is_invented() {
     outdated(SWITCH, "", &SWITCH.replace(" on;", " lit;"))
         .exits(2)

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::settings::Failure;
 use crate::emit::cif::expr_text;
@@ -61,7 +61,13 @@ pub fn find(
         let unclear =
             Vec::from_iter(objective.each.iter().copied().filter(|it| matches!(members[it], Member::Unclear)));
         if unclear.is_empty() {
+            // A fault that two members show, such as a location and an algebraic variable for it, counts once.
+            let mut counted = FxHashSet::default();
             let fallible = objective.each.iter().filter_map(|&member| match &members[&member] {
+                Member::Fallible(Faulty::Where(predicates)) => {
+                    let own = Vec::from_iter(predicates.iter().copied().filter(|&it| counted.insert(it)));
+                    (!own.is_empty()).then(|| Fallible { member, faulty: Faulty::Where(own) })
+                }
                 Member::Fallible(faulty) => Some(Fallible { member, faulty: faulty.clone() }),
                 _ => None,
             });

@@ -3,9 +3,12 @@
 use std::collections::BTreeSet;
 
 use super::names::Names;
-use crate::emit::cif::string_literal;
+use crate::emit::cif::{expr_text, string_literal};
 use crate::model::{Expr, ExprId, Exprs, Label, Member, Objective, Universe};
 use crate::pipeline::{FaultReview, Tolerance};
+
+/// So many names still fit on a line.
+const MAX_LISTED: usize = 6;
 
 /// The objective for only the modes that are tolerated. If some single fault is not, those are the modes of the free ones.
 pub fn tolerating(names: Names, review: &FaultReview, tolerance: &Tolerance) -> String {
@@ -13,7 +16,18 @@ pub fn tolerating(names: Names, review: &FaultReview, tolerance: &Tolerance) -> 
     let own = review.cells.iter().filter(|cell| cell.task == tolerance.task && tolerance.tolerates == 0);
     let (free, costly): (Vec<_>, Vec<_>) = own.partition(|cell| cell.cost.is_none());
     let faults = if free.is_empty() { tolerance.shown() } else { tolerance.reachable.min(1) };
-    let excluded = costly.iter().filter(|_| faults > 0).map(|cell| names.comparison(cell.fault.0, cell.fault.1, false));
+    let mut model = names.model.clone();
+    let excluded = costly.iter().filter(|_| faults > 0).map(|cell| {
+        let predicate = model.differs(cell.fault.0, cell.fault.1);
+        let text = expr_text(&model, predicate);
+        if matches!(model.exprs[predicate], Expr::Variable(..) | Expr::At(..) | Expr::Named(..))
+            || predicate != cell.fault.0
+        {
+            text
+        } else {
+            format!("({text})")
+        }
+    });
     let bounded = Objective { faults: Some(faults as u32), ..objective.clone() };
     annotation(names, &bounded, Vec::from_iter(excluded).join(" and "))
 }
@@ -84,8 +98,12 @@ fn pattern(names: Names, universe: Universe, members: impl IntoIterator<Item = M
     let candidates = universe.candidates(model);
     let name = |&member: &Member| model.absolute_name(model.member_declaration(member));
     let (listed, wanted) = (Vec::from_iter(members.iter().map(name)), BTreeSet::from_iter(members.iter().map(name)));
+    let is_few = listed.len() <= MAX_LISTED;
     let others = candidates.names().filter(|other| !wanted.contains(*other)).map(|other| format!(", -{other}"));
-    let mut forms = vec![format!("*{}", String::from_iter(others)), "*, -*".into()];
+    // What is added to the model later would match "all but these", so that form is only for long lists.
+    let all_but = format!("*{}", String::from_iter(others));
+    let mut forms = Vec::from_iter((!is_few || all_but == "*").then_some(all_but));
+    forms.push("*, -*".into());
     forms.extend(universe.words().iter().map(|&(word, _)| word.to_owned()));
     if let [first, _, ..] = &listed[..] {
         let head =

@@ -6,7 +6,7 @@ use super::names::{Names, Part, Valuation, objective_failure, valuation_text};
 use super::runs::{Step, Story};
 use super::text::{MAX_ITEMS, Text};
 use super::wording::abridged;
-use crate::model::{Label, Type, VariableId};
+use crate::model::{Label, ROOT, Type, VariableId};
 use crate::pipeline::Demand;
 use crate::synthesis::{Chain, Cut, DeadEnd, Ending, Obstacle};
 use crate::system::Rule;
@@ -165,10 +165,11 @@ impl Names<'_> {
             count if count == members.len() => format!("in the mode with all {count} members false"),
             count => format!("in the mode with {}, and {count} members false", listed(&|it| !is_off(it))),
         }));
-        if !unmarked.is_empty() {
-            let names: Vec<_> = unmarked.iter().map(|&component| self.component(component)).collect();
+        let names = Vec::from_iter(unmarked.iter().filter(|&&it| it != ROOT).map(|&it| self.component(it)));
+        if !names.is_empty() {
             lines.push(format!("cannot get back to a marked location: {}", abridged(&names, MAX_ITEMS)));
         }
+        lines.extend(unmarked.contains(&ROOT).then(|| "the marker predicates at the top level stay false".into()));
         let telling = self.problem(chain).1;
         for (label, obstacle) in obstacles {
             let (why, rule, read) = hindrance(obstacle);

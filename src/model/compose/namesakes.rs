@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use crate::model::{AutomatonId, Declaration, DefinitionId, EventId, Kind, Model, Role, VariableId};
+use crate::model::{AutomatonId, Declaration, DefinitionId, EventId, Kind, Model, ROOT, Role, VariableId};
+use crate::source::Diagnostic;
 
 /// Something of the host that has a value.
 #[derive(Clone, Copy)]
@@ -25,7 +26,7 @@ pub struct Namesakes<'a> {
 }
 
 impl<'a> Namesakes<'a> {
-    pub fn new(host: &'a Model, guest: &'a Model) -> Self {
+    pub fn new(host: &'a Model, guest: &'a Model) -> Result<Self, Diagnostic> {
         let variables = host.variables.iter_enumerated().filter(|(_, it)| !matches!(it.role, Role::Pointer));
         let variables = variables.map(|(id, it)| (&it.declaration, Value::Variable(id)));
         let definitions = host.definitions.iter_enumerated().map(|(id, it)| (&it.declaration, Value::Definition(id)));
@@ -37,30 +38,41 @@ impl<'a> Namesakes<'a> {
             automata: host.automata.indices().map(|id| (host.automaton_name(id), id)).collect(),
             values: variables.chain(definitions).map(|(it, value)| (host.absolute_name(it), value)).collect(),
         };
-        namesakes.namespace = namesakes.added_namespace();
-        namesakes
+        namesakes.namespace = namesakes.added_namespace()?;
+        Ok(namesakes)
     }
 
-    /// Of the groups around all plants and inputs of the guest, the outermost ones without which most names are found.
-    fn added_namespace(&self) -> String {
+    /// Of the groups around all automata and inputs of the guest, the outermost ones without which most names are found.
+    fn added_namespace(&self) -> Result<String, Diagnostic> {
         let guest = self.guest;
-        let plants = guest.automata.indices().filter(|&id| guest.automata[id].kind == Kind::Plant);
         let inputs = guest.variables.indices().filter(|&id| matches!(guest.variables[id].role, Role::Input));
-        let names =
-            Vec::from_iter(plants.map(|id| guest.automaton_name(id)).chain(inputs.map(|id| guest.variable_name(id))));
-        let Some(first) = names.first() else { return String::new() };
-        // An event keeps its name, and so shows what the automaton that declares it was called.
-        let declarers: FxHashSet<_> =
-            guest.events.iter().map(|it| guest.component_name(it.declaration.scope)).collect();
-        let found = |prefix: &&str| {
-            let rests = || names.iter().map(|name| &name[prefix.len()..]);
-            let known = rests().filter(|&rest| self.automata.contains_key(rest) || self.value_named(rest).is_some());
-            (known.count(), rests().filter(|&rest| declarers.contains(rest)).count())
-        };
+        let (plants, others): (Vec<_>, Vec<_>) =
+            guest.automata.indices().partition(|&id| guest.automata[id].kind == Kind::Plant);
+        let plants = plants.into_iter().map(|id| guest.automaton_name(id));
+        let names = Vec::from_iter(plants.chain(inputs.map(|id| guest.variable_name(id))));
+        let others = Vec::from_iter(others.into_iter().map(|id| guest.automaton_name(id)));
+        let Some(first) = names.first() else { return Ok(String::new()) };
+        let is_known = |name: &str| self.automata.contains_key(name) || self.value_named(name).is_some();
+        let found = |prefix: &&str| names.iter().filter(|name| is_known(&name[prefix.len()..])).count();
         let prefixes = first.rmatch_indices('.').map(|(dot, _)| &first[..=dot]).chain([""]);
-        let common = prefixes.filter(|prefix| names.iter().all(|name| name.starts_with(prefix)));
+        let is_common = |prefix: &&str| names.iter().chain(&others).all(|name| name.starts_with(prefix));
+        let common = Vec::from_iter(prefixes.filter(is_common));
         // Of equally good ones this takes the last, which is the shortest.
-        common.max_by_key(found).unwrap_or_default().to_owned()
+        let best = common.iter().copied().max_by_key(found).unwrap_or_default();
+        // Under a namespace like a group of the host, the guest has that group once more inside it.
+        let doubtful = |(name, other): &(&String, &str)| {
+            let rest = &name[other.len()..];
+            *other != best
+                && is_known(rest)
+                && is_known(&name[best.len()..])
+                && !names.contains(&format!("{best}{rest}"))
+        };
+        let readings = names.iter().flat_map(|name| common.iter().map(move |&other| (name, other)));
+        let Some((name, other)) = readings.into_iter().find(doubtful) else { return Ok(best.to_owned()) };
+        let [one, other] = [best, other].map(|prefix| &name[prefix.len()..]);
+        Err(Diagnostic::error(format!("`{name}` in this file can be `{one}` or `{other}` of the model"))
+            .at(guest.components[ROOT].declaration.span)
+            .help("declare the supervisor outside all groups and namespaces, or synthesize it again"))
     }
 
     /// The name that the host would have for something of the guest, other than an event.

@@ -72,7 +72,7 @@ impl SupervisorFile {
 
     /// Adds its supervisors to `closed`, which is `model` with those of earlier files.
     pub fn supervise(&self, model: &Model, mut closed: Model, resemblance: &mut Resemblance) -> Outcome<Model> {
-        let (file, namesakes) = (&*self.content, Namesakes::new(model, &self.content));
+        let (file, namesakes) = (&*self.content, Namesakes::new(model, &self.content)?);
         let supervisors = Vec::from_iter(file.automata.indices().filter(|&id| self.is_supervisor(id)));
         let invariants = Vec::from_iter(file.invariants.iter().filter(|it| self.restricts(it.kind, &it.declaration)));
         if supervisors.is_empty() && invariants.is_empty() {
