@@ -141,7 +141,7 @@ impl<'a> Replay<'a> {
             }
         }
         let notes = self.notes();
-        assert!(notes.iter().any(|note| note.contains("breaks") || note.contains("fails")), "{notes:?} {reason}");
+        assert!(notes.iter().any(|note| note.contains("violates") || note.contains("blocking")), "{notes:?} {reason}");
         assert!(!reason["culprit"].is_null());
     }
 }

@@ -146,7 +146,7 @@ fn the_offered_annotation_is_cif_whatever_the_names_are() {
           plant $plant: enum S = fine, $end; disc S st; uncontrollable a, r;
             location: initial; marked; edge a do st := $end; edge r do st := fine; end
           plant V: uncontrollable s, r; location $if: initial; marked; edge s goto $else; location $else: marked; edge r goto $if; end
-          plant Lamp: uncontrollable s; location on: initial; marked; edge s goto off; location off: marked; end
+          plant Lamp: uncontrollable s; location on: initial; marked; edge s goto off; location off: marked; edge s goto on; end
         end
         plant Tank: controllable fill, drain; location idle: initial; marked; edge fill goto full;
           location full: edge drain when G.$plant.st = G.$plant.fine and G.V.$if goto idle; end";
@@ -167,4 +167,16 @@ fn a_fault_that_two_members_show_counts_once() {
           location idle: initial; marked; edge fill goto full; location full: edge drain when Pump.ok goto idle; end",
     );
     assert_eq!(folder.run("synthesize model.cif --json").exits(0).count("states"), 2);
+}
+
+#[test]
+fn a_fault_that_never_occurs_alone_is_not_just_free() {
+    let folder = Folder::with(
+        "@@mode:each(P.leak, P.dry)
+        plant P: uncontrollable leaks, dries, fix; disc bool leak, dry;
+          location: initial; marked; edge leaks do leak := true; edge dries when leak do dry := true;
+            edge fix do dry := false, leak := false; end",
+    );
+    let run = folder.run("faults model.cif").exits(0);
+    assert!(run.output.contains("never occur without another fault: P.dry\n"), "{}", run.output);
 }

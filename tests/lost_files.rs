@@ -29,7 +29,7 @@ fn a_default_name_that_people_choose_too_is_replaced_only_if_a_tool_wrote_it() {
         folder.run(command).exits(0);
         folder.write(name, "supervisor automaton sup:\n  @state(Lamp: \"on\")\n  location s1: initial; end");
         folder.run(command).exits(0);
-        folder.write(name, "supervisor Mine: location: initial; end");
+        folder.write(name, "// Checked by cifmodal on Monday\nsupervisor Mine: location: initial; end");
         folder.run(command).exits(2).says(&format!("-o {name}"));
         assert!(folder.read(name).contains("Mine"));
         folder.run(&format!("{command} -o {name}")).exits(0);

@@ -120,7 +120,7 @@ fn an_empty_supervisor_has_its_conflict_its_warnings_and_the_automata_that_it_na
         "empty",
         &[
             "not Tank.high model.cif:3:22",
-            "All 6.9 × 1010 (68,719,476,736) initial states are lost",
+            "removes all 6.9 × 1010 (68,719,476,736) initial states",
             "1 Tank.u_fill Tank = high",
         ],
     );

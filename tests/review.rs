@@ -199,7 +199,9 @@ fn a_requirement_is_needed_if_leaving_it_out_allows_its_run() {
                 continue;
             }
             let position = |other: &Value| verdicts.iter().position(|it| it["place"] == other["place"]).unwrap();
-            let others = Vec::from_iter(list(&verdict["implied_by"]).iter().map(position));
+            // The judge never leaves out a range.
+            let is_requirement = |other: &&Value| other["name"].as_str().unwrap().starts_with("requirement");
+            let others = Vec::from_iter(list(&verdict["implied_by"]).iter().filter(is_requirement).map(position));
             let nothing = Fields { from: Some(Expr::truth(false)), ..Fields::default() };
             let safety = model.declaring(vec![Declaration::Nonblocking("none".into(), nothing.into())]);
             let imply = |kept: &[usize]| {

@@ -80,8 +80,25 @@ fn given_supervisors_restrict_and_requirements_watch() {
     let run =
         folder.pipe("simulate model.cif --supervisor sup.cif", "why Press.jam\nset power true\nPress.lower").exits(1);
     assert!(
-        run.output.contains("it would break supervisor invariant") && run.output.contains("this breaks requirement"),
+        run.output.contains("it would violate supervisor invariant")
+            && run.output.contains("this violates requirement"),
         "{}",
         run.output
     );
+}
+
+#[test]
+fn a_step_that_leaves_a_range_is_not_disabled() {
+    let folder = Folder::with(
+        "plant P: controllable go; disc int[0..1] x; location: initial; marked; edge go do x := x + 1; end
+         supervisor S: location: initial; marked; edge P.go; end",
+    );
+    for engine in ["symbolic", "explicit"] {
+        let run = |script| folder.pipe(&format!("simulate model.cif --engine {engine}"), script);
+        for script in ["settle", "P.go\nP.go", "P.go\nexpect disabled P.go"] {
+            let output = run(script).exits(1).output;
+            assert!(output.contains("P.go is enabled, but violates range of P.x"), "{output}");
+        }
+        run("P.go\nexpect enabled P.go").exits(0);
+    }
 }

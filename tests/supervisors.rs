@@ -76,7 +76,7 @@ fn a_group_is_not_taken_for_a_namespace() {
 
     let both = format!("{SWITCH} group Spare: input bool on; end");
     assert_eq!(violated(&against(&both, reading, "").exits(1)), ["requirement invariant on P.go"]);
-    let inside = format!("{} end", reading.replace("on; end", "on;"));
+    let inside = format!("{} end", reading.replace("bool on; end", "bool on;").replace("Spare.on", "on"));
     against(&both, &inside, "").exits(2).says("`Spare.on` in this file can be `Spare.on` or `on`");
     outdated(&both, "--sup-namespace Spare", &both).exits(0);
 }
@@ -286,4 +286,17 @@ fn thousands_of_violations_fit_in_little_memory() {
     let run = Folder::with(format!("{lamp}{lamps}")).run("check model.cif --max-memory 100M --json").exits(1);
     let traces = run.verdicts().iter().filter(|verdict| verdict["trace"].is_object());
     assert_eq!((violated(&run).len(), traces.count()), (2000, 50));
+}
+
+#[test]
+fn a_file_without_the_plant_gets_no_warning_for_that() {
+    let file = "input bool on; group P: controllable go; end supervisor invariant P.go needs not on;";
+    against(SWITCH, file, "--deny-warnings").exits(0);
+}
+
+#[test]
+fn imported_requirements_are_not_enforced_beside_an_imported_supervisor() {
+    let folder = Folder::with(format!("{SWITCH} supervisor Old: location: initial; marked; edge P.go; end"));
+    folder.write("sup.cif", "import \"model.cif\"; supervisor New: location: initial; marked; edge P.go; end");
+    folder.run("check sup.cif --enforce-requirements").exits(1);
 }

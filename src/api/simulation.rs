@@ -96,7 +96,7 @@ impl Simulation {
     }
 
     /// Takes controllable events, the first by name each time, until there is none. If they would repeat for ever, it
-    /// takes none, and gives `false`.
+    /// takes none, and gives `false`. It also gives `false` when it stops at an event that would leave a range.
     pub fn settle(&mut self) -> Result<bool, Failure> {
         self.ask(|inner, _| Ok(matches!(inner.settle()?, Settling::AtRest(_))))
     }
@@ -110,8 +110,8 @@ impl Simulation {
     pub fn why(&mut self, event: &str) -> Result<Option<String>, Failure> {
         self.ask(|inner, names| {
             let event = names.event_named(event)?;
-            let refusal =
-                inner.outcomes(event)?.is_empty().then(|| inner.refusal(Label::Event(event), None)).transpose()?;
+            let is_disabled = inner.outcomes(event)?.is_empty() && inner.failure(event, inner.state()).is_none();
+            let refusal = is_disabled.then(|| inner.refusal(Label::Event(event), None)).transpose()?;
             Ok(refusal.map(|refusal| simulation::refusal(names, Label::Event(event), inner.state(), &refusal)))
         })
     }

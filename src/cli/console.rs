@@ -114,7 +114,7 @@ impl Console {
     /// Loads a file of supervisors. What it declares or allows of modes and objectives does not count.
     pub fn load_supervisors(&mut self, path: &Path, budget: &Budget) -> Result<Arc<Model>, Failure> {
         let (file, mut diagnostics) = self.loader(budget).load(&[path], &mut self.sources)?;
-        diagnostics.retain(|diagnostic| !diagnostic.code.stops_success());
+        diagnostics.retain(|diagnostic| diagnostic.code.applies_to_supervisors());
         let Some(file) = file else { return Err(Failure::Invalid(diagnostics)) };
         self.warn(&diagnostics).map(|()| file.into())
     }

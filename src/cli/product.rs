@@ -9,6 +9,7 @@ use super::common::Common;
 use super::console::Console;
 use super::output;
 use super::status::Answer;
+use crate::emit::PRODUCT;
 use crate::pipeline::{self, Failure, Settings};
 use crate::present::wording::counted;
 
@@ -46,7 +47,7 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
 
     settings.budget.enter("writing");
     if let Some(form) = &product.form {
-        destination.write(|out| form.write("The synchronous product, computed by cifmodal.", out))?;
+        destination.write(|out| form.write(PRODUCT, out))?;
         console.replaces(None);
     }
     let output = product.form.is_some().then(|| destination.path().display().to_string());

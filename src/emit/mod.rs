@@ -11,3 +11,6 @@ pub use supervised::{listed_guards, supervised_model, top_level_names};
 
 /// How the comment on top of a supervisor's file starts.
 pub const SYNTHESIZED: &str = "Synthesized by cifmodal";
+
+/// The comment on top of a product.
+pub const PRODUCT: &str = "The synchronous product, computed by cifmodal.";

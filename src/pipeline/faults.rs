@@ -36,6 +36,8 @@ pub struct Cell {
     pub fault: Fault,
     /// `None` if it is free.
     pub cost: Option<Cost>,
+    /// If it is never the only fault, it is free for that reason alone.
+    pub occurs_alone: bool,
 }
 
 pub struct Tolerance {
@@ -217,12 +219,13 @@ impl<'a, S: Space> Trial<'a, S> {
             for (value, _) in problem.by_value(&faulty, member)? {
                 let space = &mut self.baseline.problem.space;
                 let (mode, mut cost) = (space.filter_value(&single, member, value)?, None);
+                let occurs_alone = space.meets(&explored, &mode)?;
                 if space.meets(&failing, &mode)? {
                     let scope = space.or(&sound, &mode)?;
                     let fewer = self.supervised(scope, &states)?;
                     cost = Some(self.cost(&fewer)?);
                 }
-                cells.push(Cell { task: self.task, fault: (member, value), cost });
+                cells.push(Cell { task: self.task, fault: (member, value), cost, occurs_alone });
             }
         }
         Ok(())

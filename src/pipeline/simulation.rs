@@ -12,6 +12,7 @@ use super::solved::Solved;
 use super::supervision::Supervision;
 use crate::limits::{Limit, Limited};
 use crate::model::{EventId, Kind, Label, Model, VariableId};
+use crate::sorting::Sort;
 use crate::space::{Space, State};
 use crate::synthesis::{Chain, Solution, Trace};
 use crate::system::{Gate, Purpose, Rule};
@@ -49,6 +50,8 @@ pub enum Settling {
     AtRest(usize),
     /// These steps would repeat for ever, so none was taken.
     Cycle(Trace),
+    /// After this many steps, the next one would leave a range or fail to evaluate.
+    Fails(usize, EventId, Rule),
 }
 
 impl Solved {
@@ -109,6 +112,14 @@ impl Simulation<'_> {
         outcomes(self.solved, self.walk.run.end(), event)
     }
 
+    /// The range or the expression that an event fails on, although no plant or given supervisor disables it.
+    pub fn failure(&self, event: EventId, state: &State) -> Option<Rule> {
+        let Solved { model, system, .. } = &*self.solved;
+        let is_allowed = !self.walk.is_synthesized && system.enabling(event).is_some_and(|it| system.holds(it, state));
+        let hazards = system.hazards.iter().filter(|it| is_allowed && it.event == Some(event));
+        hazards.filter(|it| it.rule.kind(model).is_none()).find(|it| system.holds(it.states, state)).map(|it| it.rule)
+    }
+
     /// The state with another value of an input, if the plant has that.
     pub fn with_input(&mut self, input: VariableId, value: i64) -> Limited<Option<State>> {
         let mut state = self.state().clone();
@@ -127,15 +138,16 @@ impl Simulation<'_> {
     pub fn enabled(&mut self) -> Limited<Vec<EventId>> {
         let mut enabled = Vec::new();
         for &(event, _) in &self.solved.system.clone().enablings {
-            enabled.extend((!self.outcomes(event)?.is_empty()).then_some(event));
+            let is_enabled = !self.outcomes(event)?.is_empty() || self.failure(event, self.state()).is_some();
+            enabled.extend(is_enabled.then_some(event));
         }
         Ok(enabled)
     }
 
     /// Takes controllable events, the first by name each time, until there is none.
     pub fn settle(&mut self) -> Limited<Settling> {
-        let mut commands = Vec::from_iter(self.solved.system.controls.iter().map(|control| control.event));
-        commands.sort_by_cached_key(|&event| self.solved.model.event_name(event));
+        let mut controllable = Vec::from_iter(self.solved.system.controls.iter().map(|control| control.event));
+        controllable.order_by_key(|&event| self.solved.model.event_name(event));
         let (mut way, mut seen) = (Trace::at(self.state().clone()), FxHashMap::default());
         'steps: loop {
             self.solved.settings.budget.check()?;
@@ -145,16 +157,21 @@ impl Simulation<'_> {
                     ..Trace::at(way.end().clone())
                 }));
             }
-            for &event in &commands {
+            let mut failure = None;
+            for &event in &controllable {
                 if let Some(state) = outcomes(self.solved, way.end(), event)?.into_iter().next() {
                     way.steps.push((Label::Event(event), state));
                     continue 'steps;
+                }
+                failure = self.failure(event, way.end()).map(|rule| (event, rule));
+                if failure.is_some() {
+                    break;
                 }
             }
             let count = way.steps.len();
             self.walk.history.push((self.walk.run.steps.len(), None));
             self.walk.run.steps.extend(way.steps);
-            return Ok(Settling::AtRest(count));
+            return Ok(failure.map_or(Settling::AtRest(count), |(event, rule)| Settling::Fails(count, event, rule)));
         }
     }
 

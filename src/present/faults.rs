@@ -1,6 +1,6 @@
 //! What `faults` says.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use num_bigint::BigUint;
 use serde::Serialize;
 
@@ -138,7 +138,7 @@ impl Names<'_> {
 pub fn fields(names: Names, review: &FaultReview) -> Fields {
     let FaultReview { states: baseline, cells, tolerances: families, .. } = review;
     let lost = |cost: Option<&Cost>| cost.map(|cost| names.events(&cost.lost_events)).unwrap_or_default();
-    let lines = cells.iter().map(|Cell { task, fault, cost }| CellFields {
+    let lines = cells.iter().map(|Cell { task, fault, cost, .. }| CellFields {
         objective: names.objective(*task).name.clone(),
         fault: names.fault_fields(*fault),
         verdict: verdict(cost.as_ref()),
@@ -198,6 +198,11 @@ pub fn table(names: Names, FaultReview { states: baseline, families, cells, tabu
     text.line(0, "");
     text.verbatim(row("fault", &Vec::from_iter(headings.iter().map(String::as_str))));
     rows.iter().for_each(|(fault, verdicts)| text.verbatim(row(fault, verdicts)));
+    let dependent = cells.iter().filter(|cell| !cell.occurs_alone).map(|cell| names.cut_set(&[cell.fault]));
+    let dependent = Vec::from_iter(IndexSet::<_>::from_iter(dependent));
+    if !dependent.is_empty() {
+        text.paragraph(format!("Free only because they never occur without another fault: {}", dependent.join(", ")));
+    }
 
     let mut costs = IndexMap::<_, Vec<_>>::new();
     for (cell, cost) in

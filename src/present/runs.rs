@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 use super::names::{Names, Valuation, valuation_text};
-use crate::model::{Role, VariableId};
+use crate::model::{Label, Role, VariableId};
 use crate::synthesis::Trace;
 
 /// The values of a start state that are shown. JSON has them all.
@@ -39,14 +39,17 @@ impl Names<'_> {
         Story { start: self.valuation(&trace.start, |_| true), steps: self.steps(trace), shortest: trace.shortest }
     }
 
-    /// The values of the start that matter, and then a line for each step. `read` are the variables that decide at its end.
-    pub fn run_lines(self, trace: &Trace, read: &[VariableId]) -> Vec<String> {
+    /// The values of the start that matter, and then a line for each step. `next` and `read` decide at its end.
+    pub fn run_lines(self, trace: &Trace, next: Option<Label>, read: &[VariableId]) -> Vec<String> {
         let changes = |variable| trace.steps.iter().any(|(_, state)| state[variable] != trace.start[variable]);
-        let events = FxHashSet::from_iter(trace.steps.iter().filter_map(|(label, _)| label.event()));
+        let events =
+            FxHashSet::from_iter(trace.steps.iter().map(|&(label, _)| label).chain(next).filter_map(Label::event));
         let gates = events.into_iter().flat_map(|event| self.system.gates_of(event));
         let guarding = self.system.exprs.support(gates.map(|gate| gate.allows));
-        let is_chosen = |variable: VariableId| {
-            !matches!(&self.model.variables[variable].role, Role::Pointer | Role::Discrete { initial: Some(_) })
+        let is_chosen = |variable: VariableId| match &self.model.variables[variable].role {
+            Role::Pointer => false,
+            Role::Discrete { initial: Some(values) } => values.len() > 1,
+            _ => true,
         };
         let mut start = self.valuation(&trace.start, |it| read.contains(&it));
         start.extend(self.valuation(&trace.start, |it| is_chosen(it) && guarding.contains(&it) || changes(it)));

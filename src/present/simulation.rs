@@ -132,3 +132,11 @@ pub fn refusal(names: Names, label: Label, state: &State, Refusal { gates, invar
     }
     text.to_string()
 }
+
+pub fn failure(names: Names, event: EventId, rule: Rule) -> String {
+    format!(
+        "{} is enabled, but violates {}, and so has no next state",
+        names.model.event_name(event),
+        names.cite_rule(rule)
+    )
+}

@@ -166,7 +166,7 @@ impl Names<'_> {
         }));
         lines.extend(minimal_faults.iter().map(|sets| format!("minimal cut sets: {}", self.cut_sets(sets, MAX_ITEMS))));
         match run {
-            Run::Found(trace) => lines.extend(self.run_lines(trace, &self.deciding(flaw))),
+            Run::Found(trace) => lines.extend(self.run_lines(trace, flaw.next(), &self.deciding(flaw))),
             Run::TooLong => lines.push("after a counterexample that is too long to show,".into()),
             Run::NotAsked | Run::Absent => {}
         }

@@ -119,6 +119,13 @@ impl Code {
         TABLE[self as usize].2 == Standing::Stopping
     }
 
+    /// Whether it says anything of a file of supervisors, which may lack the plant and is meant to block events.
+    pub fn applies_to_supervisors(self) -> bool {
+        use Code::{BlockedEvent, EventWithoutPlant, IdleInvariant, NoMarkedLocation, Unused};
+        !self.stops_success()
+            && !matches!(self, BlockedEvent | EventWithoutPlant | IdleInvariant | NoMarkedLocation | Unused)
+    }
+
     /// The code with this name, as `--allow` and `@@allow` take it, or else what is wrong with the name.
     pub fn allowable(name: &str) -> Result<Code, String> {
         let allowable = Code::all().filter(|code| code.can_be_allowed());

@@ -100,6 +100,12 @@ impl<'s, 'm> Session<'s, 'm> {
             Command::Settle => match simulation.settle()? {
                 Settling::AtRest(0) => Reply::Done("At rest already.".into()),
                 Settling::AtRest(count) => self.after_steps(count, ["", "\nAt rest."], names),
+                Settling::Fails(count, event, rule) => {
+                    let run = &simulation.walk.run;
+                    let steps = simulation::steps(names, run, run.steps.len() - count);
+                    self.commands.push(("settle".into(), true));
+                    Reply::Refused(format!("{}\n{steps}", simulation::failure(names, event, rule)).trim_end().into())
+                }
                 Settling::Cycle(cycle) => Reply::Refused(format!(
                     "the controller never comes to rest. It repeats:\n{}",
                     simulation::steps(names, &cycle, 0)
@@ -144,6 +150,9 @@ impl<'s, 'm> Session<'s, 'm> {
     fn why(&mut self, event: EventId, names: Names) -> Result<(bool, String), Failure> {
         let (label, simulation) = (Label::Event(event), &mut self.simulation);
         Ok(match &simulation.outcomes(event)?[..] {
+            [] if let Some(rule) = simulation.failure(event, simulation.state()) => {
+                (true, simulation::failure(names, event, rule))
+            }
             [] => {
                 let refusal = simulation.refusal(label, None)?;
                 let why = simulation::refusal(names, label, simulation.state(), &refusal);

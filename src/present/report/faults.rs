@@ -63,7 +63,7 @@ fn possible(teller: Teller, review: &FaultReview) -> Markup {
                         tr {
                             td { code { (names.cut_set(&[cell.fault])) } }
                             td { (badge(faults::verdict(cell.cost.as_ref()), cell.cost.is_none())) }
-                            td { @if let Some(it) = &cell.cost { (cost(names, it, baseline)) } @else { "nothing" } }
+                            td { @if let Some(it) = &cell.cost { (cost(names, it, baseline)) } @else if cell.occurs_alone { "nothing" } @else { "nothing, since it never occurs without another fault" } }
                         }
                     }
                 }
