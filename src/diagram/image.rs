@@ -85,7 +85,7 @@ impl<'k> Kernel<'k> {
     }
 
     /// Adds the image of a row under a fan to an open node, and gives the values that gained.
-    #[inline]
+    #[inline(always)]
     fn spread(&mut self, relations: &Relations, id: FanId, row: Row<'k>, bounds: Row<'k>, base: usize) -> Work<u64> {
         let (fan, mut grown) = (&relations.fans[id as usize], 0);
         for from in values(row.mask & fan.sources) {
@@ -97,7 +97,7 @@ impl<'k> Kernel<'k> {
     }
 
     /// As [`Self::spread`], for one shift and the child that it starts from.
-    #[inline]
+    #[inline(always)]
     fn follow(
         &mut self,
         relations: &Relations,
@@ -113,7 +113,7 @@ impl<'k> Kernel<'k> {
     }
 
     /// As [`Self::follow`], for a shift that may have a precondition.
-    #[inline]
+    #[inline(always)]
     pub(super) fn follow_where(
         &mut self,
         relations: &Relations,
@@ -216,7 +216,7 @@ impl<'k> Kernel<'k> {
     }
 
     /// Ends an open node, whose children are empty but for the values `present`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn seal(&mut self, level: Level, present: u64, base: usize) -> Work<Node<'k>> {
         let mut end = base;
         for value in values(present) {
