@@ -3,7 +3,7 @@
 use num_bigint::BigUint;
 
 use super::{Aims, Structure};
-use crate::limits::Budget;
+use crate::limits::{Budget, STACK_BYTES};
 use crate::lower::load_text;
 use crate::model::{Notion, Objective};
 use crate::portfolio::solve;
@@ -39,13 +39,15 @@ fn synthesize(declarations: &[String]) -> (BigUint, u64) {
     let mut model = load_text("m.cif", &declarations.join("\n"), &mut Sources::default()).0.unwrap();
     model.objectives.push(Objective::new("", Notion::Standard));
     let system = System::new(&model, &model.objectives, Purpose::Synthesis).unwrap().into();
-    solve(&system, &Budget::default(), |space| {
-        let mut problem = Problem::new(space, &system)?;
-        let duties = problem.duties();
-        let supervised = supervise(&mut problem, &duties)?;
-        Ok((problem.space.count(&supervised.states)?, problem.space.effort()))
-    })
-    .unwrap()
+    let job = move || {
+        solve(&system, &Budget::default(), |space| {
+            let mut problem = Problem::new(space, &system)?;
+            let duties = problem.duties();
+            let supervised = supervise(&mut problem, &duties)?;
+            Ok((problem.space.count(&supervised.states)?, problem.space.effort()))
+        })
+    };
+    std::thread::Builder::new().stack_size(STACK_BYTES).spawn(job).unwrap().join().unwrap().unwrap()
 }
 
 fn operations(ring: &[String]) -> u64 {
