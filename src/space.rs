@@ -133,20 +133,20 @@ pub trait Space {
     ) -> Limited<Self::Set>;
 
     /// The states of `set` that lie in one of `modes`, and cannot reach a target inside `set` and that mode.
-    fn stranded(
+    fn blocking(
         &mut self,
         set: &Self::Set,
         modes: &[ExprId],
         search: Search<Self::Set, Self::Steps>,
     ) -> Limited<Self::Set> {
-        let mut stranded = self.empty();
+        let mut blocking = self.empty();
         for &mode in modes {
             let region = self.filter(set, mode)?;
             let finishing = self.reach(Direction::Backward, search.targets, &region, search.steps, search.bound)?;
             let stuck = self.minus(&region, &finishing)?;
-            stranded = self.or(&stranded, &stuck)?;
+            blocking = self.or(&blocking, &stuck)?;
         }
-        Ok(stranded)
+        Ok(blocking)
     }
 
     /// One state of a set, the same on every run.

@@ -9,7 +9,7 @@ pub struct Thresholds {
     /// The words of nodes at which garbage is first collected. Dead nodes are often needed again, and these are 32 MB.
     /// With none, it is collected at every chance.
     pub garbage_words: usize,
-    /// The operations between two looks at the clock and at the rival lane: about 0.2 ms.
+    /// The operations between two looks at the clock and at the reference lane: about 0.2 ms.
     pub poll_interval: u64,
     /// The operations before the second lane starts. Most of ESCET's benchmarks are done by then, on one core.
     pub head_start: u64,

@@ -1,4 +1,4 @@
-//! `check` and `modes` on small examples, and the warnings about slips.
+//! `check` and `modes` on small examples, and the warnings about mistakes.
 
 use std::io::{BufRead, BufReader};
 use std::process::Stdio;
@@ -171,7 +171,7 @@ end
 
 #[test]
 fn each_mistake_gets_its_warning() {
-    let slips = [
+    let mistakes = [
         ("@@mode(never: Lamp.on) @@mode(never: Lamp.off)", "applies to no state"),
         ("@@mode(faulty: Lamp.broken)", "applies to no state"),
         ("@@mode(lit: Lamp.on)", "never marked in it: Lamp"),
@@ -179,14 +179,14 @@ fn each_mistake_gets_its_warning() {
         ("@@mode(healthy: true) @@mode(helthy: true)", "one typo away"),
     ];
     let mut shown = String::new();
-    for (declarations, warning) in slips {
+    for (declarations, warning) in mistakes {
         let folder = Folder::with(format!("{declarations}\n{LAMP}"));
         for command in ["synthesize", "check", "modes"] {
             folder.run(&format!("{command} model.cif --deny-warnings")).exits(2).says(warning);
         }
         shown += &folder.run("modes model.cif").exits(0).errors;
     }
-    assert_snapshot("slip_warnings", &shown);
+    assert_snapshot("mistake_warnings", &shown);
 }
 
 #[test]

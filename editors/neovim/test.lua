@@ -51,7 +51,7 @@ local function ask(method, pattern)
 end
 
 vim.cmd.edit("lock.cif")
-await("the slip", diagnostics, { "South = shut: `South` is an automaton, so it has no value to compare" })
+await("the mistake", diagnostics, { "South = shut: `South` is an automaton, so it has no value to compare" })
 
 vim.fn.search("South = ")
 vim.lsp.buf.code_action({ apply = true })

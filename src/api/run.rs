@@ -27,9 +27,9 @@ pub struct Step {
 
 impl Run {
     pub(super) fn new(trace: &Trace, names: Names) -> Self {
-        let story = names.story(trace);
+        let named_trace = names.named_trace(trace);
         let steps =
-            story.steps.into_iter().map(|it| Step { event: it.event, changes: it.changes.into_iter().collect() });
-        Self { start: story.start.into_iter().collect(), steps: steps.collect(), shortest: story.shortest }
+            named_trace.steps.into_iter().map(|it| Step { event: it.event, changes: it.changes.into_iter().collect() });
+        Self { start: named_trace.start.into_iter().collect(), steps: steps.collect(), shortest: named_trace.shortest }
     }
 }

@@ -60,7 +60,7 @@ pub struct Violation {
     pub modes: Option<String>,
     /// For a family, the smallest combinations of faults that it fails with, up to 200: members with their values.
     pub minimal_faults: Vec<Vec<(String, String)>>,
-    /// How the run goes on: by a cycle of controllable events, by two orders of them, or by a way that the controller spoils.
+    /// How the run goes on: by a cycle of controllable events, by two orders of them, or by a way that the controller preempts.
     pub sequels: Vec<Run>,
 }
 

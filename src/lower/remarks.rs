@@ -79,7 +79,7 @@ impl Lowering<'_> {
         }
     }
 
-    /// Warns of a dotted name for what its own scope declares, which may be a slip for a namesake elsewhere.
+    /// Warns of a dotted name for what its own scope declares, which may be a mistake for a namesake elsewhere.
     pub(super) fn remark_on_detour(&mut self, scope: ScopeId, name: &Name, symbol: SymbolId) {
         let target = &self.symbols[symbol];
         let is_plain_component =

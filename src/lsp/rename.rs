@@ -46,7 +46,7 @@ fn verify(workspace: &Workspace, before: &Snapshot, edits: &Edits, old: &str) ->
         |gap: &Span| before.sources.snippet(*gap).split(|letter| !is_word_letter(letter)).any(|word| word == old);
     let gaps = before.analysis.files.trees.values().flat_map(|tree| &tree.gaps);
     if let Some(gap) = gaps.map(|gap| gap.span).filter(hides_name).min() {
-        return Err(format!("a syntax error near {} hides `{old}`; mend that first", before.sources.short_place(gap)));
+        return Err(format!("a syntax error near {} hides `{old}`; fix that first", before.sources.short_place(gap)));
     }
     let mut buffers = workspace.buffers();
     for (file, edits) in edits.iter().filter_map(|(&path, edits)| Some((before.file(path)?, edits))) {

@@ -38,8 +38,8 @@ fn count<S: Space>(problem: &mut Problem<S>, states: &S::Set) -> Limited<Census>
         let (region, targets) = (problem.region(index, states)?, problem.targets(index)?);
         let space = &mut problem.space;
         if task.objective.notion.replaces_standard() {
-            let owing = space.filter(&region, task.objective.from)?;
-            outside = space.minus(&outside, &owing)?;
+            let subject = space.filter(&region, task.objective.from)?;
+            outside = space.minus(&outside, &subject)?;
         }
         let marked = space.and(&region, &targets)?;
         tasks.push((space.count(&region)?, space.count(&marked)?));

@@ -51,8 +51,8 @@ fn violation<S: Space>(verified: &mut Verified<S>, property: &Property) -> Limit
             controller.divergence(verifier)?.map(|it| (it.run, Flaw::Diverges(it.variable, it.ways)))
         }
         Property::UnderControl(task) => controller
-            .spoilt(verifier, task, findings.failing.get(&task))?
-            .map(|it| (it.run, Flaw::Spoilt(task, it.why))),
+            .blocks_under_control(verifier, task, findings.failing.get(&task))?
+            .map(|it| (it.run, Flaw::BlocksUnderControl(task, it.why))),
         _ => unreachable!("the other verdicts are found together"),
     };
     Ok(found.map(|(run, flaw)| Violation::new(flaw, Run::new(run, true))))

@@ -66,7 +66,7 @@ pub fn find(
             let fallible = objective.each.iter().filter_map(|&member| match &members[&member] {
                 Member::Fallible(Faulty::Where(predicates)) => {
                     let own = Vec::from_iter(predicates.iter().copied().filter(|&it| counted.insert(it)));
-                    (!own.is_empty()).then(|| Fallible { member, faulty: Faulty::Where(own) })
+                    (!own.is_empty()).then_some(Fallible { member, faulty: Faulty::Where(own) })
                 }
                 Member::Fallible(faulty) => Some(Fallible { member, faulty: faulty.clone() }),
                 _ => None,

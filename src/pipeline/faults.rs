@@ -252,8 +252,8 @@ impl<'a, S: Space> Trial<'a, S> {
         let mut failing = None;
         if beyond.is_some() {
             let scope = self.baseline.problem.with_at_most(&self.members, too_many)?;
-            let stranded = self.failing(scope, &states)?;
-            failing = Some(self.baseline.problem.cut_sets(&stranded, &self.members)?);
+            let blocking = self.failing(scope, &states)?;
+            failing = Some(self.baseline.problem.cut_sets(&blocking, &self.members)?);
         }
         let states = self.baseline.problem.space.count(&states)?;
         let reachable = self.baseline.problem.most_faults(&self.baseline.states, &self.members)?;

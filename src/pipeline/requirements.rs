@@ -168,7 +168,7 @@ impl Review {
         Ok(None)
     }
 
-    /// Whether it is a condition on a command that is never the only one to say no, even without a supervisor.
+    /// Whether it is a condition on a controllable event that is never the only one to say no, even without a supervisor.
     fn is_idle(&mut self, rule: Rule) -> Limited<bool> {
         let (Rule::Invariant(_), [gate]) = (rule, &self.gates(rule)[..]) else { return Ok(false) };
         let may_fail =

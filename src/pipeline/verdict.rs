@@ -1,7 +1,7 @@
 //! What verification answers.
 
 use crate::model::{EventId, Label, VariableId};
-use crate::synthesis::{CutSets, Selection, Spoiler, Trace};
+use crate::synthesis::{BlockingCause, CutSets, Selection, Trace};
 use crate::system::Rule;
 
 pub struct Verdict {
@@ -56,7 +56,7 @@ pub enum Flaw {
     /// Controllable events can come to rest with two values of this variable, in these ways unless they are too long to give.
     Diverges(VariableId, Option<[Trace; 2]>),
     /// The state fails the task with this index under control.
-    Spoilt(usize, Spoiler),
+    BlocksUnderControl(usize, BlockingCause),
 }
 
 /// From an initial state.
@@ -84,7 +84,9 @@ impl Flaw {
         match self {
             Flaw::Cycles(_, cycle) => cycle.as_slice(),
             Flaw::Diverges(_, Some(ways)) => ways,
-            Flaw::Spoilt(_, Spoiler::Hasty { way, .. }) if !way.steps.is_empty() => std::slice::from_ref(way),
+            Flaw::BlocksUnderControl(_, BlockingCause::Preempted { way, .. }) if !way.steps.is_empty() => {
+                std::slice::from_ref(way)
+            }
             _ => &[],
         }
     }

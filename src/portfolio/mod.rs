@@ -42,13 +42,13 @@ pub fn solve<T: Send>(
             true => contest.lane(1, schedule.second_lane().skip(THRESHOLDS.skipped_plans)),
             false => Err(Limit::Abandoned),
         };
-        let rival = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, challenge);
-        if rival.is_err() {
+        let reference = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, challenge);
+        if reference.is_err() {
             contest.race.stop(1);
         }
         let first = contest.lane(0, schedule.first_lane().take_while(|_| THRESHOLDS.skipped_plans == 0));
-        let second = match rival {
-            Ok(rival) => rival.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        let second = match reference {
+            Ok(reference) => reference.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
             // Without a second thread, the second lane is only a last resort.
             Err(_) if matches!(first, Err(Limit::Memory)) => challenge(),
             Err(_) => Err(Limit::Abandoned),

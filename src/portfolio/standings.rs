@@ -143,9 +143,9 @@ impl Meter for Runner {
     /// If the two lanes do not fit in memory together, the larger one gives way.
     fn hold(&self, before: usize, now: usize) -> usize {
         let lanes = &mut locked(&self.race.standings).lanes;
-        let (own, rival) = (lanes[self.lane].bytes - before + now, lanes[1 - self.lane].bytes);
+        let (own, reference) = (lanes[self.lane].bytes - before + now, lanes[1 - self.lane].bytes);
         lanes[self.lane].bytes = own;
-        if rival <= own { own + rival } else { own }
+        if reference <= own { own + reference } else { own }
     }
 }
 

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::names::{Names, Part, Valuation, objective_failure, valuation_text};
-use super::runs::{Step, Story};
+use super::runs::{NamedTrace, Step};
 use super::text::{MAX_ITEMS, Text};
 use super::wording::abridged;
 use crate::model::{Label, ROOT, Type, VariableId};
@@ -50,7 +50,7 @@ pub struct Hindrance {
 /// A step that the supervisor disables.
 #[derive(Serialize)]
 pub struct Example {
-    pub trace: Option<Story>,
+    pub trace: Option<NamedTrace>,
     pub event: String,
     pub reason: Reason,
 }
@@ -122,7 +122,7 @@ impl Names<'_> {
     }
 
     pub fn example(self, cut: &Cut) -> Example {
-        let trace = cut.run.as_ref().map(|run| self.story(run));
+        let trace = cut.run.as_ref().map(|run| self.named_trace(run));
         Example { trace, event: self.label(cut.label), reason: self.reason(&cut.chain) }
     }
 

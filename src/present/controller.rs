@@ -6,7 +6,7 @@ use super::names::{Names, objective_failure, target_word, valuation_text};
 use super::text::MAX_ITEMS;
 use super::wording::abridged;
 use crate::model::{Form, Kind, Label, VariableId};
-use crate::synthesis::{Spoiler, Trace};
+use crate::synthesis::{BlockingCause, Trace};
 use crate::system::Rule;
 
 /// What the verdicts on a controller do not say.
@@ -84,27 +84,27 @@ impl Names<'_> {
         )
     }
 
-    pub(super) fn spoiling(self, task: usize, why: &Spoiler) -> String {
+    pub(super) fn blocking_under_control(self, task: usize, why: &BlockingCause) -> String {
         let objective = self.objective(task);
         let failure = objective_failure(objective);
         match *why {
-            Spoiler::Anyway => format!("{failure}, with or without a controller"),
-            Spoiler::Restless(event) => {
+            BlockingCause::Anyway => format!("{failure}, with or without a controller"),
+            BlockingCause::NeverAtRest(event) => {
                 let means = if objective.events.is_some() { " with only the `events` of the objective" } else { "" };
                 let stays = if objective.confines() { " inside the mode" } else { "" };
                 format!("the controller never comes to rest{stays}{means}: {} is still enabled", self.label(event))
             }
-            Spoiler::Hasty { next: Some(next), command: event, .. } => format!(
+            BlockingCause::Preempted { next: Some(next), controllable: event, .. } => format!(
                 "under control, {failure}: the way there needs {}, but the controller preempts that with {}",
                 self.label(next),
                 self.label(event)
             ),
-            Spoiler::Hasty { next: None, command: event, .. } => format!(
+            BlockingCause::Preempted { next: None, controllable: event, .. } => format!(
                 "under control, {failure}: the controller does not rest in the {} state, but goes on with {}",
                 target_word(objective),
                 self.label(event)
             ),
-            Spoiler::Unknown => format!("under control, {failure}"),
+            BlockingCause::Unknown => format!("under control, {failure}"),
         }
     }
 }

@@ -42,7 +42,7 @@ pub fn told(names: Names, explained: &Explained, after: &[Label]) -> Result<Told
         Explained::Event(why) => Told {
             text: explanation::disabling(names, why),
             fields: explanation_json::disabling(names, why),
-            causes: (why.vetoes.iter().map(|veto| Demand::Requirement(veto.gate.rule)))
+            causes: (why.prohibitions.iter().map(|prohibition| Demand::Requirement(prohibition.gate.rule)))
                 .chain(why.example.iter().filter_map(|cut| names.culprit(&cut.chain)))
                 .collect(),
             runs: runs(names, None, &why.example),

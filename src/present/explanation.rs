@@ -200,18 +200,18 @@ pub fn disabling(names: Names, disabling: &Disabling) -> String {
         0,
         format!("The supervisor reaches {} that the question applies to. {event} is {enabled}.", states(asked)),
     );
-    for veto in &disabling.vetoes {
+    for prohibition in &disabling.prohibitions {
         text.line(
             2,
             format!(
                 "{} disables it {}",
-                names.cite_blocking(veto.gate.rule, disabling.label, &veto.example),
-                share(&veto.states)
+                names.cite_blocking(prohibition.gate.rule, disabling.label, &prohibition.example),
+                share(&prohibition.states)
             ),
         );
-        let values = names.read_by(&veto.gate, &veto.example);
+        let values = names.read_by(&prohibition.gate, &prohibition.example);
         if !values.is_empty() {
-            let such = if veto.states == BigUint::ONE { "" } else { "such as " };
+            let such = if prohibition.states == BigUint::ONE { "" } else { "such as " };
             text.line(4, format!("{such}where {}", valuation_text(&values, 4)));
         }
     }

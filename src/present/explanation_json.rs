@@ -33,7 +33,7 @@ pub enum Explanation {
         event: String,
         states: String,
         enabled: String,
-        rules: Vec<Veto>,
+        rules: Vec<Prohibition>,
         without_step: String,
         by_supervisor: String,
         example: Option<Example>,
@@ -58,7 +58,7 @@ pub struct Dormant {
 }
 
 #[derive(Serialize)]
-pub struct Veto {
+pub struct Prohibition {
     #[serde(flatten)]
     rule: Part,
     states: String,
@@ -107,10 +107,10 @@ pub fn changes(names: Names, changes: &Changes) -> Explanation {
 }
 
 pub fn disabling(names: Names, disabling: &Disabling) -> Explanation {
-    let rules = disabling.vetoes.iter().map(|veto| Veto {
-        rule: names.part(Demand::Requirement(veto.gate.rule)),
-        states: veto.states.to_string(),
-        values: names.read_by(&veto.gate, &veto.example),
+    let rules = disabling.prohibitions.iter().map(|prohibition| Prohibition {
+        rule: names.part(Demand::Requirement(prohibition.gate.rule)),
+        states: prohibition.states.to_string(),
+        values: names.read_by(&prohibition.gate, &prohibition.example),
     });
     Explanation::Event {
         event: names.label(disabling.label),

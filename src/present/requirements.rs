@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::names::{Names, Part};
-use super::runs::Story;
+use super::runs::NamedTrace;
 use super::text::{MAX_ITEMS, Text};
 use super::wording::{abridged, counted};
 use crate::pipeline::{Demand, Harm, Necessity, Redundancy, RequirementReview};
@@ -25,7 +25,7 @@ struct Line {
     #[serde(flatten)]
     requirement: Part,
     verdict: &'static str,
-    run: Option<Story>,
+    run: Option<NamedTrace>,
     reason: String,
     cause: Option<&'static str>,
     implied_by: Vec<Part>,
@@ -77,7 +77,7 @@ pub fn fields(names: Names, verdicts: &BTreeMap<Rule, Necessity>) -> Fields {
     let lines = verdicts.iter().map(|(rule, necessity)| Line {
         requirement: part(rule),
         verdict: verdict(necessity),
-        run: necessity.run().map(|run| names.story(run)),
+        run: necessity.run().map(|run| names.named_trace(run)),
         reason: names.necessity(necessity),
         cause: match necessity {
             Necessity::Needed(..) | Necessity::Redundant(Redundancy::Unknown) => None,

@@ -13,7 +13,7 @@ const MAX_START_VALUES: usize = 8;
 const MAX_STEPS_IN_LINE: usize = 8;
 
 #[derive(Clone, Debug, Serialize)]
-pub struct Story {
+pub struct NamedTrace {
     pub start: Valuation,
     pub steps: Vec<Step>,
     pub shortest: bool,
@@ -35,8 +35,8 @@ impl Names<'_> {
         steps.collect()
     }
 
-    pub fn story(self, trace: &Trace) -> Story {
-        Story { start: self.valuation(&trace.start, |_| true), steps: self.steps(trace), shortest: trace.shortest }
+    pub fn named_trace(self, trace: &Trace) -> NamedTrace {
+        NamedTrace { start: self.valuation(&trace.start, |_| true), steps: self.steps(trace), shortest: trace.shortest }
     }
 
     /// The values of the start that matter, and then a line for each step. `next` and `read` decide at its end.

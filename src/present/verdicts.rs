@@ -6,7 +6,7 @@ use serde::{Serialize, Serializer};
 use super::controller::{CAVEAT, shared_ends};
 use super::faults::FaultFields;
 use super::names::{Names, Part, Valuation, objective_failure, valuation_text};
-use super::runs::{Step, Story, step_lines};
+use super::runs::{NamedTrace, Step, step_lines};
 use super::summary;
 use super::text::MAX_ITEMS;
 use super::wording::{abridged, counted};
@@ -49,7 +49,7 @@ struct Line {
     reason: Option<String>,
     event: Option<String>,
     modes: Option<String>,
-    trace: Option<Story>,
+    trace: Option<NamedTrace>,
     #[serde(skip_serializing_if = "Option::is_none")]
     tested: Option<Vec<Part>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -107,7 +107,7 @@ impl Names<'_> {
             Flaw::DropsStart => "the supervisor drops this initial state, although it could keep it".into(),
             Flaw::Cycles(command, ref cycle) => self.cycling(command, cycle.as_ref()),
             Flaw::Diverges(variable, ref ways) => self.diverging(variable, ways.as_ref()),
-            Flaw::Spoilt(task, ref why) => self.spoiling(task, why),
+            Flaw::BlocksUnderControl(task, ref why) => self.blocking_under_control(task, why),
         }
     }
 
@@ -136,7 +136,7 @@ impl Names<'_> {
             reason: violation.map(|violation| self.flaw(&violation.flaw)),
             event: violation.and_then(|violation| violation.flaw.next()).map(|label| self.label(label)),
             modes: violation.and_then(|violation| violation.modes.as_ref()).map(|modes| self.selection(modes)),
-            trace: violation.and_then(|violation| violation.run.trace()).map(|trace| self.story(trace)),
+            trace: violation.and_then(|violation| violation.run.trace()).map(|trace| self.named_trace(trace)),
             tested,
             given,
             minimal_faults: cut_sets.map(|cut_sets| self.cut_set_fields(cut_sets)),
@@ -205,7 +205,7 @@ impl Names<'_> {
                 let hazards = system.hazards.iter().filter(|it| gate.is_none() && it.rule == rule && it.event == next);
                 system.exprs.support(hazards.map(|hazard| hazard.states).chain(gate.map(|gate| gate.allows)))
             }
-            Flaw::Fails(task) | Flaw::Spoilt(task, _) => system.exprs.support([system.tasks[task].applies]),
+            Flaw::Fails(task) | Flaw::BlocksUnderControl(task, _) => system.exprs.support([system.tasks[task].applies]),
             Flaw::DropsStart => self.varying().collect(),
             _ => Vec::new(),
         }

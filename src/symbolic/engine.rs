@@ -97,7 +97,7 @@ impl Symbolic {
     }
 
     /// The states of `set` that lie in one of several modes and cannot finish inside it, by one search of [`copies`].
-    fn stranded_together(
+    fn blocking_together(
         &mut self,
         set: &Diagram,
         modes: &[ExprId],
@@ -216,19 +216,19 @@ impl Space for Symbolic {
         })?)
     }
 
-    fn stranded(&mut self, set: &Diagram, modes: &[ExprId], search: Search<Diagram, Steps>) -> Limited<Diagram> {
-        let mut stranded = self.empty();
+    fn blocking(&mut self, set: &Diagram, modes: &[ExprId], search: Search<Diagram, Steps>) -> Limited<Diagram> {
+        let mut blocking = self.empty();
         for modes in modes.chunks(self.max_copies) {
             let stuck = if let [mode] = *modes {
                 let region = self.filter(set, mode)?;
                 let finishing = self.reach(Direction::Backward, search.targets, &region, search.steps, search.bound)?;
                 self.minus(&region, &finishing)?
             } else {
-                self.stranded_together(set, modes, &search)?
+                self.blocking_together(set, modes, &search)?
             };
-            stranded = self.or(&stranded, &stuck)?;
+            blocking = self.or(&blocking, &stuck)?;
         }
-        Ok(stranded)
+        Ok(blocking)
     }
 
     fn and(&mut self, left: &Diagram, right: &Diagram) -> Limited<Diagram> {

@@ -46,7 +46,7 @@ impl<'a> Parser<'a> {
         (rule != Rule::instantiation || self.starts_instantiation(at)) && Grammar::parse(rule, near).is_ok()
     }
 
-    /// The keyword that a member starts with, or that its first word is a slip for. Empty if there is none.
+    /// The keyword that a member starts with, or that its first word is a mistake for. Empty if there is none.
     pub(super) fn keyword(&self, at: usize) -> &'a str {
         match self.tokens(at).next() {
             Some(first) if is_keyword(first.text) => first.text,

@@ -1,12 +1,12 @@
 //! Synthesis, verification and explanation, written once for every engine.
 
 mod algorithm;
-mod beeline;
 mod bundle;
 mod controller;
 mod explain;
 mod family;
 mod faults;
+mod greedy;
 mod guide;
 mod happening;
 mod objective;
@@ -17,7 +17,7 @@ mod vacuity;
 mod verify;
 
 pub use algorithm::{supervise, tighten};
-pub use controller::{Controller, Spoiler};
+pub use controller::{BlockingCause, Controller};
 pub use explain::{Chain, Cut, DeadEnd, Ending, Obstacle, Restriction, irreducible};
 pub use family::Selection;
 pub use faults::{CutSets, Fault};

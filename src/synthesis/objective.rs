@@ -199,7 +199,7 @@ impl<S: Space> Problem<S> {
         let targets = self.targets(task)?;
         self.prepare_steps(task)?;
         let (objective, steps) = (&self.tasks[task].objective, self.steps.get(&task).unwrap_or(&self.all));
-        let stranded = self.space.stranded(set, modes, Search { targets: &targets, steps, bound: objective.steps })?;
-        self.space.filter(&stranded, objective.from)
+        let blocking = self.space.blocking(set, modes, Search { targets: &targets, steps, bound: objective.steps })?;
+        self.space.filter(&blocking, objective.from)
     }
 }

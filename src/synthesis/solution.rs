@@ -30,7 +30,7 @@ pub struct Batch<Set> {
 
 /// What a supervisor is compared with: standard synthesis or, if it has no modes, the plant with its requirements.
 #[derive(Clone)]
-pub struct Rival<Set> {
+pub struct Reference<Set> {
     pub is_standard: bool,
     /// Its steps go from these states to the `allowed` ones.
     pub reached: Set,
@@ -52,14 +52,25 @@ pub struct Solution<S: Space> {
     /// By task: its region before anything is removed, and the part of that which can finish.
     finishing: FxHashMap<usize, (S::Set, S::Set)>,
     tracer: Option<Tracer<S>>,
-    rival: Option<Rival<S::Set>>,
+    reference: Option<Reference<S::Set>>,
 }
 
 impl<S: Space> Solution<S> {
     pub fn new(mut problem: Problem<S>, enforced: Vec<Duty<S::Set>>) -> Limited<Self> {
         let Supervised { states, good, rounds } = supervise(&mut problem, &enforced)?;
         let (failing, finishing) = Default::default();
-        Ok(Self { problem, states, good, enforced, start: None, rounds, failing, finishing, tracer: None, rival: None })
+        Ok(Self {
+            problem,
+            states,
+            good,
+            enforced,
+            start: None,
+            rounds,
+            failing,
+            finishing,
+            tracer: None,
+            reference: None,
+        })
     }
 
     /// One that keeps all admitted states, and has explored none.
@@ -75,7 +86,7 @@ impl<S: Space> Solution<S> {
             failing,
             finishing,
             tracer: None,
-            rival: None,
+            reference: None,
         }
     }
 
@@ -117,21 +128,21 @@ impl<S: Space> Solution<S> {
         self.problem.space.is_empty(&self.states)
     }
 
-    pub fn rival(&mut self) -> Limited<Rival<S::Set>> {
-        if let Some(rival) = &self.rival {
-            return Ok(rival.clone());
+    pub fn reference(&mut self) -> Limited<Reference<S::Set>> {
+        if let Some(reference) = &self.reference {
+            return Ok(reference.clone());
         }
         let problem = &mut self.problem;
         let mut tasks = problem.duties();
         tasks.retain(|duty| !problem.task(duty.task).objective.notion.replaces_standard());
-        let rival = if tasks.len() < problem.system.tasks.len() {
+        let reference = if tasks.len() < problem.system.tasks.len() {
             tasks.push(problem.standard_duty());
             let states = supervise(problem, &tasks)?.states;
-            Rival { is_standard: true, reached: states.clone(), allowed: states }
+            Reference { is_standard: true, reached: states.clone(), allowed: states }
         } else {
-            Rival { is_standard: false, reached: problem.explored()?, allowed: problem.universe.clone() }
+            Reference { is_standard: false, reached: problem.explored()?, allowed: problem.universe.clone() }
         };
-        Ok(self.rival.insert(rival).clone())
+        Ok(self.reference.insert(reference).clone())
     }
 
     /// A run under the supervisor, unless it is too long to give.

@@ -2,9 +2,9 @@
 //!
 //! Breadth-first layers from the start serve all questions, but on diagrams they soon grow large. From there on, a goal
 //! is approached backwards, which involves only the variables that matter to it, such as one tank among 200 wheels. What
-//! follows no longer gives a shortest run: a [`beeline`], and a search with only the actions that a [`Guide`] finds.
+//! follows no longer gives a shortest run: a [`greedy_trace`], and a search with only the actions that a [`Guide`] finds.
 
-use super::beeline::beeline;
+use super::greedy::greedy_trace;
 use super::guide::Guide;
 use super::objective::Problem;
 use crate::limits::{Limit, Limited};
@@ -138,7 +138,7 @@ impl<S: Space> Tracer<S> {
                     if rest.is_empty()
                         && let Some(start) = space.pick(&self.layers[0])
                         && let Some(steps) =
-                            beeline(space, system, &self.actions, &start, [goal, &self.within], MAX_LAYERS)?
+                            greedy_trace(space, system, &self.actions, &start, [goal, &self.within], MAX_LAYERS)?
                     {
                         return Ok(Some(Trace { start, steps, shortest: false }));
                     }

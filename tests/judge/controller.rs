@@ -24,20 +24,20 @@ impl<'a> Loop<'a> {
         self.states.iter().flat_map(of).collect()
     }
 
-    fn commands(&self, state: &State) -> impl Iterator<Item = &'a State> {
+    fn controllables(&self, state: &State) -> impl Iterator<Item = &'a State> {
         self.steps(state).filter(|step| is_controllable(&step.label)).map(|step| &step.target)
     }
 
     pub fn is_at_rest(&self, state: &State) -> bool {
-        self.commands(state).next().is_none()
+        self.controllables(state).next().is_none()
     }
 
-    /// Where one or more commands lead.
+    /// Where one or more controllable events lead.
     fn ahead(&self, state: &State) -> BTreeSet<&'a State> {
-        let (mut seen, mut pending) = (BTreeSet::new(), Vec::from_iter(self.commands(state)));
+        let (mut seen, mut pending) = (BTreeSet::new(), Vec::from_iter(self.controllables(state)));
         while let Some(next) = pending.pop() {
             if seen.insert(next) {
-                pending.extend(self.commands(next));
+                pending.extend(self.controllables(next));
             }
         }
         seen

@@ -92,14 +92,14 @@ fn a_setting_names_the_main_file() {
 fn hints_are_quick_fixes() {
     let mut editor = lock(without_live());
     let unmarked = format!("{LOCK}requirement R: location idle: initial; edge North.c_close; end");
-    for (text, cursor, mended) in [
+    for (text, cursor, fixed) in [
         (LOCK.replace("South.shut", "South = shut"), "South |= shut", LOCK.into()),
         (LOCK.replace("Water.level", "Water.levle"), "|levle", LOCK.into()),
         (unmarked.clone(), "|R:", unmarked.replace("idle:", "idle: marked;")),
     ] {
         editor.set("model.cif", &text);
         let actions = editor.ask("codeAction", "model.cif", cursor);
-        assert_eq!(editor.edited(&actions[0]["edit"])["model.cif"], mended);
+        assert_eq!(editor.edited(&actions[0]["edit"])["model.cif"], fixed);
     }
     editor.quit();
 }

@@ -18,7 +18,7 @@ use super::status::Answer;
 use super::supervisors::Supervisors;
 use crate::lower::{Input, Loader};
 use crate::pipeline::{Failure, Intent, Settings, Simulation, Solved};
-use crate::present::runs::Story;
+use crate::present::runs::NamedTrace;
 use crate::present::scenario::{HELP, without_comment};
 use crate::source::{Code, Diagnostic, Span};
 
@@ -40,7 +40,7 @@ pub struct Arguments {
 #[derive(Serialize)]
 struct Fields {
     result: &'static str,
-    trace: Story,
+    trace: NamedTrace,
     line: Option<usize>,
     reason: Option<String>,
 }
@@ -77,7 +77,7 @@ fn play(mut session: Session, arguments: &Arguments, console: &mut Console) -> R
     let failure = follow(&mut session, arguments.unsupervised, console)?;
     let fields = || Fields {
         result: if failure.is_some() { "violated" } else { "holds" },
-        trace: session.names(console).story(&session.simulation.walk.run),
+        trace: session.names(console).named_trace(&session.simulation.walk.run),
         line: failure.as_ref().map(|&(line, _)| line),
         reason: failure.as_ref().map(|(_, reason)| reason.clone()),
     };

@@ -102,9 +102,10 @@ impl<'s, 'm> Session<'s, 'm> {
                 Settling::AtRest(count) => self.after_steps(count, ["", "\nAt rest."], names),
                 Settling::Fails(count, event, rule) => {
                     let run = &simulation.walk.run;
-                    let steps = simulation::steps(names, run, run.steps.len() - count);
+                    let steps = (count > 0).then(|| simulation::steps(names, run, run.steps.len() - count) + "\n");
                     self.commands.push(("settle".into(), true));
-                    Reply::Refused(format!("{}\n{steps}", simulation::failure(names, event, rule)).trim_end().into())
+                    let (steps, failure) = (steps.unwrap_or_default(), simulation::failure(names, event, rule));
+                    Reply::Refused(format!("the controller does not come to rest:\n{steps}{failure}"))
                 }
                 Settling::Cycle(cycle) => Reply::Refused(format!(
                     "the controller never comes to rest. It repeats:\n{}",

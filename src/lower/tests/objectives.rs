@@ -53,7 +53,7 @@ fn every_form() {
 }
 
 #[test]
-fn slips_are_errors() {
+fn mistakes_are_errors() {
     let cases = [
         ("@@mdoe(m: true)", "too close to `mode`"),
         ("@@Mode(m: true)", "too close to `mode`"),

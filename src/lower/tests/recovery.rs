@@ -1,4 +1,4 @@
-//! Each slip gives one error, hides no other, and comes with a fix that works.
+//! Each mistake gives one error, hides no other, and comes with a fix that works.
 
 use super::{analyzed, findings};
 use crate::source::{Code, Severity};
@@ -48,7 +48,7 @@ requirement Chamber.Water.c_fill needs Wind.weak;
 "#;
 
 /// A text, what it becomes, and the line of the error.
-const SLIPS: [(&str, &str, usize); 39] = [
+const MISTAKES: [(&str, &str, usize); 39] = [
     ("Wind.strong)", "Wind.strong", 2),
     ("marking: ", "marking: : ", 2),
     ("= low, high;", "= {low, high};", 3),
@@ -96,11 +96,11 @@ fn errors(text: &str) -> Vec<String> {
 }
 
 #[test]
-fn one_slip_gives_one_error_and_the_rest_is_checked() {
+fn one_mistake_gives_one_error_and_the_rest_is_checked() {
     assert_eq!(findings(LOCK), [""; 0]);
-    let wrong: Vec<_> = (SLIPS.iter())
-        .map(|&(right, slip, line)| {
-            (slip, line, findings(&LOCK.replacen(right, slip, 1).replace("Wind.weak;", "Wind.waek;")))
+    let wrong: Vec<_> = (MISTAKES.iter())
+        .map(|&(right, mistake, line)| {
+            (mistake, line, findings(&LOCK.replacen(right, mistake, 1).replace("Wind.weak;", "Wind.waek;")))
         })
         .filter(|(_, line, found)| *found != [format!("{line} syntax"), "42 unknown-name".into()])
         .collect();
@@ -108,10 +108,10 @@ fn one_slip_gives_one_error_and_the_rest_is_checked() {
 }
 
 #[test]
-fn six_slips_take_one_run() {
-    let slips = [2, 3, 9, 16, 22, 30].map(|index| SLIPS[index]);
-    let text = slips.iter().fold(LOCK.to_owned(), |text, (right, slip, _)| text.replacen(right, slip, 1));
-    assert_eq!(errors(&text), slips.map(|(.., line)| format!("{line} syntax")));
+fn six_mistakes_take_one_run() {
+    let mistakes = [2, 3, 9, 16, 22, 30].map(|index| MISTAKES[index]);
+    let text = mistakes.iter().fold(LOCK.to_owned(), |text, (right, mistake, _)| text.replacen(right, mistake, 1));
+    assert_eq!(errors(&text), mistakes.map(|(.., line)| format!("{line} syntax")));
 }
 
 #[test]
@@ -124,7 +124,7 @@ fn a_model_that_is_cut_anywhere_has_at_most_one_syntax_error() {
 
 #[test]
 fn the_fix_of_each_hint_mends_the_model() {
-    for (right, slip, hint) in [
+    for (right, mistake, hint) in [
         ("FULL = 3;", "FULL = 3", "may lack its `;`"),
         ("= low, high;", "= {low, high};", "no longer has braces"),
         ("next(level), if level = FULL: side := high end", "next(level) and side := high", "by a comma"),
@@ -142,9 +142,9 @@ fn the_fix_of_each_hint_mends_the_model() {
         ("@doc(\"", "@doc($text = \"", "without a name"),
         ("@@mode(", "@@Mode(", "write `mode`"),
     ] {
-        let mut text = LOCK.replacen(right, slip, 1);
+        let mut text = LOCK.replacen(right, mistake, 1);
         let (diagnostics, _) = analyzed(&text);
-        let [error] = &diagnostics[..] else { panic!("{slip}: {diagnostics:#?}") };
+        let [error] = &diagnostics[..] else { panic!("{mistake}: {diagnostics:#?}") };
         assert!(
             error.severity == Severity::Error && error.help.as_ref().is_some_and(|help| help.contains(hint)),
             "{error:?}"

@@ -83,16 +83,16 @@ impl Solved {
 }
 
 fn changes<S: Space>(solution: &mut Solution<S>, never: &[EventId]) -> Limited<Changes> {
-    let (rival, dropped) = (solution.rival()?, solution.dropped_against_rival()?);
+    let (reference, dropped) = (solution.reference()?, solution.dropped_against_rival()?);
     solution.problem.space.budget().enter("explaining");
     let (impossible, restrictions) = solution.restrictions(never)?;
     let (space, states) = (&mut solution.problem.space, &solution.states);
-    let (lost, gained) = (space.minus(&rival.reached, states)?, space.minus(states, &rival.reached)?);
+    let (lost, gained) = (space.minus(&reference.reached, states)?, space.minus(states, &reference.reached)?);
     let dormant = never.iter().filter(|&&event| !impossible.contains(&Label::Event(event)));
     Ok(Changes {
-        against_standard: rival.is_standard,
+        against_standard: reference.is_standard,
         states: space.count(states)?,
-        states_before: space.count(&rival.reached)?,
+        states_before: space.count(&reference.reached)?,
         lost_states: space.count(&lost)?,
         gained_states: space.count(&gained)?,
         dropped_initial_states: space.count(&dropped)?,

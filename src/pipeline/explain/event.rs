@@ -25,7 +25,7 @@ pub struct Disabling {
     pub states: BigUint,
     pub enabled: BigUint,
     /// The automata and invariants that disable it. In one state, several may.
-    pub vetoes: Vec<Veto>,
+    pub prohibitions: Vec<Prohibition>,
     /// Where they all allow it, but it has no step.
     pub without_step: BigUint,
     pub by_supervisor: BigUint,
@@ -33,7 +33,7 @@ pub struct Disabling {
     pub example: Option<Cut>,
 }
 
-pub struct Veto {
+pub struct Prohibition {
     pub gate: Gate,
     pub states: BigUint,
     /// One of those states.
@@ -83,20 +83,20 @@ fn answer<S: Space>(solution: &mut Solution<S>, label: Label, asked: &S::Set) ->
 
     let (space, system) = (&mut solution.problem.space, &solution.problem.system);
     let possible = space.or(&enabled, &cut)?;
-    let (mut without_step, mut vetoes) = (space.minus(asked, &possible)?, Vec::new());
+    let (mut without_step, mut prohibitions) = (space.minus(asked, &possible)?, Vec::new());
     for gate in label.event().into_iter().flat_map(|event| system.gates_of(event)) {
         let allowed = space.filter(asked, gate.allows)?;
         without_step = space.and(&without_step, &allowed)?;
         let refused = space.minus(asked, &allowed)?;
         if let Some(example) = space.pick(&refused) {
-            vetoes.push(Veto { gate: gate.clone(), states: space.count(&refused)?, example });
+            prohibitions.push(Prohibition { gate: gate.clone(), states: space.count(&refused)?, example });
         }
     }
     Ok(Disabling {
         label,
         states: space.count(asked)?,
         enabled: space.count(&enabled)?,
-        vetoes,
+        prohibitions,
         without_step: space.count(&without_step)?,
         by_supervisor: space.count(&cut)?,
         example,

@@ -6,7 +6,7 @@ use indexmap::{IndexMap, IndexSet};
 use maud::{Markup, html};
 use num_bigint::BigUint;
 
-use super::pieces::{Part, Teller, badge, bullets, left_out, number, rows, states};
+use super::pieces::{Part, Renderer, badge, bullets, left_out, number, rows, states};
 use crate::emit::cif::expr_text;
 use crate::model::{
     AutomatonId, DefinitionId, Edge, EventId, Expr, ExprId, Exprs, Form, Invariant, Kind, Label, Location, Model, ROOT,
@@ -23,7 +23,7 @@ const PARTS_IN_PLACE: usize = 6;
 pub type Answer = (Disabling, Option<Dormancy>);
 
 pub struct Events<'a> {
-    pub teller: Teller<'a>,
+    pub renderer: Renderer<'a>,
     /// The controlled system of the symbolic engine, whose last automaton has the guards.
     pub controlled: Option<&'a Model>,
     pub is_empty: bool,
@@ -111,7 +111,7 @@ fn says(model: &Model) -> BTreeMap<EventId, Say<'_>> {
 
 impl Events<'_> {
     pub fn section(&self) -> Markup {
-        let (model, guards) = (self.teller.names.model, self.controlled.and_then(Guards::of));
+        let (model, guards) = (self.renderer.names.model, self.controlled.and_then(Guards::of));
         let (says, nothing) = (says(model), Say::default());
         let events = model.events.indices().filter(|&event| model.events[event].controllable);
         let events = Vec::from_iter(
@@ -136,7 +136,7 @@ impl Events<'_> {
     }
 
     fn event(&self, event: EventId, say: &Say, guards: Option<&Guards>) -> Markup {
-        let (teller, names) = (self.teller, self.teller.names);
+        let (renderer, names) = (self.renderer, self.renderer.names);
         let (answer, is_in_use) = (self.answers.get(&event).map(|it| &it.0), names.system.is_in_use(event));
         let is_never = !is_in_use || !self.is_empty && self.never.contains(&event);
         let dormant = self.answers.get(&event).and_then(|it| it.1.as_ref());
@@ -155,7 +155,7 @@ impl Events<'_> {
                     @if let Some(answer) = answer { dt { "Enabled in" } dd { (number(&answer.enabled)) " of " (states(&answer.states)) } }
                 }
                 @if let Some(cut) = answer.and_then(|answer| answer.example.as_ref()) {
-                    details { summary { "Why the supervisor disables it" } (teller.example(cut)) }
+                    details { summary { "Why the supervisor disables it" } (renderer.example(cut)) }
                 }
             }
         }
@@ -181,12 +181,12 @@ impl Events<'_> {
     }
 
     fn rules(&self, say: &Say, kind: Kind) -> Vec<Markup> {
-        let (teller, model) = (self.teller, self.teller.names.model);
+        let (renderer, model) = (self.renderer, self.renderer.names.model);
         let automata = say.edges.iter().filter(|&(&id, _)| model.automata[id].kind == kind).map(|(&id, edges)| {
             let ways = edges.iter().map(|(location, edge)| html! {
                 @if !location.declaration.name.is_empty() { "in " code { (location.declaration.name) } ": " }
-                (teller.quotation(edge.span))
-                (self.resolved(edge.guard, teller.written(edge.span), model.automata[id].component))
+                (renderer.quotation(edge.span))
+                (self.resolved(edge.guard, renderer.written(edge.span), model.automata[id].component))
             });
             html! { code { (model.automaton_name(id)) } @if edges.is_empty() { " blocks it: it has it in its alphabet, and on no edge" } @else { (bullets(&Vec::from_iter(ways))) } }
         });
@@ -195,8 +195,8 @@ impl Events<'_> {
             let location = invariant.location.zip(model.components[scope].automaton).map(|(at, id)| &model.automata[id].locations[at as usize]);
             html! {
                 @if let Some(location) = location.filter(|it| !it.declaration.name.is_empty()) { "while in " code { (model.absolute_name(&location.declaration)) } ": " }
-                (teller.quotation(span))
-                @if !matches!(invariant.form, Form::State) { (self.resolved(invariant.predicate, teller.written(span), scope)) }
+                (renderer.quotation(span))
+                @if !matches!(invariant.form, Form::State) { (self.resolved(invariant.predicate, renderer.written(span), scope)) }
             }
         });
         automata.chain(invariants).collect()
@@ -204,7 +204,7 @@ impl Events<'_> {
 
     /// Inside a component, the text may be that of a definition, and so does not tell which instance it reads.
     fn resolved(&self, predicate: ExprId, written: String, scope: crate::model::ComponentId) -> Markup {
-        let meant = Some(self.teller.names.expr(predicate))
+        let meant = Some(self.renderer.names.expr(predicate))
             .filter(|meant| scope != ROOT && predicate != Exprs::TRUE && !written.contains(meant));
         html! { @if let Some(meant) = meant { div.quiet { "Its condition, in full names: " code { (meant) } } } }
     }

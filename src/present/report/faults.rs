@@ -3,25 +3,29 @@
 use maud::{Markup, html};
 use num_bigint::BigUint;
 
-use super::pieces::{Part, Teller, badge, bullets, codes, left_out, states};
+use super::pieces::{Part, Renderer, badge, bullets, codes, left_out, states};
 use crate::pipeline::{Cost, Coverage, FaultReview, Loss, Tolerance};
 use crate::present::annotation::tolerating;
 use crate::present::faults;
 use crate::present::names::Names;
 use crate::present::wording::counted;
 
-pub fn section(teller: Teller, coverage: Option<&Part<Vec<Coverage>>>, review: &Part<Option<FaultReview>>) -> Markup {
+pub fn section(
+    renderer: Renderer,
+    coverage: Option<&Part<Vec<Coverage>>>,
+    review: &Part<Option<FaultReview>>,
+) -> Markup {
     html! {
         @if let Some(coverage) = coverage {
             h3 { "What this supervisor covers" }
             @match coverage {
-                Ok(families) => @for family in families { (covered(teller.names, family)) },
+                Ok(families) => @for family in families { (covered(renderer.names, family)) },
                 Err(failure) => (left_out("the faults that it covers", failure, "modes")),
             }
         }
         h3 { "What a supervisor could tolerate" }
         @match review {
-            Ok(Some(review)) => (possible(Teller { names: Names { system: &review.system, ..teller.names }, ..teller }, review)),
+            Ok(Some(review)) => (possible(Renderer { names: Names { system: &review.system, ..renderer.names }, ..renderer }, review)),
             Ok(None) => p { "Even if no fault has to be tolerated, no supervisor exists." },
             Err(failure) => (left_out("the table of faults", failure, "faults")),
         }
@@ -47,8 +51,8 @@ fn covered(names: Names, Coverage { task, covered_at_once, at_once, uncovered }:
     }
 }
 
-fn possible(teller: Teller, review: &FaultReview) -> Markup {
-    let (names, FaultReview { states: baseline, cells, tolerances, stopped, .. }) = (teller.names, review);
+fn possible(renderer: Renderer, review: &FaultReview) -> Markup {
+    let (names, FaultReview { states: baseline, cells, tolerances, stopped, .. }) = (renderer.names, review);
     html! {
         p {
             "The rest of this section is " strong { "not about the supervisor that was written" } ", but about others that could be synthesized for this plant. "
@@ -69,7 +73,7 @@ fn possible(teller: Teller, review: &FaultReview) -> Markup {
                 }
             }
             @if let Some(found) = tolerances.iter().find(|it| it.task == cells[0].task) {
-                (tolerance(teller, found, baseline))
+                (tolerance(renderer, found, baseline))
                 p { "To get that supervisor, declare this in place of the family:" }
                 pre { code { (tolerating(names, review, found)) } }
             }
@@ -91,8 +95,8 @@ fn cost(names: Names, cost: &Cost, baseline: &BigUint) -> Markup {
     }
 }
 
-fn tolerance(teller: Teller, tolerance: &Tolerance, baseline: &BigUint) -> Markup {
-    let names = teller.names;
+fn tolerance(renderer: Renderer, tolerance: &Tolerance, baseline: &BigUint) -> Markup {
+    let names = renderer.names;
     html! {
         p { (names.tolerance(tolerance)) @if tolerance.shown() > 0 { " That takes a supervisor that is made for it." } }
         dl {
@@ -103,8 +107,8 @@ fn tolerance(teller: Teller, tolerance: &Tolerance, baseline: &BigUint) -> Marku
             }
         }
         @match &tolerance.why {
-            Some(Loss::Step(cut)) => details { summary { "Why one more is too many" } (teller.example(cut)) },
-            Some(Loss::Everything(chain)) => details { summary { "Why one more is too many" } p { "The system is in an initial state." } (teller.chain(chain)) },
+            Some(Loss::Step(cut)) => details { summary { "Why one more is too many" } (renderer.example(cut)) },
+            Some(Loss::Everything(chain)) => details { summary { "Why one more is too many" } p { "The system is in an initial state." } (renderer.chain(chain)) },
             None => {}
         }
     }

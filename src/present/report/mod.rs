@@ -28,7 +28,7 @@ use crate::pipeline::{
 use crate::source::Diagnostic;
 use figures::Scene;
 use findings::Finding;
-use pieces::{Teller, badge, left_out};
+use pieces::{Renderer, badge, left_out};
 
 /// All that was asked of a model. What does not apply to it is `None`.
 pub struct Answers {
@@ -61,10 +61,10 @@ pub struct Report<'a> {
 
 impl Report<'_> {
     pub fn html(&self) -> String {
-        let teller =
-            Teller { names: self.names, has_several_starts: self.supervisor.summary.initial_states.bits() > 1 };
+        let renderer =
+            Renderer { names: self.names, has_several_starts: self.supervisor.summary.initial_states.bits() > 1 };
         let findings = self.findings();
-        let sections = self.sections(teller, &findings);
+        let sections = self.sections(renderer, &findings);
         let page = html! {
             (DOCTYPE)
             html lang="en" {
@@ -79,7 +79,7 @@ impl Report<'_> {
                 body {
                     header {
                         h1 { (self.title) }
-                        (verdict::verdict(teller, &self.supervisor.summary, self.outcome, &findings))
+                        (verdict::verdict(renderer, &self.supervisor.summary, self.outcome, &findings))
                         nav aria-label="Contents" { ol { @for (id, heading, _) in &sections { li { a href={ "#" (id) } { (heading) } " " (flags(id, &findings)) } } } }
                         (verdict::terms())
                     }
@@ -91,12 +91,12 @@ impl Report<'_> {
             + "\n"
     }
 
-    fn sections(&self, teller: Teller, findings: &[Finding]) -> Vec<(&'static str, &'static str, Markup)> {
+    fn sections(&self, renderer: Renderer, findings: &[Finding]) -> Vec<(&'static str, &'static str, Markup)> {
         let Answers { sizes, emptiness, changes, events, requirements, controller, coverage, faults, .. } =
             &self.answers;
         let known_changes = changes.as_ref().and_then(|changes| changes.as_ref().ok());
         let events = events::Events {
-            teller,
+            renderer,
             controlled: if let Some(Form::Guards(model)) = &self.supervisor.form { Some(model) } else { None },
             is_empty: emptiness.is_some(),
             never: &self.supervisor.summary.never_happening,
@@ -113,20 +113,20 @@ impl Report<'_> {
             (
                 "empty",
                 "Why there is no supervisor",
-                emptiness.as_ref().map(|why| verdict::emptiness(teller, why, self.warnings)),
+                emptiness.as_ref().map(|why| verdict::emptiness(renderer, why, self.warnings)),
             ),
             (
                 "warnings",
                 "Warnings, and what was allowed",
-                Some(verdict::warnings(teller, self.warnings, self.allowed)),
+                Some(verdict::warnings(renderer, self.warnings, self.allowed)),
             ),
-            ("objectives", "Modes and objectives", Some(objectives::objectives(teller, sizes, self.warnings))),
-            ("changes", changed, changes.as_ref().map(|changes| objectives::changes(teller, changes))),
+            ("objectives", "Modes and objectives", Some(objectives::objectives(renderer, sizes, self.warnings))),
+            ("changes", changed, changes.as_ref().map(|changes| objectives::changes(renderer, changes))),
             ("drawing", "Drawing", Some(self.drawing())),
             ("events", "Controllable events", Some(events.section())),
-            ("requirements", "Requirements", Some(reviews::requirements(teller, requirements.as_ref()))),
-            ("faults", "Faults", faults.as_ref().map(|found| faults::section(teller, coverage.as_ref(), found))),
-            ("controller", "As a controller", controller.as_ref().map(|found| reviews::controller(teller, found))),
+            ("requirements", "Requirements", Some(reviews::requirements(renderer, requirements.as_ref()))),
+            ("faults", "Faults", faults.as_ref().map(|found| faults::section(renderer, coverage.as_ref(), found))),
+            ("controller", "As a controller", controller.as_ref().map(|found| reviews::controller(renderer, found))),
             ("inputs", "Inputs", Some(verdict::provenance(&self.provenance, self.outcome, self.settings))),
             ("signature", "Signature", Some(verdict::signature(&self.title, findings))),
         ];

@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 use num_bigint::BigUint;
 
-use super::pieces::{Part, Teller, bullets, codes, left_out, number, rows, states};
+use super::pieces::{Part, Renderer, bullets, codes, left_out, number, rows, states};
 use crate::model::{Exprs, Label, Objective};
 use crate::pipeline::{Census, Changes, Demand};
 use crate::present::explanation::{blame, extent};
@@ -17,13 +17,14 @@ pub struct Sizes {
     pub supervised: Option<Census>,
 }
 
-pub fn objectives(teller: Teller, sizes: &Part<Sizes>, warnings: &[Diagnostic]) -> Markup {
-    let all = (0..teller.names.system.tasks.len()).map(|task| objective(teller, task, sizes.as_ref().ok(), warnings));
+pub fn objectives(renderer: Renderer, sizes: &Part<Sizes>, warnings: &[Diagnostic]) -> Markup {
+    let all =
+        (0..renderer.names.system.tasks.len()).map(|task| objective(renderer, task, sizes.as_ref().ok(), warnings));
     html! {
         p { "An objective says that the system " em { "can" } " get somewhere, not that it will." }
         (rows("objectives", &Vec::from_iter(all)))
         @match sizes {
-            Ok(Sizes { supervised: Some(census), .. }) if census.outside != BigUint::ZERO && teller.names.system.tasks.iter().all(|it| it.objective.notion != crate::model::Notion::Standard) => {
+            Ok(Sizes { supervised: Some(census), .. }) if census.outside != BigUint::ZERO && renderer.names.system.tasks.iter().all(|it| it.objective.notion != crate::model::Notion::Standard) => {
                 p { "Under the supervisor, " (number(&census.outside)) " of the " (states(&census.states)) " lie outside all modes, so no mode constrains them." }
             }
             Ok(_) => {}
@@ -53,8 +54,8 @@ fn meaning(objective: &Objective) -> String {
     format!("{start}, a {} state can be reached{ways}.{}", target_word(objective), faults.unwrap_or_default())
 }
 
-fn objective(teller: Teller, task: usize, sizes: Option<&Sizes>, warnings: &[Diagnostic]) -> Markup {
-    let (names, objective) = (teller.names, teller.names.objective(task));
+fn objective(renderer: Renderer, task: usize, sizes: Option<&Sizes>, warnings: &[Diagnostic]) -> Markup {
+    let (names, objective) = (renderer.names, renderer.names.objective(task));
     let predicates = [("Start condition", objective.from), ("Mode", objective.within), ("Goal", objective.goal)];
     let counts = |census: &Census| {
         let (all, targets) = &census.tasks[task];
@@ -64,10 +65,10 @@ fn objective(teller: Teller, task: usize, sizes: Option<&Sizes>, warnings: &[Dia
         div.row {
             h3 { (names.task(task)) }
             p { (meaning(objective)) }
-            (teller.warnings_about(Demand::Objective(task), warnings))
+            (renderer.warnings_about(Demand::Objective(task), warnings))
             dl {
                 @if !objective.declarations.is_empty() {
-                    dt { "Declared as" } dd { (bullets(&Vec::from_iter(objective.declarations.iter().map(|&span| teller.quotation(span))))) }
+                    dt { "Declared as" } dd { (bullets(&Vec::from_iter(objective.declarations.iter().map(|&span| renderer.quotation(span))))) }
                 }
                 @for (heading, predicate) in predicates.into_iter().filter(|it| it.1 != Exprs::TRUE) {
                     dt { (heading) } dd { code { (names.expr(predicate)) } }
@@ -92,14 +93,14 @@ fn objective(teller: Teller, task: usize, sizes: Option<&Sizes>, warnings: &[Dia
     }
 }
 
-pub fn changes(teller: Teller, changes: &Part<Changes>) -> Markup {
+pub fn changes(renderer: Renderer, changes: &Part<Changes>) -> Markup {
     let changes = match changes {
         Ok(changes) => changes,
         Err(failure) => return left_out("the comparison", failure, "explain"),
     };
-    let names = teller.names;
+    let names = renderer.names;
     let labels = |labels: &[Label]| codes(&Vec::from_iter(labels.iter().map(|&label| names.label(label))));
-    let rival = if changes.against_standard {
+    let reference = if changes.against_standard {
         "standard synthesis, which ignores the modes"
     } else {
         "the plant with its requirements alone"
@@ -109,13 +110,13 @@ pub fn changes(teller: Teller, changes: &Part<Changes>) -> Markup {
             p { code { (names.label(restriction.label)) } " is " (extent(restriction)) " disabled" @if let Some(cut) = example { (blame(names, cut)) } "." }
             @if !restriction.prevents.is_empty() { div { "That also rules out " (labels(&restriction.prevents)) } }
             @match example {
-                Some(cut) => details open[index == 0] { summary { "Why" } (teller.example(cut)) },
+                Some(cut) => details open[index == 0] { summary { "Why" } (renderer.example(cut)) },
                 None => p.left-out { strong { "Left out: " } "the example, for lack of time. See " code { "cifmodal explain --event" } "." },
             }
         }
     });
     html! {
-        p { "The supervisor reaches " (states(&changes.states)) ", against " (number(&changes.states_before)) " for " (rival) "." }
+        p { "The supervisor reaches " (states(&changes.states)) ", against " (number(&changes.states_before)) " for " (reference) "." }
         dl {
             dt { "Removed" } dd { (states(&changes.lost_states)) }
             @if changes.against_standard { dt { "Added" } dd { (states(&changes.gained_states)) } }
@@ -123,8 +124,8 @@ pub fn changes(teller: Teller, changes: &Part<Changes>) -> Markup {
             @if changes.dropped_initial_states != BigUint::ZERO { dt { "Initial states dropped" } dd { (number(&changes.dropped_initial_states)) } }
         }
         @if let Some(chain) = &changes.dropped_reason {
-            details { summary { "Why an initial state is dropped" } (teller.run(Some(&crate::synthesis::Trace::at(chain.start.clone())))) (teller.chain(chain)) }
+            details { summary { "Why an initial state is dropped" } (renderer.run(Some(&crate::synthesis::Trace::at(chain.start.clone())))) (renderer.chain(chain)) }
         }
-        @if changes.restricted.is_empty() { p { "The supervisor disables no event that " (rival) @if changes.against_standard { "," } " would allow." } } @else { (rows("restricted events", &Vec::from_iter(restricted))) }
+        @if changes.restricted.is_empty() { p { "The supervisor disables no event that " (reference) @if changes.against_standard { "," } " would allow." } } @else { (rows("restricted events", &Vec::from_iter(restricted))) }
     }
 }

@@ -138,13 +138,13 @@ fn steps_table(start: Option<&Valuation>, steps: &[Step]) -> Markup {
 
 /// How things are put that the model has names for.
 #[derive(Clone, Copy)]
-pub struct Teller<'a> {
+pub struct Renderer<'a> {
     pub names: Names<'a>,
     /// Then a run has to say which it takes.
     pub has_several_starts: bool,
 }
 
-impl Teller<'_> {
+impl Renderer<'_> {
     pub fn place(self, span: Span) -> Markup {
         html! { span.place { (self.names.sources.place(span)) } }
     }
@@ -180,11 +180,11 @@ impl Teller<'_> {
 
     pub fn run(self, run: Option<&Trace>) -> Markup {
         let Some(run) = run else { return html! { p { "The trace that leads there is too long to show." } } };
-        let story = self.names.story(run);
-        if story.steps.is_empty() && !self.has_several_starts {
+        let named_trace = self.names.named_trace(run);
+        if named_trace.steps.is_empty() && !self.has_several_starts {
             return html! { p { "No step is needed: this is the initial state." } };
         }
-        steps_table(self.has_several_starts.then_some(&story.start), &story.steps)
+        steps_table(self.has_several_starts.then_some(&named_trace.start), &named_trace.steps)
     }
 
     /// A run that goes on from where another ended.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use maud::{Markup, html};
 
-use super::pieces::{Part, Teller, badge, bullets, left_out, prose, rows};
+use super::pieces::{Part, Renderer, badge, bullets, left_out, prose, rows};
 use crate::model::{Kind, Model};
 use crate::pipeline::{Demand, Flaw, Necessity, Property, Redundancy, RequirementReview, Verdict, Violation};
 use crate::present::names::Names;
@@ -20,9 +20,9 @@ pub struct Controller {
 }
 
 /// Without verdicts, as for an empty supervisor, it only lists them.
-pub fn requirements(teller: Teller, found: Option<&Part<RequirementReview>>) -> Markup {
+pub fn requirements(renderer: Renderer, found: Option<&Part<RequirementReview>>) -> Markup {
     let (all, known) =
-        (rules_of_kind(teller.names.model, Kind::Requirement), found.and_then(|found| found.as_ref().ok()));
+        (rules_of_kind(renderer.names.model, Kind::Requirement), found.and_then(|found| found.as_ref().ok()));
     if all.is_empty() {
         return html! { p { "The model has none." } };
     }
@@ -35,15 +35,15 @@ pub fn requirements(teller: Teller, found: Option<&Part<RequirementReview>>) -> 
                         Some(verdict) => (badge(requirements::verdict(verdict), matches!(verdict, Necessity::Needed(..)))),
                         None => @if found.is_some() { span.badge.quiet { "left out" } },
                     }
-                    " " (teller.demand(Demand::Requirement(*rule)))
+                    " " (renderer.demand(Demand::Requirement(*rule)))
                 }
                 @match verdict(rule) {
                     Some(Necessity::Redundant(Redundancy::Implied(others))) if !others.is_empty() => {
-                        div.quiet { "It is implied by:" (bullets(&Vec::from_iter(others.iter().map(|&other| teller.demand(Demand::Requirement(other)))))) }
+                        div.quiet { "It is implied by:" (bullets(&Vec::from_iter(others.iter().map(|&other| renderer.demand(Demand::Requirement(other)))))) }
                     }
                     Some(verdict) => {
-                        p.quiet { (teller.names.necessity(verdict)) }
-                        @if let Some(run) = verdict.run() { details { summary { "The trace" } (teller.run(Some(run))) } }
+                        p.quiet { (renderer.names.necessity(verdict)) }
+                        @if let Some(run) = verdict.run() { details { summary { "The trace" } (renderer.run(Some(run))) } }
                     }
                     None => {}
                 }
@@ -65,18 +65,18 @@ pub fn requirements(teller: Teller, found: Option<&Part<RequirementReview>>) -> 
     }
 }
 
-pub fn controller(teller: Teller, found: &Part<Controller>) -> Markup {
+pub fn controller(renderer: Renderer, found: &Part<Controller>) -> Markup {
     let Controller { model, system, verdicts } = match found {
         Ok(found) => found,
         Err(failure) => return left_out("the controller's verdicts", failure, "check --controller"),
     };
-    let teller = Teller { names: Names { model, system, ..teller.names }, ..teller };
+    let renderer = Renderer { names: Names { model, system, ..renderer.names }, ..renderer };
     let row = |(property, verdict): &(Property, Part<Verdict>)| {
         html! {
             div.row {
                 h3 {
                     @if let Ok(verdict) = verdict { (badge(if verdict.holds() { "holds" } else { "violated" }, verdict.holds())) " " }
-                    (teller.names.property(property))
+                    (renderer.names.property(property))
                 }
                 p.quiet {
                     @match property {
@@ -86,7 +86,7 @@ pub fn controller(teller: Teller, found: &Part<Controller>) -> Markup {
                     }
                 }
                 @match verdict {
-                    Ok(verdict) => @if let Some(found) = &verdict.violation { (violation(teller, found)) },
+                    Ok(verdict) => @if let Some(found) = &verdict.violation { (violation(renderer, found)) },
                     Err(failure) => (left_out("this verdict", failure, "check --controller")),
                 }
             }
@@ -98,19 +98,19 @@ pub fn controller(teller: Teller, found: &Part<Controller>) -> Markup {
     }
 }
 
-fn violation(teller: Teller, Violation { flaw, run, modes, .. }: &Violation) -> Markup {
+fn violation(renderer: Renderer, Violation { flaw, run, modes, .. }: &Violation) -> Markup {
     let headings = match flaw {
         Flaw::Cycles(..) => ["The cycle:"; 2],
         Flaw::Diverges(..) => ["One order:", "The other order:"],
         _ => ["The way there, up to that point:"; 2],
     };
     html! {
-        p { "At the end of the counterexample below, " (prose(&teller.names.flaw(flaw))) "." }
-        @if let Some(modes) = modes.as_ref().filter(|modes| !modes.is_all()) { p { "That is so in the modes where " code { (teller.names.selection(modes)) } "." } }
+        p { "At the end of the counterexample below, " (prose(&renderer.names.flaw(flaw))) "." }
+        @if let Some(modes) = modes.as_ref().filter(|modes| !modes.is_all()) { p { "That is so in the modes where " code { (renderer.names.selection(modes)) } "." } }
         details {
             summary { "The counterexample" }
-            (teller.run(run.trace()))
-            @for (sequel, heading) in flaw.sequels().iter().zip(headings) { p { (heading) } (teller.sequel(sequel)) }
+            (renderer.run(run.trace()))
+            @for (sequel, heading) in flaw.sequels().iter().zip(headings) { p { (heading) } (renderer.sequel(sequel)) }
         }
     }
 }

@@ -4,7 +4,7 @@ use maud::{Markup, html};
 use num_bigint::BigUint;
 
 use super::findings::{Finding, list};
-use super::pieces::{Part, Teller, advice, bullets, codes, digits, left_out, number, prose, rows, states};
+use super::pieces::{Part, Renderer, advice, bullets, codes, digits, left_out, number, prose, rows, states};
 use crate::pipeline::{Emptiness, Engine, Settings, Summary};
 use crate::present::explanation::conflict_heading;
 use crate::present::names::Names;
@@ -23,8 +23,8 @@ pub struct Provenance {
     pub output: Option<String>,
 }
 
-pub fn verdict(teller: Teller, summary: &Summary, outcome: Outcome, findings: &[Finding]) -> Markup {
-    let names = teller.names;
+pub fn verdict(renderer: Renderer, summary: &Summary, outcome: Outcome, findings: &[Finding]) -> Markup {
+    let names = renderer.names;
     html! {
         div.verdict.fine[findings.is_empty()] {
             @if let Outcome::Empty = outcome {
@@ -54,7 +54,7 @@ pub fn verdict(teller: Teller, summary: &Summary, outcome: Outcome, findings: &[
     }
 }
 
-pub fn emptiness(teller: Teller, why: &Part<Emptiness>, warnings: &[Diagnostic]) -> Markup {
+pub fn emptiness(renderer: Renderer, why: &Part<Emptiness>, warnings: &[Diagnostic]) -> Markup {
     let Emptiness { conflict, initial_states, reason, core } = match why {
         Ok(why) => why,
         Err(failure) => return left_out("the conflict", failure, "explain"),
@@ -62,10 +62,10 @@ pub fn emptiness(teller: Teller, why: &Part<Emptiness>, warnings: &[Diagnostic])
     let Some(reason) = reason else {
         return html! { p { "The model has no initial state. Look at the " code { "initial" } " predicates, the initial values and the plant invariants." } };
     };
-    let in_core = Teller { names: Names { system: core, ..teller.names }, ..teller };
+    let in_core = Renderer { names: Names { system: core, ..renderer.names }, ..renderer };
     html! {
         p { (conflict_heading(conflict.len())) }
-        (bullets(&Vec::from_iter(conflict.iter().map(|&demand| html! { (teller.demand(demand)) (teller.warnings_about(demand, warnings)) }))))
+        (bullets(&Vec::from_iter(conflict.iter().map(|&demand| html! { (renderer.demand(demand)) (renderer.warnings_about(demand, warnings)) }))))
         @if *initial_states == BigUint::ONE {
             p { "The system starts in its one initial state." }
         } @else {
@@ -76,12 +76,12 @@ pub fn emptiness(teller: Teller, why: &Part<Emptiness>, warnings: &[Diagnostic])
     }
 }
 
-pub fn warnings(teller: Teller, warnings: &[Diagnostic], allowed: &[Diagnostic]) -> Markup {
+pub fn warnings(renderer: Renderer, warnings: &[Diagnostic], allowed: &[Diagnostic]) -> Markup {
     let row = |(warning, is_allowed): (&Diagnostic, bool)| {
         html! {
             div.row {
                 p { span.badge { @if is_allowed { "allowed: " } (warning.code.name()) } " " (prose(&warning.message)) }
-                @for (span, label) in &warning.labels { p { (teller.quotation(*span)) " " (label) } }
+                @for (span, label) in &warning.labels { p { (renderer.quotation(*span)) " " (label) } }
                 (advice(warning))
             }
         }

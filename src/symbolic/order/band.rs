@@ -6,8 +6,8 @@ use super::graph::{Hypergraph, WINDOW};
 const FEW_LINKS: usize = 8;
 
 /// The vertices of a connected graph from one end to the other, if that keeps every link short, and `torn` has links
-/// that are too long for sifting to mend.
-pub fn mended(graph: &Hypergraph, torn: &[u32]) -> Option<Vec<u32>> {
+/// that are too long for sifting to straighten.
+pub fn straightened(graph: &Hypergraph, torn: &[u32]) -> Option<Vec<u32>> {
     if links_beyond(WINDOW, graph, torn) <= FEW_LINKS {
         return None;
     }

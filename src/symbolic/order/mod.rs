@@ -156,7 +156,7 @@ impl Structure {
         for (members, graph) in components {
             let due = spent + steps as f64 * graph.sweep_cost() / total;
             let mut best = Arrangement::multilevel(&graph, &mut random, &mut spent, budget)?;
-            if let Some(band) = band::mended(&graph, &best.order) {
+            if let Some(band) = band::straightened(&graph, &best.order) {
                 let other = Arrangement::sifted(&graph, band, &mut random, &mut spent, budget)?;
                 best = if other.cost < best.cost { other } else { best };
             }

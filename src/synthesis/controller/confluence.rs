@@ -1,6 +1,6 @@
-//! Confluence: from no reachable state do commands lead to two different states at rest.
+//! Confluence: from no reachable state do controllable events lead to two different states at rest.
 //!
-//! That takes a *race*: a state with two commands, of which one changes what the other touches. Going on from one state
+//! That takes a *race*: a state with two controllable events, of which one changes what the other touches. Going on from one state
 //! of each race finds most violations. For the rest, two states at rest differ in a variable that a race can influence.
 //! So for each of those the states at rest are split by their value, and searched back from: two searches that meet
 //! show a violation. No relation on pairs of states is needed.
@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexMap;
 
-use super::commands::Controller;
+use super::actions::Controller;
 use crate::limits::{Limit, Limited};
 use crate::model::VariableId;
 use crate::space::Direction::{Backward, Forward};
@@ -49,7 +49,7 @@ impl<S: Space> Controller<S> {
         cones.retain(|cone, _| racing.iter().any(|pair| pair.iter().all(|it| cone.binary_search(it).is_ok())));
         cones.sort_by_key(|cone, _| cone.len());
         for (cone, variables) in &cones {
-            // Two ways to rest are two ways for these commands alone. The converse needs the others to come to rest.
+            // Two ways to rest are two ways for these controllable events alone. The converse needs the others to come to rest.
             let steps = verifier.problem.space.steps(cone, &[])?;
             let rest = verifier.without_step(&steps)?;
             for &variable in variables {
@@ -69,20 +69,23 @@ impl<S: Space> Controller<S> {
         Ok(None)
     }
 
-    /// The pairs of commands of which one disturbs the other, with the reachable states that have both.
+    /// The pairs of controllable events of which one disturbs the other, with the reachable states that have both.
     fn races(&self, verifier: &mut Verifier<S>) -> Limited<Vec<([ActionId; 2], S::Set)>> {
         let (Problem { space, system, universe, .. }, mut enabling) = (&mut verifier.problem, BTreeMap::new());
-        for &command in &self.commands {
-            let single = space.steps(&[command], &[])?;
-            enabling.insert(command, space.image(Backward, universe, universe, &single)?);
+        for &controllable in &self.controllables {
+            let single = space.steps(&[controllable], &[])?;
+            enabling.insert(controllable, space.image(Backward, universe, universe, &single)?);
         }
         let mut pairs = BTreeSet::new();
-        for &command in &self.commands {
-            let control = system.actions[command].label.event().and_then(|event| system.control(event));
+        for &controllable in &self.controllables {
+            let control = system.actions[controllable].label.event().and_then(|event| system.control(event));
             let may_fork = control.is_some_and(|control| !control.overlaps.is_empty());
-            let others = self.influence.disturbing(command).into_iter().filter(|other| enabling.contains_key(other));
+            let others =
+                self.influence.disturbing(controllable).into_iter().filter(|other| enabling.contains_key(other));
             pairs.extend(
-                others.filter(|&other| other != command || may_fork).map(|it| [it.min(command), it.max(command)]),
+                others
+                    .filter(|&other| other != controllable || may_fork)
+                    .map(|it| [it.min(controllable), it.max(controllable)]),
             );
         }
         let mut races = Vec::new();
@@ -106,7 +109,7 @@ impl<S: Space> Controller<S> {
         let Some(second) = space.pick_near(&others, &first) else { return Ok(None) };
         let variable = first.indices().find(|&it| first[it] != second[it]).expect("the states are different");
         let [first, second] =
-            [one, space.singleton(&second)?].map(|end| verifier.way(state, &end, &ahead, &self.commands));
+            [one, space.singleton(&second)?].map(|end| verifier.way(state, &end, &ahead, &self.controllables));
         Ok(Some(Divergence { run: verifier.run_to(&here)?, ways: first?.zip(second?).map(Into::into), variable }))
     }
 }

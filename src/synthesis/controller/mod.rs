@@ -1,10 +1,10 @@
-//! The guarantees of a controller, which takes every allowed command until it is at rest, and only then reads its inputs.
+//! The guarantees of a controller, which takes every allowed controllable event until it is at rest, and only then reads its inputs.
 
-mod commands;
+mod actions;
 mod confluence;
 mod control;
 mod response;
 mod slice;
 
-pub use commands::Controller;
-pub use control::Spoiler;
+pub use actions::Controller;
+pub use control::BlockingCause;

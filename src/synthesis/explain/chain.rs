@@ -67,7 +67,7 @@ impl<S: Space> Solution<S> {
                         chain.ending = Ending::DeadEnd(self.dead_end(task, state, &region, &finishing)?);
                         break;
                     }
-                    (Some(task), self.spoilt_run(task, &here, &finishing, batch.round)?)
+                    (Some(task), self.run_through_removed(task, &here, &finishing, batch.round)?)
                 }
             };
             let Some(trace) = trace else { break };
@@ -106,7 +106,13 @@ impl<S: Space> Solution<S> {
     }
 
     /// The start of a run that would finish a task, up to a state that was removed before this round.
-    fn spoilt_run(&mut self, task: usize, here: &S::Set, finishing: &S::Set, round: usize) -> Limited<Option<Trace>> {
+    fn run_through_removed(
+        &mut self,
+        task: usize,
+        here: &S::Set,
+        finishing: &S::Set,
+        round: usize,
+    ) -> Limited<Option<Trace>> {
         let earlier = self.removed_before(round)?;
         let members = self.problem.task(task).objective.each.clone();
         let mode = self.problem.space.alike(here, finishing, &members)?;

@@ -70,13 +70,13 @@ impl<S: Space> Solution<S> {
         variables.extend(guarding.first().copied().filter(|read| read.len() <= 2).unwrap_or_default());
 
         if objective.steps.is_none() {
-            let stranded = self.problem.space.minus(region, finishing)?;
+            let blocking = self.problem.space.minus(region, finishing)?;
             let unchosen = |label| objective.events.as_ref().is_some_and(|events| !events.contains(&label));
             let mut exits =
-                self.exits(task, system.actions_where(|action| unchosen(action.label)), &trap, &stranded)?;
+                self.exits(task, system.actions_where(|action| unchosen(action.label)), &trap, &blocking)?;
             if exits.is_empty() {
                 let matters = |action: &Action| action.writes().iter().any(|variable| variables.contains(variable));
-                exits = self.exits(task, system.actions_where(matters), &trap, &stranded)?;
+                exits = self.exits(task, system.actions_where(matters), &trap, &blocking)?;
             }
             obstacles.extend(exits);
         }
@@ -162,16 +162,16 @@ impl<S: Space> Solution<S> {
         })
     }
 
-    /// Steps of these actions out of `trap`, other than to states that are `stranded` too.
+    /// Steps of these actions out of `trap`, other than to states that are blocking too.
     fn exits(
         &mut self,
         task: usize,
         actions: Vec<ActionId>,
         trap: &S::Set,
-        stranded: &S::Set,
+        blocking: &S::Set,
     ) -> Limited<Vec<(Label, Obstacle)>> {
         let system = &self.problem.system.clone();
-        let elsewhere = self.problem.space.minus(&self.problem.universe, stranded)?;
+        let elsewhere = self.problem.space.minus(&self.problem.universe, blocking)?;
         let mut exits = Vec::new();
         for action in actions {
             let label = system.actions[action].label;

@@ -71,34 +71,34 @@ impl<S: Space> Solution<S> {
         self.cut(None, &sources, &way)
     }
 
-    /// The states that both supervisors reach, and those that only the rival may enter.
+    /// The states that both supervisors reach, and those that only the reference may enter.
     fn shared_and_lost(&mut self) -> Limited<(S::Set, S::Set)> {
-        let (rival, space) = (self.rival()?, &mut self.problem.space);
-        Ok((space.and(&rival.reached, &self.states)?, space.minus(&rival.allowed, &self.states)?))
+        let (reference, space) = (self.reference()?, &mut self.problem.space);
+        Ok((space.and(&reference.reached, &self.states)?, space.minus(&reference.allowed, &self.states)?))
     }
 
-    /// The initial states that the rival keeps, and this supervisor does not.
+    /// The initial states that the reference keeps, and this supervisor does not.
     pub fn dropped_against_rival(&mut self) -> Limited<S::Set> {
         let (_, lost) = self.shared_and_lost()?;
         self.problem.space.and(&self.problem.initial, &lost)
     }
 
-    /// An example of a step that the rival takes, and this supervisor does not.
+    /// An example of a step that the reference takes, and this supervisor does not.
     pub fn cut_against_rival(&mut self, label: Label) -> Limited<Option<Cut>> {
         let (shared, lost) = self.shared_and_lost()?;
         let sources = self.problem.sources(label, &shared, &lost)?;
         self.cut(Some(label), &sources, &lost)
     }
 
-    /// Of the events that `never` happen, those that do under the rival. And the restrictions, of which those that
+    /// Of the events that `never` happen, those that do under the reference. And the restrictions, of which those that
     /// prevent most come first.
     pub fn restrictions(&mut self, never: &[EventId]) -> Limited<(Vec<Label>, Vec<Restriction>)> {
         let (shared, lost) = self.shared_and_lost()?;
-        let rival = self.rival()?;
+        let reference = self.reference()?;
         let (problem, mut impossible, mut cuts) = (&mut self.problem, Vec::new(), Vec::new());
         let system = problem.system.clone();
         for label in never.iter().map(|&event| Label::Event(event)) {
-            let before = problem.sources(label, &rival.reached, &rival.allowed)?;
+            let before = problem.sources(label, &reference.reached, &reference.allowed)?;
             impossible.extend((!problem.space.is_empty(&before)).then_some((label, before)));
         }
         // All events at once cost about as much as one, and mostly leave few states to look at for each.

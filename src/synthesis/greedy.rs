@@ -9,7 +9,7 @@ use crate::space::{Space, State};
 use crate::system::{ActionId, System};
 
 /// The steps from `start` to one state of `goal`, inside `within`, unless that takes a detour or more than `limit`.
-pub fn beeline<S: Space>(
+pub fn greedy_trace<S: Space>(
     space: &mut S,
     system: &System,
     actions: &[ActionId],

@@ -9,10 +9,10 @@ use crate::system::{ActionId, Influence};
 
 /// What the questions about a controller share.
 pub struct Controller<S: Space> {
-    pub(super) commands: Vec<ActionId>,
+    pub(super) controllables: Vec<ActionId>,
     pub(super) steps: S::Steps,
     rest: Option<S::Set>,
-    /// Whether a cycle of commands was found.
+    /// Whether a cycle of controllable events was found.
     pub(super) has_cycle: bool,
     pub(super) influence: Influence,
 }
@@ -20,9 +20,9 @@ pub struct Controller<S: Space> {
 impl<S: Space> Controller<S> {
     pub fn new(verifier: &mut Verifier<S>) -> Limited<Self> {
         let system = verifier.problem.system.clone();
-        let commands = system.actions_where(|action| action.controllable);
-        let steps = verifier.problem.space.steps(&commands, &[])?;
-        Ok(Self { rest: None, has_cycle: false, commands, steps, influence: Influence::new(&system) })
+        let controllables = system.actions_where(|action| action.controllable);
+        let steps = verifier.problem.space.steps(&controllables, &[])?;
+        Ok(Self { rest: None, has_cycle: false, controllables, steps, influence: Influence::new(&system) })
     }
 
     /// The reachable states that have no controllable step. That ties all guards together, so it is put off.
