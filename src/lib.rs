@@ -77,8 +77,9 @@ mod lsp;
 mod cli;
 
 pub use api::{
-    Analysis, Checks, Diagnostic, Error, Explanation, Failure, Family, Fault, Faults, Guard, Model, Options, Partial,
-    Place, Requirement, Run, Severity, Simulation, Step, Synthesis, Verdict, Verification, Violation, lint,
+    Analysis, Checks, Diagnostic, Diff, Difference, DifferenceKind, Error, Explanation, Failure, Family, Fault, Faults,
+    Guard, Model, Options, Partial, Place, Requirement, Run, Severity, Side, Simulation, Step, Synthesis, Verdict,
+    Verification, Violation, lint,
 };
 #[cfg(feature = "cli")]
 pub use cli::run_command_line;

@@ -3,6 +3,7 @@
 mod check;
 mod command_line;
 mod defaults;
+mod diff;
 mod examples;
 mod explain;
 mod explicit;

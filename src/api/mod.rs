@@ -2,6 +2,7 @@
 
 mod analysis;
 mod diagnostic;
+mod diff;
 mod explanation;
 mod lint;
 mod model;
@@ -14,6 +15,7 @@ mod verification;
 
 pub use analysis::Analysis;
 pub use diagnostic::{Diagnostic, Error, Failure, Place};
+pub use diff::{Diff, Difference, DifferenceKind, Side};
 pub use explanation::Explanation;
 pub use lint::lint;
 pub use model::Model;

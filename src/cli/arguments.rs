@@ -4,7 +4,7 @@ use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use super::common::Common;
-use super::{check, explain, graph, lint, manual, product, requirements, simulate, synthesize};
+use super::{check, diff, explain, graph, lint, manual, product, requirements, simulate, synthesize};
 
 const EXIT_STATUSES: &str = "\
 Exit status:
@@ -74,6 +74,8 @@ pub enum Command {
     Faults(Common),
     /// Show which requirements are needed, and which are redundant
     Requirements(requirements::Arguments),
+    /// Compare the behaviour of two models, or of a model and a snapshot of its supervisor
+    Diff(diff::Arguments),
     /// Simulate the controlled system, interactively or from a scenario file
     Simulate(simulate::Arguments),
     /// Draw the states of a small model as DOT, with those that synthesis removes
@@ -88,6 +90,7 @@ impl Command {
             Command::Synthesize(arguments) => &arguments.common,
             Command::Product(arguments) => &arguments.common,
             Command::Check(arguments) => &arguments.common,
+            Command::Diff(arguments) => &arguments.common,
             Command::Graph(arguments) => &arguments.common,
             Command::Explain(arguments) => &arguments.common,
             Command::Requirements(arguments) => &arguments.common,

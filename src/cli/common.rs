@@ -66,6 +66,11 @@ impl Common {
         &self.models[0]
     }
 
+    /// The same options for one model.
+    pub fn with_model(&self, model: &Path) -> Self {
+        Self { models: vec![model.to_owned()], ..self.clone() }
+    }
+
     pub fn settings(&self) -> Settings {
         let engine = match self.engine {
             EngineName::Symbolic => Engine::Symbolic,

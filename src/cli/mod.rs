@@ -4,6 +4,7 @@ mod arguments;
 mod check;
 mod common;
 mod console;
+mod diff;
 mod escet;
 mod explain;
 mod faults;
@@ -56,6 +57,7 @@ pub fn run_command_line() -> ExitCode {
         Command::Synthesize(arguments) => synthesize::run(arguments, &settings, console),
         Command::Product(arguments) => product::run(arguments, &settings, console),
         Command::Check(arguments) => check::run(arguments, &settings, console),
+        Command::Diff(arguments) => diff::run(arguments, &settings, console),
         Command::Graph(arguments) => graph::run(arguments, &settings, console),
         Command::Explain(arguments) => explain::run(arguments, &settings, console),
         Command::Faults(common) => faults::run(common, &settings, console),

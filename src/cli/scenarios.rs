@@ -41,18 +41,27 @@ impl Scenarios {
         runs: impl Iterator<Item = (String, Opening, Trace, String)>,
         console: &Console,
     ) -> Result<(), Diagnostic> {
+        self.save_each(runs.map(|run| (names, replay, run)), console)
+    }
+
+    /// The same for runs of different models.
+    pub fn save_each<'a>(
+        &self,
+        runs: impl Iterator<Item = (Names<'a>, &'a Replay<'a>, (String, Opening, Trace, String))>,
+        console: &Console,
+    ) -> Result<(), Diagnostic> {
         let Some(folder) = &self.save_runs else { return Ok(()) };
         let unmade = |error| {
             Diagnostic::error(format!("cannot make the folder {}: {error}", folder.display())).code(Code::Unwritable)
         };
         std::fs::create_dir_all(folder).map_err(|error| unmade(error).help("name another folder"))?;
-        let models = replay.common.models.iter().map(|model| model.display().to_string());
-        let words = Vec::from_iter(models.chain(replay.options.iter().cloned()).map(|word| in_shell(&word)));
         let older = saved_runs(folder);
         let paths = (1..).map(|number| folder.join(format!("run{number}.txt")));
         let free = paths.filter(|path| older.contains(path) || path.symlink_metadata().is_err());
         let mut files = Vec::new();
-        for ((title, opening, run, ending), path) in runs.zip(free) {
+        for ((names, replay, (title, opening, run, ending)), path) in runs.zip(free) {
+            let models = replay.common.models.iter().map(|model| model.display().to_string());
+            let words = Vec::from_iter(models.chain(replay.options.iter().cloned()).map(|word| in_shell(&word)));
             let heading =
                 [title, format!("cifmodal simulate {} < {}", words.join(" "), in_shell(&path.display().to_string()))];
             let text = names.scenario(&heading, &run, opening, &ending);

@@ -29,6 +29,7 @@
 
 mod apply;
 mod cache;
+mod choices;
 mod effort;
 mod garbage;
 mod handle;

@@ -13,7 +13,7 @@ mod verbatim;
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
-pub use compose::{OtherPlant, Resemblance, SupervisorFile};
+pub use compose::{OtherPlant, Rename, Resemblance, SupervisorFile, Vocabulary};
 pub use expr::{BinaryOp, Expr, ExprId, Exprs, Range, Table, TableId, UnaryOp};
 pub use objective::{Fallible, FaultDeclaration, Faulty, Label, Notion, Objective};
 pub use pattern::{Candidates, Universe, Unmatched};

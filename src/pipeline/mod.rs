@@ -7,6 +7,7 @@ mod concerns;
 mod controller;
 mod coverage;
 mod determinism;
+mod diff;
 mod engine;
 mod explain;
 mod fallible;
@@ -34,6 +35,7 @@ pub use check::{Checked, Observer, Questions, check};
 pub use closed_loop::ClosedLoop;
 pub use concerns::{Concern, Remedy};
 pub use coverage::Coverage;
+pub use diff::{Aspect, Diff, Difference, Reason, Version};
 pub use engine::Budgeted;
 pub use explain::{
     Changes, Demand, Disabling, Dormancy, Emptiness, Explained, Fate, Nowhere, Question, StateSpace, Where,

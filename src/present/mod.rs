@@ -5,6 +5,7 @@ pub mod census;
 pub mod chain;
 pub mod concerns;
 mod controller;
+pub mod diff;
 pub mod drawing;
 pub mod editor;
 pub mod explained;

@@ -10,6 +10,7 @@ mod linear;
 mod nesting;
 mod nodes;
 mod order;
+mod outcomes;
 mod outside_in;
 mod questions;
 mod search;
@@ -18,5 +19,5 @@ mod values;
 mod word;
 
 pub use engine::{Referee, Symbolic, Tactics};
-pub use guards::{GuardForm, GuardStyle, guards};
+pub use guards::{GuardForm, GuardStyle, condition, guards};
 pub use order::{Aims, Structure};

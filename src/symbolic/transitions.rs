@@ -113,7 +113,7 @@ impl<'k> Encoder<'_, 'k> {
         }
     }
 
-    fn unchanged(&mut self, variable: VariableId) -> Work<Node<'k>> {
+    pub fn unchanged(&mut self, variable: VariableId) -> Work<Node<'k>> {
         self.layout.digits_of(variable).iter().rev().try_fold(TRUE, |below, digit| {
             let all = self.kernel.all_values(digit.level);
             self.kernel.build(digit.level, all, |kernel, value| kernel.select(digit.level.after(), 1 << value, below))

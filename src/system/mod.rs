@@ -6,6 +6,7 @@
 mod actions;
 mod definedness;
 mod influence;
+mod pairing;
 mod participants;
 mod predicates;
 mod relax;
@@ -16,6 +17,8 @@ use index_vec::IndexVec;
 
 pub use definedness::where_true;
 pub use influence::Influence;
+pub use pairing::{Match, Pairing, Side, by_name, by_structure};
+pub use predicates::broken_state_invariants;
 pub use relax::{dropping, guard_automaton, leaving_out, observed, open_loop, plant_alone, rules_of_kind};
 
 use crate::limits::Limited;
@@ -208,14 +211,13 @@ struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    /// With the initial and the valid states.
-    fn new(model: &'a Model, purpose: Purpose) -> Self {
+    /// With only the variables of a model, and some expressions.
+    fn blank(model: &Model, mut exprs: Exprs, purpose: Purpose) -> System {
         let ranges: IndexVec<_, _> = model.variables.iter().map(|variable| model.range(variable.ty)).collect();
-        let mut exprs = model.exprs.clone();
         let reads: IndexVec<_, _> =
             ranges.iter_enumerated().map(|(id, &range)| exprs.add(Expr::Variable(id, range))).collect();
         let sort_keys = reads.iter().flat_map(|&read| predicates::digits(&mut exprs, read)).collect();
-        let system = System {
+        System {
             purpose,
             exprs,
             types: model.variables.iter().map(|variable| variable.ty).collect(),
@@ -237,7 +239,12 @@ impl<'a> Builder<'a> {
             controls: Vec::new(),
             enablings: Vec::new(),
             strategy: model.strategy.clone(),
-        };
+        }
+    }
+
+    /// With the initial and the valid states.
+    fn new(model: &'a Model, purpose: Purpose) -> Self {
+        let system = Self::blank(model, model.exprs.clone(), purpose);
         let barriers = index_vec::index_vec![Vec::new(); model.variables.len()];
         let mut builder = Builder { model, purpose, system, defined: definedness::Known::default(), barriers };
         builder.add_initial();

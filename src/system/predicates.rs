@@ -5,7 +5,10 @@ use std::ops::Range;
 use index_vec::IndexVec;
 
 use super::{Builder, Doubt, Purpose, Rule, System, Task, Usage};
-use crate::model::{AutomatonId, BinaryOp, ComponentId, Expr, ExprId, Exprs, Form, Kind, Location, Objective, Role};
+use crate::model::{
+    AutomatonId, BinaryOp, ComponentId, Expr, ExprId, Exprs, Form, InvariantId, Kind, Location, Model, Objective, Role,
+    VariableId,
+};
 use crate::source::Span;
 
 impl Builder<'_> {
@@ -146,6 +149,18 @@ impl Builder<'_> {
         }
         self.system.markings = markings;
     }
+}
+
+/// The state invariants that are false in a state.
+pub fn broken_state_invariants(model: &Model, state: &IndexVec<VariableId, i64>) -> Vec<InvariantId> {
+    let is_broken = |&id: &InvariantId| {
+        let invariant = &model.invariants[id];
+        let owner = model.components[invariant.declaration.scope].automaton.zip(invariant.location);
+        invariant.form == Form::State
+            && owner.is_none_or(|(owner, location)| state[model.automata[owner].pointer] == i64::from(location))
+            && model.exprs.evaluate(invariant.predicate, state) == 0
+    };
+    model.invariants.indices().filter(is_broken).collect()
 }
 
 /// An integer as digits of six bits, the most significant first. Its sign is one, so that no difference overflows.

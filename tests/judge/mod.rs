@@ -4,6 +4,7 @@
 mod board;
 mod closed_loop;
 mod controller;
+mod diff;
 mod expr;
 mod formulas;
 mod generate;
@@ -17,6 +18,7 @@ mod written;
 pub use board::generate_board;
 pub use closed_loop::Judgement;
 pub use controller::Loop;
+pub use diff::{Comparison, compare, edited};
 pub use expr::{Expr, Op, State};
 pub use generate::{generate, generate_predicate, generate_small};
 pub use model::{Declaration, Fields, Form, Invariant, Model, is_controllable};

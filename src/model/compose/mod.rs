@@ -9,5 +9,7 @@ mod likeness;
 mod namesakes;
 mod supervisors;
 mod translation;
+mod vocabulary;
 
 pub use supervisors::{OtherPlant, Resemblance, SupervisorFile};
+pub use vocabulary::{Rename, Vocabulary};

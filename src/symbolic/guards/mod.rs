@@ -11,6 +11,7 @@
 mod after;
 mod allowance;
 mod boxes;
+mod condition;
 mod cover;
 mod formula;
 mod packing;
@@ -28,6 +29,7 @@ use super::engine::Symbolic;
 use crate::diagram::{Diagram, Relations};
 use crate::limits::Limited;
 use crate::model::{EventId, ExprId, Exprs, Model};
+pub use condition::condition;
 use formula::Formulas;
 use requirement::Requirements;
 pub use writer::GuardForm;
