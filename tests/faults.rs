@@ -180,3 +180,110 @@ fn a_fault_that_never_occurs_alone_is_not_just_free() {
     let run = folder.run("faults model.cif").exits(0);
     assert!(run.output.contains("never occur without another fault: P.dry\n"), "{}", run.output);
 }
+
+const PARTS: &str = "plant def Part(): uncontrollable fail, repair;
+  location ok: initial; marked; edge fail goto broken; location broken: edge repair goto ok; end
+Motor: Part(); Backup: Part(); Lamp: Part();
+plant Deck: controllable open, close;
+  location shut: initial; marked; edge open goto ajar; location ajar: edge close when Motor.ok goto shut; end
+";
+
+#[test]
+fn an_excluded_fault_is_not_tolerated() {
+    for field in ["within", "from"] {
+        let folder = Folder::with(format!(
+            "@@fault(\"*.broken\") @@nonblocking
+             @@nonblocking(name: \"shut\", {field}: Motor.ok, goal: Deck.shut, each: (Motor, Backup, Lamp), faults: 1)\n{PARTS}"
+        ));
+        let text = folder.run("faults model.cif").exits(0).output;
+        assert!(
+            text.contains("Motor.broken   excluded") && text.contains("faults: 2)") && !text.contains("all 3"),
+            "{text}"
+        );
+        for engine in ["symbolic", "explicit"] {
+            let json = folder.run(&format!("faults model.cif --json --engine {engine}")).exits(0).json;
+            let cells = json["cells"].as_array().unwrap();
+            assert!(
+                cells.iter().all(|it| it["verdict"] == "free" && it["excluded"] == (it["member"] == "Motor")),
+                "{json}"
+            );
+            assert_eq!(json["families"][0]["reachable_faults"], 2);
+        }
+        for command in ["synthesize model.cif --report report.html", "check model.ctrlsys.cif"] {
+            let text = folder.run(command).exits(0).output;
+            assert_eq!(line_from(&text, "Faults:"), "Faults: Backup.broken, Lamp.broken");
+            assert!(line_from(&text, "Not covered").ends_with(": Motor.broken"), "{text}");
+            assert_eq!(text.contains("items need attention"), command.contains("report"), "{text}");
+            assert_eq!(folder.run(&format!("{command} --json")).json["excluded_faults"][0]["member"], "Motor");
+        }
+        let page = folder.read("report.html");
+        assert!(page.contains(">excluded<") && !page.contains("all 3 faults"));
+    }
+}
+
+#[test]
+fn an_excluded_combination_is_not_tolerated() {
+    let head = "@@nonblocking(within: Backup.ok or Lamp.ok, goal: Deck.shut, each: (Backup, Lamp)) @@nonblocking";
+    let text = Folder::with(format!("{head}\n{PARTS}")).run("faults model.cif").exits(0).output;
+    assert!(text.contains("Backup.broken and") && text.contains("faults: 1)") && !text.contains("all 2"), "{text}");
+}
+
+#[test]
+fn a_declared_fault_outside_all_families_is_a_doubt() {
+    let model = |objective: &str| format!("@@fault(\"*.broken\") @@nonblocking\n{objective}\n{PARTS}");
+    let folder = Folder::with(model("@@nonblocking(goal: Deck.shut, each: (Motor, Lamp), faults: 2)"));
+    let refusal = folder.run("synthesize model.cif --json").exits(2).says("Backup.broken");
+    assert_eq!(refusal.json["errors"][0]["code"], "fault-outside-family");
+    folder.run("faults model.cif").exits(0).says("Backup.broken");
+    folder.run("synthesize model.cif --ignore-modes").exits(0);
+    folder.run("synthesize model.cif --allow fault-outside-family").exits(0);
+    folder.run("check model.cif --supervisor model.ctrlsys.cif").exits(2).says("Backup.broken");
+    folder.write("pasted.cif", model(line_from(&refusal.errors, "@@nonblocking")));
+    let text = folder.run("synthesize pasted.cif --deny-warnings").exits(0).output;
+    assert!(line_from(&text, "Faults:").contains("Backup.broken"), "{text}");
+}
+
+#[test]
+fn the_advice_for_a_model_without_a_family_leads_to_verdicts_on_its_faults() {
+    let folder = Folder::with(format!("@@fault(\"*.broken\")\n{PARTS}"));
+    folder.run("synthesize model.cif").exits(2).says("no objective says");
+    let offered = line_from(&folder.run("faults model.cif").exits(2).errors, "@@nonblocking(").to_owned();
+
+    folder.write("unmarked.cif", format!("@@mode:each(Motor, Backup, Lamp)\n{PARTS}"));
+    let text = folder.run("faults unmarked.cif").exits(0).output;
+    assert!(text.contains("tolerates no fault") && !text.contains("tolerates these"), "{text}");
+    let remedy = text.lines().find(|line| line.starts_with("@@nonblocking(")).unwrap();
+
+    for line in [&offered, remedy] {
+        folder.write("pasted.cif", format!("{line} @@nonblocking\n{PARTS}"));
+        let json = folder.run("faults pasted.cif --json").exits(0).json;
+        let verdicts = Vec::from_iter(json["cells"].as_array().unwrap().iter().map(|it| &it["verdict"]));
+        assert_eq!(verdicts, ["costly", "free", "free"], "{line}");
+    }
+}
+
+#[test]
+fn the_summary_says_that_faults_were_assumed() {
+    for declared in ["", "@@fault(Lamp.broken)"] {
+        let folder = Folder::with(format!(
+            "{declared} @@nonblocking(each: Lamp, goal: Deck.shut, faults: 1) @@nonblocking\n{PARTS}"
+        ));
+        let text = folder.run("synthesize model.cif").exits(0).output;
+        assert_eq!(text.contains("assumed from the initial values"), declared.is_empty(), "{text}");
+    }
+}
+
+#[test]
+fn an_empty_baseline_is_explained_without_a_fault() {
+    let folder = Folder::with(
+        "@@fault(not mains_ok) @@nonblocking(each: mains_ok, goal: Fan.on, events: \"controllable\")
+         input bool mains_ok, service;
+         plant Fan: controllable start, stop;
+           location off: initial; marked; edge start when mains_ok goto on; location on: edge stop goto off; end
+         requirement Locked: Fan.start needs not service;
+         requirement Runs: Fan.stop needs service;",
+    );
+    let text = folder.run("faults model.cif").exits(1).output;
+    assert!(text.contains("invariant Locked") && text.contains("in the mode with mains_ok"), "{text}");
+    assert!(text.contains("without its other requirements"), "{text}");
+}

@@ -1,5 +1,6 @@
 //! The integration tests, in one binary.
 
+mod advice;
 mod check;
 mod command_line;
 mod defaults;

@@ -63,7 +63,7 @@ pub struct Family {
     pub faults: Vec<Fault>,
     /// The most faults at once under which every event can still happen.
     pub tolerates: usize,
-    /// The most faults that the plant ever has at once. Nothing is known about more.
+    /// The most faults that the plant ever has at once where the objective applies. Nothing is known about more.
     pub reachable_faults: usize,
     /// The events that one more fault loses.
     pub lost_events: Vec<String>,
@@ -81,6 +81,8 @@ pub struct Fault {
     pub value: String,
     /// Whether it costs anything.
     pub severity: Severity,
+    /// Whether the objective's `within` or `from` excludes it. It is then free, but nothing is guaranteed with it.
+    pub is_excluded: bool,
     /// The states under the supervisor that tolerates it, in decimal digits.
     pub states: String,
     /// The events that can no longer happen then.
@@ -159,7 +161,7 @@ impl Analysis {
                 name: names.rule(rule),
                 place: Place::new(rule.span(names.model), names.sources),
                 is_needed: matches!(necessity, Necessity::Needed(..)),
-                reason: names.necessity(necessity),
+                reason: names.necessity(rule, necessity),
                 run: necessity.run().map(|run| Run::new(run, names)),
                 implied_by: match necessity {
                     Necessity::Redundant(Redundancy::Implied(others)) => {
@@ -185,6 +187,7 @@ impl Family {
                 Some(cost) if cost.is_fatal() => Severity::Fatal,
                 Some(_) => Severity::Costly,
             },
+            is_excluded: cell.is_excluded,
             states: cell.cost.as_ref().map_or(&review.states, |cost| &cost.states).to_string(),
             lost_events: lost(&cell.cost),
         });

@@ -8,9 +8,10 @@ use super::{check, diff, explain, graph, lint, manual, product, requirements, si
 
 const EXIT_STATUSES: &str = "\
 Exit status:
-  0  a supervisor was written, or all properties hold
-  1  the supervisor is empty, or a property is violated
-  2  bad input or usage, CIF that is not supported, or a doubt that was not allowed
+  0  a supervisor was written, all properties hold, a scenario passed, or the question was answered
+  1  the supervisor is empty or lacks an event of --must-enable, a property is violated, or a scenario failed
+  2  bad input or usage, CIF that is not supported, a file that cannot be written, a warning under --deny-warnings,
+     or a sign that the model does not say what was meant, whose message names the --allow that accepts it
   3  a limit on time, memory or size was reached";
 
 /// Synthesize and verify supervisory controllers for CIF models with modes.

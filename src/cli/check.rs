@@ -6,7 +6,7 @@ use super::common::Common;
 use super::console::Console;
 use super::scenarios::{Replay, Scenarios};
 use super::status::Answer;
-use super::supervisors::Supervisors;
+use super::supervisors::{Supervisors, load_model};
 use crate::model::Model;
 use crate::pipeline::{Checked, Failure, Flaw, Observer, Questions, Settings, Verdict, check};
 use crate::present::lookup::events_matching_any;
@@ -80,7 +80,7 @@ impl Observer for Printer<'_> {
 }
 
 pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Console) -> Result<Answer, Failure> {
-    let model = console.load(&arguments.common.models, &settings.budget)?;
+    let model = load_model(&arguments.common.models, console, &settings.budget)?;
     let supervision = arguments.supervisors.load(&model, console, &settings.budget)?;
     let wants_all_runs = arguments.all_runs || arguments.scenarios.are_wanted();
     let some_runs = if console.json { RUNS.max(START_VALUES / model.variables.len().max(1)) } else { RUNS };

@@ -11,9 +11,9 @@ use crate::source::Code;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum EngineName {
-    /// Data-based, with decision diagrams
+    /// With decision diagrams, for large models; a supervisor is a guard for each event
     Symbolic,
-    /// Event-based, on the synchronous product
+    /// State by state, for small models; a supervisor is an automaton
     Explicit,
 }
 
@@ -23,7 +23,7 @@ pub struct Common {
     #[arg(value_name = "MODEL", required = true)]
     pub models: Vec<PathBuf>,
 
-    /// The kind of synthesis
+    /// How the states are computed, which also decides the form of a written supervisor
     #[arg(long, value_enum, default_value = "symbolic")]
     engine: EngineName,
 
@@ -39,7 +39,7 @@ pub struct Common {
     #[arg(long)]
     pub json: bool,
 
-    /// Silence the warnings with this code, or accept the doubts with it
+    /// Accept what the messages with this code say, so that they are not shown and stop nothing
     #[arg(long, value_name = "CODE", value_delimiter = ',', value_parser = Code::allowable)]
     pub allow: Vec<Code>,
 

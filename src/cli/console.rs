@@ -35,6 +35,8 @@ pub struct Console {
     pub deny_warnings: bool,
     /// Whether the command writes a model or says that all holds, which it may not do on a guess.
     pub vouches: bool,
+    /// Whether `--deny-warnings` waits for [`Self::decide`], so that it hides no violation.
+    pub denies_late: bool,
     /// The warnings that become errors if such a command succeeds.
     doubts: Mutex<Vec<Diagnostic>>,
     record: Arc<Mutex<Record>>,
@@ -48,6 +50,8 @@ struct Record {
     warned: Vec<Diagnostic>,
     /// The warnings that were allowed.
     silenced: Vec<Diagnostic>,
+    /// The last warning that `--deny-warnings` stops at.
+    denied: Option<Code>,
     /// An output of an earlier run, which this one is to replace.
     older_output: Option<PathBuf>,
     /// The fields of the JSON that are known.
@@ -163,12 +167,16 @@ impl Console {
         self.doubts.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Whether a doubt or a denied warning would stop a success.
     pub fn has_doubts(&self) -> bool {
-        !self.doubts().is_empty()
+        !self.doubts().is_empty() || self.record().denied.is_some()
     }
 
     /// Has the doubts stop a success. Beside a negative answer, they are warnings.
     pub fn decide(&self, is_success: bool) -> Result<(), Failure> {
+        if is_success {
+            self.deny()?;
+        }
         let doubts = std::mem::take(&mut *self.doubts());
         if is_success { Failure::at_doubts(doubts) } else { self.show(doubts) }
     }
@@ -181,11 +189,18 @@ impl Console {
         if self.verbosity >= Verbosity::Warning || self.deny_warnings {
             self.report(&warnings);
         }
-        match warnings.last().filter(|_| self.deny_warnings) {
+        if let Some(last) = warnings.last().filter(|_| self.deny_warnings) {
+            self.record().denied = Some(last.code);
+        }
+        if self.denies_late { Ok(()) } else { self.deny() }
+    }
+
+    fn deny(&self) -> Result<(), Failure> {
+        match self.record().denied {
             None => Ok(()),
-            Some(last) => Err(Diagnostic::error("stopped at a warning, as `--deny-warnings` asks")
+            Some(code) => Err(Diagnostic::error("stopped at a warning, as `--deny-warnings` asks")
                 .code(Code::DeniedWarnings)
-                .help(format!("fix it, or let it pass with `--allow {}`", last.code))
+                .help(format!("fix it, or let it pass with `--allow {code}`"))
                 .into()),
         }
     }

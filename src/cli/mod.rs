@@ -53,6 +53,7 @@ pub fn run_command_line() -> ExitCode {
     let settings = command.common().settings();
     let mut console = Console::new(command.common(), &settings);
     console.vouches = matches!(*command, Command::Synthesize(_) | Command::Product(_) | Command::Check(_));
+    console.denies_late = matches!(*command, Command::Check(_));
     watched(settings.budget.clone(), console, move |console| match &*command {
         Command::Synthesize(arguments) => synthesize::run(arguments, &settings, console),
         Command::Product(arguments) => product::run(arguments, &settings, console),

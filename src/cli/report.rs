@@ -34,7 +34,7 @@ pub(super) fn destination(path: &Path, supervisor: &Destination, console: &Conso
     Ok(page)
 }
 
-/// `time` is what each part may take.
+/// The page, and how many of its items need attention. `time` is what each part may take.
 pub(super) fn html(
     common: &Common,
     solved: Solved,
@@ -42,7 +42,7 @@ pub(super) fn html(
     outcome: Outcome,
     time: Duration,
     console: &Console,
-) -> String {
+) -> (String, usize) {
     let (model, system, settings) = (solved.model.clone(), solved.system.clone(), solved.settings.clone());
     let names = console.names(&model, &system);
     let output = supervisor.form.as_ref().and_then(|form| hash(|out| form.write(&summary::header(names), out)));

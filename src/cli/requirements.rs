@@ -42,7 +42,7 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
 
     let runs = verdicts
         .iter()
-        .filter_map(|(&rule, it)| Some((names.cite_rule(rule), opening, it.run()?.clone(), names.necessity(it))));
+        .filter_map(|(&rule, it)| Some((names.cite_rule(rule), opening, it.run()?.clone(), names.necessity(rule, it))));
     let replay = Replay { common: &arguments.common, options: vec!["--unsupervised".into()] };
     arguments.scenarios.save(names, &replay, runs, console)?;
     console.answer(|| requirements::fields(names, &verdicts), || requirements::conclusion(&verdicts))?;

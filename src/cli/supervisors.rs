@@ -1,6 +1,7 @@
 //! The options that say which supervisors a model runs under.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use clap::Args;
 
@@ -8,6 +9,7 @@ use super::console::Console;
 use crate::limits::Budget;
 use crate::model::Model;
 use crate::pipeline::{Failure, Supervision};
+use crate::source::Code;
 
 #[derive(Args)]
 pub struct Supervisors {
@@ -35,4 +37,26 @@ impl Supervisors {
         options.extend(self.enforce_requirements.then(|| "--enforce-requirements".into()));
         options
     }
+}
+
+/// Several files are merged, which fails if a later one was meant as a supervisor or as a scenario.
+pub fn load_model(paths: &[PathBuf], console: &mut Console, budget: &Budget) -> Result<Arc<Model>, Failure> {
+    let mut loaded = console.load(paths, budget);
+    if let Err(Failure::Invalid(errors)) = &mut loaded {
+        for error in errors {
+            let Some(&(span, _)) = error.labels.first() else { continue };
+            let (name, text) = (console.sources.name(span.file), console.sources.text(span.file));
+            if !paths[1..].iter().any(|path| path.display().to_string() == name) {
+                continue;
+            }
+            if error.code == Code::Unmergeable && text.lines().any(|line| line.trim_start().starts_with("supervisor "))
+            {
+                error.help = Some(format!("several models are merged; did you mean `--supervisor {name}`?"));
+            } else if error.code == Code::Syntax && !name.ends_with(".cif") {
+                error.help =
+                    Some(format!("this is read as a model; `simulate` takes a scenario on standard input: `< {name}`"));
+            }
+        }
+    }
+    loaded
 }

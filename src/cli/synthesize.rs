@@ -90,8 +90,10 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
 
     let is_quiet = console.verbosity < Verbosity::Normal;
     let why_empty = (solved.is_empty() && !is_quiet).then(|| solved.briefly_why_empty());
-    let html =
-        page.as_ref().map(|_| report::html(common, solved, &supervisor, outcome, arguments.report_time, console));
+    let (html, findings) = page
+        .as_ref()
+        .map(|_| report::html(common, solved, &supervisor, outcome, arguments.report_time, console))
+        .unzip();
     settings.budget.enter("writing");
     let form = supervisor.form.as_ref().filter(|_| missing.is_empty());
     let mut staged =
@@ -108,7 +110,10 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
     }
 
     let text = || if is_quiet { String::new() } else { summary::text(names, &supervisor.summary, outcome) };
-    console.answer(|| summary::fields(names, &supervisor.summary, outcome), text)?;
+    console.answer(|| summary::fields(names, &supervisor.summary, outcome, findings), text)?;
+    if let Some((page, findings)) = page.as_ref().zip(findings).filter(|_| !is_quiet) {
+        console.print_early(|| summary::report_line(page.path(), findings))?;
+    }
     print_state_count(arguments, &supervisor.summary, console)?;
     match (outcome, why_empty) {
         (_, Some(why)) => {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
-use super::{Member, Model, ROOT, Role, Type};
+use super::{ComponentId, Exprs, Member, Model, ROOT, Role, Type};
 
 /// What a pattern chooses from.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -122,6 +122,32 @@ impl Candidates {
 }
 
 impl Model {
+    /// The top level and the groups around the `chosen` components, as far as they have marker predicates and are not chosen.
+    pub fn markers_around(&self, chosen: &[ComponentId]) -> Vec<ComponentId> {
+        let mut around = BTreeSet::new();
+        for &component in chosen {
+            let mut scope = self.components[component].declaration.scope;
+            while around.insert(scope) {
+                scope = self.components[scope].declaration.scope;
+            }
+        }
+        chosen.iter().for_each(|component| _ = around.remove(component));
+        around.into_iter().filter(|&it| self.components[it].marked.iter().any(|&it| it != Exprs::TRUE)).collect()
+    }
+
+    /// Those of them that no `-` in the pattern for `chosen` removes.
+    pub fn overlooked_markers(&self, pattern: &str, chosen: &[ComponentId]) -> Vec<ComponentId> {
+        let (mut around, universe) = (self.markers_around(chosen), Universe::Components);
+        if !around.is_empty() {
+            let candidates = universe.candidates(self);
+            for part in pattern.split(',').filter_map(|part| part.trim().strip_prefix('-')) {
+                let removed = candidates.matching(part, universe, self).unwrap_or_default();
+                around.retain(|&it| !removed.contains(&Member::Component(it)));
+            }
+        }
+        around
+    }
+
     /// A pattern that chooses just these, by their names.
     pub fn listing(&self, members: &[Member]) -> String {
         let name = |&member: &Member| self.absolute_name(self.member_declaration(member));

@@ -6,6 +6,7 @@ use num_bigint::BigUint;
 
 use super::closed_loop::ClosedLoop;
 use super::concerns::Concern;
+use super::coverage::Exclusion;
 use super::settings::{Failure, Settings};
 use super::supervision::Supervision;
 use super::verdict::{Property, Verdict};
@@ -37,6 +38,7 @@ pub struct Checked {
     pub dropped_start: Option<State>,
     /// The tasks that apply to no reachable state.
     pub never_entered: Vec<usize>,
+    pub excluded: Vec<Exclusion>,
     pub concerns: Vec<Concern>,
     pub verdicts: Vec<Verdict>,
     /// The properties that have no verdict yet.
@@ -85,6 +87,7 @@ pub fn check(
         has_several_starts: closed.has_several_starts()?,
         dropped_start: closed.dropped_start()?,
         never_entered: closed.never_entered()?,
+        excluded: closed.exclusions()?,
         concerns: closed.concerns()?,
         verdicts: closed.verdicts(questions.traces)?,
         unanswered: Vec::new(),

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::engine::satisfiable;
+use super::fallible;
 use crate::limits::{Budget, Limited};
 use crate::model::{AutomatonId, ComponentId, EventId, ExprId, Exprs, Kind, Model, Objective, OtherPlant};
 use crate::portfolio;
@@ -16,10 +17,10 @@ use crate::system::{Doubt, Influence, Purpose, Rule, System, Usage, plant_alone}
 /// An objective with a smaller marking, to go with ordinary nonblocking.
 pub struct Remedy {
     pub objective: Objective,
-    /// The events that are lost if only what is never marked is left out of the marking.
-    pub plain_loss: Vec<EventId>,
-    /// Whether the objective leaves out more than that, so as to lose nothing.
-    pub is_weaker: bool,
+    /// The events that are lost if only what is never marked is left out of the marking. `None` if no supervisor exists then.
+    pub plain_loss: Option<Vec<EventId>>,
+    /// What else the objective leaves out, so as to lose nothing.
+    pub given_up: Vec<ComponentId>,
 }
 
 pub enum Concern {
@@ -31,6 +32,8 @@ pub enum Concern {
     IdleEvent(EventId),
     /// The task with this index applies to no state that the plant can reach by itself.
     EmptyObjective(usize),
+    /// An argument of `@@fault`, with those of its predicates that are about no member of a family.
+    FaultOutsideFamily(Span, Vec<ExprId>),
     NoTarget(usize, NoTarget, Option<Box<Remedy>>),
     /// No marked state can be reached from `state`, although all objectives hold.
     Blocking {
@@ -142,6 +145,8 @@ pub fn beyond_states(
             failing_predicates(&mut problem, &universe, |usage| usage == Usage::Initial)
         })?;
     }
+    let outside = fallible::outside_families(model, objectives).into_iter();
+    concerns.extend(outside.map(|(span, faults)| Concern::FaultOutsideFamily(span, faults)));
     if !not_entered.is_empty() {
         let asked = Vec::from_iter(not_entered.iter().map(|&task| objectives[task].clone()));
         let empty = beyond_the_plant(model, &asked, false, budget)?;

@@ -8,9 +8,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::settings::Failure;
 use crate::emit::cif::expr_text;
 use crate::limits::{Budget, Limited};
-use crate::model::{Annotation, Argument, ExprId, Fallible, Faulty, Model, Objective, ROOT, Type};
+use crate::model::{
+    Annotation, Argument, Expr, ExprId, Exprs, Fallible, Faulty, Model, Objective, ROOT, Type, UnaryOp,
+};
 use crate::portfolio;
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Span};
 use crate::space::Space;
 use crate::synthesis::Problem;
 use crate::system::System;
@@ -48,6 +50,9 @@ pub fn find(
     budget: &Budget,
 ) -> Result<(), Failure> {
     let all = IndexSet::<_>::from_iter(model.objectives.iter().flat_map(|objective| objective.each.iter().copied()));
+    if all.is_empty() && !model.faults.is_empty() {
+        return Err(no_family(model).into());
+    }
     let system = Arc::new(System::of_starts(model));
     let members = portfolio::solve(&system, &budget.unwatched(), |space| {
         let mut problem = Problem::new(space, &system)?;
@@ -77,6 +82,57 @@ pub fn find(
         }
     }
     Ok(())
+}
+
+/// The error for a model that says nothing of what must stay possible with a fault.
+pub fn no_family(model: &Model) -> Diagnostic {
+    const WHY: &str = "`each` keeps the faults as they are on the way to a marked state";
+    let Some(first) = model.faults.first() else {
+        return Diagnostic::error("the model has no faults to ask about").help(format!(
+            "say what the faults are, and that the rest of the machine must be able to finish while they last\n\
+             {WHY}, and `marking` leaves out the parts that are not marked when they are broken:\n\
+             @@fault(Pump.broken, Valve.stuck)\n\
+             @@nonblocking(each: (Pump, Valve), marking: \"*, -Pump, -Valve\")\n\
+             @@nonblocking"
+        ));
+    };
+    let (mut members, mut unmarked) = (IndexSet::new(), IndexSet::new());
+    for &predicate in model.faults.iter().flat_map(|it| &it.predicates) {
+        let read = if let Expr::Unary(UnaryOp::Not, inner) = model.exprs[predicate] { inner } else { predicate };
+        if let Expr::At(pointer, location) = model.exprs[read]
+            && let Some(owner) = model.owner(pointer)
+        {
+            let mut locations = model.automata[owner].locations.iter().zip(0..);
+            let is_unmarked =
+                locations.any(|(it, index)| (index == location) == (read == predicate) && it.marked == Exprs::FALSE);
+            unmarked.extend(is_unmarked.then(|| format!(", -{}", model.automaton_name(owner))));
+            members.insert(model.automaton_name(owner));
+        } else {
+            members.insert(expr_text(model, read));
+        }
+    }
+    let marking = (!unmarked.is_empty()).then(|| format!(", marking: \"*{}\"", String::from_iter(unmarked)));
+    let help = format!(
+        "{WHY}. To ask that the machine can finish while they last, add:\n@@nonblocking(each: ({}){})\n@@nonblocking",
+        Vec::from_iter(members).join(", "),
+        marking.unwrap_or_default()
+    );
+    Diagnostic::error("the model declares faults, but no objective says what must stay possible with them")
+        .at(first.span)
+        .help(help)
+}
+
+/// What the patterns of `@@fault` match, and none of the families among `objectives` has as a member.
+pub fn outside_families(model: &Model, objectives: &[Objective]) -> Vec<(Span, Vec<ExprId>)> {
+    if objectives.iter().all(|objective| objective.fallible.is_none()) {
+        return Vec::new();
+    }
+    let healthy = objectives.iter().flat_map(|it| it.fallible.iter().flatten()).flat_map(Fallible::healthy);
+    let counted = FxHashSet::from_iter(healthy.map(|(predicate, _)| predicate));
+    let is_outside = |&it: &ExprId| !counted.contains(&it) && !model.exprs.support([it]).is_empty();
+    let outside =
+        model.faults.iter().map(|it| (it.span, Vec::from_iter(it.predicates.iter().copied().filter(is_outside))));
+    outside.filter(|(_, faults)| !faults.is_empty()).collect()
 }
 
 /// What a supervisor makes of the initial states does not count.

@@ -38,14 +38,18 @@ pub struct Cell {
     pub cost: Option<Cost>,
     /// If it is never the only fault, it is free for that reason alone.
     pub occurs_alone: bool,
+    /// Whether it is free only because the family's `within` or `from` is never true with it.
+    pub is_excluded: bool,
 }
 
 pub struct Tolerance {
     pub task: usize,
     /// Those that can have a fault.
     pub members: usize,
-    /// The most faults that the baseline ever has at once.
+    /// The most faults that the baseline ever has at once, in a state that the family applies to.
     pub reachable: usize,
+    /// The smallest combinations of faults that the baseline has, and with which the family never applies.
+    pub excluded: Vec<Vec<Fault>>,
     /// The most faults at once that lose no event.
     pub tolerates: usize,
     /// The states under the supervisor for that many.
@@ -84,10 +88,11 @@ impl Baseline {
         require_open_loop(model)?;
         let mut objectives = settings.objectives(model);
         if objectives.iter().all(|objective| objective.each.is_empty()) {
-            let help = "declare what can be at fault as a family, as in `@@mode:each(Pump.broken, Valve.stuck)`";
-            let help =
-                if settings.ignore_modes { "`--ignore-modes` drops the families that declare them" } else { help };
-            return Err(Diagnostic::error("the model has no faults to ask about").help(help).into());
+            let error = fallible::no_family(model);
+            let is_ignored = model.objectives.iter().any(|objective| !objective.each.is_empty());
+            let ignored = Diagnostic::error("the model has no faults to ask about")
+                .help("`--ignore-modes` drops the families that declare them");
+            return Err(if is_ignored { ignored } else { error }.into());
         }
         fallible::find(model, &mut objectives, |_| true, &settings.budget)?;
         let sound = |it: &Objective| Objective { faults: (!it.each.is_empty()).then_some(0), ..it.clone() };
@@ -209,6 +214,7 @@ impl<'a, S: Space> Trial<'a, S> {
     fn cells(mut self, cells: &mut Vec<Cell>) -> Limited<()> {
         let (states, problem) = (self.baseline.states.clone(), &mut self.baseline.problem);
         let (explored, sound) = (problem.explored()?, problem.with_at_most(&self.members, 0)?);
+        let applies = problem.task(self.task).applies;
         let single = problem.with_at_most(&self.members, 1)?;
         // One search tells all the free faults from the others.
         let failing = self.failing(single.clone(), &states)?;
@@ -216,16 +222,18 @@ impl<'a, S: Space> Trial<'a, S> {
             let (member, problem) = (fallible.member, &mut self.baseline.problem);
             let healthy = problem.space.filter_values(&explored, &fallible.healthy())?;
             let faulty = problem.space.minus(&explored, &healthy)?;
-            for (value, _) in problem.by_value(&faulty, member)? {
+            for (value, with_fault) in problem.by_value(&faulty, member)? {
                 let space = &mut self.baseline.problem.space;
                 let (mode, mut cost) = (space.filter_value(&single, member, value)?, None);
-                let occurs_alone = space.meets(&explored, &mode)?;
+                let alone = space.and(&explored, &mode)?;
+                let occurs_alone = !space.is_empty(&alone);
+                let is_excluded = !space.holds_somewhere(if occurs_alone { &alone } else { &with_fault }, applies)?;
                 if space.meets(&failing, &mode)? {
                     let scope = space.or(&sound, &mode)?;
                     let fewer = self.supervised(scope, &states)?;
                     cost = Some(self.cost(&fewer)?);
                 }
-                cells.push(Cell { task: self.task, fault: (member, value), cost, occurs_alone });
+                cells.push(Cell { task: self.task, fault: (member, value), cost, occurs_alone, is_excluded });
             }
         }
         Ok(())
@@ -256,7 +264,23 @@ impl<'a, S: Space> Trial<'a, S> {
             failing = Some(self.baseline.problem.cut_sets(&blocking, &self.members)?);
         }
         let states = self.baseline.problem.space.count(&states)?;
-        let reachable = self.baseline.problem.most_faults(&self.baseline.states, &self.members)?;
-        Ok(Tolerance { task: self.task, members, reachable, tolerates, states, beyond, failing, why: None })
+        let (reachable, excluded) = self.extent()?;
+        Ok(Tolerance { task: self.task, members, reachable, excluded, tolerates, states, beyond, failing, why: None })
+    }
+
+    /// The most faults at once that the family applies with, and the combinations that it never applies with.
+    fn extent(&mut self) -> Limited<(usize, Vec<Vec<Fault>>)> {
+        let Solution { problem, states, .. } = &mut *self.baseline;
+        let covered = problem.space.filter(states, problem.task(self.task).applies)?;
+        let reachable = problem.most_faults(&covered, &self.members)?;
+        if covered == *states {
+            return Ok((reachable, Vec::new()));
+        }
+        let members = Vec::from_iter(self.members.iter().map(|it| it.member));
+        let (entered, sound) =
+            (problem.space.alike(&covered, states, &members)?, problem.with_at_most(&self.members, 0)?);
+        let outside = problem.space.minus(states, &entered)?;
+        let outside = problem.space.minus(&outside, &sound)?;
+        Ok((reachable, problem.cut_sets(&outside, &self.members)?.sets))
     }
 }

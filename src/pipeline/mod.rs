@@ -34,7 +34,7 @@ pub use census::Census;
 pub use check::{Checked, Observer, Questions, check};
 pub use closed_loop::ClosedLoop;
 pub use concerns::{Concern, Remedy};
-pub use coverage::Coverage;
+pub use coverage::{Coverage, Exclusion};
 pub use diff::{Aspect, Diff, Difference, Reason, Version};
 pub use engine::Budgeted;
 pub use explain::{

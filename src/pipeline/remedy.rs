@@ -64,13 +64,15 @@ impl Solved {
         let mut with = Solved::with_objectives(&self.model, &objectives, settings, Intent::Ask)?;
         let (exists, never) = (!with.is_empty(), without.never_happening()?);
         let plain_loss = Vec::from_iter(with.never_happening()?.iter().copied().filter(|event| !never.contains(event)));
-        if !exists || !plain_loss.is_empty() {
+        let plain_loss = exists.then_some(plain_loss);
+        if plain_loss.as_ref().is_none_or(|lost| !lost.is_empty()) {
             let free = ask!(&mut without.solution, |solution| free_marking(solution, &self.model, task, &counting))?;
             if let Some(free) = free {
-                return Ok(Some(Remedy { objective: marking(free), plain_loss, is_weaker: true }));
+                counting.retain(|component| !free.contains(component));
+                return Ok(Some(Remedy { objective: marking(free), plain_loss, given_up: counting }));
             }
         }
-        Ok(exists.then(|| Remedy { objective: marking(counting), plain_loss, is_weaker: false }))
+        Ok(exists.then(|| Remedy { objective: marking(counting), plain_loss, given_up: Vec::new() }))
     }
 }
 

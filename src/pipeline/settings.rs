@@ -78,7 +78,7 @@ impl Settings {
 
     /// The codes of the warnings about what these settings drop.
     pub fn moot_warnings(&self) -> &'static [Code] {
-        if self.ignore_modes { &[Code::NearMissMode, Code::PatternStart] } else { &[] }
+        if self.ignore_modes { &[Code::NearMissMode, Code::PatternStart, Code::DroppedMarking] } else { &[] }
     }
 
     /// For a question that only decision diagrams answer.

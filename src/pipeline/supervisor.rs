@@ -6,6 +6,7 @@ use index_vec::{IndexVec, index_vec};
 use num_bigint::BigUint;
 
 use super::concerns::Concern;
+use super::coverage::Exclusion;
 use super::engine::{OnEngine, ask};
 use super::fallible;
 use super::settings::{Engine, Failure};
@@ -54,6 +55,7 @@ pub struct Summary {
     pub never_happening: Vec<EventId>,
     /// The tasks that apply to no state under the supervisor.
     pub never_entered: Vec<usize>,
+    pub excluded: Vec<Exclusion>,
 }
 
 pub struct Supervisor {
@@ -118,6 +120,7 @@ impl Solved {
         let mut concerns = Vec::from_iter(renamed.map(|wanted| Concern::Renamed { wanted, name: name.clone() }));
         concerns.extend(self.concerns()?);
         summary.never_entered = if self.is_empty() { Vec::new() } else { self.never_entered()? };
+        summary.excluded = self.exclusions()?;
         let form = match &mut self.solution {
             OnEngine::Symbolic(solution) if solution.is_empty() => None,
             OnEngine::Symbolic(solution) => Some(guards(solution, &model, (&name, style), &mut summary)?),

@@ -2,22 +2,37 @@
 
 use std::collections::BTreeSet;
 
-use super::names::Names;
+use super::names::{Names, objective_title};
 use crate::emit::cif::{expr_text, string_literal};
 use crate::model::{Expr, ExprId, Exprs, Label, Member, Objective, Universe};
-use crate::pipeline::{FaultReview, Tolerance};
+use crate::pipeline::{Cell, FaultReview, Tolerance};
 
 /// So many names still fit on a line.
 const MAX_LISTED: usize = 6;
 
-/// The objective for only the modes that are tolerated. If some single fault is not, those are the modes of the free ones.
-pub fn tolerating(names: Names, review: &FaultReview, tolerance: &Tolerance) -> String {
-    let objective = &review.declared[tolerance.task];
-    let own = review.cells.iter().filter(|cell| cell.task == tolerance.task && tolerance.tolerates == 0);
+/// How many faults at once the offered annotation covers, and the faults that it excludes by its `within`.
+pub fn offer<'a>(review: &'a FaultReview, tolerance: &Tolerance) -> (usize, Vec<&'a Cell>) {
+    let own =
+        review.cells.iter().filter(|cell| cell.task == tolerance.task && tolerance.tolerates == 0 && !cell.is_excluded);
     let (free, costly): (Vec<_>, Vec<_>) = own.partition(|cell| cell.cost.is_none());
     let faults = if free.is_empty() { tolerance.shown() } else { tolerance.reachable.min(1) };
+    (faults, if faults > 0 { costly } else { Vec::new() })
+}
+
+/// Where an annotation goes that takes the place of an objective, as the end of a sentence.
+pub fn replacing(names: Names, objective: &Objective) -> String {
+    let title = names.placed(objective_title(objective), objective.declarations.first().copied());
+    match objective.declarations[..] {
+        [only] if names.sources.snippet(only).starts_with("@@") => format!("replace {title} by this line:"),
+        _ => format!("remove each `@mode:each` of {title}, and start the model with this line:"),
+    }
+}
+
+/// The objective for only the modes that are tolerated. If some single fault is not, those are the modes of the free ones.
+pub fn tolerating(names: Names, review: &FaultReview, tolerance: &Tolerance) -> String {
+    let (objective, (faults, costly)) = (&review.declared[tolerance.task], offer(review, tolerance));
     let mut model = names.model.clone();
-    let excluded = costly.iter().filter(|_| faults > 0).map(|cell| {
+    let excluded = costly.iter().map(|cell| {
         let predicate = model.differs(cell.fault.0, cell.fault.1);
         let text = expr_text(&model, predicate);
         if matches!(model.exprs[predicate], Expr::Variable(..) | Expr::At(..) | Expr::Named(..))
@@ -52,10 +67,10 @@ pub fn annotation(names: Names, objective: &Objective, narrower: String) -> Stri
         (Some(none), true) if none.is_empty() => {}
         (None, true) => fields.push(("marking", string_literal("*"))),
         (Some(components), _) => {
-            fields.push((
-                "marking",
-                pattern(names, Universe::Components, components.iter().map(|&it| Member::Component(it))),
-            ));
+            let listed = pattern(names, Universe::Components, components.iter().map(|&it| Member::Component(it)));
+            // This form says that the marker predicates around them are left out on purpose.
+            let start = if names.model.overlooked_markers(&listed, components).is_empty() { "" } else { "*, -*, " };
+            fields.push(("marking", string_literal(&format!("{start}{listed}"))));
         }
     }
     fields.extend((!objective.each.is_empty()).then(|| ("each", members(names, &objective.each))));
@@ -65,7 +80,7 @@ pub fn annotation(names: Names, objective: &Objective, narrower: String) -> Stri
             Label::Event(event) => Member::Event(event),
             Label::Input(variable) => Member::Variable(variable),
         };
-        fields.push(("events", pattern(names, Universe::Labels, labels.iter().map(member))));
+        fields.push(("events", string_literal(&pattern(names, Universe::Labels, labels.iter().map(member)))));
     }
     fields.extend(objective.steps.map(|steps| ("steps", steps.to_string())));
     format!(
@@ -84,7 +99,7 @@ fn members(names: Names, each: &[ExprId]) -> String {
         _ => None,
     };
     if let Some(members) = each.iter().map(named).collect::<Option<Vec<_>>>() {
-        return pattern(names, Universe::State, members);
+        return string_literal(&pattern(names, Universe::State, members));
     }
     match &Vec::from_iter(each.iter().map(|&member| names.expr(member)))[..] {
         [only] => only.clone(),
@@ -116,11 +131,9 @@ fn pattern(names: Names, universe: Universe, members: impl IntoIterator<Item = M
             .matching(form, universe, model)
             .is_ok_and(|found| BTreeSet::from_iter(found.iter().map(name)) == wanted)
     };
-    string_literal(
-        &[model.listing(&members)]
-            .into_iter()
-            .chain(forms.into_iter().filter(is_exact))
-            .min_by_key(String::len)
-            .unwrap_or_default(),
-    )
+    [model.listing(&members)]
+        .into_iter()
+        .chain(forms.into_iter().filter(is_exact))
+        .min_by_key(String::len)
+        .unwrap_or_default()
 }

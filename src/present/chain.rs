@@ -6,7 +6,7 @@ use super::names::{Names, Part, Valuation, objective_failure, valuation_text};
 use super::runs::{NamedTrace, Step};
 use super::text::{MAX_ITEMS, Text};
 use super::wording::abridged;
-use crate::model::{Label, ROOT, Type, VariableId};
+use crate::model::{Label, Notion, ROOT, Type, VariableId};
 use crate::pipeline::Demand;
 use crate::synthesis::{Chain, Cut, DeadEnd, Ending, Obstacle};
 use crate::system::Rule;
@@ -142,6 +142,9 @@ impl Names<'_> {
         let ((problem, values), state) =
             (self.problem(chain), if chain.links.is_empty() { "this" } else { "the resulting" });
         let ending = match self.culprit(chain) {
+            Some(Demand::Objective(task)) if self.objective(task).notion == Notion::Standard => {
+                format!("{state} state is blocking: {problem}")
+            }
             Some(mode @ Demand::Objective(_)) => format!("{} is blocking in {state} state: {problem}", self.cite(mode)),
             Some(rule) => format!("{} is violated in {state} state: {problem}", self.cite(rule)),
             None => problem,
@@ -160,10 +163,11 @@ impl Names<'_> {
             let equations = members.iter().filter(|it| wanted(it)).map(|&(member, value)| self.equation(member, value));
             abridged(&Vec::from_iter(equations), MAX_ITEMS)
         };
-        lines.extend((!members.is_empty()).then(|| match members.iter().filter(|it| is_off(it)).count() {
+        let off = Vec::from_iter(members.iter().filter(|it| is_off(it)).map(|&(member, _)| self.expr(member)));
+        lines.extend((!members.is_empty()).then(|| match off.len() {
             0..=2 => format!("in the mode with {}", listed(&|_| true)),
-            count if count == members.len() => format!("in the mode with all {count} members false"),
-            count => format!("in the mode with {}, and {count} members false", listed(&|it| !is_off(it))),
+            count if count == members.len() => format!("in the mode in which {} are false", abridged(&off, 2)),
+            _ => format!("in the mode with {}, in which {} are false", listed(&|it| !is_off(it)), abridged(&off, 2)),
         }));
         let names = Vec::from_iter(unmarked.iter().filter(|&&it| it != ROOT).map(|&it| self.component(it)));
         if !names.is_empty() {
@@ -210,7 +214,8 @@ impl Text {
     }
 
     pub(super) fn example(&mut self, names: Names, cut: &Cut) {
-        self.line(2, format!("suppose that {} happens {};", names.label(cut.label), names.when(cut.run.as_ref())));
+        let when = names.when(cut.run.as_ref(), Some(cut.label), &[]);
+        self.line(2, format!("suppose that {} happens {when};", names.label(cut.label)));
         self.reason(names, &cut.chain);
     }
 }

@@ -1,13 +1,13 @@
 //! What is valid but probably not meant, as warnings.
 
-use super::annotation::annotation;
+use super::annotation::{annotation, replacing};
 use super::names::{Names, Valuation, target_word, valuation_text};
 use super::text::MAX_ITEMS;
 use super::wording::{abridged, counted};
-use crate::model::{AutomatonId, ComponentId, Exprs, Form, Kind};
+use crate::model::{AutomatonId, ComponentId, Expr, ExprId, Exprs, Form, Kind, ROOT};
 use crate::pipeline::{Concern, Demand, Remedy};
 use crate::sorting::Sort;
-use crate::source::{Code, Diagnostic};
+use crate::source::{Code, Diagnostic, Span};
 use crate::space::State;
 use crate::synthesis::NoTarget;
 use crate::system::{Doubt, Rule, Usage};
@@ -49,6 +49,7 @@ impl Names<'_> {
             &Concern::EmptyObjective(task) => self
                 .about_task(Code::EmptyObjective, task, "applies to no state that the plant can reach, so it guarantees nothing")
                 .help("all declarations of one mode must hold together, and so must `from` and `within`; see whether they exclude each other"),
+            Concern::FaultOutsideFamily(span, faults) => self.outside_family(*span, faults),
             Concern::NoTarget(task, lack, remedy) => self.no_target(*task, lack, remedy.as_deref()),
             Concern::Blocking { start, state } => self.blocking(start, state),
             Concern::FailingPredicate(Doubt { span, usage, predicate, .. }, state) => {
@@ -123,6 +124,29 @@ impl Names<'_> {
             .help("to have synthesis avoid such states too, pass `--standard`, or start the model with: @@nonblocking")
     }
 
+    fn outside_family(self, span: Span, faults: &[ExprId]) -> Diagnostic {
+        let names = Vec::from_iter(faults.iter().map(|&fault| self.expr(fault)));
+        let message = format!(
+            "this pattern also matches {}, which no family has as a member, so no objective covers that",
+            abridged(&names, MAX_ITEMS)
+        );
+        let warning = Diagnostic::warning(Code::FaultOutsideFamily, message).at(span);
+        let families = self.model.objectives.iter().filter(|it| !it.each.is_empty());
+        let Some(family) = families.min_by_key(|it| it.faults.is_none()) else { return warning };
+        let member = |&fault: &ExprId| match self.model.exprs[fault] {
+            Expr::At(pointer, _) => self.system.reads[pointer],
+            _ => fault,
+        };
+        let mut wider = family.clone();
+        wider.each.extend(indexmap::IndexSet::<_>::from_iter(faults.iter().map(member)));
+        warning.help(format!(
+            "to cover that too, {}\n{}\nif it is no fault, end the pattern with `, -{}`",
+            replacing(self, family),
+            annotation(self, &wider, String::new()),
+            names.join(", -")
+        ))
+    }
+
     fn about_automaton(self, code: Code, id: AutomatonId, what: &str) -> Diagnostic {
         let message = format!("automaton `{}` {what}", self.model.automaton_name(id));
         Diagnostic::warning(code, message).at(Rule::Automaton(id).span(self.model))
@@ -146,6 +170,12 @@ impl Names<'_> {
             abridged(&Vec::from_iter(components.map(|&component| self.component(component))), MAX_ITEMS)
         };
         self.about_task(Code::NoTarget, task, &what).help(match (&*named(true), &*named(false), remedy) {
+            ("", "", _) if self.objective(task).goal != Exprs::TRUE => {
+                "a supervisor has to avoid all those states; weaken the `goal`, or exclude them with `within` or `from`".into()
+            }
+            ("", "", _) if self.objective(task).marking.is_some() => {
+                "a supervisor has to avoid all those states; list less in the `marking`, or exclude them with `within` or `from`".into()
+            }
             ("", "", _) => {
                 "a supervisor has to avoid all of it; `@@nonblocking` can give it a `goal` or a `marking` of its own"
                     .into()
@@ -159,18 +189,25 @@ impl Names<'_> {
     }
 
     /// Ends with the lines to paste.
-    fn remedy(self, Remedy { objective, plain_loss, is_weaker }: &Remedy) -> String {
-        let lost = format!("{} could never happen", abridged(&self.events(plain_loss), 3));
-        let advice = match (plain_loss.is_empty(), is_weaker) {
-            (true, false) => "to leave that out of the marking, which loses no event, declare this instead:".to_owned(),
-            (false, false) => {
-                format!(
-                    "declare this instead to leave that out of the marking; then {lost}, and `cifmodal explain` says why:"
-                )
-            }
-            (_, true) => format!(
-                "if only that is left out of the marking, {}; this asks for as much as costs nothing, so declare it instead:",
-                if plain_loss.is_empty() { "no supervisor would exist" } else { &lost }
+    fn remedy(self, Remedy { objective, plain_loss, given_up }: &Remedy) -> String {
+        let loss = match plain_loss.as_deref() {
+            None => Some("no supervisor would exist".to_owned()),
+            Some([]) => None,
+            Some(lost) => Some(format!("{} could never happen", abridged(&self.events(lost), 3))),
+        };
+        let name = |&it: &ComponentId| match self.model.components[it].automaton {
+            None if it == ROOT => "the marker predicates of the top level".to_owned(),
+            None => format!("the marker predicates of {}", self.component(it)),
+            Some(_) => self.component(it),
+        };
+        let advice = match (loss, &Vec::from_iter(given_up.iter().map(name))[..]) {
+            (None, _) => "to leave that out of the marking, which loses no event, declare this instead:".to_owned(),
+            (Some(loss), []) => format!(
+                "declare this instead to leave that out of the marking; then {loss}, and `cifmodal explain` says why:"
+            ),
+            (Some(loss), more) => format!(
+                "if only that were left out of the marking, {loss}\nto lose no event, declare this instead, which also leaves out {}:",
+                abridged(more, MAX_ITEMS)
             ),
         };
         format!("{advice}\n{}\n@@nonblocking", annotation(self, objective, String::new()))

@@ -37,7 +37,11 @@ pub fn conflict_heading(parts: usize) -> &'static str {
     }
 }
 
-pub fn emptiness(names: Names, Emptiness { conflict, initial_states, reason, core }: &Emptiness) -> String {
+/// What a reader has to know of the chain for a conflict.
+pub const ONLY_THE_CONFLICT: &str = "What follows is about the model without its other requirements and objectives, so it may take steps that those forbid.";
+
+pub fn emptiness(names: Names, why: &Emptiness) -> String {
+    let Emptiness { conflict, initial_states, reason, core } = why;
     let mut text = Text::default();
     let Some(reason) = reason else {
         text.line(0, "The supervisor is empty, because the model has no initial state.");
@@ -46,10 +50,17 @@ pub fn emptiness(names: Names, Emptiness { conflict, initial_states, reason, cor
     };
     text.line(0, format!("The supervisor is empty. {}", conflict_heading(conflict.len())));
     conflict.iter().for_each(|&demand| text.line(2, names.cite(demand)));
-    text.paragraph(match *initial_states == BigUint::ONE {
-        true => "From the initial state:".to_owned(),
-        false => format!("Synthesis removes all {}. From one of them:", counted(initial_states, "initial state")),
-    });
+    text.line(0, "");
+    if why.is_for_a_part_of(names.system) {
+        text.line(0, ONLY_THE_CONFLICT);
+    }
+    text.line(
+        0,
+        match *initial_states == BigUint::ONE {
+            true => "From the initial state:".to_owned(),
+            false => format!("Synthesis removes all {}. From one of them:", counted(initial_states, "initial state")),
+        },
+    );
     text.reason(Names { system: core, ..names }, reason);
     text.to_string()
 }

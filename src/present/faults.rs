@@ -4,12 +4,12 @@ use indexmap::{IndexMap, IndexSet};
 use num_bigint::BigUint;
 use serde::Serialize;
 
-use super::annotation::tolerating;
+use super::annotation::{annotation, offer, replacing, tolerating};
 use super::chain::{Example, Reason};
 use super::names::Names;
 use super::text::{MAX_ITEMS, Text};
 use super::wording::{abridged, counted};
-use crate::model::EventId;
+use crate::model::{ComponentId, EventId, Exprs, Objective, Type};
 use crate::pipeline::{Cell, Cost, FaultReview, Loss, Tolerance};
 use crate::synthesis::{CutSets, Fault};
 
@@ -37,6 +37,7 @@ struct CellFields {
     #[serde(flatten)]
     fault: FaultFields,
     verdict: &'static str,
+    excluded: bool,
     states: String,
     lost_events: Vec<String>,
 }
@@ -58,7 +59,12 @@ struct FamilyFields {
     annotation: String,
 }
 
-pub fn verdict(cost: Option<&Cost>) -> &'static str {
+/// What a table shows. In JSON an excluded fault is `free`, since it costs nothing.
+pub fn shown_verdict(cell: &Cell) -> &'static str {
+    if cell.is_excluded { "excluded" } else { verdict(cell.cost.as_ref()) }
+}
+
+fn verdict(cost: Option<&Cost>) -> &'static str {
     match cost {
         None => "free",
         Some(cost) if cost.is_fatal() => "fatal",
@@ -79,7 +85,7 @@ impl Names<'_> {
         cut_sets.sets.iter().map(|set| set.iter().map(|&fault| self.fault_fields(fault)).collect()).collect()
     }
 
-    fn fault_fields(self, fault: Fault) -> FaultFields {
+    pub fn fault_fields(self, fault: Fault) -> FaultFields {
         FaultFields { member: self.expr(fault.0), value: self.fault_value(fault) }
     }
 
@@ -115,6 +121,18 @@ impl Names<'_> {
     /// How many faults at once a family tolerates, as a sentence.
     pub fn tolerance(self, tolerance: &Tolerance) -> String {
         let (&Tolerance { members, tolerates, reachable, .. }, family) = (tolerance, self.task(tolerance.task));
+        if !tolerance.excluded.is_empty() {
+            let excluded = abridged(&Vec::from_iter(tolerance.excluded.iter().map(|set| self.cut_set(set))), MAX_ITEMS);
+            let others = match tolerance.shown() {
+                _ if reachable == 0 => "It covers no fault at all.".into(),
+                0 => "Of the faults that it covers, at least one loses an event, or leaves no supervisor.".into(),
+                1 => "Of the faults that it covers, it tolerates one at a time.".into(),
+                shown => format!("Of the faults that it covers, it tolerates {shown} at once."),
+            };
+            return format!(
+                "The {family} guarantees nothing with what its `within` or `from` excludes: {excluded}. {others}"
+            );
+        }
         let count = match tolerance.shown() {
             _ if reachable == 0 => {
                 return format!("The {family} never has a fault, so nothing shows that it tolerates one.");
@@ -124,7 +142,15 @@ impl Names<'_> {
                     "The {family} does not tolerate every single fault: at least one loses an event, or leaves no supervisor."
                 );
             }
-            1 if members == 1 => "any fault of its one fallible member".into(),
+            1 if members == 1 => format!(
+                "any fault of {}",
+                self.objective(tolerance.task)
+                    .fallible
+                    .iter()
+                    .flatten()
+                    .map(|it| self.expr(it.member))
+                    .collect::<String>()
+            ),
             1 => "any one fault at a time".into(),
             shown if shown == members => format!("all {members} faults at once"),
             shown => format!("any {shown} of its {members} faults at once"),
@@ -138,10 +164,11 @@ impl Names<'_> {
 pub fn fields(names: Names, review: &FaultReview) -> Fields {
     let FaultReview { states: baseline, cells, tolerances: families, .. } = review;
     let lost = |cost: Option<&Cost>| cost.map(|cost| names.events(&cost.lost_events)).unwrap_or_default();
-    let lines = cells.iter().map(|Cell { task, fault, cost, .. }| CellFields {
+    let lines = cells.iter().map(|Cell { task, fault, cost, is_excluded, .. }| CellFields {
         objective: names.objective(*task).name.clone(),
         fault: names.fault_fields(*fault),
         verdict: verdict(cost.as_ref()),
+        excluded: *is_excluded,
         states: cost.as_ref().map_or(baseline, |cost| &cost.states).to_string(),
         lost_events: lost(cost.as_ref()),
     });
@@ -187,18 +214,22 @@ pub fn table(names: Names, FaultReview { states: baseline, families, cells, tabu
         let row = rows.entry(names.cut_set(&[cell.fault])).or_insert_with(|| {
             Vec::from_iter((0..families.len()).map(|index| if index < *tabulated { "-" } else { "?" }))
         });
-        row[families.partition_point(|&task| task < cell.task)] = verdict(cell.cost.as_ref());
+        row[families.partition_point(|&task| task < cell.task)] = shown_verdict(cell);
     }
     let width = rows.keys().map(|fault| fault.chars().count()).max().unwrap_or(0).max("fault".len());
+    let widest = cells.iter().map(|cell| shown_verdict(cell).len()).fold("costly".len(), usize::max);
     let row = |fault: &str, verdicts: &[&str]| {
-        let columns =
-            verdicts.iter().zip(&headings).map(|(it, heading)| format!("  {it:<0$}", heading.chars().count().max(6)));
+        let columns = verdicts
+            .iter()
+            .zip(&headings)
+            .map(|(it, heading)| format!("  {it:<0$}", heading.chars().count().max(widest)));
         format!("  {fault:<width$}{}", String::from_iter(columns))
     };
     text.line(0, "");
     text.verbatim(row("fault", &Vec::from_iter(headings.iter().map(String::as_str))));
     rows.iter().for_each(|(fault, verdicts)| text.verbatim(row(fault, verdicts)));
-    let dependent = cells.iter().filter(|cell| !cell.occurs_alone).map(|cell| names.cut_set(&[cell.fault]));
+    let dependent =
+        cells.iter().filter(|cell| !cell.occurs_alone && !cell.is_excluded).map(|cell| names.cut_set(&[cell.fault]));
     let dependent = Vec::from_iter(IndexSet::<_>::from_iter(dependent));
     if !dependent.is_empty() {
         text.paragraph(format!("Free only because they never occur without another fault: {}", dependent.join(", ")));
@@ -231,17 +262,16 @@ pub fn family(names: Names, baseline: &BigUint, tolerance: &Tolerance) -> String
         );
     }
     let Some(beyond) = &tolerance.beyond else { return text.to_string() };
-    let with = if tolerance.tolerates == 0 {
-        "To tolerate any one fault".into()
-    } else {
-        format!("To tolerate {} at once", tolerance.tolerates + 1)
+    let more = match tolerance.tolerates {
+        0 => "every single fault".into(),
+        count => format!("{} faults at once", count + 1),
     };
     if beyond.is_fatal() {
-        text.line(2, format!("{with} is impossible: no supervisor exists."));
+        text.line(2, format!("No supervisor tolerates {more}."));
     } else {
         let (states, events) =
             (counted(baseline - &beyond.states, "state"), counted(beyond.lost_events.len(), "event"));
-        text.line(2, format!("{with}, the supervisor would lose {states} and {events}:"));
+        text.line(2, format!("To tolerate {more}, the supervisor would lose {states} and {events}:"));
         text.names(4, &names.events(&beyond.lost_events));
     }
     if let Some(failing) = &tolerance.failing {
@@ -261,18 +291,74 @@ pub fn family(names: Names, baseline: &BigUint, tolerance: &Tolerance) -> String
     text.to_string()
 }
 
+/// A sentence, and the lines to paste that it introduces.
+pub type Advice = (String, String);
+
+/// What to declare for a family, and what each such line gives up.
+pub fn advice(names: Names, review: &FaultReview, tolerance: &Tolerance) -> Vec<Advice> {
+    let (objective, (faults, costly)) = (&review.declared[tolerance.task], offer(review, tolerance));
+    let mut given_up = Vec::from_iter(costly.iter().map(|cell| names.cut_set(&[cell.fault])));
+    given_up = Vec::from_iter((!given_up.is_empty()).then(|| format!("with {}", abridged(&given_up, MAX_ITEMS))));
+    given_up.extend(
+        (0 < faults && faults < tolerance.reachable)
+            .then(|| format!("with more than {} at once", counted(faults, "fault"))),
+    );
+    let mut sentences = Vec::new();
+    if faults == 0 {
+        sentences.push("The line below tolerates no fault: it guarantees nothing once there is one.".to_owned());
+    } else if !given_up.is_empty() {
+        sentences.push(format!("The line below guarantees nothing {}.", given_up.join(", or ")));
+    }
+    let around = names.model.markers_around(objective.marking.as_deref().unwrap_or_default());
+    sentences.extend((!around.is_empty()).then(|| {
+        let owners = Vec::from_iter(around.iter().map(|&it| names.component(it))).join(" and of ");
+        format!("The `marking` leaves out the marker predicates of {owners}.")
+    }));
+    let aim =
+        if faults == 0 { "To settle for that" } else { "To synthesize a supervisor for the faults that are tolerated" };
+    sentences.push(format!("{aim}, {}", replacing(names, objective)));
+    let tolerated = (sentences.join(" "), tolerating(names, review, tolerance));
+    without_unmarked(names, review, tolerance.task).into_iter().chain([tolerated]).collect()
+}
+
+/// A fault that is an unmarked location can never be tolerated, whatever the rest of the machine can do.
+fn without_unmarked(names: Names, review: &FaultReview, task: usize) -> Option<Advice> {
+    let (model, objective) = (names.model, &review.declared[task]);
+    let mut counting: Vec<ComponentId> =
+        objective.marking.clone().unwrap_or_else(|| model.components.indices().collect());
+    let cells = review.cells.iter().filter(|cell| cell.task == task && cell.cost.is_some());
+    let unmarked = cells.filter_map(|cell| {
+        let Type::Location(id) = names.type_of(cell.fault.0) else { return None };
+        let automaton = &model.automata[id];
+        (automaton.locations[cell.fault.1 as usize].marked == Exprs::FALSE && counting.contains(&automaton.component))
+            .then(|| (names.cut_set(&[cell.fault]), automaton.component))
+    });
+    let (faults, components): (Vec<_>, Vec<_>) = unmarked.unzip();
+    if faults.is_empty() {
+        return None;
+    }
+    counting.retain(|component| !components.contains(component));
+    let sentence = format!(
+        "These faults are locations that are not marked, so no marked state can be reached while one lasts: {}. To ask only \
+         that the rest can finish, keep ordinary nonblocking with a bare `@@nonblocking`, and {}",
+        abridged(&faults, MAX_ITEMS),
+        replacing(names, objective)
+    );
+    Some((sentence, annotation(names, &Objective { marking: Some(counting), ..objective.clone() }, String::new())))
+}
+
 /// It starts with an empty line.
 pub fn annotations(names: Names, review: &FaultReview) -> String {
-    let families = &review.tolerances;
     let mut text = Text::default();
-    text.paragraph(match families.len() {
-        1 => "To synthesize a supervisor that tolerates these faults, replace the family by this line at the top of the model:",
-        _ => {
-            "To synthesize a supervisor that tolerates these faults, replace the families by these lines at the top of the \
-              model. Each was found with the other families free of faults, so together they may cost more:"
-        }
-    });
-    families.iter().for_each(|family| text.verbatim(tolerating(names, review, family)));
+    if review.tolerances.len() > 1 {
+        text.paragraph(
+            "Each line below was found with the other families free of faults, so together they may cost more.",
+        );
+    }
+    for (sentence, line) in review.tolerances.iter().flat_map(|tolerance| advice(names, review, tolerance)) {
+        text.paragraph(sentence);
+        text.verbatim(line);
+    }
     text.to_string()
 }
 

@@ -221,11 +221,15 @@ impl<'a> Names<'a> {
     /// The faults of a task's family, each as a predicate.
     pub fn faults(self, task: usize) -> Vec<String> {
         let healthy = self.objective(task).fallible.iter().flatten().flat_map(Fallible::healthy);
-        let fault = |(expr, value)| match (self.type_of(expr), value) {
+        healthy.map(|healthy| self.departure(healthy)).collect()
+    }
+
+    /// The predicate that an expression does not have its healthy value.
+    pub fn departure(self, (expr, value): (ExprId, i64)) -> String {
+        match (self.type_of(expr), value) {
             (Type::Bool, 0) => self.expr(expr),
             _ => self.comparison(expr, value, false),
-        };
-        healthy.map(fault).collect()
+        }
     }
 
     /// Each member of a task's family, with its value in a state.

@@ -37,7 +37,9 @@ pub fn verdict(necessity: &Necessity) -> &'static str {
 
 impl Names<'_> {
     /// What a requirement prevents, or why it makes no difference.
-    pub fn necessity(self, necessity: &Necessity) -> String {
+    pub fn necessity(self, rule: Rule, necessity: &Necessity) -> String {
+        let hazards = self.system.hazards.iter().filter(|hazard| hazard.rule == rule);
+        let read = self.system.exprs.support(hazards.map(|hazard| hazard.states));
         match necessity {
             Necessity::Needed(None, Harm::Step(label)) => {
                 format!("without it, {} could happen where it forbids that", self.label(*label))
@@ -45,15 +47,19 @@ impl Names<'_> {
             Necessity::Needed(run, Harm::Step(label)) => {
                 let before =
                     run.as_ref().map(|run| Trace { steps: run.steps[..run.steps.len() - 1].to_vec(), ..run.clone() });
-                format!("without it, {} could happen {}", self.label(*label), self.when(before.as_ref()))
+                format!(
+                    "without it, {} could happen {}",
+                    self.label(*label),
+                    self.when(before.as_ref(), Some(*label), &read)
+                )
             }
             Necessity::Needed(run, Harm::State) => {
-                format!("without it, the system could violate it {}", self.when(run.as_ref()))
+                format!("without it, the system could violate it {}", self.when(run.as_ref(), None, &read))
             }
             Necessity::Needed(run, Harm::Later) => {
                 format!(
                     "without it, the supervisor would allow the state {}, from which a violation can follow",
-                    self.when(run.as_ref())
+                    self.when(run.as_ref(), None, &read)
                 )
             }
             Necessity::Redundant(Redundancy::Implied(others)) if others.is_empty() => {
@@ -78,7 +84,7 @@ pub fn fields(names: Names, verdicts: &BTreeMap<Rule, Necessity>) -> Fields {
         requirement: part(rule),
         verdict: verdict(necessity),
         run: necessity.run().map(|run| names.named_trace(run)),
-        reason: names.necessity(necessity),
+        reason: names.necessity(*rule, necessity),
         cause: match necessity {
             Necessity::Needed(..) | Necessity::Redundant(Redundancy::Unknown) => None,
             Necessity::Redundant(Redundancy::Implied(others)) if others.is_empty() => Some("never_forbids"),
@@ -103,7 +109,7 @@ pub fn text(names: Names, verdicts: &BTreeMap<Rule, Necessity>) -> String {
             verdict(necessity),
             names.placed(names.rule(rule), Some(rule.span(names.model)))
         ));
-        text.line(11, names.necessity(necessity));
+        text.line(11, names.necessity(rule, necessity));
     }
     text.to_string()
 }

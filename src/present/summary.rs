@@ -5,9 +5,10 @@ use std::path::Path;
 use num_bigint::BigUint;
 use serde::Serialize;
 
+use super::faults::FaultFields;
 use super::names::Names;
 use super::wording::{abridged, counted};
-use crate::pipeline::Summary;
+use crate::pipeline::{Exclusion, Summary};
 
 /// The events that a line of the summary names.
 const MAX_EVENTS: usize = 20;
@@ -31,7 +32,17 @@ pub struct Fields {
     objectives: Vec<String>,
     never_entered: Vec<String>,
     faults: Vec<String>,
+    excluded_faults: Vec<ExcludedFields>,
     output: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    report_findings: Option<usize>,
+}
+
+#[derive(Serialize)]
+pub struct ExcludedFields {
+    objective: String,
+    #[serde(flatten)]
+    fault: FaultFields,
 }
 
 /// What became of a supervisor.
@@ -49,17 +60,39 @@ pub fn never(names: Names, summary: &Summary, controllable: bool) -> Vec<String>
     events.map(|&event| names.model.event_name(event)).collect()
 }
 
-/// The faults that the `faults` fields count.
-pub fn counted_faults(names: Names) -> Vec<String> {
+/// The faults that the `faults` fields count, without those that are `excluded`.
+fn counted_faults(names: Names, excluded: &[Exclusion]) -> Vec<String> {
     let bounded = (0..names.system.tasks.len()).filter(|&task| names.objective(task).faults.is_some());
-    indexmap::IndexSet::<_>::from_iter(bounded.flat_map(|task| names.faults(task))).into_iter().collect()
+    let covered = |task| {
+        let left_out = excluded.iter().filter(|it| it.task == task).flat_map(|it| &it.healthy);
+        let left_out = Vec::from_iter(left_out.map(|&healthy| names.departure(healthy)));
+        names.faults(task).into_iter().filter(move |fault| !left_out.contains(fault))
+    };
+    indexmap::IndexSet::<_>::from_iter(bounded.flat_map(covered)).into_iter().collect()
 }
 
-/// For a model with a `faults` field, the line that says what it counts.
-pub fn faults_line(names: Names) -> Option<String> {
-    let faults = counted_faults(names);
-    let listed = if faults.is_empty() { "none".into() } else { faults.join(", ") };
-    names.system.tasks.iter().any(|task| task.objective.faults.is_some()).then(|| format!("Faults: {listed}"))
+pub fn excluded_fields(names: Names, excluded: &[Exclusion]) -> Vec<ExcludedFields> {
+    let fields = |task, fault| ExcludedFields {
+        objective: names.objective(task).name.clone(),
+        fault: names.fault_fields(fault),
+    };
+    excluded.iter().flat_map(|it| it.faults.iter().map(|&fault| fields(it.task, fault))).collect()
+}
+
+/// The lines that say what the `faults` fields count, and which faults an objective does not apply with.
+pub fn fault_lines(names: Names, excluded: &[Exclusion]) -> Option<String> {
+    let (faults, mut lines) = (counted_faults(names, excluded), Vec::new());
+    if names.system.tasks.iter().any(|task| task.objective.faults.is_some()) {
+        lines.push(format!("Faults: {}", if faults.is_empty() { "none".into() } else { faults.join(", ") }));
+        lines.extend((names.model.faults.is_empty() && !faults.is_empty()).then(|| {
+            "  These are assumed from the initial values. To declare the faults, list them in `@@fault(…)` at the top.".into()
+        }));
+    }
+    lines.extend(excluded.iter().map(|Exclusion { task, faults, .. }| {
+        let faults = Vec::from_iter(faults.iter().map(|&fault| names.cut_set(&[fault]))).join(", ");
+        format!("Not covered, since the `within` or `from` of {} excludes them: {faults}", names.task(*task))
+    }));
+    (!lines.is_empty()).then(|| lines.join("\n"))
 }
 
 /// The line on the modes and objectives that the supervisor avoids altogether, if there are any.
@@ -77,7 +110,7 @@ pub fn header(names: Names) -> String {
         .collect()
 }
 
-pub fn fields(names: Names, summary: &Summary, outcome: Outcome) -> Fields {
+pub fn fields(names: Names, summary: &Summary, outcome: Outcome, report_findings: Option<usize>) -> Fields {
     Fields {
         result: if let Outcome::Empty = outcome { "empty" } else { "supervisor" },
         states: summary.states.to_string(),
@@ -93,14 +126,16 @@ pub fn fields(names: Names, summary: &Summary, outcome: Outcome) -> Fields {
         missing_events: if let Outcome::Lacks(events) = outcome { events.to_vec() } else { Vec::new() },
         objectives: names.tasks(),
         never_entered: summary.never_entered.iter().map(|&task| names.task(task)).collect(),
-        faults: counted_faults(names),
+        faults: counted_faults(names, &[]),
+        excluded_faults: excluded_fields(names, &summary.excluded),
         output: if let Outcome::Written(path) = outcome { Some(path.display().to_string()) } else { None },
+        report_findings,
     }
 }
 
 pub fn text(names: Names, summary: &Summary, outcome: Outcome) -> String {
     let mut lines = vec![format!("Objectives: {}", abridged(&names.tasks(), MAX_OBJECTIVES))];
-    lines.extend(faults_line(names));
+    lines.extend(fault_lines(names, &summary.excluded));
     if !matches!(outcome, Outcome::Empty) {
         let transitions = summary.transitions.map(|count| format!(" and {}", counted(count, "transition")));
         lines.push(format!(
@@ -136,4 +171,14 @@ pub fn text(names: Names, summary: &Summary, outcome: Outcome) -> String {
 pub fn lacking(events: &[String]) -> String {
     let why = format!("`cifmodal explain --event {}` says why", events[0]);
     format!("No file was written, since `--must-enable` asks for what can never happen: {}\n{why}", events.join(", "))
+}
+
+/// What `--report` adds to the summary.
+pub fn report_line(path: &Path, findings: usize) -> String {
+    let items = match findings {
+        0 => "nothing needs".into(),
+        1 => "1 item needs".into(),
+        _ => format!("{findings} items need"),
+    };
+    format!("Wrote {}, in which {items} attention", path.display())
 }

@@ -13,10 +13,12 @@ use super::wording::{abridged, counted};
 use crate::model::{EventId, Kind, Label, OtherPlant, VariableId};
 use crate::pipeline::{Checked, Demand, Flaw, Property, Run, Verdict, Violation};
 use crate::source::{Code, Diagnostic, Span};
-use crate::system::Rule;
+use crate::system::{Rule, rules_of_kind};
 
 /// More requirements and ranges that hold are only counted.
 const MAX_LISTED: usize = 10;
+const UNCONTROLLED: &str =
+    "There is no supervisor, so this checked the uncontrolled plant. `--supervisor FILE` adds one.";
 
 /// The fields of `--json`.
 #[derive(Serialize)]
@@ -30,6 +32,8 @@ pub struct Fields<'a> {
     never_entered: Vec<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     missing_events: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    excluded_faults: Vec<summary::ExcludedFields>,
 }
 
 /// Each is put into words only when it is written, since thousands of traces can outgrow the memory.
@@ -216,8 +220,7 @@ impl Names<'_> {
         let title = self.placed(self.property(&verdict.property), self.verdict_span(verdict));
         let mut details = Vec::new();
         if let Property::Maximality { tested, given } = &verdict.property {
-            let listed =
-                |rules: &[Rule]| abridged(&Vec::from_iter(rules.iter().map(|&it| self.cite_rule(it))), MAX_ITEMS);
+            let listed = |rules: &[Rule]| abridged(&Vec::from_iter(rules.iter().map(|&it| self.cite_rule(it))), 1);
             details.push(if tested.is_empty() {
                 "there is no supervisor to test".into()
             } else {
@@ -240,6 +243,7 @@ pub fn fields<'a>(names: Names<'a>, checked: &'a Checked) -> Fields<'a> {
         verdicts: Lines(names, &checked.verdicts),
         dropped_initial_state: names.dropped_start(checked),
         never_entered: checked.never_entered.iter().map(|&task| names.task(task)).collect(),
+        excluded_faults: summary::excluded_fields(names, &checked.excluded),
         missing_events: missing.flat_map(|events| names.event_names(events)).collect(),
     }
 }
@@ -281,7 +285,11 @@ pub fn conclusion(names: Names, checked: &Checked) -> String {
     let dropped = names.dropped_start(checked).filter(|start| !start.is_empty()).map(|start| {
         format!("The supervisors drop initial states of the plant, such as: {}\n", valuation_text(&start, MAX_ITEMS))
     });
-    let notes = [summary::faults_line(names), summary::never_entered_line(names, &checked.never_entered)];
+    let notes = [
+        summary::fault_lines(names, &checked.excluded),
+        summary::never_entered_line(names, &checked.never_entered),
+        rules_of_kind(names.model, Kind::Supervisor).is_empty().then(|| UNCONTROLLED.into()),
+    ];
     let notes = String::from_iter(notes.into_iter().flatten().map(|line| line + "\n").chain(dropped));
     let has_controller = verdicts.iter().any(|verdict| verdict.property == Property::FiniteResponse);
     let caveat = if has_controller { format!("{CAVEAT}\n") } else { String::new() };
@@ -290,6 +298,7 @@ pub fn conclusion(names: Names, checked: &Checked) -> String {
 
 pub fn other_plant(OtherPlant { automaton, in_file, in_model }: &OtherPlant) -> Diagnostic {
     let message = match (automaton, in_file, in_model) {
+        (Some(name), None, _) => format!("the plant `{name}` of the model is not in the supervisor's file"),
         (Some(name), _, Some(_)) => format!("the plant `{name}` of the supervisor's file differs from the model's"),
         (Some(name), _, None) => format!("the plant `{name}` of the supervisor's file is not in the model"),
         (None, Some(_), _) => "this plant invariant of the supervisor's file is not in the model".into(),

@@ -49,6 +49,7 @@ codes! {
     NoInitialState "no-initial-state" Stopping "there is no initial state",
     NearMissMode "near-miss-mode" Stopping "the names of two modes, or of two families, are one typo apart",
     PatternStart "pattern-starts-with-minus" Stopping "a pattern starts with `-`, which removes nothing there",
+    FaultOutsideFamily "fault-outside-family" Stopping "a pattern of `@@fault` matches a fault that no family has as a member",
     FailingStep "failing-step" Stopping "the product would lack steps that leave a range or fail to evaluate",
     DroppedObjective "dropped-objective" Stopping "the product would lack a family or an objective that the model declares",
 
@@ -67,6 +68,7 @@ codes! {
     ConvolutedName "convoluted-name" Allowable "a dotted name refers to what its own scope declares",
     Superfluous "superfluous" Allowable "an `else`, a `switch`, a statement, `urgent` or `now` has no effect",
     NoMarkedLocation "no-marked-location" Allowable "an automaton has no marked location, although its marking counts",
+    DroppedMarking "dropped-marker-predicates" Allowable "a `marking` lists components, and so leaves out the marker predicates around them",
     NoValue "no-value" Allowable "an expression fails in every state",
     DuplicateEvent "duplicate-event" Allowable "an event is listed twice",
     IdleMonitor "idle-monitor" Allowable "an automaton monitors an event that none of its edges has, or no event at all",
@@ -89,7 +91,7 @@ codes! {
     NoTarget "no-target" Allowable "a mode or an objective has no reachable marked state or goal",
     SupervisorRenamed "supervisor-renamed" Allowable "the name that was asked for the supervisor is taken",
     MaximalityUnchecked "maximality-unchecked" Allowable "a supervisor that is not correct is not checked for maximality",
-    OtherPlant "other-plant" Allowable "a supervisor's file has a plant that the model defines differently, or not at all",
+    OtherPlant "other-plant" Allowable "a supervisor's file and the model differ in a plant, or only one of them has it",
     UnenforcedRequirements "unenforced-requirements" Allowable "violated requirements stand in the supervisor's own file",
 
     // Warnings in an editor, for what the commands say in their summary.
@@ -121,9 +123,12 @@ impl Code {
 
     /// Whether it says anything of a file of supervisors, which may lack the plant and is meant to block events.
     pub fn applies_to_supervisors(self) -> bool {
-        use Code::{BlockedEvent, EventWithoutPlant, IdleInvariant, NoMarkedLocation, Unused};
+        use Code::{BlockedEvent, DroppedMarking, EventWithoutPlant, IdleInvariant, NoMarkedLocation, Unused};
         !self.stops_success()
-            && !matches!(self, BlockedEvent | EventWithoutPlant | IdleInvariant | NoMarkedLocation | Unused)
+            && !matches!(
+                self,
+                BlockedEvent | DroppedMarking | EventWithoutPlant | IdleInvariant | NoMarkedLocation | Unused
+            )
     }
 
     /// The code with this name, as `--allow` and `@@allow` take it, or else what is wrong with the name.

@@ -15,7 +15,7 @@ use super::common::Common;
 use super::console::Console;
 use super::explain::why_empty;
 use super::status::Answer;
-use super::supervisors::Supervisors;
+use super::supervisors::{Supervisors, load_model};
 use crate::lower::{Input, Loader};
 use crate::pipeline::{Failure, Intent, Settings, Simulation, Solved};
 use crate::present::runs::NamedTrace;
@@ -46,7 +46,7 @@ struct Fields {
 }
 
 pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Console) -> Result<Answer, Failure> {
-    let model = console.load(&arguments.common.models, &settings.budget)?;
+    let model = load_model(&arguments.common.models, console, &settings.budget)?;
     let supervision = arguments.supervisors.load(&model, console, &settings.budget)?;
     let synthesizes = supervision.synthesizes(&model) && !arguments.unsupervised;
     let mut solved = if synthesizes {
@@ -82,7 +82,10 @@ fn play(mut session: Session, arguments: &Arguments, console: &mut Console) -> R
         reason: failure.as_ref().map(|(_, reason)| reason.clone()),
     };
     console.answer(fields, || {
-        failure.as_ref().map(|(line, reason)| format!("Failed at line {line}: {reason}")).unwrap_or_default()
+        failure
+            .as_ref()
+            .map(|(line, reason)| format!("Failed at line {line}: {reason}"))
+            .unwrap_or("The scenario passed.".into())
     })?;
     Ok(failure.is_none().into())
 }
@@ -92,6 +95,7 @@ fn follow(session: &mut Session, may_break: bool, console: &mut Console) -> Resu
     let input =
         DecodeReaderBytesBuilder::new().encoding(Some(encoding_rs::UTF_8)).bom_override(true).build(io::stdin());
     let (mut script, mut number, mut commands) = (String::new(), 0, 0);
+    let mut has_quit = false;
     for chunk in io::BufReader::new(input).lines() {
         let unreadable = |error| Diagnostic::error(format!("cannot read the commands: {error}")).code(Code::Unreadable);
         for line in chunk.map_err(unreadable)?.split('\r') {
@@ -99,7 +103,8 @@ fn follow(session: &mut Session, may_break: bool, console: &mut Console) -> Resu
             script.extend([line.trim_end(), "\n"]);
             number += 1;
             // The start counts once the scenario has had its chance to pick another.
-            let is_first = commands == 0 && !command.is_empty() && command.split_whitespace().next() != Some("start");
+            let is_first =
+                commands == 0 && !has_quit && !command.is_empty() && command.split_whitespace().next() != Some("start");
             if is_first
                 && !may_break
                 && let Reply::Breaks(reason) =
@@ -113,6 +118,11 @@ fn follow(session: &mut Session, may_break: bool, console: &mut Console) -> Resu
                         .help("save the file as UTF-8")
                         .into())
                 }
+                false if has_quit && !command.is_empty() => {
+                    Err(Diagnostic::error("this command comes after `quit`, so it would never run")
+                        .help("remove the `quit`, or all that follows it")
+                        .into())
+                }
                 false => session.execute(command, console),
             };
             match reply {
@@ -121,7 +131,7 @@ fn follow(session: &mut Session, may_break: bool, console: &mut Console) -> Resu
                 }
                 Ok(Reply::Done(text) | Reply::Breaks(text)) => console.print_early(|| text)?,
                 Ok(Reply::Refused(reason)) => return Ok(Some((number, reason))),
-                Ok(Reply::Quit) => return has_run(commands),
+                Ok(Reply::Quit) => has_quit = true,
                 Err(Failure::Invalid(errors)) => {
                     let (start, end) = (start as u32, script.len() as u32 - 1);
                     let span = Span { file: console.sources.add("<stdin>".into(), None, script), start, end };
@@ -129,7 +139,7 @@ fn follow(session: &mut Session, may_break: bool, console: &mut Console) -> Resu
                 }
                 Err(limit) => return Err(limit),
             }
-            commands += usize::from(!command.is_empty());
+            commands += usize::from(!command.is_empty() && !has_quit);
         }
     }
     has_run(commands)

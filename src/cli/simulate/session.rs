@@ -7,13 +7,13 @@ use num_bigint::BigUint;
 use crate::cli::console::Console;
 use crate::cli::output::Destination;
 use crate::lower::Predicates;
-use crate::model::{EventId, Label, Model};
+use crate::model::{EventId, Kind, Label, Model};
 use crate::pipeline::{Failure, Settling, Simulation};
 use crate::present::scenario::{Choice, Command, HELP};
 use crate::present::wording::counted;
 use crate::present::{Names, simulation, valuation_text};
 use crate::space::State;
-use crate::system::{System, where_true};
+use crate::system::{System, rules_of_kind, where_true};
 
 pub enum Reply {
     Done(String),
@@ -52,9 +52,13 @@ impl<'s, 'm> Session<'s, 'm> {
     }
 
     pub fn greeting(&self) -> String {
+        let closed = &self.simulation.solved.model;
         let under = match self.simulation.walk.is_synthesized {
             true => "Under the maximally permissive supervisor",
-            false => "Under the given supervisors, if any. Requirements are monitored, and not enforced",
+            false if rules_of_kind(closed, Kind::Supervisor).is_empty() => {
+                "Without a supervisor. Requirements are monitored, and not enforced"
+            }
+            false => "Under the given supervisors. Requirements are monitored, and not enforced",
         };
         match self.starts == BigUint::ONE {
             true => format!("{under}."),

@@ -1,6 +1,7 @@
 //! Checks annotations and keeps them for the output. Ours also declare objectives.
 
 mod fault;
+mod marking;
 mod mode;
 mod near_miss;
 mod nonblocking;

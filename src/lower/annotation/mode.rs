@@ -8,7 +8,7 @@ use crate::lower::expression::Context;
 use crate::lower::scope::{Declared, SymbolId};
 use crate::lower::value::{Body, Fit, Operation, Term, Ty};
 use crate::lower::{Checked, Lowering, Reported};
-use crate::model::{Argument, AutomatonId, Expr, ExprId, Member, Notion, Objective};
+use crate::model::{Argument, AutomatonId, ComponentId, Expr, ExprId, Member, Notion, Objective};
 use crate::model::{Candidates, Universe};
 use crate::source::{Code, Diagnostic, Span, quoted};
 use crate::syntax::{self, VariableKind};
@@ -21,6 +21,8 @@ pub struct Objectives {
     demands: IndexMap<(usize, Option<AutomatonId>), Vec<ExprId>>,
     /// The modes and families whose names were typed, and so could have a typo.
     typed: FxHashSet<usize>,
+    /// Each `marking` that leaves something out, with what it chooses. The marker predicates are known only later.
+    pub(super) markings: Vec<(String, Vec<ComponentId>, Span)>,
     pub(super) candidates: FxHashMap<Universe, Candidates>,
 }
 
@@ -239,6 +241,9 @@ impl Lowering<'_> {
             }
             objective.declarations = IndexSet::<_>::from_iter(objective.declarations.drain(..)).into_iter().collect();
             objective.each = IndexSet::<_>::from_iter(objective.each.drain(..)).into_iter().collect();
+        }
+        for (pattern, chosen, span) in std::mem::take(&mut self.objectives.markings) {
+            self.warn_of_dropped_markers(&pattern, &chosen, span);
         }
         self.warn_of_typos(Notion::Mode, "mode");
         self.warn_of_typos(Notion::Family, "family");

@@ -68,6 +68,7 @@ impl Lowering<'_> {
                     .iter()
                     .filter_map(|&member| if let Member::Component(id) = member { Some(id) } else { None });
                 objective.marking = (members.len() < self.model.components.len()).then(|| components.collect());
+                self.objectives.markings.extend(objective.marking.clone().map(|it| (text.clone(), it, value.span)));
                 Ok(Argument::Pattern(Some(text), members))
             }
             "events" => {

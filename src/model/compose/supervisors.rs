@@ -166,14 +166,23 @@ impl SupervisorFile {
         });
         let [dropped, mut new] =
             comparison.other_plant_invariants().map(|all| Vec::from_iter(all.iter().map(|it| it.declaration.span)));
-        // A file that does not repeat the plant says nothing of its invariants by leaving them out.
+        let known = FxHashSet::from_iter(namesakes.automata().into_values());
+        let mut added = Vec::from_iter(model.automata.indices().filter(|id| !known.contains(id)));
+        added.retain(|&id| model.automata[id].kind == Kind::Plant);
+        // A file that does not repeat the plant says nothing of its parts by leaving them out.
         if !plants().any(|id| self.holds_itself(declaration(file, id))) {
             new.clear();
+            added.clear();
         }
+        let added = added.into_iter().map(|id| OtherPlant {
+            automaton: Some(model.automaton_name(id)),
+            in_file: None,
+            in_model: Some(declaration(model, id).span),
+        });
         let dropped =
             dropped.into_iter().map(|span| OtherPlant { automaton: None, in_file: Some(span), in_model: None });
         let new = new.into_iter().map(|span| OtherPlant { automaton: None, in_file: None, in_model: Some(span) });
-        automata.chain(dropped).chain(new).collect()
+        automata.chain(added).chain(dropped).chain(new).collect()
     }
 
     fn note_repeated(&self, namesakes: &Namesakes, resemblance: &mut Resemblance) {

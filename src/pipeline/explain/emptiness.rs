@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use num_bigint::BigUint;
 
 use crate::limits::{Limit, Limited};
-use crate::model::{Kind, Model, VariableId};
+use crate::model::{Kind, Model, Objective, VariableId};
 use crate::pipeline::engine::{Budgeted, ask};
 use crate::pipeline::settings::{Engine, Failure, Settings};
 use crate::pipeline::solved::{Intent, Solved};
@@ -39,6 +39,13 @@ pub enum Demand {
     Requirement(Rule),
     /// The task with this index.
     Objective(usize),
+}
+
+impl Emptiness {
+    /// Whether its reason is for less than all that `whole` asks.
+    pub fn is_for_a_part_of(&self, whole: &System) -> bool {
+        !std::ptr::eq(&*self.core, whole)
+    }
 }
 
 impl Solved {
@@ -77,7 +84,13 @@ impl Solved {
         let most = usize::try_from(explored * GROWTH.0).unwrap_or(usize::MAX).max(GROWTH.1);
         let max_states = Some(most.min(self.settings.max_states.unwrap_or(usize::MAX)));
         let settings = Settings { max_states, ..self.settings.clone() };
-        let trials = Trials { model: &self.model, system: &self.system, observed: observed(&self.model), settings };
+        let trials = Trials {
+            model: &self.model,
+            system: &self.system,
+            objectives: &self.objectives,
+            observed: observed(&self.model),
+            settings,
+        };
         let conflicts = |demands: &[Demand]| trials.with_only(demands).map(|solved| solved.is_empty());
 
         let (mut all, suspects) = (trials.demands(), suspects(&self.system, chain.as_ref()));
@@ -115,6 +128,8 @@ fn suspects(system: &System, chain: Option<&Chain>) -> BTreeSet<Demand> {
 struct Trials<'a> {
     model: &'a Model,
     system: &'a System,
+    /// As they were solved, which for a baseline is not as the model declares them.
+    objectives: &'a [Objective],
     observed: Vec<VariableId>,
     settings: Settings,
 }
@@ -129,7 +144,7 @@ impl Trials<'_> {
         let (kept, mut left_out) = (BTreeSet::from_iter(kept), rules_of_kind(self.model, Kind::Requirement));
         left_out.retain(|&rule| !kept.contains(&Demand::Requirement(rule)));
         let model = Arc::new(dropping(self.model, &left_out, &self.observed));
-        let objectives = self.settings.objectives(self.model).into_iter().enumerate();
+        let objectives = self.objectives.iter().cloned().enumerate();
         let objectives = objectives.filter_map(|(task, it)| kept.contains(&Demand::Objective(task)).then_some(it));
         let objectives: Vec<_> = objectives.collect();
         match Solved::with_objectives(&model, &objectives, &self.settings, Intent::Ask) {

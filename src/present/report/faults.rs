@@ -3,9 +3,8 @@
 use maud::{Markup, html};
 use num_bigint::BigUint;
 
-use super::pieces::{Part, Renderer, badge, bullets, codes, left_out, states};
+use super::pieces::{Part, Renderer, badge, bullets, codes, left_out, prose, states};
 use crate::pipeline::{Cost, Coverage, FaultReview, Loss, Tolerance};
-use crate::present::annotation::tolerating;
 use crate::present::faults;
 use crate::present::names::Names;
 use crate::present::wording::counted;
@@ -42,7 +41,7 @@ fn covered(names: Names, Coverage { task, covered_at_once, at_once, uncovered }:
         p {
             "It guarantees " (names.task(*task)) " " strong { (extent) } ". "
             @if at_once > covered_at_once { "The system can have " (counted(at_once, "fault")) " at once. With more than are covered, this objective guarantees nothing." }
-            @else { "The system never has more, so nothing is known about more." }
+            @else { "The system never has more of these faults at once, so nothing is known about more." }
         }
         dl {
             dt { "Faults" } dd { (codes(&names.faults(*task))) }
@@ -66,16 +65,15 @@ fn possible(renderer: Renderer, review: &FaultReview) -> Markup {
                     @for cell in cells {
                         tr {
                             td { code { (names.cut_set(&[cell.fault])) } }
-                            td { (badge(faults::verdict(cell.cost.as_ref()), cell.cost.is_none())) }
-                            td { @if let Some(it) = &cell.cost { (cost(names, it, baseline)) } @else if cell.occurs_alone { "nothing" } @else { "nothing, since it never occurs without another fault" } }
+                            td { (badge(faults::shown_verdict(cell), cell.cost.is_none() && !cell.is_excluded)) }
+                            td { @if let Some(it) = &cell.cost { (cost(names, it, baseline)) } @else if cell.is_excluded { "not known, since the objective does not apply with this fault" } @else if cell.occurs_alone { "nothing" } @else { "nothing, since it never occurs without another fault" } }
                         }
                     }
                 }
             }
             @if let Some(found) = tolerances.iter().find(|it| it.task == cells[0].task) {
                 (tolerance(renderer, found, baseline))
-                p { "To get that supervisor, declare this in place of the family:" }
-                pre { code { (tolerating(names, review, found)) } }
+                @for (sentence, line) in faults::advice(names, review, found) { p { (prose(&sentence)) } pre { code { (line) } } }
             }
         }
         @match stopped {
@@ -98,7 +96,7 @@ fn cost(names: Names, cost: &Cost, baseline: &BigUint) -> Markup {
 fn tolerance(renderer: Renderer, tolerance: &Tolerance, baseline: &BigUint) -> Markup {
     let names = renderer.names;
     html! {
-        p { (names.tolerance(tolerance)) @if tolerance.shown() > 0 { " That takes a supervisor that is made for it." } }
+        p { (prose(&names.tolerance(tolerance))) @if tolerance.shown() > 0 { " That takes a supervisor that is made for it." } }
         dl {
             @if let Some(beyond) = &tolerance.beyond { dt { "With one more" } dd { (cost(names, beyond, baseline)) } }
             @if let Some(failing) = &tolerance.failing {

@@ -60,7 +60,8 @@ pub struct Report<'a> {
 }
 
 impl Report<'_> {
-    pub fn html(&self) -> String {
+    /// The page, and how many of its items need attention.
+    pub fn html(&self) -> (String, usize) {
         let renderer =
             Renderer { names: self.names, has_several_starts: self.supervisor.summary.initial_states.bits() > 1 };
         let findings = self.findings();
@@ -87,8 +88,9 @@ impl Report<'_> {
                 }
             }
         };
-        page.into_string().replace(|letter: char| letter.is_control() && !letter.is_ascii_whitespace(), "\u{fffd}")
-            + "\n"
+        let text =
+            page.into_string().replace(|letter: char| letter.is_control() && !letter.is_ascii_whitespace(), "\u{fffd}");
+        (text + "\n", findings.len())
     }
 
     fn sections(&self, renderer: Renderer, findings: &[Finding]) -> Vec<(&'static str, &'static str, Markup)> {

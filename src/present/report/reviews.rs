@@ -42,7 +42,7 @@ pub fn requirements(renderer: Renderer, found: Option<&Part<RequirementReview>>)
                         div.quiet { "It is implied by:" (bullets(&Vec::from_iter(others.iter().map(|&other| renderer.demand(Demand::Requirement(other)))))) }
                     }
                     Some(verdict) => {
-                        p.quiet { (renderer.names.necessity(verdict)) }
+                        p.quiet { (renderer.names.necessity(*rule, verdict)) }
                         @if let Some(run) = verdict.run() { details { summary { "The trace" } (renderer.run(Some(run))) } }
                     }
                     None => {}

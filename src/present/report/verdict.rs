@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 use super::findings::{Finding, list};
 use super::pieces::{Part, Renderer, advice, bullets, codes, digits, left_out, number, prose, rows, states};
 use crate::pipeline::{Emptiness, Engine, Settings, Summary};
-use crate::present::explanation::conflict_heading;
+use crate::present::explanation::{ONLY_THE_CONFLICT, conflict_heading};
 use crate::present::names::Names;
 use crate::present::summary::{Outcome, never};
 use crate::present::wording::counted;
@@ -55,7 +55,7 @@ pub fn verdict(renderer: Renderer, summary: &Summary, outcome: Outcome, findings
 }
 
 pub fn emptiness(renderer: Renderer, why: &Part<Emptiness>, warnings: &[Diagnostic]) -> Markup {
-    let Emptiness { conflict, initial_states, reason, core } = match why {
+    let why @ Emptiness { conflict, initial_states, reason, core } = match why {
         Ok(why) => why,
         Err(failure) => return left_out("the conflict", failure, "explain"),
     };
@@ -66,6 +66,7 @@ pub fn emptiness(renderer: Renderer, why: &Part<Emptiness>, warnings: &[Diagnost
     html! {
         p { (conflict_heading(conflict.len())) }
         (bullets(&Vec::from_iter(conflict.iter().map(|&demand| html! { (renderer.demand(demand)) (renderer.warnings_about(demand, warnings)) }))))
+        @if why.is_for_a_part_of(renderer.names.system) { p { (ONLY_THE_CONFLICT) } }
         @if *initial_states == BigUint::ONE {
             p { "The system starts in its one initial state." }
         } @else {
