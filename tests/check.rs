@@ -182,7 +182,12 @@ fn each_mistake_gets_its_warning() {
     for (declarations, warning) in mistakes {
         let folder = Folder::with(format!("{declarations}\n{LAMP}"));
         for command in ["synthesize", "check", "modes"] {
-            folder.run(&format!("{command} model.cif --deny-warnings")).exits(2).says(warning);
+            // A mode without a marked state is also a violation, which comes first.
+            let is_violated = command == "check" && warning.contains("Lamp");
+            folder
+                .run(&format!("{command} model.cif --deny-warnings"))
+                .exits(if is_violated { 1 } else { 2 })
+                .says(warning);
         }
         shown += &folder.run("modes model.cif").exits(0).errors;
     }

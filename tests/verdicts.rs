@@ -90,10 +90,16 @@ fn requirements_that_were_left_in_a_supervisor_get_one_hint() {
     for closed_loop in ["model.cif --supervisor old.cif", "old.cif"] {
         let run = folder.run(&format!("check {closed_loop}")).exits(1).says("itself holds 6 violated requirements");
         assert_eq!(
-            (run.errors.matches("--enforce-requirements").count(), run.output.matches("from T.x = 0").count()),
+            (
+                run.errors.matches("--enforce-requirements").count(),
+                run.output.matches("initial state with T.x = 0").count()
+            ),
             (1, 3)
         );
-        assert_eq!(folder.run(&format!("check {closed_loop} --all-runs")).output.matches("from T.x = 0").count(), 6);
+        assert_eq!(
+            folder.run(&format!("check {closed_loop} --all-runs")).output.matches("initial state with T.x = 0").count(),
+            6
+        );
         let enforced = format!("check {closed_loop} --enforce-requirements --maximal --deny-warnings --json");
         assert_eq!(folder.run(&enforced).exits(0).count("states"), 4);
     }
@@ -206,11 +212,7 @@ fn a_family_that_fails_has_its_cut_sets() {
           location wet: edge drain when not C.broken and not (A.broken and B.broken) goto dry; end";
     for engine in ["symbolic", "explicit"] {
         let run = Folder::with(model).run(&format!("check model.cif --engine {engine}")).exits(1);
-        assert!(
-            run.output.contains("the fewest faults that it fails with: C.broken; A.broken and B.broken\n"),
-            "{}",
-            run.output
-        );
+        assert!(run.output.contains("minimal cut sets: C.broken; A.broken and B.broken\n"), "{}", run.output);
     }
     Folder::with(model.replace("mode:each(\"*.broken\")", "nonblocking(faults: 1)"))
         .run("check model.cif")
