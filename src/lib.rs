@@ -78,7 +78,7 @@ mod cli;
 
 pub use api::{
     Analysis, Checks, Diagnostic, Diff, Difference, DifferenceKind, Error, Explanation, Failure, Family, Fault, Faults,
-    Guard, Model, Options, Partial, Place, Requirement, Run, Severity, Side, Simulation, Step, Synthesis, Verdict,
+    Guard, Model, Options, Partial, Place, Plc, Requirement, Run, Severity, Side, Simulation, Step, Synthesis, Verdict,
     Verification, Violation, lint,
 };
 #[cfg(feature = "cli")]

@@ -8,8 +8,10 @@ use crate::support::{Folder, assert_snapshot};
 fn models_in(folder: &Path) -> Vec<PathBuf> {
     let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     let paths = paths.flat_map(|path| if path.is_dir() { models_in(&path) } else { vec![path] });
-    // Trying an example leaves its supervisor beside it.
-    let is_output = |name: &str| name.ends_with(".ctrlsys.cif") || name.ends_with("_sup.cif");
+    // Trying an example leaves its supervisor beside it, and a hardware mapping is no model.
+    let is_output =
+        |name: &str| name.ends_with(".ctrlsys.cif") || name.ends_with("_sup.cif") || name.ends_with(".plc.cif");
+    let is_output = |name: &str| is_output(name) || name.ends_with("_mapping.cif");
     paths.filter(|path| path.to_str().is_some_and(|name| name.ends_with(".cif") && !is_output(name))).collect()
 }
 

@@ -19,6 +19,7 @@ mod lost_files;
 mod lsp;
 mod manual;
 mod outdated;
+mod plc;
 mod portfolio;
 mod properties;
 mod report;

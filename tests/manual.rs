@@ -56,5 +56,6 @@ fn the_recipes_are_true() {
 #[test]
 fn the_pages_on_the_controller_and_on_stepping_through_are_true() {
     assert_console_blocks_are_true("docs/controller.md");
+    assert_console_blocks_are_true("docs/plc.md");
     assert_console_blocks_are_true("docs/simulate.md");
 }

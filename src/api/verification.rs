@@ -62,6 +62,8 @@ pub struct Violation {
     pub minimal_faults: Vec<Vec<(String, String)>>,
     /// How the run goes on: by a cycle of controllable events, by two orders of them, or by a way that the controller preempts.
     pub sequels: Vec<Run>,
+    /// The loops or conflicts of order that are independent of this one.
+    pub further: Vec<Violation>,
 }
 
 impl Model {
@@ -96,20 +98,27 @@ impl Model {
 }
 
 impl Verdict {
-    fn new(verdict: &pipeline::Verdict, names: Names) -> Self {
+    pub(super) fn new(verdict: &pipeline::Verdict, names: Names) -> Self {
         Self {
             property: names.property(&verdict.property),
             place: names.verdict_span(verdict).map(|span| Place::new(span, names.sources)),
-            violation: verdict.violation.as_ref().map(|violation| Violation {
-                run: violation.run.trace().map(|trace| Run::new(trace, names)),
-                reason: names.flaw(&violation.flaw),
-                event: violation.flaw.next().map(|label| names.label(label)),
-                modes: violation.modes.as_ref().map(|modes| names.selection(modes)),
-                minimal_faults: (violation.minimal_faults.iter().flat_map(|cut_sets| &cut_sets.sets))
-                    .map(|set| set.iter().map(|&fault| (names.expr(fault.0), names.fault_value(fault))).collect())
-                    .collect(),
-                sequels: violation.flaw.sequels().iter().map(|sequel| Run::new(sequel, names)).collect(),
-            }),
+            violation: verdict.violation.as_ref().map(|violation| Violation::new(violation, names)),
+        }
+    }
+}
+
+impl Violation {
+    fn new(violation: &pipeline::Violation, names: Names) -> Self {
+        Self {
+            run: violation.run.trace().map(|trace| Run::new(trace, names)),
+            reason: names.flaw(&violation.flaw),
+            event: violation.flaw.next().map(|label| names.label(label)),
+            modes: violation.modes.as_ref().map(|modes| names.selection(modes)),
+            minimal_faults: (violation.minimal_faults.iter().flat_map(|cut_sets| &cut_sets.sets))
+                .map(|set| set.iter().map(|&fault| (names.expr(fault.0), names.fault_value(fault))).collect())
+                .collect(),
+            sequels: violation.flaw.sequels().iter().map(|sequel| Run::new(sequel, names)).collect(),
+            further: violation.further.iter().map(|further| Self::new(further, names)).collect(),
         }
     }
 }

@@ -4,7 +4,7 @@ use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use super::common::Common;
-use super::{check, diff, explain, graph, lint, manual, product, requirements, simulate, synthesize};
+use super::{check, diff, explain, graph, lint, manual, plc, product, requirements, simulate, synthesize};
 
 const EXIT_STATUSES: &str = "\
 Exit status:
@@ -69,6 +69,8 @@ pub enum Command {
     Product(product::Arguments),
     /// Verify a plant, alone or under a supervisor
     Check(check::Arguments),
+    /// Verify the scan cycle of a PLC with its hardware mapping, and write the file for ESCET's code generators
+    Plc(plc::Arguments),
     /// Explain why a supervisor is empty, why an event is disabled, or what the modes changed
     Explain(explain::Arguments),
     /// Show the cost of tolerating each fault, and how many faults at once can be tolerated
@@ -92,6 +94,7 @@ impl Command {
             Command::Product(arguments) => &arguments.common,
             Command::Check(arguments) => &arguments.common,
             Command::Diff(arguments) => &arguments.common,
+            Command::Plc(arguments) => &arguments.common,
             Command::Graph(arguments) => &arguments.common,
             Command::Explain(arguments) => &arguments.common,
             Command::Requirements(arguments) => &arguments.common,

@@ -8,7 +8,7 @@ use super::scenarios::{Replay, Scenarios};
 use super::status::Answer;
 use super::supervisors::{Supervisors, load_model};
 use crate::model::Model;
-use crate::pipeline::{Checked, Failure, Flaw, Observer, Questions, Settings, Verdict, check};
+use crate::pipeline::{Checked, Failure, Flaw, Observer, Questions, Settings, Verdict, Violation, check};
 use crate::present::lookup::events_matching_any;
 use crate::present::scenario::Opening;
 use crate::present::verdicts;
@@ -94,7 +94,10 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
     let names = console.names(&checked.model, &checked.system);
     console.decide(checked.holds())?;
 
-    let violations = checked.verdicts.iter().filter_map(|it| Some((&it.property, it.violation.as_ref()?)));
+    let violations = checked
+        .verdicts
+        .iter()
+        .flat_map(|it| it.violation.iter().flat_map(Violation::all).map(move |one| (&it.property, one)));
     let runs = violations.flat_map(|(property, violation)| {
         let opening = match violation.flaw {
             Flaw::DropsStart => Opening::Dropped,

@@ -11,7 +11,7 @@ use super::common::Common;
 use super::progress;
 use crate::limits::Budget;
 use crate::lower::{Loaded, Loader};
-use crate::model::{ExprId, Model};
+use crate::model::{ExprId, Mapping, Model};
 use crate::pipeline::{Failure, Settings, Solved};
 use crate::present::Names;
 use crate::present::messages::{Message, digest};
@@ -121,6 +121,24 @@ impl Console {
         diagnostics.retain(|diagnostic| diagnostic.code.applies_to_supervisors());
         let Some(file) = file else { return Err(Failure::Invalid(diagnostics)) };
         self.warn(&diagnostics).map(|()| file.into())
+    }
+
+    /// Loads the hardware mappings of a model, merged, if there are any.
+    pub fn load_mapping(
+        &mut self,
+        paths: &[PathBuf],
+        model: &Model,
+        enforces_requirements: bool,
+        budget: &Budget,
+    ) -> Result<Option<Mapping>, Failure> {
+        if paths.is_empty() {
+            return Ok(None);
+        }
+        let (loaded, mut diagnostics) = self.loader(budget).load_mapping(paths, &mut self.sources)?;
+        diagnostics.retain(|diagnostic| diagnostic.code.applies_to_supervisors());
+        let Some((content, given)) = loaded else { return Err(Failure::Invalid(diagnostics)) };
+        self.warn(&diagnostics)?;
+        Ok(Some(Mapping::new(content.into(), &given, model, &self.sources, enforces_requirements)))
     }
 
     /// Loads a model, and a predicate over it from `--state`, which is false where it cannot be evaluated.

@@ -13,6 +13,7 @@ mod lint;
 mod manual;
 mod modes;
 mod output;
+mod plc;
 mod product;
 mod progress;
 mod report;
@@ -52,13 +53,15 @@ pub fn run_command_line() -> ExitCode {
     };
     let settings = command.common().settings();
     let mut console = Console::new(command.common(), &settings);
-    console.vouches = matches!(*command, Command::Synthesize(_) | Command::Product(_) | Command::Check(_));
-    console.denies_late = matches!(*command, Command::Check(_));
+    console.vouches =
+        matches!(*command, Command::Synthesize(_) | Command::Product(_) | Command::Check(_) | Command::Plc(_));
+    console.denies_late = matches!(*command, Command::Check(_) | Command::Plc(_));
     watched(settings.budget.clone(), console, move |console| match &*command {
         Command::Synthesize(arguments) => synthesize::run(arguments, &settings, console),
         Command::Product(arguments) => product::run(arguments, &settings, console),
         Command::Check(arguments) => check::run(arguments, &settings, console),
         Command::Diff(arguments) => diff::run(arguments, &settings, console),
+        Command::Plc(arguments) => plc::run(arguments, &settings, console),
         Command::Graph(arguments) => graph::run(arguments, &settings, console),
         Command::Explain(arguments) => explain::run(arguments, &settings, console),
         Command::Faults(common) => faults::run(common, &settings, console),

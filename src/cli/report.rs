@@ -12,10 +12,10 @@ use super::common::Common;
 use super::console::Console;
 use super::output::Destination;
 use crate::limits::Budget;
-use crate::model::{EventId, Exprs, Kind, Label, Model};
+use crate::model::{EventId, Exprs, Kind, Label, Mapping, Model};
 use crate::pipeline::{
-    Budgeted, ClosedLoop, FaultReview, Form, Intent, Settings, Solved, Style, Supervision, Supervisor, Where,
-    review_faults, review_requirements,
+    Budgeted, ClosedLoop, FaultReview, Form, Intent, Scanned, Settings, Solved, Style, Supervision, Supervisor, Where,
+    review_faults, review_requirements, scan,
 };
 use crate::present::report::{Answer, Answers, Controller, Part, Provenance, Report, Sizes};
 use crate::present::summary::{self, Outcome};
@@ -24,6 +24,8 @@ use crate::system::rules_of_kind;
 
 /// More states fit no page.
 const MAX_DRAWN: usize = 60;
+/// So many violated requirements get a counterexample.
+const TRACES: usize = 3;
 
 pub(super) fn destination(path: &Path, supervisor: &Destination, console: &Console) -> Result<Destination, Diagnostic> {
     let page = Destination::for_text(path.to_owned(), &console.sources)?;
@@ -40,7 +42,7 @@ pub(super) fn html(
     solved: Solved,
     supervisor: &Supervisor,
     outcome: Outcome,
-    time: Duration,
+    (time, mapping): (Duration, Option<&Mapping>),
     console: &Console,
 ) -> (String, usize) {
     let (model, system, settings) = (solved.model.clone(), solved.system.clone(), solved.settings.clone());
@@ -57,7 +59,7 @@ pub(super) fn html(
         warnings: &warnings,
         allowed: &allowed,
         provenance: Provenance { command: command(), inputs: inputs(&console.sources), output },
-        answers: Asker { model: &model, settings: &settings, time }.all(solved, supervisor),
+        answers: Asker { model: &model, settings: &settings, time }.all(solved, supervisor, mapping),
     };
     settings.budget.enter("reporting");
     report.html()
@@ -129,7 +131,7 @@ impl Asker<'_> {
     }
 
     /// One engine is dropped before the next starts, so that they never share the memory.
-    fn all(&self, mut solved: Solved, supervisor: &Supervisor) -> Answers {
+    fn all(&self, mut solved: Solved, supervisor: &Supervisor, mapping: Option<&Mapping>) -> Answers {
         let (is_empty, mut events) = (solved.is_empty(), BTreeMap::new());
         let sizes = self.ask(&mut solved, |it| {
             Ok(Sizes { model: it.census()?.0, supervised: (!is_empty).then(|| it.supervised_census()).transpose()? })
@@ -157,6 +159,7 @@ impl Asker<'_> {
             events: (events, outcome),
             requirements,
             controller: supervisor.form.as_ref().map(|form| self.controller(form)),
+            plc: mapping.filter(|_| !is_empty).map(|mapping| self.plc(mapping)),
             coverage,
             faults: has_faults.then(|| self.faults()),
         }
@@ -185,6 +188,13 @@ impl Asker<'_> {
             verdicts.push((property, verdict));
         }
         Ok(Controller { model: closed.model.clone(), system: closed.system.clone(), verdicts })
+    }
+
+    /// It has several verdicts, and gets the time of four parts.
+    fn plc(&self, mapping: &Mapping) -> Part<Scanned> {
+        let settings = Asker { time: self.time.saturating_mul(4), ..*self }.fresh()?;
+        let scanned = scan(self.model, &Supervision::default(), Some(mapping), TRACES, &settings, &mut |_, _| Ok(()))?;
+        Ok(scanned.unwrap_or_else(|_| unreachable!("the supervisor is not empty")))
     }
 
     /// `None` if there is no supervisor even without faults. The table and the counts get the time of a part each.

@@ -29,6 +29,10 @@ impl Supervisors {
         Ok(Supervision::new(model, &files, self.enforce_requirements, &console.sources))
     }
 
+    pub fn enforces_requirements(&self) -> bool {
+        self.enforce_requirements
+    }
+
     /// What gives `simulate` the closed loop that `check` has.
     pub fn replay_options(&self) -> Vec<String> {
         let files = self.supervisor.iter().flat_map(|file| ["--supervisor".into(), file.display().to_string()]);

@@ -18,6 +18,7 @@ use crate::present::explanation;
 use crate::present::lookup::events_matching_any;
 use crate::present::summary::{self, Outcome};
 use crate::present::wording::counted;
+use crate::source::Diagnostic;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -44,6 +45,10 @@ pub struct Arguments {
     #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value = "3", requires = "report")]
     report_time: Duration,
 
+    /// A hardware mapping, for which the report also has the verdicts of `cifmodal plc`
+    #[arg(long, value_name = "FILE", requires = "report")]
+    mapping: Vec<PathBuf>,
+
     #[command(flatten)]
     escet: escet::Options,
 }
@@ -65,6 +70,13 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
     let path = given.unwrap_or_else(|| output::beside(common.model(), &escet.ending(settings.engine)));
     console.replaces(Some(&path));
     let model = console.load(&common.models, &settings.budget)?;
+    let mapping = console.load_mapping(&arguments.mapping, &model, false, &settings.budget)?;
+    if mapping.as_ref().is_some_and(|mapping| mapping.supervisors.is_some()) {
+        let error = Diagnostic::error(
+            "the mapping imports a supervisor, and the report is about the one that is synthesized now",
+        );
+        return Err(error.help("verify that mapping with `cifmodal plc`").into());
+    }
     style.check(&model, settings.engine)?;
     let wanted = events_matching_any(&model, &arguments.must_enable)?;
     let is_replaceable = is_given || settings.engine == Engine::Symbolic;
@@ -92,7 +104,7 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
     let why_empty = (solved.is_empty() && !is_quiet).then(|| solved.briefly_why_empty());
     let (html, findings) = page
         .as_ref()
-        .map(|_| report::html(common, solved, &supervisor, outcome, arguments.report_time, console))
+        .map(|_| report::html(common, solved, &supervisor, outcome, (arguments.report_time, mapping.as_ref()), console))
         .unzip();
     settings.budget.enter("writing");
     let form = supervisor.form.as_ref().filter(|_| missing.is_empty());

@@ -83,8 +83,12 @@ impl<'a> Lowering<'a> {
             Declared::Variable(kind, ty, variable) => Meaning::Value(match kind {
                 VariableKind::Constant | VariableKind::Algebraic => self.definition(symbol, kind, ty, variable)?,
                 VariableKind::Discrete | VariableKind::Input => self.state_variable(symbol, ty)?,
+                VariableKind::Continuous if self.mapping.is_some() => {
+                    self.declare_timer(symbol, variable)?;
+                    Term::unknown(Ty::Real, Body::Opaque)
+                }
                 VariableKind::Continuous => {
-                    let way_out = "keep it in a simulation model, and merge that with the supervisor afterwards";
+                    let way_out = "keep it in a simulation model or a hardware mapping, which is merged with the supervisor afterwards";
                     self.report.refuse(name.span, format!("continuous variable `{}`", name.text), way_out);
                     Term::unknown(Ty::Real, Body::Opaque)
                 }

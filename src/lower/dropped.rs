@@ -56,12 +56,17 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// A continuous variable has one derivative: in its declaration, in one equation, or in each location.
-    fn check_derivative(&mut self, scope: ScopeId, Variable { name, values, .. }: &Variable) {
+    /// Whether the last value in the declaration of a continuous variable is its derivative.
+    pub(super) fn has_own_derivative(&self, Variable { name, values, .. }: &Variable) -> bool {
         let before_last = values
             .last()
             .map(|last| self.sources.snippet(Span { start: name.span.end, end: last.span.start, ..name.span }));
-        let has_own = before_last.is_some_and(|text| blank_comments(text).trim_end().ends_with("der"));
+        before_last.is_some_and(|text| blank_comments(text).trim_end().ends_with("der"))
+    }
+
+    /// A continuous variable has one derivative: in its declaration, in one equation, or in each location.
+    fn check_derivative(&mut self, scope: ScopeId, variable: &Variable) {
+        let (name, has_own) = (&variable.name, self.has_own_derivative(variable));
         let equations = self.equations.get(&self.scopes[scope].names[&*name.text]).into_iter().flatten();
         let mut places: Vec<_> = equations.map(|&(location, _)| location).chain(has_own.then_some(None)).collect();
         places.sort_unstable();

@@ -206,6 +206,11 @@ impl Lowering<'_> {
     ) -> Checked<Vec<Update>> {
         let mut leaves = Vec::new();
         let ty = self.assigned_type(context, target, &[], &mut leaves, assigned);
+        if let (Some(_), Ok(_), Addressable::Variable(name, _)) = (&self.mapping, &ty, target)
+            && let Some(update) = self.timer_assignment(context, name, value)?
+        {
+            return Ok(vec![update]);
+        }
         let whole = self.fitting(context, value, ty.as_ref().unwrap_or(&Ty::Unknown), Fit::Overlap)?;
         ty?;
         self.all(leaves, |lowering, (variable, path)| {
@@ -259,6 +264,9 @@ impl Lowering<'_> {
         };
         if scope != context.scope {
             return self.fail(name.span, format!("only the automaton that declares `{}` can assign it", name.text));
+        }
+        if self.is_timer(symbol) && !path.is_empty() {
+            self.refuse_use_of_timer(name.span);
         }
         let Meaning::Value(variable) = self.meaning(symbol)? else { return Err(Reported) };
         if indices.is_empty() {

@@ -49,6 +49,7 @@ impl<'a> Lowering<'a> {
                 }
                 Declared::Event(_) => self.add_event(symbol).index(),
                 Declared::Variable(VariableKind::Discrete | VariableKind::Input, ..) => self.add_variable(symbol),
+                Declared::Variable(VariableKind::Continuous, ..) if self.mapping.is_some() => self.add_variable(symbol),
                 Declared::Enumeration(literals) => {
                     let literals = literals.iter().map(|(_, name)| name.text.to_string()).collect();
                     let enumeration =
@@ -114,6 +115,7 @@ impl<'a> Lowering<'a> {
             Some(syntax::Kind::Plant) => Kind::Plant,
             Some(syntax::Kind::Requirement) => Kind::Requirement,
             Some(syntax::Kind::Supervisor) => Kind::Supervisor,
+            None if self.mapping.is_some() => Kind::Plant,
             None => {
                 let way_out = format!("declare it as a `plant {keyword}` or a `requirement {keyword}`");
                 self.report.refuse(span, format!("{noun} without a supervisory kind"), way_out);

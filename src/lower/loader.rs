@@ -8,10 +8,11 @@ use rustc_hash::FxHashSet;
 use super::files::{Files, Input};
 use super::index::Index;
 use super::report::Report;
+use super::timer::Thresholds;
 use super::{Lowering, predicates};
 use crate::limits::{Budget, Limited};
 use crate::model::{ExprId, Model};
-use crate::source::{Buffers, Code, Diagnostic, Sources, Span, identity};
+use crate::source::{Buffers, Code, Diagnostic, FileId, Sources, Span, identity};
 use crate::syntax;
 
 /// The result, unless there is an error, and all messages.
@@ -42,6 +43,29 @@ impl Loader {
     /// Reads models with all that they import, and merges them.
     pub fn load(&self, paths: &[impl AsRef<Path>], sources: &mut Sources) -> Limited<Loaded> {
         self.lower(&on_disk(paths), &[], sources).map(without_predicate)
+    }
+
+    /// The same for hardware mappings. It also gives the file of each.
+    pub fn load_mapping(
+        &self,
+        paths: &[impl AsRef<Path>],
+        sources: &mut Sources,
+    ) -> Limited<Loaded<(Model, Vec<FileId>)>> {
+        let mut report = Report::allowing(&self.allowed);
+        let files = Files::read(&on_disk(paths), &self.buffers, &self.budget, sources, &mut report)?;
+        let mut thresholds = Thresholds::default();
+        loop {
+            let mut lowering = Lowering::new(sources, &self.budget, report.clone());
+            lowering.mapping = Some(thresholds);
+            let (model, _) = lowering.run(&files, &[])?;
+            match lowering.mapping.and_then(Thresholds::learned) {
+                Some(learned) => thresholds = learned,
+                None => {
+                    let mapping = (!lowering.report.has_errors()).then(|| (model, files.given.clone()));
+                    return Ok((mapping, lowering.report.finish(&files)));
+                }
+            }
+        }
     }
 
     /// Also lowers a predicate at the top level. It comes as the name that messages give it, and its text.

@@ -27,6 +27,7 @@ mod review;
 mod scope;
 #[cfg(test)]
 pub mod tests;
+mod timer;
 mod value;
 mod verbatim;
 
@@ -93,6 +94,8 @@ struct Lowering<'a> {
     dropped: Vec<(ScopeId, &'a syntax::Item)>,
     /// Expressions are only checked, and not tabulated.
     types_only: bool,
+    /// Only for a hardware mapping, which may have timers and need not give kinds.
+    mapping: Option<timer::Thresholds>,
 }
 
 impl<'a> Lowering<'a> {
@@ -120,6 +123,7 @@ impl<'a> Lowering<'a> {
             clocks: FxHashMap::default(),
             dropped: Vec::new(),
             types_only: false,
+            mapping: None,
         }
     }
 

@@ -29,7 +29,7 @@ pub enum Stage {
     Io,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Report {
     errors: Vec<Diagnostic>,
     /// Valid CIF outside the supported subset. Kept apart, so that it never crowds out what is invalid.

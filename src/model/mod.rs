@@ -3,20 +3,23 @@
 //! Every value is an integer: a boolean is 0 or 1, a literal or a location is its index. A state gives a value to each
 //! [`Variable`], and the location of an automaton is a variable like any other.
 
+mod code;
 mod compose;
 mod expr;
 mod names;
 mod objective;
 mod pattern;
+mod timer;
 mod verbatim;
 
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
-pub use compose::{OtherPlant, Rename, Resemblance, SupervisorFile, Vocabulary};
+pub use compose::{Extent, Mapping, OtherPlant, Rename, Resemblance, SupervisorFile, Vocabulary};
 pub use expr::{BinaryOp, Expr, ExprId, Exprs, Range, Table, TableId, UnaryOp};
 pub use objective::{Fallible, FaultDeclaration, Faulty, Label, Notion, Objective};
 pub use pattern::{Candidates, Universe, Unmatched};
+pub use timer::{Threshold, Timer, real_literal};
 pub use verbatim::{Annotation, Argument, Auxiliary, Member, Piece, Verbatim};
 
 use crate::source::{Code, Diagnostic, FileId, Span};
@@ -57,6 +60,8 @@ pub struct Model {
     pub predicate_spans: FxHashMap<(ComponentId, ExprId), Span>,
     pub exprs: Exprs,
     pub auxiliaries: Vec<Auxiliary>,
+    /// Only a hardware mapping has these.
+    pub timers: Vec<Timer>,
     /// For a requirement automaton, a supervisor from another file that is the same. That has no state or edges of its
     /// own: it allows what the requirement does.
     pub twins: std::collections::BTreeMap<AutomatonId, AutomatonId>,
@@ -152,6 +157,38 @@ pub enum Communication {
 pub enum Update {
     Assign(VariableId, ExprId),
     If { branches: Vec<(ExprId, Vec<Update>)>, otherwise: Vec<Update> },
+}
+
+impl Edge {
+    pub fn has(&self, event: EventId) -> bool {
+        self.events.iter().any(|&(own, _)| own == event)
+    }
+
+    /// All its updates, with those inside an `if`.
+    pub fn all_updates(&self) -> Vec<&Update> {
+        let (mut all, mut next) = (Vec::from_iter(&self.updates), 0);
+        while let Some(update) = all.get(next) {
+            if let Update::If { branches, otherwise } = update {
+                all.extend(branches.iter().flat_map(|(_, body)| body).chain(otherwise));
+            }
+            next += 1;
+        }
+        all
+    }
+
+    /// Each variable that it may assign, with a value that it may get.
+    pub fn assignments(&self) -> impl Iterator<Item = (VariableId, ExprId)> {
+        let assignment =
+            |update: &Update| if let &Update::Assign(it, value) = update { Some((it, value)) } else { None };
+        self.all_updates().into_iter().filter_map(assignment)
+    }
+}
+
+impl Automaton {
+    /// Each with its source.
+    pub fn edges(&self) -> impl Iterator<Item = (u32, &Edge)> {
+        self.locations.iter().zip(0..).flat_map(|(location, source)| location.edges.iter().map(move |it| (source, it)))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -271,6 +308,7 @@ impl Model {
             .chain(model.definitions.iter_mut().map(|it| &mut it.declaration))
             .chain(model.invariants.iter_mut().map(|it| &mut it.declaration))
             .for_each(|declaration| shift(&mut declaration.span));
+        model.timers.iter_mut().flat_map(|timer| &mut timer.unlike_plc_timer).for_each(shift);
         model
     }
 
@@ -320,6 +358,21 @@ impl Model {
             Type::Int(_) => self.exprs.add(Expr::Int(value)),
         };
         self.exprs.add(Expr::Binary(BinaryOp::Unequal, expr, constant))
+    }
+
+    /// A value of a type other than that of a location pointer.
+    pub fn constant(&mut self, ty: Type, value: i64) -> ExprId {
+        self.exprs.add(match ty {
+            Type::Bool => Expr::Bool(value != 0),
+            Type::Enumeration(enumeration) => Expr::Literal(enumeration, value as u32),
+            Type::Int(_) | Type::Location(_) => Expr::Int(value),
+        })
+    }
+
+    /// The predicate that says that an automaton is in a location.
+    pub fn at(&mut self, automaton: AutomatonId, location: u32) -> ExprId {
+        let Automaton { pointer, locations, .. } = &self.automata[automaton];
+        if locations.len() == 1 { Exprs::TRUE } else { self.exprs.add(Expr::At(*pointer, location)) }
     }
 
     /// The expression that reads a variable.

@@ -61,7 +61,7 @@ impl Job for Verify<'_> {
             problem = preview.look(problem)?;
         }
         let mut verifier = Verifier::new(problem)?;
-        Ok(Verified { findings: verifier.findings()?, verifier, controller: None })
+        Ok(Verified { findings: verifier.findings()?, verifier, controller: None, cycles: None })
     }
 }
 
@@ -173,20 +173,24 @@ impl ClosedLoop {
         Ok(found)
     }
 
-    /// The requirements and the ranges, also those that plainly hold, and whatever else has a hazard. A requirement
-    /// automaton that is also a supervisor is covered by controllability, and counts only if it is broken.
     fn rules(&self) -> BTreeSet<Rule> {
-        let model = &self.model;
         let is_broken = |rule: &Rule| ask!(&self.verified, |it| it.findings.broken.contains_key(rule));
-        let variables = model.variables.iter_enumerated();
-        let counters = variables.filter(|(_, v)| matches!((v.ty, &v.role), (Type::Int(_), Role::Discrete { .. })));
-        (rules_of_kind(model, Kind::Requirement).into_iter())
-            .chain(counters.map(|(id, _)| Rule::Range(id)))
-            .chain(self.system.hazards.iter().map(|hazard| hazard.rule))
-            .filter(|rule| rule.kind(model) != Some(Kind::Supervisor))
-            .filter(|rule| !matches!(rule, Rule::Automaton(id) if model.twins.contains_key(id)) || is_broken(rule))
-            .collect()
+        rules_with_verdicts(&self.model, &self.system, is_broken)
     }
+}
+
+/// The requirements and the ranges, also those that plainly hold, and whatever else has a hazard. A requirement
+/// automaton that is also a supervisor is covered by controllability, and counts only if it is broken.
+pub(super) fn rules_with_verdicts(model: &Model, system: &System, is_broken: impl Fn(&Rule) -> bool) -> BTreeSet<Rule> {
+    let variables = model.variables.iter_enumerated();
+    let counters = variables.filter(|(_, v)| matches!((v.ty, &v.role), (Type::Int(_), Role::Discrete { .. })));
+    (rules_of_kind(model, Kind::Requirement).into_iter())
+        .chain(counters.map(|(id, _)| Rule::Range(id)))
+        .chain(system.hazards.iter().map(|hazard| hazard.rule))
+        .filter(|rule| rule.kind(model) != Some(Kind::Supervisor))
+        .filter(|rule| !matches!(rule, Rule::Automaton(id) if model.twins.contains_key(id)) || is_broken(rule))
+        .filter(|rule| !matches!(rule, &Rule::Range(id) if model.timer(id).is_some()))
+        .collect()
 }
 
 impl Budgeted for ClosedLoop {

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use super::engine::satisfiable;
 use super::fallible;
 use crate::limits::{Budget, Limited};
-use crate::model::{AutomatonId, ComponentId, EventId, ExprId, Exprs, Kind, Model, Objective, OtherPlant};
+use crate::model::{AutomatonId, ComponentId, EventId, ExprId, Exprs, Kind, Model, Objective, OtherPlant, VariableId};
 use crate::portfolio;
 use crate::source::Span;
 use crate::space::Direction::Forward;
 use crate::space::{Space, State};
 use crate::symbolic::Symbolic;
-use crate::synthesis::{NoTarget, Problem, irreducible};
+use crate::synthesis::{NoTarget, Problem, Trace, irreducible};
 use crate::system::{Doubt, Influence, Purpose, Rule, System, Usage, plant_alone};
 
 /// An objective with a smaller marking, to go with ordinary nonblocking.
@@ -21,6 +21,11 @@ pub struct Remedy {
     pub plain_loss: Option<Vec<EventId>>,
     /// What else the objective leaves out, so as to lose nothing.
     pub given_up: Vec<ComponentId>,
+}
+
+pub enum Unsupported {
+    Function,
+    Timer,
 }
 
 pub enum Concern {
@@ -50,6 +55,14 @@ pub enum Concern {
     FailingStep(EventId, Rule, State),
     /// The product lacks the task with this index.
     DroppedObjective(usize),
+    /// The plant model can keep out this event while the hardware offers it, as at the end of the trace.
+    MaskedInput(EventId, Rule, Option<Trace>),
+    /// This variable of a hardware mapping counts as an input.
+    WrittenOutside(VariableId),
+    /// Only `cifplcgen` refuses what stands here.
+    BeyondPlcgen(Span, Unsupported),
+    /// One phase of a cycle can take this many events, which is more than ESCET's C code does.
+    LongCycle(u64),
     MaximalityUnchecked,
     OtherPlant(OtherPlant),
     /// Violated requirements that stand in the supervisor's own file.

@@ -57,7 +57,7 @@ fn coverage<S: Space>(Solution { problem, states, .. }: &mut Solution<S>, task: 
     Ok(Coverage { task, covered_at_once, at_once, uncovered })
 }
 
-fn exclusions<S: Space>(problem: &mut Problem<S>, states: &S::Set) -> Limited<Vec<Exclusion>> {
+pub(super) fn exclusions<S: Space>(problem: &mut Problem<S>, states: &S::Set) -> Limited<Vec<Exclusion>> {
     let (system, mut found) = (problem.system.clone(), Vec::new());
     for (task, declared) in system.tasks.iter().enumerate().filter(|(_, it)| it.applies != Exprs::TRUE) {
         let Some(members) = &declared.objective.fallible else { continue };

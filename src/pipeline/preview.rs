@@ -43,7 +43,7 @@ impl<'a> Preview<'a> {
         }
         let mut verifier = Verifier::near_start(problem)?;
         let findings = Findings { broken: verifier.broken()?, failing: Default::default() };
-        let mut near = Verified { verifier, findings, controller: None };
+        let mut near = Verified { verifier, findings, controller: None, cycles: None };
         let system = near.verifier.problem.system.clone();
         self.broken_rule(&mut near)?.into_iter().for_each(|verdict| self.tell(&system, verdict));
         if let Some((task, trace)) = failing_task(&mut near.verifier)? {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::concerns::Concern;
 use super::settings::{Failure, require_plant};
 use crate::emit::SYNTHESIZED;
-use crate::model::{Kind, Model, ROOT, Resemblance, SupervisorFile};
+use crate::model::{Kind, Mapping, Model, ROOT, Resemblance, SupervisorFile};
 use crate::source::Sources;
 use crate::system::{Rule, guard_automaton, rules_of_kind};
 
@@ -57,6 +57,14 @@ impl Supervision {
             && homes.iter().all(|&file| !sources.text(file).trim_start_matches(['/', ' ']).starts_with(SYNTHESIZED))
             && guard_automaton(model).is_some();
         Self { left_in: if is_older_output { beside } else { Vec::new() }, ..Self::default() }
+    }
+
+    /// With the supervisors that a hardware mapping imports.
+    pub fn with_mapping(mut self, mapping: Option<&Mapping>) -> Self {
+        if let Some(file) = mapping.and_then(|mapping| mapping.supervisors.clone()) {
+            self = Self { files: self.files.into_iter().chain([file]).collect(), ..Self::default() };
+        }
+        self
     }
 
     pub(super) fn has_files(&self) -> bool {

@@ -26,6 +26,9 @@ pub enum Property {
     Confluence,
     /// The task with this index.
     UnderControl(usize),
+    BoundedResponse,
+    /// The task with this index.
+    InCycles(usize),
 }
 
 pub struct Violation {
@@ -36,6 +39,10 @@ pub struct Violation {
     pub modes: Option<Selection>,
     /// For a family, the smallest combinations of faults that it fails with.
     pub minimal_faults: Option<CutSets>,
+    /// The loops or conflicts of order that are independent of this one.
+    pub further: Vec<Violation>,
+    /// Whether it is known that no PLC gets to a violation of this property.
+    pub is_beyond_a_scan: bool,
 }
 
 pub enum Flaw {
@@ -51,12 +58,14 @@ pub enum Flaw {
     Withholds(Option<Label>),
     /// The initial state is dropped, although it could be kept.
     DropsStart,
-    /// Controllable events can repeat for ever: this one, in this cycle unless that is too long to give.
+    /// Events of one kind can repeat for ever: this one, in this cycle unless that is too long to give.
     Cycles(Label, Option<Trace>),
-    /// Controllable events can come to rest with two values of this variable, in these ways unless they are too long to give.
-    Diverges(VariableId, Option<[Trace; 2]>),
+    /// Controllable events can come to rest with two values of these variables, in these ways unless they are too long to give.
+    Diverges(Vec<VariableId>, Option<[Trace; 2]>),
     /// The state fails the task with this index under control.
     BlocksUnderControl(usize, BlockingCause),
+    /// The end of a cycle fails the task with this index. It would not if it could choose which of these timers expires.
+    BlocksInCycles(usize, Vec<VariableId>),
 }
 
 /// From an initial state.
@@ -117,6 +126,17 @@ impl Violation {
     }
 
     pub fn new(flaw: Flaw, run: Run) -> Self {
-        Self { flaw, run, modes: None, minimal_faults: None }
+        Self { flaw, run, modes: None, minimal_faults: None, further: Vec::new(), is_beyond_a_scan: false }
+    }
+
+    /// The first of some, with the others as further ones.
+    pub fn of_all(all: impl IntoIterator<Item = Self>) -> Option<Self> {
+        let mut all = all.into_iter();
+        all.next().map(|first| Self { further: all.collect(), ..first })
+    }
+
+    /// It, and the further ones.
+    pub fn all(&self) -> impl Iterator<Item = &Self> {
+        [self].into_iter().chain(&self.further)
     }
 }

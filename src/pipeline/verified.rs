@@ -6,13 +6,15 @@ use super::verdict::{Flaw, Property, Run, Verdict, Violation};
 use crate::limits::Limited;
 use crate::model::{EventId, Kind, Label, Model, Objective};
 use crate::space::Space;
-use crate::synthesis::{Controller, Findings, Verifier};
+use crate::synthesis::{Controller, Cycles, Findings, Verifier};
 use crate::system::Rule;
 
 pub(super) struct Verified<S: Space> {
     pub verifier: Verifier<S>,
     pub findings: Findings<S::Set>,
     pub controller: Option<Controller<S>>,
+    /// What a PLC reaches, once a counterexample has needed that.
+    pub cycles: Option<Cycles<S>>,
 }
 
 impl<S: Space> Verified<S> {

@@ -76,6 +76,10 @@ impl Names<'_> {
                     .at(rule.span(model))
                     .help("give the edge a guard that rules this out; `cifmodal check` shows a trace that leads there")
             }
+            Concern::MaskedInput(event, rule, run) => self.masked_input(*event, *rule, run.as_ref()),
+            &Concern::WrittenOutside(variable) => self.written_outside(variable),
+            Concern::BeyondPlcgen(span, what) => super::cycles::beyond_plcgen(*span, what),
+            &Concern::LongCycle(events) => super::cycles::long_cycle(events),
             Concern::MaximalityUnchecked => {
                 Diagnostic::warning(Code::MaximalityUnchecked, "maximality is not checked, since the supervisor is not correct")
                     .help("fix the violations first")

@@ -5,45 +5,64 @@ use indexmap::IndexSet;
 use super::names::{Names, objective_failure, target_word, valuation_text};
 use super::text::MAX_ITEMS;
 use super::wording::abridged;
-use crate::model::{Form, Kind, Label, VariableId};
+use crate::model::{EventId, Form, Kind, Label, VariableId};
+use crate::pipeline::Flaw;
 use crate::synthesis::{BlockingCause, Trace};
-use crate::system::Rule;
+use crate::system::{Gate, Rule};
 
 /// What the verdicts on a controller do not say.
-pub const CAVEAT: &str = "The controller is an ideal one, which reacts after each single uncontrollable step. Generated code may behave otherwise.";
+pub const CAVEAT: &str = "The controller is an ideal one, which reacts after each single uncontrollable step. `cifmodal plc` verifies the code.";
+
+pub const BEYOND_A_SCAN: &str =
+    "No PLC gets to such a state, since a PLC finishes its response before it reads its inputs again.";
 
 impl Names<'_> {
     pub(super) fn cycling(self, event: Label, cycle: Option<&Trace>) -> String {
         let Some(cycle) = cycle else {
-            return format!("{} can repeat for ever, among other controllable events", self.label(event));
+            return format!("{} can repeat for ever, among other events of its kind", self.label(event));
         };
         let events = Vec::from_iter(self.events_of(cycle).into_iter().map(|label| self.label(label)));
-        format!("the controller can repeat {} for ever", abridged(&events, MAX_ITEMS))
+        let events = abridged(&events, MAX_ITEMS);
+        match event.event().is_some_and(|event| self.model.events[event].controllable) {
+            true => format!("the controller can repeat {events} for ever"),
+            false => format!("the code can repeat {events} for ever, since no input has to change for that"),
+        }
     }
 
     fn events_of(self, trace: &Trace) -> IndexSet<Label> {
         trace.steps.iter().map(|&(label, _)| label).collect()
     }
 
-    /// The events of a cycle, each with the requirements and supervisors that have a say in it and let it happen.
-    pub fn allowing(self, cycle: &Trace) -> Vec<(Label, Vec<Rule>)> {
-        let rules = |label: Label| {
-            let gates = label.event().into_iter().flat_map(|event| self.system.gates_of(event));
-            let restricting = gates.filter(|gate| self.system.exprs.constant(gate.allows).is_none());
-            restricting.map(|gate| gate.rule).filter(|rule| rule.kind(self.model) != Some(Kind::Plant)).collect()
+    /// The events of a loop, or those by which two orders part, each with the rules that have a say in it and allow it.
+    ///
+    /// Those are requirements and supervisors for a controllable event, and plants for an uncontrollable one.
+    pub fn allowing(self, flaw: &Flaw) -> Vec<(Label, Vec<Rule>)> {
+        let events = match flaw {
+            Flaw::Cycles(_, Some(cycle)) => self.events_of(cycle),
+            Flaw::Diverges(_, Some(orders)) => {
+                orders.iter().filter_map(|order| Some(order.steps.get(shared_ends(orders).0)?.0)).collect()
+            }
+            _ => IndexSet::new(),
         };
-        self.events_of(cycle).into_iter().map(|label| (label, rules(label))).collect()
+        let rules = |event: EventId| {
+            let gates = self.system.gates_of(event).iter().filter(|it| self.system.exprs.constant(it.allows).is_none());
+            let counts = |gate: &&Gate| (gate.kind == Kind::Plant) != self.model.events[event].controllable;
+            gates.filter(counts).map(|gate| gate.rule).collect()
+        };
+        events.into_iter().filter_map(|label| Some((label, rules(label.event()?)))).collect()
     }
 
-    /// The same rules, each once, and the events that only the plant restricts.
-    pub fn allowing_lines(self, cycle: &Trace) -> Vec<String> {
-        let (free, ruled): (Vec<_>, Vec<_>) = self.allowing(cycle).into_iter().partition(|(_, rules)| rules.is_empty());
+    /// The same rules, each once, and the events that have none.
+    pub fn allowing_lines(self, flaw: &Flaw) -> Vec<String> {
+        let (free, ruled): (Vec<_>, Vec<_>) = self.allowing(flaw).into_iter().partition(|(_, rules)| rules.is_empty());
         let rules = IndexSet::<_>::from_iter(
             ruled.iter().flat_map(|(_, rules)| rules).map(|&rule| format!("  {}", self.wording(rule))),
         );
         let free = Vec::from_iter(free.into_iter().map(|(label, _)| self.label(label)));
-        ((!rules.is_empty()).then(|| "the cycle is allowed by:".to_owned()).into_iter().chain(rules))
-            .chain((!free.is_empty()).then(|| format!("only the plant restricts {}", abridged(&free, MAX_ITEMS))))
+        let heading =
+            if let Flaw::Cycles(..) = flaw { "the loop is allowed by:" } else { "the two orders are allowed by:" };
+        ((!rules.is_empty()).then(|| heading.to_owned()).into_iter().chain(rules))
+            .chain((!free.is_empty()).then(|| format!("no requirement restricts {}", abridged(&free, MAX_ITEMS))))
             .collect()
     }
 

@@ -5,6 +5,7 @@ pub mod census;
 pub mod chain;
 pub mod concerns;
 mod controller;
+mod cycles;
 pub mod diff;
 pub mod drawing;
 pub mod editor;
@@ -16,6 +17,7 @@ pub mod lookup;
 pub mod messages;
 mod names;
 #[cfg(feature = "cli")]
+pub mod plc;
 pub mod report;
 pub mod requirements;
 pub mod runs;

@@ -175,7 +175,11 @@ impl<'a> Names<'a> {
 
     /// The values of the `shown` variables, without those that have only one.
     pub fn valuation(self, state: &State, shown: impl Fn(VariableId) -> bool) -> Valuation {
-        let named = |id| (self.model.variable_name(id), self.value(self.model.variables[id].ty, state[id]));
+        let value = |id| match self.model.timer(id) {
+            Some(timer) => timer.interval(state[id] as usize),
+            None => self.value(self.model.variables[id].ty, state[id]),
+        };
+        let named = |id| (self.model.variable_name(id), value(id));
         self.varying().filter(|&id| id < state.next_idx() && shown(id)).map(named).collect()
     }
 

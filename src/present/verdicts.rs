@@ -3,7 +3,8 @@
 use indexmap::IndexMap;
 use serde::{Serialize, Serializer};
 
-use super::controller::{CAVEAT, shared_ends};
+use super::controller::{BEYOND_A_SCAN, CAVEAT, shared_ends};
+use super::cycles::Cycle;
 use super::faults::FaultFields;
 use super::names::{Names, Part, Valuation, objective_failure, valuation_text};
 use super::runs::{NamedTrace, Step, step_lines};
@@ -37,11 +38,11 @@ pub struct Fields<'a> {
 }
 
 /// Each is put into words only when it is written, since thousands of traces can outgrow the memory.
-struct Lines<'a>(Names<'a>, &'a [Verdict]);
+pub(super) struct Lines<'a>(pub Names<'a>, pub &'a [Verdict]);
 
 impl Serialize for Lines<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(self.1.iter().map(|verdict| self.0.line(verdict)))
+        serializer.collect_seq(self.1.iter().map(|verdict| self.0.line(verdict, verdict.violation.as_ref())))
     }
 }
 
@@ -68,9 +69,15 @@ struct Line {
     allowed_by: IndexMap<String, Vec<Part>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     differences: Vec<Valuation>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cycles: Option<Vec<Cycle>>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    unreachable_in_cycles: bool,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    further: Vec<Line>,
 }
 
-fn result(holds: bool) -> &'static str {
+pub(super) fn result(holds: bool) -> &'static str {
     if holds { "holds" } else { "violated" }
 }
 
@@ -85,6 +92,8 @@ impl Names<'_> {
             Property::FiniteResponse => "finite response".into(),
             Property::Confluence => "confluence".into(),
             Property::UnderControl(task) => format!("{} under control", self.task(task)),
+            Property::BoundedResponse => "bounded response".into(),
+            Property::InCycles(task) => format!("{} in cycles", self.task(task)),
         }
     }
 
@@ -92,7 +101,9 @@ impl Names<'_> {
     pub fn verdict_span(self, verdict: &Verdict) -> Option<Span> {
         match (&verdict.property, verdict.violation.as_ref().map(|violation| &violation.flaw)) {
             (&Property::Rule(rule), _) | (_, Some(&Flaw::Cuts(rule, _))) => Some(rule.span(self.model)),
-            (&Property::Objective(task) | &Property::UnderControl(task), _) => self.span(Demand::Objective(task)),
+            (&Property::Objective(task) | &Property::UnderControl(task) | &Property::InCycles(task), _) => {
+                self.span(Demand::Objective(task))
+            }
             _ => None,
         }
     }
@@ -109,8 +120,9 @@ impl Names<'_> {
             }
             Flaw::Withholds(_) => format!("{} is disabled, although it could be allowed", event()),
             Flaw::DropsStart => "the supervisor drops this initial state, although it could keep it".into(),
-            Flaw::Cycles(command, ref cycle) => self.cycling(command, cycle.as_ref()),
-            Flaw::Diverges(variable, ref ways) => self.diverging(variable, ways.as_ref()),
+            Flaw::Cycles(event, ref cycle) => self.cycling(event, cycle.as_ref()),
+            Flaw::Diverges(ref variables, ref ways) => self.diverging(variables[0], ways.as_ref()),
+            Flaw::BlocksInCycles(task, ref racing) => self.blocking_in_cycles(task, racing),
             Flaw::BlocksUnderControl(task, ref why) => self.blocking_under_control(task, why),
         }
     }
@@ -125,8 +137,7 @@ impl Names<'_> {
         Some(self.valuation(checked.dropped_start.as_ref()?, |it| !self.model.owner(it).is_some_and(is_supervisor)))
     }
 
-    fn line(self, verdict: &Verdict) -> Line {
-        let violation = verdict.violation.as_ref();
+    fn line(self, verdict: &Verdict, violation: Option<&Violation>) -> Line {
         let parts = |rules: &[Rule]| Some(rules.iter().map(|&rule| self.part(Demand::Requirement(rule))).collect());
         let (tested, given) = match &verdict.property {
             Property::Maximality { tested, given } => (parts(tested), parts(given)),
@@ -146,14 +157,13 @@ impl Names<'_> {
             minimal_faults: cut_sets.map(|cut_sets| self.cut_set_fields(cut_sets)),
             minimal_faults_complete: cut_sets.map(|cut_sets| cut_sets.complete),
             sequels: flaw.into_iter().flat_map(Flaw::sequels).map(|sequel| self.steps(sequel)).collect(),
-            allowed_by: match flaw {
-                Some(Flaw::Cycles(_, Some(cycle))) => self
-                    .allowing(cycle)
-                    .iter()
-                    .map(|(label, rules)| (self.label(*label), parts(rules).unwrap_or_default()))
-                    .collect(),
-                _ => IndexMap::new(),
-            },
+            allowed_by: (flaw.into_iter().flat_map(|flaw| self.allowing(flaw)))
+                .map(|(label, rules)| (self.label(label), parts(&rules).unwrap_or_default()))
+                .collect(),
+            cycles: (self.system.scan.as_ref().zip(violation.and_then(|it| it.run.trace())))
+                .map(|(scan, trace)| self.cycles(scan, trace)),
+            unreachable_in_cycles: violation.is_some_and(|it| it.is_beyond_a_scan),
+            further: violation.iter().flat_map(|it| &it.further).map(|it| self.line(verdict, Some(it))).collect(),
             differences: match flaw {
                 Some(Flaw::Diverges(_, Some(ways))) => {
                     ways.iter().map(|way| self.values(way.end(), &self.differing(ways))).collect()
@@ -163,13 +173,14 @@ impl Names<'_> {
         }
     }
 
-    fn violation_lines(self, Violation { flaw, run, modes, minimal_faults }: &Violation) -> Vec<String> {
+    fn violation_lines(self, Violation { flaw, run, modes, minimal_faults, .. }: &Violation) -> Vec<String> {
         let mut lines = Vec::from_iter(modes.as_ref().map(|modes| match modes.is_all() {
             true => "it is blocking in each of its modes".to_owned(),
             false => format!("it is blocking in the modes where {}", self.selection(modes)),
         }));
         lines.extend(minimal_faults.iter().map(|sets| format!("minimal cut sets: {}", self.cut_sets(sets, MAX_ITEMS))));
         match run {
+            Run::Found(trace) if let Some(scan) = &self.system.scan => lines.extend(self.cycle_lines(scan, trace)),
             Run::Found(trace) => lines.extend(self.run_lines(trace, flaw.next(), &self.deciding(flaw))),
             Run::TooLong => lines.push("after a counterexample that is too long to show,".into()),
             Run::NotAsked | Run::Absent => {}
@@ -180,7 +191,7 @@ impl Names<'_> {
             self.flaw(flaw)
         ));
         let headings = match flaw {
-            Flaw::Cycles(..) => ["the cycle:"; 2],
+            Flaw::Cycles(..) => ["the loop:"; 2],
             Flaw::Diverges(..) => ["one order:", "the other order:"],
             _ => ["the way there, up to that point:"; 2],
         };
@@ -189,14 +200,14 @@ impl Names<'_> {
             (head > 0).then(|| format!("both orders start with the same {}, and then part", counted(head, "event"))),
         );
         for (sequel, heading) in flaw.sequels().iter().zip(headings) {
-            let (steps, first) = (self.steps(sequel), run.trace().map_or(0, |run| run.steps.len()) + head + 1);
+            let is_numbered = |step: &&(Label, _)| self.system.scan.as_ref().is_none_or(|it| !it.is_reading(step.0));
+            let earlier = run.trace().map_or(0, |run| run.steps.iter().filter(is_numbered).count());
+            let (steps, first) = (self.steps(sequel), earlier + head + 1);
             lines.push(heading.into());
             lines.extend(step_lines(&steps[head..steps.len() - tail], first));
         }
         lines.extend((tail > 0).then(|| format!("both orders end with the same {}", counted(tail, "event"))));
-        if let Flaw::Cycles(_, Some(cycle)) = flaw {
-            lines.extend(self.allowing_lines(cycle));
-        }
+        lines.extend(self.allowing_lines(flaw));
         lines
     }
 
@@ -228,7 +239,14 @@ impl Names<'_> {
             });
             details.extend((!given.is_empty()).then(|| format!("taken as requirements: {}", listed(given))));
         }
-        details.extend(verdict.violation.iter().flat_map(|violation| self.violation_lines(violation)));
+        let count = verdict.violation.as_ref().map_or(0, |it| it.all().count());
+        for (violation, number) in verdict.violation.iter().flat_map(Violation::all).zip(1..) {
+            let noun = if matches!(violation.flaw, Flaw::Cycles(..)) { "loop" } else { "conflict" };
+            details.extend((count > 1).then(|| format!("{noun} {number} of {count}:")));
+            let indent = if count > 1 { "  " } else { "" };
+            details.extend(self.violation_lines(violation).into_iter().map(|line| format!("{indent}{line}")));
+        }
+        details.extend(verdict.violation.iter().filter(|it| it.is_beyond_a_scan).map(|_| BEYOND_A_SCAN.to_owned()));
         let details = details.iter().map(|detail| format!("\n{:<9} {detail}", ""));
         [format!("{:<9} {title}", result(verdict.holds()))].into_iter().chain(details).collect()
     }
@@ -276,12 +294,17 @@ pub fn text(names: Names, verdicts: &[Verdict], lists_all: bool) -> String {
     Vec::from_iter(count.into_iter().chain(sorted.into_iter().map(|verdict| names.verdict_text(verdict)))).join("\n")
 }
 
-pub fn conclusion(names: Names, checked: &Checked) -> String {
-    let Checked { verdicts, states, .. } = checked;
+/// The last sentence, on the verdicts in some states.
+pub(super) fn outcome(verdicts: &[Verdict], states: &str) -> String {
     let violations: Vec<_> = verdicts.iter().filter_map(|verdict| verdict.violation.as_ref()).collect();
     let outcome = if violations.is_empty() { "All holds".into() } else { counted(violations.len(), "violation") };
     let left_out = violations.iter().filter(|violation| matches!(violation.run, Run::NotAsked)).count();
     let hint = (left_out > 0).then(|| format!(" `--all-runs` shows {}.", counted(left_out, "more counterexample")));
+    format!("{outcome}, in {states}.{}", hint.unwrap_or_default())
+}
+
+pub fn conclusion(names: Names, checked: &Checked) -> String {
+    let Checked { verdicts, states, .. } = checked;
     let dropped = names.dropped_start(checked).filter(|start| !start.is_empty()).map(|start| {
         format!("The supervisors drop initial states of the plant, such as: {}\n", valuation_text(&start, MAX_ITEMS))
     });
@@ -293,7 +316,7 @@ pub fn conclusion(names: Names, checked: &Checked) -> String {
     let notes = String::from_iter(notes.into_iter().flatten().map(|line| line + "\n").chain(dropped));
     let has_controller = verdicts.iter().any(|verdict| verdict.property == Property::FiniteResponse);
     let caveat = if has_controller { format!("{CAVEAT}\n") } else { String::new() };
-    format!("{notes}{caveat}{outcome}, in {}.{}", counted(states, "reachable state"), hint.unwrap_or_default())
+    format!("{notes}{caveat}{}", outcome(verdicts, &counted(states, "reachable state")))
 }
 
 pub fn other_plant(OtherPlant { automaton, in_file, in_model }: &OtherPlant) -> Diagnostic {

@@ -94,6 +94,12 @@ codes! {
     OtherPlant "other-plant" Allowable "a supervisor's file and the model differ in a plant, or only one of them has it",
     UnenforcedRequirements "unenforced-requirements" Allowable "violated requirements stand in the supervisor's own file",
 
+    // Warnings about the code of a PLC.
+    MaskedInput "masked-input" Allowable "the plant model can keep out an uncontrollable event that the hardware offers",
+    WrittenOutside "written-outside" Allowable "a variable of a mapping is read and never assigned, and so counts as an input",
+    PlcgenUnsupported "plcgen-unsupported" Allowable "`cifcodegen` takes the written file, but `cifplcgen` does not",
+    LongCycle "long-cycle" Allowable "a cycle can take more events than the C code of ESCET 5.0 does",
+
     // Warnings in an editor, for what the commands say in their summary.
     Conflict "conflict" Allowable "a requirement or an objective is one of those that leave no supervisor",
     NeverHappens "never-happens" Allowable "an event can never happen under the supervisor",

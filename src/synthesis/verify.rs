@@ -63,6 +63,11 @@ impl<S: Space> Verifier<S> {
         Ok(Self { problem, reachable, tracer: None })
     }
 
+    /// One for states that were found otherwise.
+    pub fn of(problem: Problem<S>, reachable: S::Set) -> Self {
+        Self { problem, reachable, tracer: None }
+    }
+
     /// One that knows only the states within some steps of the start. What it finds broken is so, but more may be.
     pub fn near_start(mut problem: Problem<S>) -> Limited<Self> {
         let Problem { space, initial, admitted, all, .. } = &mut problem;

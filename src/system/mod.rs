@@ -6,6 +6,7 @@
 mod actions;
 mod definedness;
 mod influence;
+mod masks;
 mod pairing;
 mod participants;
 mod predicates;
@@ -17,6 +18,7 @@ use index_vec::IndexVec;
 
 pub use definedness::where_true;
 pub use influence::Influence;
+pub use masks::{Mask, masks};
 pub use pairing::{Match, Pairing, Side, by_name, by_structure};
 pub use predicates::broken_state_invariants;
 pub use relax::{dropping, guard_automaton, leaving_out, observed, open_loop, plant_alone, rules_of_kind};
@@ -85,6 +87,23 @@ pub struct System {
     pub enablings: Vec<(EventId, ExprId)>,
     /// See [`Model::strategy`].
     pub strategy: Option<String>,
+    /// Only for a system that runs in the cycles of a PLC.
+    pub scan: Option<Scan>,
+}
+
+/// What a system has beside its events and inputs, if it runs in cycles.
+#[derive(Clone, Debug, Default)]
+pub struct Scan {
+    /// Each timer, with the event by which it passes a threshold.
+    pub timers: Vec<(VariableId, EventId)>,
+    pub outputs: Vec<ExprId>,
+}
+
+impl Scan {
+    /// Whether a step is a part of reading the inputs and timers.
+    pub fn is_reading(&self, label: Label) -> bool {
+        label.event().is_none_or(|event| self.timers.iter().any(|&(_, own)| own == event))
+    }
 }
 
 /// One way for a label to happen.
@@ -239,6 +258,7 @@ impl<'a> Builder<'a> {
             controls: Vec::new(),
             enablings: Vec::new(),
             strategy: model.strategy.clone(),
+            scan: None,
         }
     }
 

@@ -12,6 +12,7 @@ mod model;
 mod mutate;
 mod objectives;
 mod print;
+mod scan;
 mod steps;
 mod written;
 
@@ -24,4 +25,5 @@ pub use generate::{generate, generate_predicate, generate_small};
 pub use model::{Declaration, Fields, Form, Invariant, Model, is_controllable};
 pub use mutate::{CHANGES, Mutant};
 pub use objectives::{Graph, Objective};
+pub use scan::Timed;
 pub use written::Written;

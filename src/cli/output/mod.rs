@@ -14,7 +14,7 @@ use tempfile::TempPath;
 pub use interrupt::exit_unless_committed;
 
 use super::console::Console;
-use crate::emit::{PRODUCT, SYNTHESIZED};
+use crate::emit::{FOR_CODE, PRODUCT, SYNTHESIZED};
 use crate::source::{Code, Diagnostic, Sources, decode, identity, is_cifx, with_slashes, without_detours};
 use target::{Stream, Target, folder_of};
 
@@ -49,7 +49,7 @@ fn is_generated(path: &Path) -> bool {
     let mut start = Vec::new();
     let is_read = File::open(path).and_then(|file| file.take(1 << 20).read_to_end(&mut start)).is_ok();
     let start = decode(&start);
-    let is_ours = [SYNTHESIZED, PRODUCT].iter().any(|heading| start.starts_with(&format!("// {heading}")));
+    let is_ours = [SYNTHESIZED, PRODUCT, FOR_CODE].iter().any(|heading| start.starts_with(&format!("// {heading}")));
     is_read && (is_ours || start.lines().any(|line| line.starts_with("  @state(")) && !start.contains("//"))
 }
 

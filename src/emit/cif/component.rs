@@ -7,7 +7,7 @@ use index_vec::IndexVec;
 use super::printer::Printer;
 use crate::model::{
     Annotation, Auxiliary, Channel, ComponentId, Definition, Enumeration, Event, Expr, ExprId, Form, Invariant, Model,
-    ROOT, Role, Variable,
+    ROOT, Role, Timer, Variable, real_literal,
 };
 use crate::sorting::Sort;
 
@@ -18,6 +18,7 @@ struct Contents<'m> {
     auxiliaries: Vec<&'m Auxiliary>,
     events: Vec<&'m Event>,
     variables: Vec<&'m Variable>,
+    timers: Vec<&'m Timer>,
     definitions: Vec<&'m Definition>,
     invariants: Vec<&'m Invariant>,
     children: Vec<ComponentId>,
@@ -39,7 +40,13 @@ impl<'m, 'o> Writer<'m, 'o> {
         model.enumerations.iter().for_each(|it| contents[it.declaration.scope].enumerations.push(it));
         model.auxiliaries.iter().for_each(|it| contents[it.declaration.scope].auxiliaries.push(it));
         model.events.iter().for_each(|it| contents[it.declaration.scope].events.push(it));
-        model.variables.iter().for_each(|it| contents[it.declaration.scope].variables.push(it));
+        for (id, variable) in model.variables.iter_enumerated() {
+            let contents = &mut contents[variable.declaration.scope];
+            match model.timer(id) {
+                Some(timer) => contents.timers.push(timer),
+                None => contents.variables.push(variable),
+            }
+        }
         model.definitions.iter().for_each(|it| contents[it.declaration.scope].definitions.push(it));
         model.invariants.iter().for_each(|it| contents[it.declaration.scope].invariants.push(it));
         model
@@ -122,6 +129,7 @@ impl<'m, 'o> Writer<'m, 'o> {
         };
         contents.events.chunk_by(alike).try_for_each(|events| self.events(events))?;
         contents.variables.iter().try_for_each(|variable| self.variable(variable))?;
+        contents.timers.iter().try_for_each(|timer| self.timer(timer))?;
         contents.definitions.iter().try_for_each(|definition| self.definition(definition))?;
         contents.children.iter().try_for_each(|&child| self.component(child))?;
         component.initial.iter().try_for_each(|&predicate| self.predicate("initial ", predicate))?;
@@ -191,6 +199,20 @@ impl<'m, 'o> Writer<'m, 'o> {
             };
         }
         self.end(";")
+    }
+
+    fn timer(&mut self, Timer { variable, initial, rates, .. }: &Timer) -> io::Result<()> {
+        let (model, usual) = (self.printer.model, rates[0]);
+        let printer = self.printer.put("cont ").identifier(&model.variables[*variable].declaration.name);
+        printer.put(" = ").put(&real_literal(*initial)).put(" der ");
+        let locations = model.owner(*variable).into_iter().flat_map(|owner| &model.automata[owner].locations);
+        let others = Vec::from_iter(locations.zip(rates).filter(|&(_, &rate)| rate != usual));
+        for (index, &(location, &rate)) in others.iter().enumerate() {
+            printer.put(if index == 0 { "if " } else { "\telif " }).name_of(&location.declaration);
+            printer.put(": ").put(&real_literal(rate));
+        }
+        printer.put(if others.is_empty() { "" } else { "\telse " }).put(&real_literal(usual));
+        self.end(if others.is_empty() { ";" } else { " end;" })
     }
 
     fn definition(&mut self, definition: &'m Definition) -> io::Result<()> {

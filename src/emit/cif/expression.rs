@@ -1,7 +1,7 @@
 //! Expressions, with no more parentheses than they need and without recursion.
 
 use super::printer::Printer;
-use crate::model::{BinaryOp, Expr, ExprId, Range, Type, UnaryOp};
+use crate::model::{BinaryOp, Expr, ExprId, Range, Table, Type, UnaryOp};
 use crate::syntax::Infix;
 
 /// Binds tighter than any infix operator.
@@ -11,6 +11,7 @@ const PREFIX: u8 = u8::MAX;
 enum Task {
     Text(&'static str),
     Integer(i64),
+    Value(Type, i64),
     /// An expression, in parentheses if it binds less tightly than this.
     Expr(ExprId, u8),
 }
@@ -36,6 +37,7 @@ impl Printer<'_> {
             match task {
                 Task::Text(text) => _ = self.put(text),
                 Task::Integer(value) => _ = self.integer(value),
+                Task::Value(ty, value) => self.value(ty, value),
                 Task::Expr(expr, tightness) => {
                     let waiting = tasks.len();
                     self.start(expr, tightness, &mut tasks);
@@ -44,6 +46,48 @@ impl Printer<'_> {
             }
         }
         self
+    }
+
+    /// That of a location pointer is the test for that location.
+    fn value(&mut self, ty: Type, value: i64) {
+        let model = self.model;
+        match ty {
+            Type::Bool => self.put(if value != 0 { "true" } else { "false" }),
+            Type::Int(_) => self.integer(value),
+            Type::Enumeration(enumeration) => {
+                let enumeration = &model.enumerations[enumeration];
+                self.reference(enumeration.declaration.scope, &enumeration.literals[value as usize], &[])
+            }
+            Type::Location(automaton) => match &model.automata[automaton].locations[value as usize].declaration {
+                nameless if nameless.name.is_empty() => self.put("true"),
+                location => self.name_of(location),
+            },
+        };
+    }
+
+    /// A table that has lost its text, as a choice for each of its entries. Where it has none, it fails.
+    fn entries(&self, table: &Table, arguments: &[ExprId], parts: &mut Vec<Task>) {
+        let (ty, mut last) = (table.ty.unwrap_or(Type::Int(Range::INT)), 0);
+        parts.push(Task::Text("if false: "));
+        parts.push(Task::Value(ty, table.values.iter().flatten().next().map_or(0, |&value| value.into())));
+        for (index, value) in table.values.iter().enumerate().filter_map(|(index, it)| Some((index, (*it)?.into()))) {
+            let (mut rest, mut keyword) = (index as u64, "\telif ");
+            for (&argument, range) in arguments.iter().zip(&table.arguments).rev() {
+                let own = self.model.type_of(&self.model.exprs, argument);
+                parts.push(Task::Text(std::mem::replace(&mut keyword, " and ")));
+                if !matches!(own, Type::Location(_)) {
+                    parts.extend([Task::Expr(argument, PREFIX), Task::Text(" = ")]);
+                }
+                parts.push(Task::Value(own, range.low + (rest % range.size()) as i64));
+                rest /= range.size();
+            }
+            parts.extend([Task::Text(": "), Task::Value(ty, value)]);
+            last = value;
+        }
+        if table.values.contains(&None) {
+            parts.extend([Task::Text("\telif 1 div if true: 0 else 1 end = 0: "), Task::Value(ty, last)]);
+        }
+        parts.extend([Task::Text("\telse "), Task::Value(ty, last), Task::Text(" end")]);
     }
 
     /// Prints a leaf, or lists the parts of an operation in order.
@@ -55,22 +99,26 @@ impl Printer<'_> {
             return parts.extend([Task::Text("("), Task::Expr(id, 0), Task::Text(")")]);
         }
         match (expr, infix) {
-            (&Expr::Bool(value), _) => _ = self.put(if value { "true" } else { "false" }),
+            (&Expr::Bool(value), _) => self.value(Type::Bool, value.into()),
             (&Expr::Int(value), _) => _ = self.integer(value),
-            (&Expr::Literal(enumeration, index), _) => {
-                let enumeration = &model.enumerations[enumeration];
-                self.reference(enumeration.declaration.scope, &enumeration.literals[index as usize], &[]);
-            }
+            (&Expr::Literal(enumeration, index), _) => self.value(Type::Enumeration(enumeration), index.into()),
             (&Expr::Variable(variable, _), _) => _ = self.name_of(&model.variables[variable].declaration),
-            (&Expr::At(pointer, index), _) => match model.variables[pointer].ty {
-                Type::Location(automaton) if !model.automata[automaton].locations[0].declaration.name.is_empty() => {
-                    self.name_of(&model.automata[automaton].locations[index as usize].declaration);
-                }
-                _ => _ = self.put("true"),
-            },
+            (&Expr::At(pointer, index), _) => self.value(model.variables[pointer].ty, index.into()),
+            (&Expr::Binary(op, left, right), _)
+                if let (&Expr::Variable(variable, _), &Expr::Int(bound)) =
+                    (&model.exprs[left], &model.exprs[right])
+                    && let Some(timer) = model.timer(variable) =>
+            {
+                let is_above = op == BinaryOp::Greater;
+                let threshold = timer.thresholds[bound as usize - usize::from(!is_above)];
+                self.name_of(&model.variables[variable].declaration).put(" ").put(&threshold.comparison(is_above));
+            }
             (Expr::Received(_), _) => _ = self.put("?"),
             (&Expr::Named(definition, _), _) => _ = self.name_of(&model.definitions[definition].declaration),
-            (&Expr::Lookup(table, _), _) => _ = self.verbatim(&model.exprs.tables[table].source),
+            (Expr::Lookup(table, arguments), _) => match &model.exprs.tables[*table] {
+                table if table.source.pieces.is_empty() => self.entries(table, arguments, parts),
+                table => _ = self.verbatim(&table.source),
+            },
             (&Expr::Unary(UnaryOp::Not, operand), _) => {
                 let gets_parentheses = self::infix(&model.exprs[operand]).is_some();
                 parts.extend([Task::Text(if gets_parentheses { "not" } else { "not " }), Task::Expr(operand, PREFIX)]);

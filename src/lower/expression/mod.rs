@@ -60,6 +60,9 @@ impl Lowering<'_> {
             ExprKind::Received => self.received(context, span),
             ExprKind::Derivative(name) => {
                 let symbol = self.resolve(context.scope, name)?;
+                if self.is_timer(symbol) {
+                    self.refuse_use_of_timer(span);
+                }
                 match self.symbols[symbol].declared {
                     Declared::Variable(VariableKind::Continuous, ..) => Ok(Term::unknown(Ty::Real, Body::Opaque)),
                     _ => self.misused(name, symbol, "a continuous variable"),
@@ -183,6 +186,9 @@ impl Lowering<'_> {
         let symbol = self.resolve(context.scope, name)?;
         if self.scopes[context.scope].is_function && self.is_state(symbol) {
             return self.misused(name, symbol, "something that a function can use: pass it as an argument");
+        }
+        if self.is_timer(symbol) {
+            self.refuse_use_of_timer(name.span);
         }
         match self.symbols[symbol].declared {
             Declared::Location(location) => Ok(self.at(self.symbols[symbol].scope, location)),

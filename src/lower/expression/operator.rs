@@ -39,6 +39,11 @@ impl Lowering<'_> {
         rest: &[(Infix, syntax::Expr)],
     ) -> Checked<Term> {
         self.check_location_test(context.scope, first, &rest[0])?;
+        if let (Some(_), [only]) = (&self.mapping, rest)
+            && let Some(comparison) = self.timer_comparison(context, first, only)?
+        {
+            return Ok(comparison);
+        }
         let mut left = self.term(context, first);
         if let (Ok(Term { ty: Ty::Bool, .. }), Infix::And | Infix::Or) = (&left, rest[0].0) {
             let mut operands =

@@ -89,7 +89,7 @@ impl Value {
         if let Value::Finite(value) = self { *value } else { 0 }
     }
 
-    fn number(&self) -> f64 {
+    pub fn number(&self) -> f64 {
         if let Value::Real(Real(value)) = self { *value } else { self.finite() as f64 }
     }
 

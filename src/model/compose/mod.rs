@@ -6,10 +6,12 @@
 mod comparison;
 mod composition;
 mod likeness;
+mod mapping;
 mod namesakes;
 mod supervisors;
 mod translation;
 mod vocabulary;
 
+pub use mapping::{Extent, Mapping};
 pub use supervisors::{OtherPlant, Resemblance, SupervisorFile};
 pub use vocabulary::{Rename, Vocabulary};

@@ -27,6 +27,15 @@ pub struct Namesakes<'a> {
 
 impl<'a> Namesakes<'a> {
     pub fn new(host: &'a Model, guest: &'a Model) -> Result<Self, Diagnostic> {
+        Self::among(host, guest, &|_| true)
+    }
+
+    /// Only what `may_be_wrapped` can lie in a namespace that synthesis added.
+    pub fn among(
+        host: &'a Model,
+        guest: &'a Model,
+        may_be_wrapped: &dyn Fn(&Declaration) -> bool,
+    ) -> Result<Self, Diagnostic> {
         let variables = host.variables.iter_enumerated().filter(|(_, it)| !matches!(it.role, Role::Pointer));
         let variables = variables.map(|(id, it)| (&it.declaration, Value::Variable(id)));
         let definitions = host.definitions.iter_enumerated().map(|(id, it)| (&it.declaration, Value::Definition(id)));
@@ -38,16 +47,18 @@ impl<'a> Namesakes<'a> {
             automata: host.automata.indices().map(|id| (host.automaton_name(id), id)).collect(),
             values: variables.chain(definitions).map(|(it, value)| (host.absolute_name(it), value)).collect(),
         };
-        namesakes.namespace = namesakes.added_namespace()?;
+        namesakes.namespace = namesakes.added_namespace(may_be_wrapped)?;
         Ok(namesakes)
     }
 
     /// Of the groups around all automata and inputs of the guest, the outermost ones without which most names are found.
-    fn added_namespace(&self) -> Result<String, Diagnostic> {
+    fn added_namespace(&self, counts: &dyn Fn(&Declaration) -> bool) -> Result<String, Diagnostic> {
         let guest = self.guest;
         let inputs = guest.variables.indices().filter(|&id| matches!(guest.variables[id].role, Role::Input));
-        let (plants, others): (Vec<_>, Vec<_>) =
-            guest.automata.indices().partition(|&id| guest.automata[id].kind == Kind::Plant);
+        let inputs = inputs.filter(|&id| counts(&guest.variables[id].declaration));
+        let automata =
+            guest.automata.indices().filter(|&id| counts(&guest.variables[guest.automata[id].pointer].declaration));
+        let (plants, others): (Vec<_>, Vec<_>) = automata.partition(|&id| guest.automata[id].kind == Kind::Plant);
         let plants = plants.into_iter().map(|id| guest.automaton_name(id));
         let names = Vec::from_iter(plants.chain(inputs.map(|id| guest.variable_name(id))));
         let others = Vec::from_iter(others.into_iter().map(|id| guest.automaton_name(id)));

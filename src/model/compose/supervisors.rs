@@ -17,7 +17,9 @@ use crate::source::{Diagnostic, FileId, Sources, Span};
 pub struct SupervisorFile {
     content: Arc<Model>,
     /// The files that it imports, and that are part of the model.
-    imported: BTreeSet<FileId>,
+    pub(super) imported: BTreeSet<FileId>,
+    /// If it is a hardware mapping: the files that are not the mapping's own.
+    counted: Option<BTreeSet<FileId>>,
     /// Whether the requirements that it holds itself restrict too.
     enforces_requirements: bool,
 }
@@ -54,15 +56,23 @@ impl SupervisorFile {
         let texts: FxHashSet<_> = files(model).into_iter().map(|file| sources.text(file)).collect();
         let (mut imported, main) = (files(&content), content.components[ROOT].declaration.span.file);
         imported.retain(|&file| file != main && texts.contains(sources.text(file)));
-        Self { content, imported, enforces_requirements }
+        Self { content, imported, counted: None, enforces_requirements }
+    }
+
+    pub(super) fn only_in(self, files: BTreeSet<FileId>) -> Self {
+        Self { counted: Some(files), ..self }
+    }
+
+    fn counts(&self, declaration: &Declaration) -> bool {
+        self.counted.as_ref().is_none_or(|files| files.contains(&declaration.span.file))
     }
 
     fn holds_itself(&self, declaration: &Declaration) -> bool {
-        !self.imported.contains(&declaration.span.file)
+        self.counts(declaration) && !self.imported.contains(&declaration.span.file)
     }
 
     fn restricts(&self, kind: Kind, declaration: &Declaration) -> bool {
-        kind == Kind::Supervisor
+        kind == Kind::Supervisor && self.counts(declaration)
             || kind == Kind::Requirement && self.enforces_requirements && self.holds_itself(declaration)
     }
 
@@ -72,7 +82,7 @@ impl SupervisorFile {
 
     /// Adds its supervisors to `closed`, which is `model` with those of earlier files.
     pub fn supervise(&self, model: &Model, mut closed: Model, resemblance: &mut Resemblance) -> Outcome<Model> {
-        let (file, namesakes) = (&*self.content, Namesakes::new(model, &self.content)?);
+        let (file, namesakes) = (&*self.content, Namesakes::among(model, &self.content, &|it| self.counts(it))?);
         let supervisors = Vec::from_iter(file.automata.indices().filter(|&id| self.is_supervisor(id)));
         let invariants = Vec::from_iter(file.invariants.iter().filter(|it| self.restricts(it.kind, &it.declaration)));
         if supervisors.is_empty() && invariants.is_empty() {
@@ -88,7 +98,12 @@ impl SupervisorFile {
         plants.retain(|&id, _| file.automata[id].kind == Kind::Plant);
         let mut comparison = Comparison::new(&namesakes);
         let twins = comparison.twins(&plants);
-        resemblance.other_plants.extend(self.other_plants(&namesakes, &twins, comparison));
+        let is_counted = |it: &OtherPlant| {
+            it.in_file.is_none_or(|span| self.counts(&Declaration { span, ..Declaration::default() }))
+        };
+        resemblance
+            .other_plants
+            .extend(self.other_plants(&namesakes, &twins, comparison).into_iter().filter(is_counted));
         self.note_repeated(&namesakes, resemblance);
 
         closed.strategy = file.strategy.clone().or(closed.strategy);

@@ -140,12 +140,18 @@ impl Exprs {
         ExprId::new(index)
     }
 
+    pub fn find(&self, expr: &Expr) -> Option<ExprId> {
+        self.nodes.get_index_of(expr).map(ExprId::new)
+    }
+
     /// Stores one expression of another arena, given the copies of its operands.
     pub fn add_foreign(&mut self, other: &Exprs, id: ExprId, copy: impl FnMut(ExprId) -> ExprId) -> ExprId {
         let mut expr = other[id].map_operands(copy);
         if let Expr::Lookup(table, _) = &mut expr {
-            // Its text would name things of the other model.
-            *table = self.tables.push(Table { source: Verbatim::default(), ..other.tables[*table].clone() });
+            // The text of a table with arguments would name things of the other model.
+            let original = other.tables[*table].clone();
+            let source = if original.arguments.is_empty() { original.source.clone() } else { Verbatim::default() };
+            *table = self.tables.push(Table { source, ..original });
         }
         self.add(expr)
     }

@@ -5,10 +5,11 @@ use maud::{Markup, html};
 
 use super::Report;
 use super::pieces::{Part, badge, prose};
+use crate::pipeline::Scanned;
 use crate::present::names::Names;
 use crate::present::summary::Outcome;
 use crate::present::wording::{abridged, counted};
-use crate::source::Diagnostic;
+use crate::source::{Code, Diagnostic};
 
 /// A finding names no more than this, and its section has the rest.
 const MAX_NAMED: usize = 6;
@@ -31,6 +32,15 @@ fn is_short<T>(part: &Option<Part<T>>, inside: impl Fn(&T) -> bool) -> bool {
 
 fn codes(diagnostics: &[Diagnostic]) -> Vec<String> {
     IndexSet::<_>::from_iter(diagnostics.iter().map(|it| format!("`{}`", it.code))).into_iter().collect()
+}
+
+/// The warnings that the mapping adds to those of synthesis.
+pub fn of_hardware(names: Names, scanned: &Scanned) -> Vec<Diagnostic> {
+    let mut warnings = names.warnings(&scanned.concerns);
+    warnings.retain(|it| {
+        matches!(it.code, Code::MaskedInput | Code::WrittenOutside | Code::PlcgenUnsupported | Code::LongCycle)
+    });
+    warnings
 }
 
 impl Report<'_> {
@@ -61,6 +71,12 @@ impl Report<'_> {
                 violated.map(|(it, _)| names.property(it)).collect(),
                 MAX_NAMED,
             );
+        }
+        for scanned in answers.plc.iter().flatten() {
+            let names = Names { model: &scanned.model, system: &scanned.system, ..names };
+            let violated = scanned.verdicts.iter().filter(|it| !it.holds()).map(|it| names.property(&it.property));
+            add("violated", "plc", "on the PLC: ", violated.collect(), MAX_NAMED);
+            add("warning", "plc", "on the PLC: ", codes(&of_hardware(names, scanned)), usize::MAX);
         }
         for review in answers.faults.iter().flatten().flatten() {
             let fatal = review.cells.iter().filter(|cell| cell.cost.as_ref().is_some_and(|cost| cost.is_fatal()));
@@ -111,6 +127,7 @@ impl Report<'_> {
                 "what synthesis restricts",
                 is_short(&answers.changes, |it| it.restricted.iter().any(|it| it.1.is_none())),
             ),
+            ("plc", "the verdicts on the PLC", is_short(&answers.plc, |_| false)),
             ("drawing", "the drawing", answers.space.is_err()),
             ("events", "what disables each event", answers.events.1.is_err()),
             (

@@ -6,6 +6,7 @@ mod figures;
 mod findings;
 mod objectives;
 mod pieces;
+mod plc;
 mod reviews;
 mod verdict;
 
@@ -23,7 +24,7 @@ use super::names::Names;
 use super::summary::Outcome;
 use crate::model::EventId;
 use crate::pipeline::{
-    Changes, Coverage, Emptiness, FaultReview, Form, RequirementReview, Settings, StateSpace, Supervisor,
+    Changes, Coverage, Emptiness, FaultReview, Form, RequirementReview, Scanned, Settings, StateSpace, Supervisor,
 };
 use crate::source::Diagnostic;
 use figures::Scene;
@@ -41,6 +42,8 @@ pub struct Answers {
     pub events: (BTreeMap<EventId, Answer>, Part<()>),
     pub requirements: Option<Part<RequirementReview>>,
     pub controller: Option<Part<Controller>>,
+    /// Only with a hardware mapping.
+    pub plc: Option<Part<Scanned>>,
     pub coverage: Option<Part<Vec<Coverage>>>,
     /// `None` inside if there is no supervisor even without faults.
     pub faults: Option<Part<Option<FaultReview>>>,
@@ -129,6 +132,7 @@ impl Report<'_> {
             ("requirements", "Requirements", Some(reviews::requirements(renderer, requirements.as_ref()))),
             ("faults", "Faults", faults.as_ref().map(|found| faults::section(renderer, coverage.as_ref(), found))),
             ("controller", "As a controller", controller.as_ref().map(|found| reviews::controller(renderer, found))),
+            ("plc", "On the PLC", self.answers.plc.as_ref().map(|found| plc::section(renderer, found))),
             ("inputs", "Inputs", Some(verdict::provenance(&self.provenance, self.outcome, self.settings))),
             ("signature", "Signature", Some(verdict::signature(&self.title, findings))),
         ];

@@ -6,7 +6,8 @@ use maud::{Markup, html};
 
 use super::pieces::{Part, Renderer, badge, bullets, left_out, prose, rows};
 use crate::model::{Kind, Model};
-use crate::pipeline::{Demand, Flaw, Necessity, Property, Redundancy, RequirementReview, Verdict, Violation};
+use crate::pipeline::{Demand, Flaw, Necessity, Property, Redundancy, RequirementReview, Run, Verdict, Violation};
+use crate::present::controller::BEYOND_A_SCAN;
 use crate::present::names::Names;
 use crate::present::requirements;
 use crate::present::wording::counted;
@@ -86,7 +87,7 @@ pub fn controller(renderer: Renderer, found: &Part<Controller>) -> Markup {
                     }
                 }
                 @match verdict {
-                    Ok(verdict) => @if let Some(found) = &verdict.violation { (violation(renderer, found)) },
+                    Ok(verdict) => @for found in verdict.violation.iter().flat_map(Violation::all) { (violation(renderer, found)) },
                     Err(failure) => (left_out("this verdict", failure, "check --controller")),
                 }
             }
@@ -98,18 +99,26 @@ pub fn controller(renderer: Renderer, found: &Part<Controller>) -> Markup {
     }
 }
 
-fn violation(renderer: Renderer, Violation { flaw, run, modes, .. }: &Violation) -> Markup {
+pub(super) fn violation(
+    renderer: Renderer,
+    Violation { flaw, run, modes, is_beyond_a_scan, .. }: &Violation,
+) -> Markup {
     let headings = match flaw {
-        Flaw::Cycles(..) => ["The cycle:"; 2],
+        Flaw::Cycles(..) => ["The loop:"; 2],
         Flaw::Diverges(..) => ["One order:", "The other order:"],
         _ => ["The way there, up to that point:"; 2],
     };
     html! {
         p { "At the end of the counterexample below, " (prose(&renderer.names.flaw(flaw))) "." }
         @if let Some(modes) = modes.as_ref().filter(|modes| !modes.is_all()) { p { "That is so in the modes where " code { (renderer.names.selection(modes)) } "." } }
+        @if *is_beyond_a_scan { p { (BEYOND_A_SCAN) } }
         details {
             summary { "The counterexample" }
-            (renderer.run(run.trace()))
+            @match (&renderer.names.system.scan, run) {
+                (Some(scan), Run::Found(trace)) => pre { (renderer.names.cycle_lines(scan, trace).join("\n")) },
+                (_, Run::NotAsked) => p { "Only the first few have the trace that leads there." },
+                _ => (renderer.run(run.trace())),
+            }
             @for (sequel, heading) in flaw.sequels().iter().zip(headings) { p { (heading) } (renderer.sequel(sequel)) }
         }
     }

@@ -1,8 +1,10 @@
-//! The controllable steps of a closed loop, and the states in which it has none.
+//! The steps of one kind in a closed loop, the states in which they happen, and those in which they have ended.
 
 use crate::limits::Limited;
-use crate::space::Direction::Backward;
+use crate::model::Label;
+use crate::space::Direction::{Backward, Forward};
 use crate::space::{Space, State};
+use crate::synthesis::scan::{Cycles, Phase};
 use crate::synthesis::trace::{Trace, Tracer};
 use crate::synthesis::verify::Verifier;
 use crate::system::{ActionId, Influence};
@@ -17,6 +19,37 @@ pub struct Controller<S: Space> {
     pub(super) influence: Influence,
 }
 
+/// The states that a question is about, and how they are reached.
+pub enum Route<'a, S: Space> {
+    /// All reachable states, by any trace.
+    Any,
+    /// Those of one phase of a PLC's cycle, by a trace that a PLC can take.
+    Scan(&'a Cycles<S>, Phase),
+}
+
+impl<S: Space> Route<'_, S> {
+    pub(super) fn states(&self, verifier: &Verifier<S>) -> S::Set {
+        match *self {
+            Route::Any => verifier.reachable.clone(),
+            Route::Scan(cycles, phase) => cycles.states(phase).clone(),
+        }
+    }
+
+    pub(super) fn run_to(&self, verifier: &mut Verifier<S>, goal: &S::Set) -> Limited<Option<Trace>> {
+        match *self {
+            Route::Any => verifier.run_to(goal),
+            Route::Scan(cycles, phase) => cycles.run_to(&mut verifier.problem, goal, phase),
+        }
+    }
+
+    /// A run to one of some states and that state, or just a state if the run is too long.
+    pub(super) fn approach(&self, verifier: &mut Verifier<S>, states: &S::Set) -> Limited<(Option<Trace>, State)> {
+        let run = self.run_to(verifier, states)?;
+        let end = run.as_ref().map(|run| run.end().clone()).or_else(|| verifier.problem.space.pick(states));
+        Ok((run, end.expect("there is a state to approach")))
+    }
+}
+
 impl<S: Space> Controller<S> {
     pub fn new(verifier: &mut Verifier<S>) -> Limited<Self> {
         let system = verifier.problem.system.clone();
@@ -25,27 +58,40 @@ impl<S: Space> Controller<S> {
         Ok(Self { rest: None, has_cycle: false, controllables, steps, influence: Influence::new(&system) })
     }
 
-    /// The reachable states that have no controllable step. That ties all guards together, so it is put off.
-    pub(super) fn rest(&mut self, verifier: &mut Verifier<S>) -> Limited<S::Set> {
-        if let Some(rest) = &self.rest {
-            return Ok(rest.clone());
+    /// The states of a route that have no controllable step. That ties all guards together, so it is put off.
+    pub(super) fn rest(&mut self, verifier: &mut Verifier<S>, route: &Route<S>) -> Limited<S::Set> {
+        match (route, &self.rest) {
+            (Route::Scan(cycles, _), _) => Ok(cycles.states(Phase::End).clone()),
+            (Route::Any, Some(rest)) => Ok(rest.clone()),
+            (Route::Any, None) => {
+                let rest = without_step(&mut verifier.problem.space, &verifier.reachable, &self.steps)?;
+                Ok(self.rest.insert(rest).clone())
+            }
         }
-        Ok(self.rest.insert(verifier.without_step(&self.steps)?).clone())
+    }
+
+    /// Whether a PLC can take a trace: it finishes its response before it looks at the plant again.
+    pub fn suits_a_scan(&self, verifier: &mut Verifier<S>, trace: &Trace) -> Limited<bool> {
+        let Verifier { problem, reachable, .. } = verifier;
+        let is_controllable = |step: &(Label, _)| step.0.event().is_some_and(|it| problem.system.control(it).is_some());
+        let turns = trace.steps.windows(2).filter(|pair| is_controllable(&pair[0]) && !is_controllable(&pair[1]));
+        for pair in Vec::from_iter(turns) {
+            let here = problem.space.singleton(&pair[0].1)?;
+            if problem.space.image(Forward, &here, reachable, &self.steps)? != problem.space.empty() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 }
 
+/// The states of a closed set that have none of these steps.
+pub(super) fn without_step<S: Space>(space: &mut S, states: &S::Set, steps: &S::Steps) -> Limited<S::Set> {
+    let busy = space.image(Backward, states, states, steps)?;
+    space.minus(states, &busy)
+}
+
 impl<S: Space> Verifier<S> {
-    /// The reachable states that have none of these steps.
-    pub(super) fn without_step(&mut self, steps: &S::Steps) -> Limited<S::Set> {
-        let busy = self.problem.space.image(Backward, &self.reachable, &self.reachable, steps)?;
-        self.problem.space.minus(&self.reachable, &busy)
-    }
-
-    /// The reachable states from which these steps lead to `goal`.
-    pub(super) fn leading_to(&mut self, goal: &S::Set, steps: &S::Steps) -> Limited<S::Set> {
-        self.problem.space.reach(Backward, goal, &self.reachable, steps, None)
-    }
-
     /// A run of some actions from a state to `goal` inside `within`, unless it is too long to give.
     pub(super) fn way(
         &mut self,
@@ -56,12 +102,5 @@ impl<S: Space> Verifier<S> {
     ) -> Limited<Option<Trace>> {
         let here = self.problem.space.singleton(from)?;
         Tracer::new(&mut self.problem, &here, within, actions.to_vec())?.to(&mut self.problem, goal)
-    }
-
-    /// A run to one of some states and that state, or just a state if the run is too long.
-    pub(super) fn approach(&mut self, states: &S::Set) -> Limited<(Option<Trace>, State)> {
-        let run = self.run_to(states)?;
-        let end = run.as_ref().map(|run| run.end().clone()).or_else(|| self.problem.space.pick(states));
-        Ok((run, end.expect("there is a state to approach")))
     }
 }

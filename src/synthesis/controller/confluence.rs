@@ -1,15 +1,15 @@
 //! Confluence: from no reachable state do controllable events lead to two different states at rest.
 //!
-//! That takes a *race*: a state with two controllable events, of which one changes what the other touches. Going on from one state
-//! of each race finds most violations. For the rest, two states at rest differ in a variable that a race can influence.
-//! So for each of those the states at rest are split by their value, and searched back from: two searches that meet
-//! show a violation. No relation on pairs of states is needed.
+//! That takes a *race*: a state with two such events, of which one changes what the other touches. Going on from one
+//! state of each race finds most violations. For the rest, two states at rest differ in a variable that a race can
+//! influence. So for each of those the states at rest are split by their value, and searched back from: two searches
+//! that meet show a violation. No relation on pairs of states is needed.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexMap;
 
-use super::actions::Controller;
+use super::actions::{Controller, Route, without_step};
 use crate::limits::{Limit, Limited};
 use crate::model::VariableId;
 use crate::space::Direction::{Backward, Forward};
@@ -19,26 +19,34 @@ use crate::synthesis::trace::Trace;
 use crate::synthesis::verify::Verifier;
 use crate::system::ActionId;
 
+/// So many get a trace from an initial state. The others have their two ways only.
+const WITH_RUNS: usize = 5;
+
 pub struct Divergence {
-    /// From an initial state, unless it is too long to give.
+    /// From an initial state, unless it is too long to give, or not among the first.
     pub run: Option<Trace>,
     /// From its end to two states at rest, unless they are too long to give.
     pub ways: Option<[Trace; 2]>,
-    /// One that those differ in.
-    pub variable: VariableId,
+    /// Those that the two differ in.
+    pub variables: Vec<VariableId>,
+    pub has_sought_run: bool,
 }
 
 impl<S: Space> Controller<S> {
-    /// Two ways from one state to rest, if there are such.
-    pub fn divergence(&mut self, verifier: &mut Verifier<S>) -> Limited<Option<Divergence>> {
-        let (system, mut racing) = (verifier.problem.system.clone(), BTreeSet::new());
-        let Some(start) = verifier.problem.space.pick(&verifier.problem.initial) else { return Ok(None) };
-        for (pair, states) in self.races(verifier)? {
-            let Some(state) = verifier.problem.space.pick_near(&states, &start) else { continue };
+    /// Ways from one state to two states at rest, if there are such. Each differs in a variable that no earlier one does.
+    pub fn divergences(&mut self, verifier: &mut Verifier<S>, route: &Route<S>) -> Limited<Vec<Divergence>> {
+        let (system, states) = (verifier.problem.system.clone(), route.states(verifier));
+        let (mut racing, mut found) = (BTreeSet::new(), Vec::new());
+        let Some(start) = verifier.problem.space.pick(&verifier.problem.initial) else { return Ok(found) };
+        for (pair, both) in self.races(verifier)? {
+            let both = verifier.problem.space.and(&both, &states)?;
+            let Some(state) = verifier.problem.space.pick_near(&both, &start) else { continue };
             racing.insert(pair);
-            if let Some(divergence) = self.diverging_from(verifier, &state)? {
-                return Ok(Some(divergence));
-            }
+            let divergence = self.diverging_from(verifier, route, &state, &found)?;
+            found.extend(divergence);
+        }
+        if !found.is_empty() {
+            return Ok(found);
         }
 
         let mut cones = IndexMap::<_, Vec<_>>::new();
@@ -49,27 +57,27 @@ impl<S: Space> Controller<S> {
         cones.retain(|cone, _| racing.iter().any(|pair| pair.iter().all(|it| cone.binary_search(it).is_ok())));
         cones.sort_by_key(|cone, _| cone.len());
         for (cone, variables) in &cones {
-            // Two ways to rest are two ways for these controllable events alone. The converse needs the others to come to rest.
+            // Two ways to rest are two ways for these actions alone. The converse needs the others to come to rest.
             let steps = verifier.problem.space.steps(cone, &[])?;
-            let rest = verifier.without_step(&steps)?;
+            let rest = without_step(&mut verifier.problem.space, &states, &steps)?;
             for &variable in variables {
-                if fork(verifier, variable, &rest, &steps)?.is_none() {
+                if fork(verifier, variable, [&rest, &states], &steps)?.is_none() {
                     continue;
                 }
-                let rest = self.rest(verifier)?;
-                if let Some(states) = fork(verifier, variable, &rest, &self.steps)? {
-                    let state = verifier.problem.space.pick_near(&states, &start).expect("a fork has a state");
-                    let divergence = self.diverging_from(verifier, &state)?;
-                    return divergence
-                        .map(Some)
-                        .ok_or(Limit::Internal("a state comes to rest in two ways, and in one"));
+                let rest = self.rest(verifier, route)?;
+                if let Some(forking) = fork(verifier, variable, [&rest, &states], &self.steps)? {
+                    let state = verifier.problem.space.pick_near(&forking, &start).expect("a fork has a state");
+                    let divergence = self.diverging_from(verifier, route, &state, &[])?;
+                    return Ok(vec![
+                        divergence.ok_or(Limit::Internal("a state comes to rest in two ways, and in one"))?,
+                    ]);
                 }
             }
         }
-        Ok(None)
+        Ok(found)
     }
 
-    /// The pairs of controllable events of which one disturbs the other, with the reachable states that have both.
+    /// The pairs of controllable events of which one disturbs the other, with the states that have both.
     fn races(&self, verifier: &mut Verifier<S>) -> Limited<Vec<([ActionId; 2], S::Set)>> {
         let (Problem { space, system, universe, .. }, mut enabling) = (&mut verifier.problem, BTreeMap::new());
         for &controllable in &self.controllables {
@@ -90,27 +98,38 @@ impl<S: Space> Controller<S> {
         }
         let mut races = Vec::new();
         for pair in pairs {
-            let both = space.and(&enabling[&pair[0]], &enabling[&pair[1]])?;
-            races.push((pair, space.and(&both, &verifier.reachable)?));
+            races.push((pair, space.and(&enabling[&pair[0]], &enabling[&pair[1]])?));
         }
         Ok(races)
     }
 
-    /// Two ways to rest from this state, if it has such.
-    fn diverging_from(&self, verifier: &mut Verifier<S>, state: &State) -> Limited<Option<Divergence>> {
-        let space = &mut verifier.problem.space;
+    /// Two ways to rest from this state, if it has such that differ in more than the `known` ones do.
+    fn diverging_from(
+        &self,
+        verifier: &mut Verifier<S>,
+        route: &Route<S>,
+        state: &State,
+        known: &[Divergence],
+    ) -> Limited<Option<Divergence>> {
+        let Problem { space, system, admitted, .. } = &mut verifier.problem;
         let here = space.singleton(state)?;
-        let ahead = space.reach(Forward, &here, &verifier.reachable, &self.steps, None)?;
-        let busy = space.image(Backward, &ahead, &ahead, &self.steps)?;
-        let ends = space.minus(&ahead, &busy)?;
+        let ahead = space.reach(Forward, &here, admitted, &self.steps, None)?;
+        let ends = without_step(space, &ahead, &self.steps)?;
         let Some(first) = space.pick_near(&ends, state) else { return Ok(None) };
         let one = space.singleton(&first)?;
-        let others = space.minus(&ends, &one)?;
+        let mut others = space.minus(&ends, &one)?;
+        if !known.is_empty() && !space.is_empty(&others) {
+            let fresh = first.indices().filter(|it| known.iter().all(|known| !known.variables.contains(it)));
+            let alike = space.alike(&one, &others, &Vec::from_iter(fresh.map(|it| system.reads[it])))?;
+            others = space.minus(&others, &alike)?;
+        }
         let Some(second) = space.pick_near(&others, &first) else { return Ok(None) };
-        let variable = first.indices().find(|&it| first[it] != second[it]).expect("the states are different");
+        let variables = first.indices().filter(|&it| first[it] != second[it]).collect();
         let [first, second] =
             [one, space.singleton(&second)?].map(|end| verifier.way(state, &end, &ahead, &self.controllables));
-        Ok(Some(Divergence { run: verifier.run_to(&here)?, ways: first?.zip(second?).map(Into::into), variable }))
+        let has_sought_run = known.len() < WITH_RUNS;
+        let run = if has_sought_run { route.run_to(verifier, &here)? } else { None };
+        Ok(Some(Divergence { run, ways: first?.zip(second?).map(Into::into), variables, has_sought_run }))
     }
 }
 
@@ -118,7 +137,7 @@ impl<S: Space> Controller<S> {
 fn fork<S: Space>(
     verifier: &mut Verifier<S>,
     variable: VariableId,
-    rest: &S::Set,
+    [rest, within]: [&S::Set; 2],
     steps: &S::Steps,
 ) -> Limited<Option<S::Set>> {
     let read = verifier.problem.system.reads[variable];
@@ -130,7 +149,8 @@ fn fork<S: Space>(
         for (index, (_, class)) in classes.iter().enumerate() {
             ends[index >> bit & 1] = space.or(&ends[index >> bit & 1], class)?;
         }
-        let [first, second] = [verifier.leading_to(&ends[0], steps)?, verifier.leading_to(&ends[1], steps)?];
+        let [first, second] = ends.map(|end| space.reach(Backward, &end, within, steps, None));
+        let (first, second) = (first?, second?);
         if verifier.problem.space.meets(&first, &second)? {
             return verifier.problem.space.and(&first, &second).map(Some);
         }

@@ -1,6 +1,6 @@
 //! An objective under control: a target must also be at rest, and an uncontrollable step counts only from a state at rest.
 
-use super::actions::Controller;
+use super::actions::{Controller, Route};
 use crate::limits::Limited;
 use crate::model::{ExprId, Label};
 use crate::space::Direction::{Backward, Forward};
@@ -45,22 +45,27 @@ impl<S: Space> Controller<S> {
     pub fn blocks_under_control(
         &mut self,
         verifier: &mut Verifier<S>,
+        route: &Route<S>,
         task: usize,
         failing: Option<&S::Set>,
     ) -> Limited<Option<BlocksUnderControl>> {
-        if let Some(failing) = failing {
-            return Ok(Some(BlocksUnderControl { run: verifier.run_to(failing)?, why: BlockingCause::Anyway }));
+        let states = route.states(verifier);
+        if let Some(failing) = failing.map(|failing| verifier.problem.space.and(failing, &states)).transpose()?
+            && !verifier.problem.space.is_empty(&failing)
+        {
+            return Ok(Some(BlocksUnderControl { run: route.run_to(verifier, &failing)?, why: BlockingCause::Anyway }));
         }
         let objective = verifier.problem.task(task).objective.clone();
         let region = verifier.problem.region(task, &verifier.reachable)?;
         let subject = verifier.problem.space.filter(&region, objective.from)?;
+        let subject = verifier.problem.space.and(&subject, &states)?;
         if self.has_cycle
             && let Some(never_at_rest) = self.never_at_rest_in_a_cone(verifier, &subject)?
         {
-            return self.never_at_rest(verifier, &never_at_rest).map(Some);
+            return self.never_at_rest(verifier, route, &never_at_rest).map(Some);
         }
 
-        let (rest, problem) = (self.rest(verifier)?, &mut verifier.problem);
+        let (rest, problem) = (self.rest(verifier, &Route::Any)?, &mut verifier.problem);
         let (controllables, others): (Vec<_>, Vec<_>) =
             problem.actions_for(task).into_iter().partition(|&action| problem.system.actions[action].controllable);
         let (targets, space) = (problem.targets(task)?, &mut problem.space);
@@ -74,7 +79,7 @@ impl<S: Space> Controller<S> {
             let can_rest = space.reach(Backward, &means.rest, &means.region, &means.controllables, None)?;
             let never_at_rest = space.minus(&subject, &can_rest)?;
             if !space.is_empty(&never_at_rest) {
-                return self.never_at_rest(verifier, &never_at_rest).map(Some);
+                return self.never_at_rest(verifier, route, &never_at_rest).map(Some);
             }
         }
         let targets = space.and(&targets, &means.rest)?;
@@ -86,12 +91,17 @@ impl<S: Space> Controller<S> {
         if space.is_empty(&failing) {
             return Ok(None);
         }
-        let (run, state) = verifier.approach(&failing)?;
+        let (run, state) = route.approach(verifier, &failing)?;
         Ok(Some(BlocksUnderControl { run, why: self.preemption(verifier, task, &state, &means.region)? }))
     }
 
-    fn never_at_rest(&self, verifier: &mut Verifier<S>, states: &S::Set) -> Limited<BlocksUnderControl> {
-        let (run, state) = verifier.approach(states)?;
+    fn never_at_rest(
+        &self,
+        verifier: &mut Verifier<S>,
+        route: &Route<S>,
+        states: &S::Set,
+    ) -> Limited<BlocksUnderControl> {
+        let (run, state) = route.approach(verifier, states)?;
         Ok(BlocksUnderControl {
             run,
             why: self.enabled(verifier, &state)?.map_or(BlockingCause::Unknown, BlockingCause::NeverAtRest),

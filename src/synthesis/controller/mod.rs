@@ -1,4 +1,4 @@
-//! The guarantees of a controller, which takes every allowed controllable event until it is at rest, and only then reads its inputs.
+//! The guarantees of a controller, which takes allowed controllable events until it is at rest before it reads its inputs.
 
 mod actions;
 mod confluence;
@@ -6,5 +6,5 @@ mod control;
 mod response;
 mod slice;
 
-pub use actions::Controller;
+pub use actions::{Controller, Route};
 pub use control::BlockingCause;

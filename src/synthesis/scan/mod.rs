@@ -1,0 +1,9 @@
+//! The cycle of a PLC: it reads all inputs at once, takes uncontrollable events until none is left, and then controllable ones.
+
+mod breaches;
+mod cycles;
+mod game;
+mod trace;
+
+pub use breaches::Breach;
+pub use cycles::{Cycles, Phase};
