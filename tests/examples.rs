@@ -15,6 +15,11 @@ fn models_in(folder: &Path) -> Vec<PathBuf> {
     paths.filter(|path| path.to_str().is_some_and(|name| name.ends_with(".cif") && !is_output(name))).collect()
 }
 
+fn accepted_supervisor(name: &str) -> Option<String> {
+    let snapshot = fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("snapshots/{name}.snap")));
+    Some(snapshot.ok()?.split_once("[exit 0]\n\n")?.1.to_owned())
+}
+
 #[test]
 fn each_example_gives_its_summary_and_a_supervisor_that_checks() {
     let models = models_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("cif-examples"));
@@ -22,6 +27,12 @@ fn each_example_gives_its_summary_and_a_supervisor_that_checks() {
     for path in models {
         let folder = Folder::with(fs::read_to_string(&path).unwrap());
         folder.copy(path.parent().unwrap(), ".");
+        let name = format!("example_{}", path.file_stem().unwrap().display());
+        // Other guards only need a review of the snapshot. To accept another behaviour, delete the snapshot first.
+        if let Some(supervisor) = accepted_supervisor(&name) {
+            folder.write("accepted.cif", supervisor);
+            folder.run("diff accepted.cif model.cif").exits(0);
+        }
         let run = folder.run("synthesize model.cif");
         let shown = if run.status == Some(1) {
             "empty".into()
@@ -29,6 +40,6 @@ fn each_example_gives_its_summary_and_a_supervisor_that_checks() {
             folder.run("check model.ctrlsys.cif --maximal").exits(0);
             format!("{}\n{}", run.exits(0).transcript(), folder.read("model.ctrlsys.cif"))
         };
-        assert_snapshot(&format!("example_{}", path.file_stem().unwrap().display()), &shown);
+        assert_snapshot(&name, &shown);
     }
 }

@@ -1,13 +1,13 @@
 //! Comparing two models.
 
 use std::fmt;
-use std::sync::Arc;
 
 use super::diagnostic::{Diagnostic, Failure, Place, Warnings};
 use super::model::{Model, run};
 use super::options::Options;
 use super::run::Run;
 use crate::pipeline::{self, Aspect, Supervision};
+use crate::present::Names;
 use crate::present::diff::{Wording, text};
 
 /// How two controlled systems differ. It displays as the text of `cifmodal diff`.
@@ -74,20 +74,15 @@ impl Model {
         let renames = Vec::from_iter(renames.iter().map(|&(from, to)| (from.to_owned(), to.to_owned())));
         // An error points into the files of one side, so each is solved by itself.
         let (settings, models) = (options.settings(), [self, new]);
-        let [old, new] = models.map(|model| {
-            run(options, &model.sources, |_| {
-                let mut version = pipeline::Version::new(&model.flat, &Supervision::default(), &settings)?;
-                let concerns = if version.is_synthesized() { version.solved.concerns()? } else { Vec::new() };
-                let (flat, system) = (Arc::clone(&version.solved.model), &version.solved.system);
-                let mut doubts =
-                    crate::present::Names { model: &flat, system, sources: &model.sources }.warnings(&concerns);
-                doubts.retain(|warning| warning.code.stops_success());
-                Ok((model.vouch(doubts, false, options, &model.sources)?, version))
-            })
-        });
-        let ((mut warnings, old), (later, new)) = (old?, new?);
-        warnings.texts.extend(later.texts);
-        warnings.diagnostics.extend(later.diagnostics);
+        let version = |model: &Model| pipeline::Version::new(&model.flat, &Supervision::default(), &settings);
+        let old = run(options, &self.sources, |_| version(self))?;
+        let (warnings, new) = run(options, &new.sources, |_| {
+            let mut version = version(new)?;
+            let concerns = if version.is_synthesized() { version.solved.concerns()? } else { Vec::new() };
+            let names = Names { model: &version.solved.model, system: &version.solved.system, sources: &new.sources };
+            let doubts = Vec::from_iter(names.warnings(&concerns).into_iter().filter(|it| it.code.stops_success()));
+            Ok((new.vouch(doubts, false, options, &new.sources)?, version))
+        })?;
         run(options, &self.sources, |_| {
             let mut diff = pipeline::Diff::new([old, new], &renames)?;
             diff.explain(usize::MAX)?;
@@ -143,7 +138,7 @@ impl Diff {
         self.may_be_due_to_names
     }
 
-    /// The doubts about the two models.
+    /// The doubts about the new model.
     pub fn diagnostics(&self) -> &[Diagnostic] {
         &self.warnings.diagnostics
     }

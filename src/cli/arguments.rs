@@ -9,7 +9,8 @@ use super::{check, diff, explain, graph, lint, manual, plc, product, requirement
 const EXIT_STATUSES: &str = "\
 Exit status:
   0  a supervisor was written, all properties hold, a scenario passed, or the question was answered
-  1  the supervisor is empty or lacks an event of --must-enable, a property is violated, or a scenario failed
+  1  the supervisor is empty or lacks an event of --must-enable, a property is violated, a scenario failed,
+     or two models differ
   2  bad input or usage, CIF that is not supported, a file that cannot be written, a warning under --deny-warnings,
      or a sign that the model does not say what was meant, whose message names the --allow that accepts it
   3  a limit on time, memory or size was reached";

@@ -115,6 +115,13 @@ impl Console {
         self.accept(loaded, |model| model).map(Arc::new)
     }
 
+    /// Loads a model that is only compared with. Its warnings are of the past, and what it allows does not count.
+    pub fn load_baseline(&mut self, path: &Path, budget: &Budget) -> Result<Arc<Model>, Failure> {
+        budget.enter("reading");
+        let (model, diagnostics) = self.loader(budget).load(&[path], &mut self.sources)?;
+        model.map(Arc::new).ok_or(Failure::Invalid(diagnostics))
+    }
+
     /// Loads a file of supervisors. What it declares or allows of modes and objectives does not count.
     pub fn load_supervisors(&mut self, path: &Path, budget: &Budget) -> Result<Arc<Model>, Failure> {
         let (file, mut diagnostics) = self.loader(budget).load(&[path], &mut self.sources)?;

@@ -51,16 +51,16 @@ fn rename(text: &str) -> Result<Rename, &'static str> {
 
 pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Console) -> Result<Answer, Failure> {
     let paths = &arguments.common.models;
-    let models = [console.load(&paths[..1], &settings.budget)?, console.load(&paths[1..], &settings.budget)?];
+    let models = [console.load_baseline(&paths[0], &settings.budget)?, console.load(&paths[1..], &settings.budget)?];
     let version = |model: &Arc<Model>| {
         let enforces = arguments.enforce_requirements && !Supervision::default().synthesizes(model);
-        let mut version = Version::new(model, &Supervision::new(model, &[], enforces, &console.sources), settings)?;
-        if version.is_synthesized() {
-            console.warn_of_doubts(&mut version.solved)?;
-        }
-        Ok::<_, Failure>(version)
+        Version::new(model, &Supervision::new(model, &[], enforces, &console.sources), settings)
     };
-    let mut diff = Diff::new([version(&models[0])?, version(&models[1])?], &arguments.rename)?;
+    let (old, mut new) = (version(&models[0])?, version(&models[1])?);
+    if new.is_synthesized() {
+        console.warn_of_doubts(&mut new.solved)?;
+    }
+    let mut diff = Diff::new([old, new], &arguments.rename)?;
     let sources = [&console.sources; 2];
     let verdict = if diff.is_same() { "the same" } else { "different" };
     console.preview(format!("The behaviour is {verdict}."));

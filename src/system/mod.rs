@@ -85,6 +85,8 @@ pub struct System {
     pub controls: Vec<Control>,
     /// The events that are in use, each with where the model enables it. Only plants have a say in an uncontrollable one.
     pub enablings: Vec<(EventId, ExprId)>,
+    /// In a [`Pairing`], the variables of the two sides that are not shared, but mostly agree.
+    pub counterparts: Vec<[VariableId; 2]>,
     /// See [`Model::strategy`].
     pub strategy: Option<String>,
     /// Only for a system that runs in the cycles of a PLC.
@@ -257,6 +259,7 @@ impl<'a> Builder<'a> {
             marked: Exprs::TRUE,
             controls: Vec::new(),
             enablings: Vec::new(),
+            counterparts: Vec::new(),
             strategy: model.strategy.clone(),
             scan: None,
         }

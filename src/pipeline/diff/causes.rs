@@ -15,6 +15,8 @@ use crate::system::{Rule, System, broken_state_invariants};
 pub struct Account {
     /// Over the variables of the pairing, and exact on the pairs reached, or on the initial states. `None` if too large.
     pub condition: Option<(Exprs, ExprId)>,
+    /// For a step: the same, but exact only where its own side has the step, and so without what both sides ask for it.
+    pub narrowing: Option<(Exprs, ExprId)>,
     pub reasons: Vec<Reason>,
     /// On the side that has the difference. It ends with the step that only that side has, if that has a next state.
     pub trace: Option<Trace>,
@@ -51,6 +53,12 @@ impl Diff {
         let states = states.clone();
         let whole = if aspect == Aspect::Start { self.pairs.starts(side)? } else { self.pairs.reached.clone() };
         let condition = symbolic::condition(&mut self.pairs.joint.space, &self.pairing.model, &states, &whole)?;
+        let mut narrowing = None;
+        if let Aspect::Step(label @ Label::Event(_)) = aspect {
+            let enabled = self.pairs.enabled(side, label, &whole)?;
+            let enabled = self.pairs.joint.space.or(&enabled, &states)?;
+            narrowing = symbolic::condition(&mut self.pairs.joint.space, &self.pairing.model, &states, &enabled)?;
+        }
         let mut reasons = match aspect {
             Aspect::Start => self.why_no_start(1 - side, &states)?,
             Aspect::Step(label) => self.why_no_step(1 - side, label, &states)?,
@@ -62,7 +70,7 @@ impl Diff {
         };
         reasons.extend(reasons.is_empty().then_some(Reason::NoTransition));
         let trace = if wants_trace { self.trace(aspect, side, &states)? } else { None };
-        Ok(Account { condition, reasons, trace })
+        Ok(Account { condition, narrowing, reasons, trace })
     }
 
     /// The items whose predicate of a side is false in some of `states`, each with such a state, and the other states.

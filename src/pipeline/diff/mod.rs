@@ -166,9 +166,10 @@ fn compare(versions: &[Version; 2], words: &[Vocabulary; 2]) -> Limited<(Pairing
     let (named, mut may_host) = (Vec::from_iter(named.into_iter().map(sorted)), versions[host].is_synthesized());
     shared = shared.into_iter().map(sorted).collect();
     let by_variables = rustc_hash::FxHashMap::from_iter(named.iter().map(|it| (it.variables, it)));
+    let mut separated = Vec::new();
     loop {
         settings.budget.enter("preparing");
-        let pairing = Pairing::new(sides, &shared, host, may_host);
+        let pairing = Pairing::new(sides, [&shared, &separated], host, may_host);
         let is_by_name = shared.iter().all(|it| by_variables.get(&it.variables) == Some(&it));
         let outcome = match &versions[host].solved.solution {
             OnEngine::Symbolic(solution) if pairing.is_hosted => {
@@ -188,7 +189,7 @@ fn compare(versions: &[Version; 2], words: &[Vocabulary; 2]) -> Limited<(Pairing
             Some(Err(Revision::ByName)) => shared.clone_from(&named),
             Some(Err(Revision::Separate(variables))) => {
                 let before = shared.len();
-                shared.retain(|it| !variables.contains(&it.variables[host]));
+                separated.extend(shared.extract_if(.., |it| variables.contains(&it.variables[host])));
                 if shared.len() == before {
                     return Err(Limit::Internal("the two sides differ in a variable that they do not share"));
                 }

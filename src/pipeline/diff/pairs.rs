@@ -101,11 +101,11 @@ impl Pairs {
         let starts = [self.starts(0)?, self.starts(1)?];
         let (space, system) = (&mut self.joint.space, &pairing.joint);
         let (mut single, mut several) = (Vec::new(), space.empty());
-        for side in 0..2 {
+        for (side, starts) in starts.iter().enumerate() {
             let is_input = |&it: &VariableId| !pairing.sides[side].actions_of(Label::Input(it)).is_empty();
             let variables = pairing.embeddings[side].places.iter().filter_map(|place| place.variable());
-            let [_, ambiguous] = space.choices(&starts[side], &Vec::from_iter(variables.filter(|it| !is_input(it))))?;
-            single.push(space.minus(&starts[side], &ambiguous)?);
+            let [_, ambiguous] = space.choices(starts, &Vec::from_iter(variables.filter(|it| !is_input(it))))?;
+            single.push(space.minus(starts, &ambiguous)?);
             several = space.or(&several, &ambiguous)?;
         }
         self.has_choices = !several.is_empty();
@@ -235,8 +235,7 @@ impl Pairs {
         if suspects.is_empty() && (forks.is_empty() || pairing.agreement == Exprs::TRUE) {
             return Ok(Vec::new());
         }
-        let [old, new] = [0, 1].map(|side| image(&mut self.sides[side], label, Backward, &self.states[side], suspects));
-        let enabled = [old?, new?];
+        let enabled = [self.enabled(0, label, suspects)?, self.enabled(1, label, suspects)?];
         for side in 0..2 {
             let mut only = self.joint.space.minus(&enabled[side], &enabled[1 - side])?;
             if !forks.is_empty() {
@@ -263,6 +262,11 @@ impl Pairs {
         } else {
             Ok(differing)
         }
+    }
+
+    /// The pairs `among` some in which one side has a step.
+    pub fn enabled(&mut self, side: usize, label: Label, among: &Diagram) -> Limited<Diagram> {
+        image(&mut self.sides[side], label, Backward, &self.states[side], among)
     }
 
     /// The states that one side gets to from a pair, while the other stands still.

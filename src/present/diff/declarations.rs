@@ -30,11 +30,6 @@ impl Wording<'_> {
                 let place = objective.declarations.first().map(|&span| names.sources.place(span));
                 // One without a name is called after its place, which moves with each line above it.
                 let text = annotation(names, &Objective { name: String::new(), ..objective.clone() }, String::new());
-                let text = text.replacen("name: \"\", ", "", 1).replacen("name: \"\"", "", 1).replacen(
-                    "name: \"faults\", ",
-                    "",
-                    1,
-                );
                 let is_placed =
                     objective.declarations.iter().any(|&it| names.sources.short_place(it) == objective.name);
                 let is_named = !is_placed && objective.notion != Notion::Standard;

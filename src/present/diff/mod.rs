@@ -11,8 +11,8 @@ pub use text::text;
 use super::explanation::WITHOUT_STEP;
 use super::names::{Names, Part};
 use super::runs::NamedTrace;
-use crate::emit::cif::expr_text;
-use crate::model::Model;
+use crate::emit::cif::{escape_name, expr_text};
+use crate::model::{ExprId, Exprs, Model};
 use crate::pipeline::{Aspect, Demand, Diff, Difference, Reason};
 use crate::source::{Sources, Span};
 use crate::system::Rule;
@@ -87,8 +87,16 @@ impl<'a> Wording<'a> {
     }
 
     pub fn condition(self, difference: &Difference) -> Option<String> {
-        let (exprs, predicate) = difference.account.as_ref()?.condition.as_ref()?;
-        Some(expr_text(&Model { exprs: exprs.clone(), ..self.diff.pairing.model.clone() }, *predicate))
+        difference.account.as_ref()?.condition.as_ref().map(|condition| self.predicate(condition))
+    }
+
+    fn predicate(self, (exprs, predicate): &(Exprs, ExprId)) -> String {
+        let mut model = Model { exprs: exprs.clone(), ..self.diff.pairing.model.clone() };
+        // These have their absolute names, in which the printer sees no keywords.
+        let variables = model.variables.iter_mut().map(|it| &mut it.declaration.name);
+        let names = variables.chain(model.components.iter_mut().map(|it| &mut it.declaration.name));
+        names.for_each(|name| *name = escape_name(name));
+        expr_text(&model, *predicate)
     }
 
     /// What the difference is, as the title of a trace.

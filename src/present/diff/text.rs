@@ -4,7 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::{AGES, Wording};
 use crate::model::Label;
-use crate::pipeline::{Aspect, Difference, Reason};
+use crate::pipeline::{Aspect, Difference};
 use crate::present::names::{Names, valuation_text};
 use crate::present::text::{MAX_ITEMS, Text};
 use crate::present::wording::{abridged, counted, factored};
@@ -12,10 +12,11 @@ use crate::synthesis::Trace;
 use crate::system::Rule;
 
 /// What fits a screen: the groups that are told in full, those of them with a trace, and the causes of each.
-const MAX_GROUPS: usize = 6;
-const MAX_TRACES: usize = 3;
+const MAX_GROUPS: usize = 4;
+const MAX_TRACES: usize = 2;
 const MAX_CAUSES: usize = 3;
 /// In characters.
+const SHORT_CONDITION: usize = 80;
 const MAX_CONDITION: usize = 220;
 const MAX_QUOTATION: usize = 100;
 
@@ -34,15 +35,17 @@ pub(super) fn quotation(names: Names, rule: Rule) -> String {
 pub fn text(wording: Wording, all: bool) -> String {
     let (mut text, groups) = (Text::default(), groups(wording));
     text.verbatim(headline(wording));
-    let (told, rest) = groups.split_at(if all { groups.len() } else { groups.len().min(MAX_GROUPS) });
+    let is_told = |index: usize| all || index < MAX_GROUPS || !matches!(groups[index][0].aspect, Aspect::Step(_));
+    let [told, rest] = [true, false].map(|wanted| {
+        Vec::from_iter((0..groups.len()).filter(|&index| is_told(index) == wanted).map(|index| &groups[index]))
+    });
     for (index, group) in told.iter().enumerate() {
         text.group(wording, group, all, all || index < MAX_TRACES);
     }
     for side in [1, 0] {
-        let rest = Vec::from_iter(rest.iter().flatten().filter(|it| it.side == side));
+        let rest = Vec::from_iter(rest.iter().copied().flatten().filter(|it| it.side == side));
         if !rest.is_empty() {
-            let events =
-                Vec::from_iter(rest.iter().map(|it| wording.event(it).unwrap_or_else(|| "the marking".into())));
+            let events = Vec::from_iter(rest.iter().filter_map(|it| wording.event(it)));
             text.paragraph(format!("Also {}: {}", STEP_HEADINGS[side].to_lowercase(), listed(&events, false)));
             let causes = IndexSet::<_>::from_iter(rest.iter().flat_map(|it| wording.causes(it)).map(|it| it.reason));
             text.causes(Vec::from_iter(causes), false);
@@ -84,28 +87,41 @@ fn heading(aspect: Aspect, side: usize) -> &'static str {
     }
 }
 
+/// A long condition leaves out what the event needs on both sides, if that helps.
+fn condition(wording: Wording, difference: &Difference, all: bool) -> String {
+    let whole =
+        wording.condition(difference).map(|it| if it == "true" { "always".into() } else { format!("when {it}") });
+    let narrowing = difference.account.as_ref().and_then(|it| it.narrowing.as_ref()).map(|it| {
+        match (wording.predicate(it), AGES[difference.side]) {
+            (predicate, age) if predicate == "true" => format!("wherever the {age} model allows it"),
+            (predicate, age) if predicate.contains(" or ") => {
+                format!("where the {age} model allows it, and ({predicate})")
+            }
+            (predicate, age) => format!("where the {age} model allows it, and {predicate}"),
+        }
+    });
+    let narrowing = narrowing.filter(|_| whole.as_ref().is_none_or(|whole| !all && whole.len() > SHORT_CONDITION));
+    match whole.into_iter().chain(narrowing).min_by_key(String::len) {
+        None => "under a condition that is too large to write".into(),
+        Some(text) if all || text.len() <= MAX_CONDITION => text,
+        Some(_) => "under a long condition, which `--all` shows".into(),
+    }
+}
+
 fn listed(names: &[String], all: bool) -> String {
     let groups = factored(&Vec::from_iter(names.iter().map(String::as_str)));
     abridged(&groups, if all { usize::MAX } else { MAX_ITEMS })
 }
 
-/// Differences go together if their events and their causes are declared at the same places, as in the instances of a
-/// definition. So do all events that the other side does not have.
+/// Differences go together if their causes are declared at the same places, as in the instances of a definition.
 fn groups<'a>(wording: Wording<'a>) -> Vec<Vec<&'a Difference>> {
     let mut groups = IndexMap::<_, Vec<_>>::new();
     for difference in &wording.diff.differences {
-        let (side, model) = (difference.side, wording.names(difference.side).model);
-        let mut reasons = difference.account.iter().flat_map(|account| &account.reasons);
-        let subject = match difference.aspect {
-            Aspect::Step(_) if reasons.any(|it| matches!(it, Reason::Undeclared)) => Ok(None),
-            Aspect::Step(label) => Ok(wording.diff.pairing.own_label(side, label).map(|own| match own {
-                Label::Event(event) => model.events[event].declaration.span,
-                Label::Input(input) => model.variables[input].declaration.span,
-            })),
-            aspect => Err(aspect == Aspect::Start),
-        };
         let causes = Vec::from_iter(wording.causes(difference).into_iter().map(|cause| cause.span.ok_or(cause.name)));
-        groups.entry((side, subject, causes)).or_default().push(difference);
+        groups
+            .entry((difference.side, heading(difference.aspect, difference.side), causes))
+            .or_default()
+            .push(difference);
     }
     groups.into_values().collect()
 }
@@ -116,12 +132,7 @@ impl Text {
         self.paragraph(format!("{}: {}", heading(first.aspect, first.side), listed(&events, all)));
         for difference in &group[..if all { group.len() } else { 1 }] {
             let subject = wording.event(difference).filter(|_| group.len() > 1).map(|it| format!("{it}: "));
-            let condition = match wording.condition(difference) {
-                None => "under a condition that is too large to write".into(),
-                Some(condition) if condition == "true" => "always".into(),
-                Some(condition) if all || condition.len() <= MAX_CONDITION => format!("when {condition}"),
-                Some(_) => "under a long condition, which `--all` shows".into(),
-            };
+            let condition = condition(wording, difference, all);
             self.line(2, format!("{}{condition}", subject.unwrap_or_default()));
             self.causes(wording.causes(difference).into_iter().map(|cause| cause.reason).collect(), all);
             if let Some(trace) = difference.trace().filter(|_| with_trace) {

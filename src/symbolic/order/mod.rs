@@ -56,6 +56,8 @@ pub struct Structure {
     shared: Vec<(u32, Vec<u32>)>,
     /// Wide integers whose values meet, directly or through others.
     related: Vec<Vec<u32>>,
+    /// See [`System::counterparts`].
+    counterparts: Vec<[u32; 2]>,
     is_supervised: bool,
 }
 
@@ -96,7 +98,12 @@ impl Structure {
         let meetings = meetings.filter(|met| met.len() > 1).map(|members| Link { members, weight: 1.0, sink: 0.0 });
         let related = Hypergraph::new(bits.clone(), meetings).components().into_iter().map(|(members, _)| members);
         let related = related.filter(|members| members.len() > 1).collect();
+        let counterparts = system
+            .counterparts
+            .iter()
+            .filter_map(|&[one, other]| Some([*number(&[one]).first()?, *number(&[other]).first()?]));
         Self {
+            counterparts: counterparts.collect(),
             groups: groups(&number),
             selections: numbered(&usage.selections),
             shared: numbered(&usage.shared),
@@ -169,6 +176,11 @@ impl Structure {
         lift(&self.selections, &mut order);
         if aims.lifts_shared {
             lift(&self.shared, &mut order);
+        }
+        // Each pair that is apart would double the width of all levels in between.
+        for &[one, other] in &self.counterparts {
+            order.retain(|&member| member != other);
+            order.insert(order.iter().position(|&member| member == one).map_or(0, |place| place + 1), other);
         }
         Ok((self.blocks(&order), spent as u64))
     }

@@ -78,6 +78,7 @@ impl Usage {
             let touched = survey.read(predicate);
             survey.link(touched, None);
         }
+        survey.usage.meetings.extend(system.counterparts.iter().map(|pair| in_order(pair.to_vec())));
         survey.dispatchers();
         std::mem::take(&mut survey.slots).rows(MIN_CASES).for_each(|row| survey.row(row));
         survey.usage

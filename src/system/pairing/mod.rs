@@ -45,7 +45,8 @@ pub struct Pairing {
 
 impl Pairing {
     /// The variables of the side `host` keep their ids. `may_host` says that this side has an engine to offer.
-    pub fn new(sides: [Side; 2], shared: &[Match], host: usize, may_host: bool) -> Self {
+    /// The `separated` variables were shared until they turned out to differ.
+    pub fn new(sides: [Side; 2], [shared, separated]: [&[Match]; 2], host: usize, may_host: bool) -> Self {
         let variables::Joint { mut model, places, is_hosted } = variables::join(sides, shared, host, may_host);
         let mut names = IndexSet::new();
         let mut events = [IndexVec::new(), IndexVec::new()];
@@ -70,6 +71,12 @@ impl Pairing {
             Vec::from_iter(places[side].iter().filter_map(|it| it.variable()).filter(|it| !others.contains(it)))
         });
         let mut joint = joint(&systems, &own, blank, &mut exprs);
+        let alike =
+            separated.iter().cloned().chain(matching::namesakes(sides)).filter_map(|Match { variables, .. }| {
+                Some([places[host][variables[host]].variable()?, places[1 - host][variables[1 - host]].variable()?])
+            });
+        joint.counterparts =
+            alike.filter(|pair| own[host].contains(&pair[0]) && own[1 - host].contains(&pair[1])).collect();
         joint.strategy = sides.iter().rev().find_map(|side| side.system.strategy.clone());
         let declaration = |name: &String| Declaration { name: name.clone(), ..Declaration::default() };
         let event = |name| Event { declaration: declaration(name), controllable: false, channel: None };
