@@ -13,7 +13,7 @@ use crate::synthesis::{Chain, Trace, Tracer};
 use crate::system::{Rule, System, broken_state_invariants};
 
 pub struct Account {
-    /// Over the variables of the pairing, and exact on the pairs reached, or on the initial states. `None` if too large.
+    /// Over the variables of the pairing, and exact on the pairs reached or the initial states. `None` if too large.
     pub condition: Option<(Exprs, ExprId)>,
     /// For a step: the same, but exact only where its own side has the step, and so without what both sides ask for it.
     pub narrowing: Option<(Exprs, ExprId)>,

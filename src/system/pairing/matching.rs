@@ -1,6 +1,6 @@
 //! Guesses which variables of two systems always have corresponding values.
 //!
-//! Two that do need only one level of a diagram. No answer depends on the guess: the comparison finds out if it is wrong.
+//! Two that do need only one level of a diagram. No answer depends on the guess, which the comparison checks.
 
 use std::hash::{BuildHasher, Hash};
 
