@@ -21,7 +21,7 @@ use crate::present::{plc, verdicts};
 use crate::source::{Code, Diagnostic};
 use crate::system::{Purpose, System};
 
-/// The violations of rules, and the masked inputs, that get a trace in the text.
+/// The violations of rules that get a trace in the text.
 const RUNS: usize = 3;
 /// The same for JSON.
 const RUNS_IN_JSON: usize = 20;
@@ -47,7 +47,7 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE", conflicts_with_all = ["mapping", "output", "supervisor", "save_runs"])]
     write_mapping: Option<PathBuf>,
 
-    /// Show a trace for every violation and masked input, and not only for the first few
+    /// Show a counterexample for every violation, and not only for the first few
     #[arg(long)]
     all_runs: bool,
 

@@ -37,6 +37,8 @@ pub struct ClosedLoop {
     other_plants: Vec<Concern>,
     /// See [`starts::unsupervised`].
     unsupervised_starts: Option<ExprId>,
+    /// Whether a counterexample that a PLC can take has cost too much to find.
+    pub(super) has_given_up_on_scans: bool,
 }
 
 #[derive(Default)]
@@ -89,6 +91,7 @@ impl ClosedLoop {
             alone: supervision.has_files().then(|| model.clone()),
             unenforced,
             other_plants,
+            has_given_up_on_scans: false,
             unsupervised_starts,
             objectives,
             model: closed,

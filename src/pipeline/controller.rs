@@ -12,7 +12,7 @@ use crate::space::Space;
 use crate::synthesis::{Controller, Cycles, Phase, Route, Verifier};
 
 /// The time to look for a counterexample that a PLC can take. The verdict stands without it.
-const FOR_A_SCAN: Duration = Duration::from_secs(2);
+const FOR_A_SCAN: Duration = Duration::from_secs(1);
 
 impl ClosedLoop {
     /// What `--controller` asks, the cheapest first.
@@ -41,16 +41,17 @@ impl ClosedLoop {
             _ => "control",
         });
         let mut found = ask!(&mut self.verified, |verified| verified.violations(property, &Route::Any))?;
-        if ask!(&mut self.verified, |verified| verified.suit_a_scan(&found))? {
+        if self.has_given_up_on_scans || ask!(&mut self.verified, |verified| verified.suit_a_scan(&found))? {
             return Ok(Violation::of_all(found));
         }
-        match self.within(FOR_A_SCAN, |this| ask!(&mut this.verified, |verified| verified.in_a_scan(property)))? {
+        let scanned = self.within(FOR_A_SCAN, |this| ask!(&mut this.verified, |it| it.in_a_scan(property)));
+        match scanned.or_else(|failure| if failure.is_internal() { Err(failure) } else { Ok(None) })? {
             Some(scanned) if scanned.is_empty() => found[0].is_beyond_a_scan = true,
             Some(scanned) => {
                 found.retain(|it| scanned.iter().all(|other| is_independent(&it.flaw, &other.flaw)));
                 found.splice(..0, scanned);
             }
-            None => {}
+            None => self.has_given_up_on_scans = true,
         }
         Ok(Violation::of_all(found))
     }

@@ -56,8 +56,7 @@ impl Scanned {
 /// Hears of the answer whenever it has grown, with how many concerns it had before.
 pub type Listener<'a> = &'a mut dyn FnMut(&Scanned, usize) -> Result<(), Failure>;
 
-/// Gives the solved model instead if there is no supervisor. Of the violated rules, and of the masked inputs, the first
-/// `traces` get a trace.
+/// Gives the solved model instead if there is no supervisor. The first `traces` violated rules get a trace.
 pub fn scan(
     model: &Arc<Model>,
     supervision: &Supervision,
@@ -107,7 +106,7 @@ impl Questions<'_> {
         let (system, states) = (problem.system.clone(), problem.space.count(ends)?);
         let never_entered = problem.never_entered(&tasks, ends)?;
         let excluded = exclusions(problem, ends)?;
-        concerns.extend(explored.masked(&masks, traces)?);
+        concerns.extend(explored.masked(&masks)?);
         let in_cycles = tasks.into_iter().map(Property::InCycles);
         let mut scanned = Scanned {
             verdicts: explored.rules(&model, traces)?,

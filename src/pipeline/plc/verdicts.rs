@@ -54,15 +54,14 @@ impl Job for Explore {
 }
 
 impl<S: Space> Explored<S> {
-    /// The first `runs` get a trace.
-    pub fn masked(&mut self, masks: &[Mask], runs: usize) -> Limited<Vec<Concern>> {
+    pub fn masked(&mut self, masks: &[Mask]) -> Limited<Vec<Concern>> {
         // What the end of the phase still has, the code has ignored.
         let (problem, updated, mut found) =
             (&mut self.verifier.problem, self.cycles.states(Phase::Updated), Vec::new());
         let are_met = problem.space.each_holds_somewhere(updated, &Vec::from_iter(masks.iter().map(|it| it.states)))?;
         for (mask, _) in masks.iter().zip(are_met).filter(|&(_, is_met)| is_met) {
-            let run = (found.len() < runs).then(|| self.cycles.run_where(problem, mask.states, Phase::Updated));
-            found.push(Concern::MaskedInput(mask.event, mask.rule, run.transpose()?.flatten()));
+            let run = self.cycles.run_where(problem, mask.states, Phase::Updated)?;
+            found.push(Concern::MaskedInput(mask.event, mask.rule, run));
         }
         Ok(found)
     }
