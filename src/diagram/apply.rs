@@ -14,7 +14,7 @@ const FEW_OPERANDS: usize = MAX_VALUES as usize;
 /// The result, or else the operands in the order that the cache has them.
 #[inline]
 fn terminal_case<'k, const OP: u32>(left: Node<'k>, right: Node<'k>) -> Result<Node<'k>, (Node<'k>, Node<'k>)> {
-    let (left, right) = if OP != MINUS && left > right { (right, left) } else { (left, right) };
+    let (left, right) = if OP != MINUS && left.0 > right.0 { (right, left) } else { (left, right) };
     Ok(match OP {
         AND if left == FALSE => FALSE,
         AND if left == TRUE || left == right => right,
@@ -108,7 +108,7 @@ impl<'k> Kernel<'k> {
     }
 
     /// The first level of two nodes, their rows there, and the values for which the result can have a child.
-    #[inline]
+    #[inline(always)]
     fn align<const OP: u32>(&self, left: Node<'k>, right: Node<'k>) -> (Level, Row<'k>, Row<'k>, u64) {
         let level = self.level(left).min(self.level(right));
         let (left, right) = (self.row(left, level), self.row(right, level));

@@ -75,9 +75,9 @@ impl<const NODES: usize> Cache<NODES> {
     #[inline]
     fn slot(&self, nodes: [u32; NODES], tag: u32) -> usize {
         // Any odd multipliers with well-mixed bits serve. The first is the golden ratio.
-        let pair = |words: &[u32]| words.iter().fold(0, |pair, &word| pair << 32 | u64::from(word));
-        let first = pair(&nodes[..2]).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        ((first.rotate_left(29) ^ (pair(&nodes[2..]) << 32 | u64::from(tag))).wrapping_mul(0xD6E8_FEB8_6659_FD93)
+        let first = (u64::from(nodes[0]) << 32 | u64::from(nodes[1])).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        let third = if NODES > 2 { nodes[NODES - 1] } else { 0 };
+        ((first.rotate_left(29) ^ (u64::from(third) << 32 | u64::from(tag))).wrapping_mul(0xD6E8_FEB8_6659_FD93)
             >> self.shift) as usize
     }
 
@@ -106,7 +106,8 @@ impl<const NODES: usize> Cache<NODES> {
         self.shift -= 1;
         for entry in std::mem::replace(&mut self.entries, larger) {
             if entry != Entry::default() {
-                self.put((entry.nodes.map(Node::at), entry.tag), Node::at(entry.result));
+                let slot = self.slot(entry.nodes, entry.tag);
+                self.entries[slot] = entry;
             }
         }
         self.writes_since_growth = 0;
@@ -114,7 +115,7 @@ impl<const NODES: usize> Cache<NODES> {
 
     pub fn retain(&mut self, alive: impl Fn(Node) -> bool) {
         for entry in &mut self.entries {
-            if !entry.nodes.into_iter().chain([entry.result]).all(|node| alive(Node::at(node))) {
+            if !(entry.nodes.iter().all(|&node| alive(Node::at(node))) && alive(Node::at(entry.result))) {
                 *entry = Entry::default();
             }
         }

@@ -57,7 +57,7 @@ impl Node<'_> {
 
     #[inline]
     pub fn is_terminal(self) -> bool {
-        self <= TRUE
+        self.0 <= TRUE.0
     }
 }
 

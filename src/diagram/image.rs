@@ -151,7 +151,7 @@ impl<'k> Kernel<'k> {
     }
 
     /// `known ⊆ within`, together with the image of `set` inside `within`.
-    #[inline]
+    #[inline(always)]
     fn fire_into(
         &mut self,
         relations: &Relations,
@@ -188,7 +188,9 @@ impl<'k> Kernel<'k> {
         let level = fan.level.min(self.level(set)).min(self.level(known)).min(self.level(within));
         let (row, old, bounds) = (self.row(set, level), self.row(known, level), self.row(within, level));
         let base = self.open(level);
-        values(old.mask).for_each(|value| self.stack[base + value as usize] = self.child(old, value));
+        for value in values(old.mask) {
+            self.stack[base + value as usize] = self.child(old, value);
+        }
         let mut grown = 0;
         if fan.level == level {
             grown = self.spread(relations, id, row, bounds, base)?;
@@ -199,7 +201,7 @@ impl<'k> Kernel<'k> {
             }
         }
         let result = if grown == 0 {
-            self.stack.truncate(base);
+            self.pop_to(base);
             known
         } else {
             self.seal(level, old.mask | grown, base)?
@@ -208,10 +210,12 @@ impl<'k> Kernel<'k> {
     }
 
     /// Starts an open node: a place on the stack for each value of the level.
-    #[inline]
+    #[inline(always)]
     pub(super) fn open(&mut self, level: Level) -> usize {
         let base = self.stack.len();
-        self.stack.resize(base + self.all_values(level).trailing_ones() as usize, FALSE);
+        for _ in 0..self.all_values(level).trailing_ones() {
+            self.stack.push(FALSE);
+        }
         base
     }
 
@@ -223,7 +227,7 @@ impl<'k> Kernel<'k> {
             self.stack[end] = self.stack[base + value as usize];
             end += 1;
         }
-        self.stack.truncate(end);
+        self.pop_to(end);
         self.reduce(level, present, base)
     }
 }

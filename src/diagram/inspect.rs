@@ -1,18 +1,50 @@
 //! Questions about a diagram that make no nodes.
 
+use fixedbitset::FixedBitSet;
 use num_bigint::BigUint;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{FALSE, Kernel, Node, TRUE};
 
+/// To clear the bits for so many words of the store takes about as long as to hash one node.
+const WORDS_PER_HASH: usize = 1 << 11;
+
+/// The inner nodes that a walk has met: hashed while they are few, and then as a bit for each word of the store.
+struct Seen {
+    few: FxHashSet<usize>,
+    many: FixedBitSet,
+    words: usize,
+}
+
+impl Seen {
+    fn new(words: usize) -> Self {
+        Self { few: FxHashSet::default(), many: FixedBitSet::new(), words }
+    }
+
+    /// Whether it is an inner node, and new.
+    #[inline]
+    fn insert(&mut self, node: Node) -> bool {
+        if self.many.is_empty() && self.few.len() > self.words / WORDS_PER_HASH {
+            self.many.grow(self.words);
+            self.many.extend(self.few.drain());
+        }
+        !node.is_terminal()
+            && if self.many.is_empty() { self.few.insert(node.offset()) } else { !self.many.put(node.offset()) }
+    }
+}
+
 impl<'k> Kernel<'k> {
     /// The inner nodes under some roots, from the top level down.
     pub fn nodes(&self, roots: &[Node<'k>]) -> Vec<Node<'k>> {
-        let mut seen = FxHashSet::from_iter([FALSE, TRUE]);
-        let mut found: Vec<_> = roots.iter().copied().filter(|&root| seen.insert(root)).collect();
+        let (mut seen, mut found) = (Seen::new(self.store.words.len()), Vec::new());
+        found.extend(roots.iter().copied().filter(|&root| seen.insert(root)));
         let mut next = 0;
         while let Some(&node) = found.get(next) {
-            found.extend(self.children(node).filter(|&child| seen.insert(child)));
+            for child in self.children(node) {
+                if seen.insert(child) {
+                    found.push(child);
+                }
+            }
             next += 1;
         }
         found.sort_by_cached_key(|&node| self.level(node));
@@ -52,14 +84,16 @@ impl<'k> Kernel<'k> {
         for level in self.levels().rev() {
             below[level.digit()] = &below[level.digit() + 1] * self.all_values(level).count_ones();
         }
+        let nodes = self.nodes(&[set]);
         let mut counts = FxHashMap::from_iter([(FALSE, BigUint::ZERO), (TRUE, BigUint::from(1_u8))]);
+        counts.reserve(nodes.len());
         let mut skipped = FxHashMap::default();
         let mut add =
             |sum: &mut BigUint, count: &BigUint, from: usize, node| match self.level(node).digit().min(self.digits()) {
                 to if to == from => *sum += count,
                 to => *sum += count * &*skipped.entry((from, to)).or_insert_with(|| &below[from] / &below[to]),
             };
-        for node in self.nodes(&[set]).into_iter().rev() {
+        for node in nodes.into_iter().rev() {
             let mut sum = BigUint::ZERO;
             self.children(node).for_each(|child| add(&mut sum, &counts[&child], self.level(node).digit() + 1, child));
             counts.insert(node, sum);

@@ -26,6 +26,11 @@
 //! every lifetime `'k`, so the compiler lets no `Node<'k>` out of it, and only the forest can collect garbage. So a node
 //! that is held across a collection is a [`Diagram`]. Only saturation collects in the middle of its work, and it keeps
 //! what it holds on the kernel's stack.
+//!
+//! # Inlining
+//!
+//! The release profile has no LTO, so it inlines only what is marked `#[inline]`. `Vec::truncate`, `resize`, `extend`, `zip`
+//! and `array::map` are not, or call what is not. So the code that runs for each operation uses plain loops.
 
 mod apply;
 mod cache;
@@ -47,7 +52,7 @@ pub use effort::{Counted, Halt, Meter, Work};
 pub use handle::{Diagram, FALSE, Level, Node, Note, TRUE};
 pub use relation::Relation;
 pub use stage::Relations;
-pub use store::Row;
+pub use store::{Copies, Row};
 
 use crate::limits::Budget;
 
@@ -131,6 +136,7 @@ impl Kernel<'_> {
 }
 
 /// The positions of the bits of a mask, from low to high.
+#[inline]
 pub fn values(mut mask: u64) -> impl Iterator<Item = u32> {
     std::iter::from_fn(move || {
         let value = (mask != 0).then(|| mask.trailing_zeros());

@@ -2,11 +2,13 @@
 //!
 //! A node is a run of words: its level and length, two words of mask, and its children.
 
-use rustc_hash::FxHashMap;
+use std::marker::PhantomData;
 
 use super::{FALSE, Halt, Kernel, Level, MAX_VALUES, Node, Work, pages, values};
 
 pub(super) const HEADER: usize = 3;
+/// A node has at least one child.
+const LEAST_WORDS: usize = HEADER + 1;
 pub(super) const MARK: u32 = 1 << 31;
 pub(super) const FIRST_NODE: usize = 2;
 /// The level that a debug build gives a freed node, so that any use of it is caught.
@@ -29,6 +31,15 @@ pub struct Row<'k> {
     pub mask: u64,
     node: Node<'k>,
     skipped: bool,
+}
+
+/// For each node of one forest its copy in another, or `FALSE`. Only the pages that are written take memory.
+pub struct Copies<'t, 'k>(Vec<u32>, PhantomData<(Node<'t>, Node<'k>)>);
+
+impl<'t> Copies<'t, '_> {
+    pub fn of(theirs: &Kernel<'t>) -> Self {
+        Self(vec![FALSE.0; theirs.store.words.len().div_ceil(LEAST_WORDS)], PhantomData)
+    }
 }
 
 impl Store {
@@ -70,7 +81,7 @@ impl Store {
             let entry = self.table[slot];
             if entry >> 32 == hash {
                 let stored = &self.words[entry as u32 as usize..];
-                if stored[..HEADER] == header && stored[HEADER..].iter().zip(children).all(|(&a, b)| a == b.0) {
+                if stored[..HEADER] == header && (0..children.len()).all(|at| stored[HEADER + at] == children[at].0) {
                     return Ok(Node::at(entry as u32));
                 }
             }
@@ -101,14 +112,20 @@ impl Store {
             if self.words.capacity() - self.words.len() < HEADER + children.len() {
                 self.grow()?;
             }
-            self.words.extend(header);
-            self.words.extend(children.iter().map(|child| child.0));
+            for &word in &header {
+                self.words.push(word);
+            }
+            for child in children {
+                self.words.push(child.0);
+            }
             return Ok(node);
         }
         let words = &mut self.words[freed as usize..][..HEADER + children.len()];
         self.free[children.len()] = words[1];
         words[..HEADER].copy_from_slice(&header);
-        words[HEADER..].iter_mut().zip(children).for_each(|(word, child)| *word = child.0);
+        for at in 0..children.len() {
+            words[HEADER + at] = children[at].0;
+        }
         Ok(freed)
     }
 
@@ -189,8 +206,16 @@ impl<'k> Kernel<'k> {
         } else {
             self.store.intern(level, mask, children)?
         };
-        self.stack.truncate(base);
+        self.pop_to(base);
         Ok(node)
+    }
+
+    /// Shortens the stack, in what compiles to one store.
+    #[inline(always)]
+    pub(super) fn pop_to(&mut self, length: usize) {
+        while self.stack.len() > length {
+            self.stack.pop();
+        }
     }
 
     /// The node with `child(value)` for each value of `mask`, and `FALSE` for the others.
@@ -213,20 +238,18 @@ impl<'k> Kernel<'k> {
     }
 
     /// A node of another forest with the same digits. `copies` has those that were copied before.
-    pub fn copy<'t>(
-        &mut self,
-        theirs: &Kernel<'t>,
-        node: Node<'t>,
-        copies: &mut FxHashMap<Node<'t>, Node<'k>>,
-    ) -> Work<Node<'k>> {
-        if let Some(known) = if node.is_terminal() { Some(Node::at(node.0)) } else { copies.get(&node).copied() } {
-            return Ok(known);
+    pub fn copy<'t>(&mut self, theirs: &Kernel<'t>, node: Node<'t>, copies: &mut Copies<'t, 'k>) -> Work<Node<'k>> {
+        let place = node.offset() / LEAST_WORDS;
+        if node.is_terminal() {
+            return Ok(Node::at(node.0));
+        } else if copies.0[place] != FALSE.0 {
+            return Ok(Node::at(copies.0[place]));
         }
         self.tick()?;
         let (level, row) = (theirs.level(node), theirs.row(node, theirs.level(node)));
         let copy =
             self.build(level, row.mask, |kernel, value| kernel.copy(theirs, theirs.child(row, value), copies))?;
-        copies.insert(node, copy);
+        copies.0[place] = copy.0;
         Ok(copy)
     }
 

@@ -9,7 +9,7 @@ use super::encoder::{Encoder, Memo};
 use super::layout::Layout;
 use super::nodes::Nodes;
 use super::values::{Values, sparse_values};
-use crate::diagram::{Counted, Diagram, FALSE, Forest, Kernel, Node, Relation, Relations, TRUE, Work, values};
+use crate::diagram::{Copies, Counted, Diagram, FALSE, Forest, Kernel, Node, Relation, Relations, TRUE, Work, values};
 use crate::limits::{Budget, locked};
 use crate::model::ExprId;
 use crate::space::Direction;
@@ -96,7 +96,7 @@ impl Encoding {
         let mut fresh = Self::without_relations(self.nodes.blank(&self.budget), &self.system, &self.budget);
         let (relations, sets) = self.forest().look(|theirs| {
             fresh.forest().work(|kernel| {
-                let (mut copies, none) = (FxHashMap::default(), kernel.keep(FALSE));
+                let (mut copies, none) = (Copies::of(theirs), kernel.keep(FALSE));
                 let mut copy = |set| kernel.copy(theirs, theirs.root(set), &mut copies).map(|node| kernel.keep(node));
                 let mut relations = IndexVec::new();
                 for (Relation { diagram, written, precondition }, action) in
