@@ -258,3 +258,44 @@ fn the_library_and_the_report_give_the_same_verdicts() {
     folder.run("synthesize model.cif --report report.html --mapping hw.cif --report-time 60").exits(0);
     assert!(folder.read("report.html").contains("on the PLC: standard nonblocking in cycles"));
 }
+
+#[test]
+fn no_part_of_a_mapping_is_lost_or_gets_another_meaning() {
+    let library = "group def Relay(alg bool on): alg bool coil = on; plant Wear: location: initial; marked; end end";
+    let model = format!("import \"library.cif\"; input int[0..1] level; Spare: Relay(true); {LIGHT}");
+    let with = |more: &str, options: &str| {
+        let folder = with_mapping(&model, &format!("{more} {BUTTON}"));
+        folder.write("library.cif", library);
+        folder.write("sup.cif", "import \"model.cif\"; supervisor S: location s1: initial; marked; end");
+        folder.write("part.cif", "alg bool horn = true; supervisor invariant true;");
+        (folder.run(&format!("plc model.cif --mapping hw.cif {options}")), folder)
+    };
+    let (run, folder) = with("import \"library.cif\"; R: Relay(Hardware.pushed);", "");
+    run.exits(0);
+    assert_eq!(folder.read("model.plc.cif").matches("alg bool coil").count(), 2);
+    for (more, options, message) in [
+        ("group S: input bool s1; end", "--supervisor sup.cif", "its supervisor has this name too"),
+        ("group Lamp: input bool light; end", "", "has this name too"),
+        ("input int[0..3] level;", "", "another range"),
+        ("alg real speed = if Hardware.pushed: 1.5 else 0.0 end;", "", "a variable of this type"),
+        ("import \"part.cif\";", "", "`horn`: it stands in the file of a supervisor"),
+        ("initial false;", "", "no initial state"),
+    ] {
+        with(more, options).0.exits(2).says(message);
+    }
+    with("input int[0..1] level; alg int share = 10 div level;", "").0.exits(1);
+}
+
+#[test]
+fn no_way_to_finish_waits_for_a_timer_that_every_cycle_sets_again() {
+    let model = "plant P: controllable kick; uncontrollable tick, timeout;
+          location a: initial; edge kick goto b; location b: edge tick goto a; edge timeout goto done; location done: marked; end";
+    for (guard, status) in [("t > 0", 1), ("t > 0 and busy", 0)] {
+        let mapping = format!(
+            "group P: controllable kick; uncontrollable tick, timeout; end
+            automaton H: input bool busy; cont t der -1;
+              location: initial; edge P.kick do t := 5; edge P.tick when {guard}; edge P.timeout when t <= 0; end"
+        );
+        with_mapping(model, &mapping).run("plc model.cif --mapping hw.cif").exits(status);
+    }
+}

@@ -176,6 +176,16 @@ impl Edge {
         all
     }
 
+    /// Its guard, and all other expressions that it evaluates.
+    pub fn reads(&self) -> Vec<ExprId> {
+        let sent = self.events.iter().filter_map(|it| if let Communication::Send(value) = it.1 { value } else { None });
+        let updating = self.all_updates().into_iter().flat_map(|update| match update {
+            Update::Assign(_, value) => vec![*value],
+            Update::If { branches, .. } => branches.iter().map(|branch| branch.0).collect(),
+        });
+        sent.chain(updating).chain([self.guard]).collect()
+    }
+
     /// Each variable that it may assign, with a value that it may get.
     pub fn assignments(&self) -> impl Iterator<Item = (VariableId, ExprId)> {
         let assignment =

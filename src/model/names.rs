@@ -1,6 +1,9 @@
 //! What the parts of a model are called.
 
+use std::collections::BTreeSet;
+
 use super::{AutomatonId, ComponentId, Declaration, EventId, Label, Member, Model, ROOT, VariableId};
+use crate::source::FileId;
 
 impl Model {
     /// The dotted name from the top level, without `$`.
@@ -16,21 +19,29 @@ impl Model {
         parts.join(".")
     }
 
-    /// Every name that the model declares, with the component that declares it.
-    pub fn declared_names(&self) -> impl Iterator<Item = (ComponentId, &str)> {
+    fn declarations(&self) -> impl Iterator<Item = &Declaration> {
         let locations = self.automata.iter().flat_map(|automaton| &automaton.locations);
-        let declarations = (self.components.iter().map(|component| &component.declaration))
+        (self.components.iter().map(|component| &component.declaration))
             .chain(locations.map(|location| &location.declaration))
             .chain(self.variables.iter().map(|variable| &variable.declaration))
             .chain(self.events.iter().map(|event| &event.declaration))
             .chain(self.enumerations.iter().map(|enumeration| &enumeration.declaration))
             .chain(self.definitions.iter().map(|definition| &definition.declaration))
             .chain(self.invariants.iter().map(|invariant| &invariant.declaration))
-            .chain(self.auxiliaries.iter().map(|auxiliary| &auxiliary.declaration));
+            .chain(self.auxiliaries.iter().map(|auxiliary| &auxiliary.declaration))
+    }
+
+    /// The files that declare something of it.
+    pub fn files(&self) -> BTreeSet<FileId> {
+        self.declarations().map(|declaration| declaration.span.file).collect()
+    }
+
+    /// Every name that the model declares, with the component that declares it.
+    pub fn declared_names(&self) -> impl Iterator<Item = (ComponentId, &str)> {
         let literals = self.enumerations.iter().flat_map(|enumeration| {
             enumeration.literals.iter().map(|literal| (enumeration.declaration.scope, literal.as_str()))
         });
-        declarations.map(|declaration| (declaration.scope, declaration.name.as_str())).chain(literals)
+        self.declarations().map(|declaration| (declaration.scope, declaration.name.as_str())).chain(literals)
     }
 
     pub fn member_declaration(&self, member: Member) -> &Declaration {

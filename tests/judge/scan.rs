@@ -176,10 +176,13 @@ impl Timed {
             let is_sure =
                 |reads: &[State]| !reads.is_empty() && reads.iter().all(|read| outcomes[read].is_subset(&done));
             let can_finish = |&end: &State| {
+                let is_idle =
+                    |input| [false, true].iter().all(|&it| self.successors(State { input, ..end }, it).is_empty());
+                let can_wait = is_idle(false) || is_idle(true);
                 [false, true]
                     .map(|input| self.readings(end, input, 1))
                     .iter()
-                    .any(|it| is_sure(&it[..1]) || is_sure(&it[1..]))
+                    .any(|it| is_sure(&it[..1]) || can_wait && is_sure(&it[1..]))
             };
             done = ends.iter().copied().filter(can_finish).chain(done.iter().copied()).collect();
         }

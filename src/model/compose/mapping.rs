@@ -3,15 +3,16 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::composition::{Composition, Outcome};
-use super::namesakes::{Namesakes, Value};
-use super::supervisors::SupervisorFile;
+use super::misfits::Misfits;
+use super::namesakes::Namesakes;
+use super::supervisors::{SupervisorFile, lies_in};
 use crate::model::{
-    AutomatonId, Component, Declaration, EventId, Expr, Invariant, Kind, Label, Model, ROOT, Role, Timer, VariableId,
+    AutomatonId, Component, Declaration, Expr, Invariant, Kind, Label, Model, ROOT, Role, Timer, VariableId,
 };
-use crate::source::{Code, Diagnostic, FileId, Sources};
+use crate::source::{Diagnostic, FileId, Sources};
 
 #[derive(Clone)]
 pub struct Mapping {
@@ -58,22 +59,28 @@ impl Extent {
 impl Mapping {
     /// `given` are the files that were named as mappings.
     pub fn new(content: Arc<Model>, given: &[FileId], model: &Model, sources: &Sources, enforces: bool) -> Self {
+        // The text tells, whatever path leads to it.
+        let texts: FxHashSet<_> = model.files().into_iter().map(|file| sources.text(file)).collect();
+        let mut borrowed = content.files();
+        borrowed.retain(|file| !given.contains(file) && texts.contains(sources.text(*file)));
         let automata = content.automata.iter().map(|it| (it.kind, &content.components[it.component].declaration));
         let rules = automata.chain(content.invariants.iter().map(|it| (it.kind, &it.declaration)));
         let homes = rules.filter(|(kind, _)| *kind == Kind::Supervisor).map(|(_, it)| it.span.file);
-        let homes = BTreeSet::from_iter(homes.filter(|file| !given.contains(file)));
-        let file = SupervisorFile::new(content.clone(), model, sources, enforces);
-        let borrowed = BTreeSet::from_iter(homes.iter().chain(&file.imported).copied());
-        let supervisors = (!homes.is_subset(&file.imported)).then(|| file.only_in(borrowed.clone()));
+        let homes = Vec::from_iter(homes.filter(|file| !given.contains(file) && !borrowed.contains(file)));
+        borrowed.extend(&homes);
+        let file = || SupervisorFile::new(content.clone(), model, sources, enforces).only_in(borrowed.clone());
+        let supervisors = (!homes.is_empty()).then(file);
         Self { content, borrowed, supervisors }
     }
 
     /// Adds it to `closed`, which is `model` under its supervisors. Its automata are plants that are marked everywhere.
-    pub fn merge_into(&self, model: &Model, mut closed: Model) -> Outcome<Model> {
+    pub fn merge_into(&self, model: &Model, closed: &Model) -> Outcome<Model> {
         let mapping = &*self.content;
-        let is_own = |it: &Declaration| !self.borrowed.contains(&it.span.file);
+        let is_own = |it: &Declaration| !lies_in(&self.borrowed, mapping, it);
         let namesakes = Namesakes::among(model, mapping, &|it| !is_own(it))?;
-        self.refuse_clashes(&namesakes, is_own)?;
+        let misfits = Misfits { namesakes: &namesakes, closed, is_own: &is_own };
+        misfits.refuse()?;
+        let mut closed = closed.clone();
         add_groups(&mut closed, mapping, is_own);
 
         let declaration = |id: AutomatonId| &mapping.components[mapping.automata[id].component].declaration;
@@ -83,22 +90,29 @@ impl Mapping {
             let copy = composition.automaton(id);
             composition.model.automata[copy].kind = Kind::Plant;
         }
-        let is_in_own = |it: &Declaration| match mapping.components[it.scope].automaton {
-            Some(automaton) => own.contains(&automaton),
-            None => is_own(it),
-        };
         for (id, variable) in mapping.variables.iter_enumerated() {
-            if !matches!(variable.role, Role::Pointer) && is_in_own(&variable.declaration) {
+            if !matches!(variable.role, Role::Pointer) && is_own(&variable.declaration) {
                 composition.read(id)?;
             }
         }
         // Outputs are often algebraic variables, which nothing reads.
-        for (id, definition) in mapping.definitions.iter_enumerated().filter(|(_, it)| is_in_own(&it.declaration)) {
+        for (id, definition) in mapping.definitions.iter_enumerated().filter(|(_, it)| is_own(&it.declaration)) {
             mapping.exprs.find(&Expr::Named(id, definition.value)).map(|it| composition.expr(it)).transpose()?;
         }
-        for original in mapping.invariants.iter().filter(|it| is_in_own(&it.declaration)) {
+        for original in mapping.invariants.iter().filter(|it| is_own(&it.declaration)) {
             let invariant = composition.invariant(original)?;
             composition.model.invariants.push(Invariant { kind: Kind::Plant, ..invariant });
+        }
+        for (scope, component) in mapping.components.iter_enumerated().filter(|(_, it)| it.automaton.is_none()) {
+            let span = |predicate| mapping.predicate_spans.get(&(scope, predicate)).copied().unwrap_or_default();
+            for &predicate in component
+                .initial
+                .iter()
+                .filter(|&&it| is_own(&Declaration { scope, span: span(it), ..Declaration::default() }))
+            {
+                let predicate = composition.expr(predicate)?;
+                composition.model.components[ROOT].initial.push(predicate);
+            }
         }
         for timer in &mapping.timers {
             let variable: VariableId = composition.variable(timer.variable)?;
@@ -112,51 +126,9 @@ impl Mapping {
                 .at(declaration(id).span)
                 .help("let it read only the plants and requirements of the model"));
         }
-        added.events.iter().try_for_each(|&event| refuse_outdated(&namesakes, event, is_own))?;
+        added.events.iter().try_for_each(|&event| misfits.refuse_outdated(event))?;
         Ok(merged)
     }
-
-    /// As for `cifmerge`, only an input, an event or an equal constant may have a name that the model has too.
-    fn refuse_clashes(&self, namesakes: &Namesakes, is_own: impl Fn(&Declaration) -> bool) -> Outcome<()> {
-        let (mapping, model) = (&*self.content, namesakes.host);
-        let clash = |it: &Declaration, reason: &str, help: &str| {
-            let error = Diagnostic::error(format!("cannot merge `{}`: {reason}", mapping.absolute_name(it)));
-            Err(error.code(Code::Unmergeable).at(it.span).help(help))
-        };
-        let rename = "rename it; to use what the model has, declare an event or an `input` of its name in a group";
-        for (id, automaton) in mapping.automata.iter_enumerated() {
-            let declaration = &mapping.components[automaton.component].declaration;
-            if is_own(declaration) && namesakes.automaton(id).is_some() {
-                return clash(declaration, "the model has this automaton too", rename);
-            }
-        }
-        let variables = mapping.variables.iter().filter(|it| matches!(it.role, Role::Discrete { .. }));
-        let definitions = mapping.definitions.iter().map(|it| (&it.declaration, it.constant));
-        for (declaration, is_constant) in variables.map(|it| (&it.declaration, false)).chain(definitions) {
-            match namesakes.value(declaration).filter(|_| is_own(declaration)) {
-                Some(Value::Variable(id)) if matches!(model.variables[id].role, Role::Input) => {
-                    let help = "leave it an input, or let the model have a sensor automaton that the mapping drives";
-                    return clash(declaration, "a mapping that computes an input of the model is not supported", help);
-                }
-                Some(_) if !is_constant => return clash(declaration, "the model has this name too", rename),
-                _ => {}
-            }
-        }
-        Ok(())
-    }
-}
-
-/// An event that the mapping uses and the model lacks is the mapping's own, unless it stands for one of the model.
-fn refuse_outdated(namesakes: &Namesakes, event: EventId, is_own: impl Fn(&Declaration) -> bool) -> Outcome<()> {
-    let (model, mapping) = (namesakes.host, namesakes.guest);
-    let declaration = &mapping.events[event].declaration;
-    let scope = mapping.component_name(declaration.scope);
-    if is_own(declaration) && model.automata.indices().all(|id| model.automaton_name(id) != scope) {
-        return Ok(());
-    }
-    let message = format!("the mapping uses the event `{}`, which the model does not have", mapping.event_name(event));
-    let help = "if the model has changed, update the mapping; declare an event of its own in one of its automata";
-    Err(Diagnostic::error(message).at(declaration.span).help(help))
 }
 
 /// The names of inputs and outputs stand in a table of addresses, so the file for the code must keep them.

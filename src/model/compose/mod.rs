@@ -7,6 +7,7 @@ mod comparison;
 mod composition;
 mod likeness;
 mod mapping;
+mod misfits;
 mod namesakes;
 mod supervisors;
 mod translation;

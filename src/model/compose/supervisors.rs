@@ -17,7 +17,7 @@ use crate::source::{Diagnostic, FileId, Sources, Span};
 pub struct SupervisorFile {
     content: Arc<Model>,
     /// The files that it imports, and that are part of the model.
-    pub(super) imported: BTreeSet<FileId>,
+    imported: BTreeSet<FileId>,
     /// If it is a hardware mapping: the files that are not the mapping's own.
     counted: Option<BTreeSet<FileId>>,
     /// Whether the requirements that it holds itself restrict too.
@@ -45,6 +45,12 @@ fn declaration(model: &Model, id: AutomatonId) -> &Declaration {
     &model.components[model.automata[id].component].declaration
 }
 
+/// Whether a declaration and all that is around it stand in some files. An instance stands where it is made.
+pub(super) fn lies_in(files: &BTreeSet<FileId>, model: &Model, declaration: &Declaration) -> bool {
+    let around = |it: &&Declaration| (it.scope != ROOT).then(|| &model.components[it.scope].declaration);
+    std::iter::successors(Some(declaration), around).all(|it| files.contains(&it.span.file))
+}
+
 fn files(model: &Model) -> BTreeSet<FileId> {
     let automata = model.automata.indices().map(|id| declaration(model, id));
     automata.chain(model.invariants.iter().map(|it| &it.declaration)).map(|it| it.span.file).collect()
@@ -64,7 +70,7 @@ impl SupervisorFile {
     }
 
     fn counts(&self, declaration: &Declaration) -> bool {
-        self.counted.as_ref().is_none_or(|files| files.contains(&declaration.span.file))
+        self.counted.as_ref().is_none_or(|files| lies_in(files, &self.content, declaration))
     }
 
     fn holds_itself(&self, declaration: &Declaration) -> bool {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use crate::model::{
-    BinaryOp, Communication, Declaration, Edge, Event, EventId, Expr, ExprId, Extent, Form, Kind, Label, Mapping,
+    BinaryOp, Communication, Declaration, Edge, Event, EventId, Expr, Extent, Form, Invariant, Kind, Label, Mapping,
     Model, Objective, Piece, Range, Role, Update, VariableId,
 };
 use crate::pipeline::closed_loop::ClosedLoop;
@@ -55,7 +55,7 @@ impl Program {
         };
         let unmapped = Extent::of(&closed);
         let merged = match mapping {
-            Some(mapping) => mapping.merge_into(model, closed)?,
+            Some(mapping) => mapping.merge_into(model, &closed)?,
             None => closed,
         };
         Ok(Ok(Self { merged, own, unmapped, concerns }))
@@ -67,7 +67,7 @@ impl Program {
         let mut model = Model { strategy: None, ..self.merged.clone() };
         let edges = || self.merged.automata.iter().flat_map(|automaton| automaton.edges()).map(|(_, edge)| edge);
         let assigned = BTreeSet::from_iter(edges().flat_map(Edge::assignments).map(|(variable, _)| variable));
-        let exprs = edges().flat_map(read_by).chain(model.invariants.iter().map(|it| it.predicate));
+        let exprs = edges().flat_map(Edge::reads).chain(model.invariants.iter().map(|it| it.predicate));
         let used = BTreeSet::from_iter(model.exprs.subexpressions(exprs));
         let definitions = model.definitions.iter().map(|definition| definition.value);
         let read = model.exprs.support(used.iter().copied().chain(definitions));
@@ -88,6 +88,22 @@ impl Program {
             let named = model.exprs.add(Expr::Named(id, model.definitions[id].value));
             outputs.extend((!used.contains(&named) && !model.definitions[id].constant).then_some(named));
         }
+        // The code evaluates its outputs, so each that can fail gets a requirement that says nothing else.
+        for &output in &outputs {
+            if let (&Expr::Named(id, _), true) = (&model.exprs[output], model.exprs.may_fail([output])) {
+                let (declaration, predicate) = (
+                    model.definitions[id].declaration.clone(),
+                    model.exprs.add(Expr::Binary(BinaryOp::Equal, output, output)),
+                );
+                model.invariants.push(Invariant {
+                    declaration,
+                    kind: Kind::Requirement,
+                    location: None,
+                    form: Form::State,
+                    predicate,
+                });
+            }
+        }
         refuse_invariants_on_readings(&model)?;
         let timers = (0..model.timers.len()).map(|timer| add_ticks(&mut model, timer)).collect();
         self.concerns.extend(beyond_plcgen(&self.merged));
@@ -101,15 +117,6 @@ impl Program {
         objectives.iter_mut().flat_map(|objective| &mut objective.events).for_each(|labels| labels.extend(&added));
         objectives
     }
-}
-
-fn read_by(edge: &Edge) -> Vec<ExprId> {
-    let sent = edge.events.iter().filter_map(|it| if let Communication::Send(value) = it.1 { value } else { None });
-    let updating = edge.all_updates().into_iter().flat_map(|update| match update {
-        Update::Assign(_, value) => vec![*value],
-        Update::If { branches, .. } => branches.iter().map(|branch| branch.0).collect(),
-    });
-    sent.chain(updating).chain([edge.guard]).collect()
 }
 
 fn refuse_urgency(model: &Model) -> Result<(), Failure> {

@@ -20,8 +20,8 @@ struct Game<'a, S: Space> {
     kept: Vec<ExprId>,
     /// The step of each timer.
     ticks: Vec<S::Steps>,
-    /// The states in which some timer runs.
-    running: S::Set,
+    /// The states in which some timer runs, and the inputs can be such that no event happens meanwhile.
+    waiting: S::Set,
 }
 
 impl<S: Space> Cycles<S> {
@@ -82,15 +82,15 @@ impl<'a, S: Space> Game<'a, S> {
         let frozen = cycles.inputs.iter().filter(|&&input| !serves(Label::Input(input))).map(|&it| system.reads[it]);
         let timers = system.scan.iter().flat_map(|scan| &scan.timers);
         let ticks = timers.map(|&(_, event)| problem.space.steps(&system.actions_of(Label::Event(event)), &[]));
-        let sensing = cycles.states(Phase::Uncontrollable);
-        Ok(Self {
-            cycles,
-            ticks: ticks.collect::<Limited<_>>()?,
-            ends: problem.region(task, cycles.states(Phase::End))?,
-            spoiling,
-            kept: cycles.stored.iter().chain(&objective.each).copied().chain(frozen).collect(),
-            running: problem.space.image(Backward, sensing, sensing, &cycles.ticks.steps)?,
-        })
+        let ticks = ticks.collect::<Limited<Vec<_>>>()?;
+        let kept = Vec::from_iter(cycles.stored.iter().chain(&objective.each).copied().chain(frozen));
+        let (sensing, ends) = (cycles.states(Phase::Uncontrollable), problem.region(task, cycles.states(Phase::End))?);
+        let mut waiting = problem.space.image(Backward, sensing, sensing, &cycles.ticks.steps)?;
+        if !ticks.is_empty() {
+            let idle = problem.space.and(&ends, cycles.states(Phase::Updated))?;
+            waiting = problem.space.alike(&idle, &waiting, &kept)?;
+        }
+        Ok(Self { cycles, ends, spoiling, kept, ticks, waiting })
     }
 
     /// With `chooses_timers`, the player of the inputs also says which timer expires.
@@ -126,10 +126,13 @@ impl<'a, S: Space> Game<'a, S> {
         let missing = space.reach(Backward, &missing, sensing, &cycles.uncontrollable.steps, None)?;
         let sure = space.minus(sensing, &missing)?;
         let waiting = match chooses_timers {
-            true => self.after_ticks(space, &sure)?,
+            true => {
+                let lucky = self.after_ticks(space, &sure)?;
+                space.and(&self.waiting, &lucky)?
+            }
             false => {
                 let risky = self.after_ticks(space, &missing)?;
-                space.minus(&self.running, &risky)?
+                space.minus(&self.waiting, &risky)?
             }
         };
         space.or(&sure, &waiting)
