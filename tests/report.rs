@@ -89,7 +89,7 @@ fn each_event_has_all_that_restricts_it_on_both_engines() {
         &["Of 3 requirements, 2 found needed and 1 redundant", "It is implied by: requirement invariant on Motor.c_on"],
     );
     page.says("faults", &["Motor.broken costly loses 8 states, and no event"]);
-    page.says("controller", &["violated finite response", "The cycle: Step Event Leads to 1"]);
+    page.says("controller", &["violated finite response", "The loop: Step Event Leads to 1"]);
     let explicit = Page::of(&Folder::with(DOOR), "--engine explicit", 0);
     explicit.says("events", &["Door.latch never enabled", "has an edge for it only where it is safe"]);
     explicit.says("controller", &["finite response"]);

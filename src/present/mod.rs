@@ -16,8 +16,8 @@ pub mod faults;
 pub mod lookup;
 pub mod messages;
 mod names;
-#[cfg(feature = "cli")]
 pub mod plc;
+#[cfg(feature = "cli")]
 pub mod report;
 pub mod requirements;
 pub mod runs;

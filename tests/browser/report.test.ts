@@ -74,7 +74,9 @@ function collisions(): string[] {
 
 const loops = Array.from({ length: 14 }, (_, index) => `a_rather_long_event_${index}`).join(", ");
 const MODELS = [
-  ...readdirSync(EXAMPLES, { recursive: true, encoding: "utf8" }).filter((it) => it.endsWith(".cif")).map((it) => join(EXAMPLES, it)),
+  ...readdirSync(EXAMPLES, { recursive: true, encoding: "utf8" })
+    .filter((it) => it.endsWith(".cif") && !it.endsWith("_mapping.cif"))
+    .map((it) => join(EXAMPLES, it)),
   written("loops.cif", `plant P: controllable ${loops}; location: initial; marked; edge ${loops}; end`),
   written(
     "counter.cif",

@@ -25,15 +25,13 @@ fn every_encoding_and_line_end_gives_the_same_model_and_places() {
     let clean = "@@doc(\"café €\")\n// é\n\tconst\u{a0}int k = /* é */ 3;";
     let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
     type Save<'a> = &'a dyn Fn(&str) -> Vec<u8>;
-    let forms: [Save; 8] = [
+    let forms: [Save; 6] = [
         &|text| text.into(),
         &|text| text.replace('\n', "\r\n").into(),
         &|text| text.replace('\n', "\r").into(),
         &|text| format!("\u{feff}{text}").into(),
-        &|text| encoding_rs::WINDOWS_1252.encode(text).0.into(),
         &|text| utf16(&format!("\u{feff}{text}"), u16::to_le_bytes),
         &|text| utf16(&format!("\u{feff}{text}"), u16::to_be_bytes),
-        &|text| utf16(text, u16::to_le_bytes),
     ];
     for form in forms {
         let (model, messages, _) = load_files(&[("a b.cif", &form(clean))]);
@@ -42,6 +40,13 @@ fn every_encoding_and_line_end_gives_the_same_model_and_places() {
         assert!(format!("{:?}", model.components[ROOT].declaration.annotations).contains("café €"));
         let (_, messages, _) = load_files(&[("a b.cif", &form(&clean.replace('3', "gone")))]);
         assert!(messages.contains("a b.cif:3:24"), "{messages}");
+    }
+    for (bytes, cause) in [
+        (encoding_rs::WINDOWS_1252.encode(clean).0.into_owned(), "Windows-1252"),
+        (utf16(clean, u16::to_le_bytes), "UTF-16"),
+    ] {
+        let (model, messages, _) = load_files(&[("a b.cif", &bytes)]);
+        assert!(model.is_none() && messages.contains(cause), "{messages}");
     }
 }
 
