@@ -30,44 +30,7 @@
 //! # Ok::<(), cifmodal::Error>(())
 //! ```
 
-// Without the command line, what only it asks for goes unused.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
-
 // Each module imports only from those before it. The blank lines keep them in that order.
-mod sorting;
-
-mod source;
-
-mod limits;
-
-mod thresholds;
-
-mod syntax;
-
-mod model;
-
-mod lower;
-
-mod system;
-
-mod space;
-
-mod synthesis;
-
-mod diagram;
-
-mod symbolic;
-
-mod portfolio;
-
-mod explicit;
-
-mod emit;
-
-mod pipeline;
-
-mod present;
-
 mod api;
 
 #[cfg(feature = "cli")]
@@ -81,10 +44,7 @@ pub use api::{
     Guard, Model, Options, Partial, Place, Plc, Requirement, Run, Severity, Side, Simulation, Step, Synthesis, Verdict,
     Verification, Violation, lint,
 };
+pub use cifmodal_core::limits::Cancellation;
+pub use cifmodal_core::pipeline::Engine;
 #[cfg(feature = "cli")]
 pub use cli::run_command_line;
-pub use limits::Cancellation;
-pub use pipeline::Engine;
-
-#[cfg(fuzzing)]
-pub mod fuzzing;

@@ -4,8 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-fn source() -> PathBuf {
+fn front_ends() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("src")
+}
+
+fn core() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("core/src")
 }
 
 /// Each file of a module with its code, less its unit tests and comments.
@@ -41,14 +45,17 @@ fn names_after(code: &str, prefix: &str) -> BTreeSet<String> {
 
 #[test]
 fn a_module_imports_only_from_those_before_it() {
-    let root = fs::read_to_string(source().join("lib.rs")).unwrap();
-    let order = Vec::from_iter(root.lines().filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';')));
-    assert!(order.len() > 10);
-    for (index, module) in order.iter().enumerate() {
-        for (path, code) in files(&source().join(module)) {
-            for name in names_after(&code, "crate::") {
-                let is_other_engine = [*module, &name] == ["explicit", "symbolic"];
-                assert!(order[..=index].contains(&&*name) && !is_other_engine, "{} imports {name}", path.display());
+    for source in [core(), front_ends()] {
+        let root = fs::read_to_string(source.join("lib.rs")).unwrap();
+        let lines = root.lines().map(|line| line.trim_start_matches("pub "));
+        let order = Vec::from_iter(lines.filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';')));
+        assert!(order.len() >= 3);
+        for (index, module) in order.iter().enumerate() {
+            for (path, code) in files(&source.join(module)) {
+                for name in names_after(&code, "crate::") {
+                    let is_other_engine = [*module, &name] == ["explicit", "symbolic"];
+                    assert!(order[..=index].contains(&&*name) && !is_other_engine, "{} imports {name}", path.display());
+                }
             }
         }
     }
@@ -58,7 +65,7 @@ fn a_module_imports_only_from_those_before_it() {
 fn the_files_of_a_folder_import_each_other_in_no_circle() {
     let engine = ["synthesis", "symbolic", "symbolic/guards", "symbolic/order", "portfolio"];
     for folder in engine.into_iter().chain(["pipeline", "present", "api", "cli"]) {
-        let root = source().join(folder);
+        let root = if ["api", "cli"].contains(&folder) { front_ends() } else { core() }.join(folder);
         let mut imports = BTreeMap::<_, BTreeSet<_>>::new();
         for (path, code) in files(&root) {
             let inner = path.strip_prefix(&root).unwrap().with_extension("");
@@ -83,7 +90,7 @@ fn the_files_of_a_folder_import_each_other_in_no_circle() {
 #[test]
 fn answers_become_json_in_one_layer() {
     for folder in ["model", "system", "synthesis", "pipeline"] {
-        files(&source().join(folder))
+        files(&core().join(folder))
             .iter()
             .for_each(|(path, code)| assert!(!code.contains("serde"), "{}", path.display()));
     }

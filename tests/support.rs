@@ -25,7 +25,7 @@ impl Folder {
         folder
     }
 
-    /// Has the program take small models for large ones, in ways that depend on the seed. See `src/thresholds.rs`.
+    /// Has the program take small models for large ones, in ways that depend on the seed. See `core/src/thresholds.rs`.
     pub fn shrinking(self, seed: u64) -> Self {
         Folder { seed: Some(seed), ..self.lenient() }
     }

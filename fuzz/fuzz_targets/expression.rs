@@ -43,5 +43,5 @@ libfuzzer_sys::fuzz_target!(|choices: &[u8]| {
     let edge = ["when", "do y :=", "do (y, z) :="][usize::from(choices.next().unwrap_or(0)) % 3];
     let value = expression(&mut choices);
     let plant = format!("plant P: controllable c; disc int[0..3] y; disc E z; location l: initial; edge c {edge} {value}; location m; end");
-    cifmodal::fuzzing::load_print_and_reload(&format!("{DECLARATIONS}{plant}"));
+    cifmodal_core::fuzzing::load_print_and_reload(&format!("{DECLARATIONS}{plant}"));
 });

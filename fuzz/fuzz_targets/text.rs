@@ -5,6 +5,6 @@
 libfuzzer_sys::fuzz_target!(|text: &str| {
     // An import would read the files of this machine.
     if !text.contains("import") {
-        cifmodal::fuzzing::load_print_and_reload(text);
+        cifmodal_core::fuzzing::load_print_and_reload(text);
     }
 });

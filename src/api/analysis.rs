@@ -8,10 +8,10 @@ use rayon_core::{ThreadPool, ThreadPoolBuilder};
 use super::diagnostic::{Diagnostic, Failure};
 use super::model::Model;
 use super::options::Options;
-use crate::limits::{STACK_BYTES, locked};
-use crate::pipeline::{self, Budgeted, Intent, Settings, Solved};
-use crate::present::Names;
-use crate::source::Sources;
+use cifmodal_core::limits::{STACK_BYTES, locked};
+use cifmodal_core::pipeline::{self, Budgeted, Intent, Settings, Solved};
+use cifmodal_core::present::Names;
+use cifmodal_core::source::Sources;
 
 /// A model with its options. The first question that needs the supervisor solves it, and all later ones use that.
 ///

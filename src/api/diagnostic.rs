@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use crate::limits::{Budget, Limit};
-use crate::pipeline;
-use crate::source::{self, Code, Severity, Sources, Span};
+use cifmodal_core::limits::{Budget, Limit};
+use cifmodal_core::pipeline;
+use cifmodal_core::source::{self, Code, Severity, Sources, Span};
 
 /// Why there is no answer, as text. It displays as the command line would report it.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -6,9 +6,9 @@ use super::diagnostic::{Diagnostic, Failure, Place, Warnings};
 use super::model::{Model, run};
 use super::options::Options;
 use super::run::Run;
-use crate::pipeline::{self, Aspect, Supervision};
-use crate::present::Names;
-use crate::present::diff::{Wording, text};
+use cifmodal_core::pipeline::{self, Aspect, Supervision};
+use cifmodal_core::present::Names;
+use cifmodal_core::present::diff::{Wording, text};
 
 /// How two controlled systems differ. It displays as the text of `cifmodal diff`.
 #[derive(Clone, Debug)]

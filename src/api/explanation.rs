@@ -3,11 +3,11 @@
 use super::analysis::Analysis;
 use super::diagnostic::{Failure, Place};
 use super::run::Run;
-use crate::model::{Exprs, Label};
-use crate::pipeline::{self, Intent, Question, Solved, Where};
-use crate::present::explained::{Told, told};
-use crate::present::lookup::label_named;
-use crate::present::{Names, explanation};
+use cifmodal_core::model::{Exprs, Label};
+use cifmodal_core::pipeline::{self, Intent, Question, Solved, Where};
+use cifmodal_core::present::explained::{Told, told};
+use cifmodal_core::present::lookup::label_named;
+use cifmodal_core::present::{Names, explanation};
 
 /// What `cifmodal explain` finds. If no supervisor exists it says why, whatever was asked.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::diagnostic::{Diagnostic, Failure};
 use super::options::{Options, on_large_stack};
-use crate::source::Sources;
+use cifmodal_core::source::Sources;
 
 /// The errors and warnings that `cifmodal lint` gives. Valid CIF outside the supported subset is not among them.
 ///

@@ -6,15 +6,15 @@ use std::sync::Arc;
 
 use super::diagnostic::{Diagnostic, Error, Failure, Warnings};
 use super::options::{Options, on_large_stack};
-use crate::limits::Limited;
-use crate::lower::{Loaded, Loader};
-use crate::pipeline::{self, Settings, Supervision};
-use crate::source::Sources;
+use cifmodal_core::limits::Limited;
+use cifmodal_core::lower::{Loaded, Loader};
+use cifmodal_core::pipeline::{self, Settings, Supervision};
+use cifmodal_core::source::Sources;
 
 /// A CIF model with all that it imports, checked and flattened.
 #[derive(Clone)]
 pub struct Model {
-    pub(super) flat: Arc<crate::model::Model>,
+    pub(super) flat: Arc<cifmodal_core::model::Model>,
     pub(super) sources: Arc<Sources>,
     warnings: Warnings,
 }
@@ -75,7 +75,7 @@ impl Model {
     /// The warnings of an answer. If that `is_success`, it fails at a doubt about the model that nothing allows.
     pub(super) fn vouch(
         &self,
-        warnings: Vec<crate::source::Diagnostic>,
+        warnings: Vec<cifmodal_core::source::Diagnostic>,
         is_success: bool,
         options: &Options,
         sources: &Sources,

@@ -4,10 +4,10 @@ use std::thread;
 use std::time::Duration;
 
 use super::diagnostic::Failure;
-use crate::limits::{Budget, Cancellation, STACK_BYTES};
-use crate::lower::Loader;
-use crate::pipeline::{Engine, Settings};
-use crate::source::Code;
+use cifmodal_core::limits::{Budget, Cancellation, STACK_BYTES};
+use cifmodal_core::lower::Loader;
+use cifmodal_core::pipeline::{Engine, Settings};
+use cifmodal_core::source::Code;
 
 /// How to read, synthesize or verify. Start from [`Options::default`], and set what differs.
 #[derive(Clone, Debug, Default)]

@@ -7,9 +7,8 @@ use super::diagnostic::{Diagnostic, Failure, Warnings};
 use super::model::{Model, run};
 use super::options::{Options, on_large_stack};
 use super::verification::Verdict;
-use crate::model::Mapping;
-use crate::pipeline::{self, scan};
-use crate::present::{Names, plc};
+use cifmodal_core::pipeline::{self, scan};
+use cifmodal_core::present::{Names, plc};
 
 /// What holds of the code that ESCET generates for a controlled system.
 #[derive(Clone, Debug)]
@@ -32,15 +31,12 @@ impl Model {
     pub fn plc(&self, supervisors: &[&Model], mappings: &[&Path], options: &Options) -> Result<Option<Plc>, Failure> {
         let (mut sources, supervision) = self.under(supervisors.iter().copied(), false);
         let loader = options.loader();
-        let load = || loader.load_mapping(mappings, Arc::make_mut(&mut sources));
+        let load = || loader.load_mapping(mappings, &self.flat, false, Arc::make_mut(&mut sources));
         let loaded = on_large_stack(|| Ok((!mappings.is_empty()).then(load)))?;
         run(options, &sources, |settings| {
-            let (mut mapping, mut warnings) = (None, Vec::new());
-            if let Some((loaded, mut diagnostics)) = loaded.transpose()? {
-                diagnostics.retain(|diagnostic| diagnostic.code.applies_to_supervisors());
-                let Some((content, given)) = loaded else { return Err(pipeline::Failure::Invalid(diagnostics)) };
-                (mapping, warnings) =
-                    (Some(Mapping::new(content.into(), &given, &self.flat, &sources, false)), diagnostics);
+            let (mapping, mut warnings) = loaded.transpose()?.unwrap_or_default();
+            if mapping.is_none() && !mappings.is_empty() {
+                return Err(pipeline::Failure::Invalid(warnings));
             }
             let scanned = scan(&self.flat, &supervision, mapping.as_ref(), usize::MAX, settings, &mut |_, _| Ok(()))?;
             let Ok(scanned) = scanned else { return Ok(None) };

@@ -5,12 +5,12 @@ use super::diagnostic::{Diagnostic, Failure, Place};
 use super::model::Model;
 use super::options::Options;
 use super::run::Run;
-use crate::limits::Budget;
-use crate::pipeline::{
+use cifmodal_core::limits::Budget;
+use cifmodal_core::pipeline::{
     self, Cost, FaultReview, Intent, Necessity, Redundancy, Tolerance, review_faults, review_requirements,
 };
-use crate::present::annotation::tolerating;
-use crate::present::{Names, faults, requirements};
+use cifmodal_core::present::annotation::tolerating;
+use cifmodal_core::present::{Names, faults, requirements};
 
 /// An answer that a limit may have cut short.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,7 +1,7 @@
 //! Runs.
 
-use crate::present::Names;
-use crate::synthesis::Trace;
+use cifmodal_core::present::Names;
+use cifmodal_core::synthesis::Trace;
 
 /// Steps from a state, told by what changes.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -8,16 +8,16 @@ use super::diagnostic::Failure;
 use super::model::Model;
 use super::options::Options;
 use super::run::Run;
-use crate::model::Label;
-use crate::pipeline::{self, Intent, Settling, Solved, Walk};
-use crate::present::{Names, simulation};
-use crate::system::System;
+use cifmodal_core::model::Label;
+use cifmodal_core::pipeline::{self, Intent, Settling, Solved, Walk};
+use cifmodal_core::present::{Names, simulation};
+use cifmodal_core::system::System;
 
 /// A state of a model under its supervisors, and the run that led there. Names are absolute.
 pub struct Simulation {
     analysis: Analysis,
     walk: Walk,
-    model: Arc<crate::model::Model>,
+    model: Arc<cifmodal_core::model::Model>,
     system: Arc<System>,
 }
 

@@ -6,9 +6,9 @@ use super::analysis::Analysis;
 use super::diagnostic::{Diagnostic, Error, Failure, Warnings};
 use super::model::Model;
 use super::options::{Options, on_large_stack};
-use crate::emit::listed_guards;
-use crate::pipeline::{Form, Intent, Style};
-use crate::present::summary;
+use cifmodal_core::emit::listed_guards;
+use cifmodal_core::pipeline::{Form, Intent, Style};
+use cifmodal_core::present::summary;
 
 /// The maximally permissive supervisor of a model, if there is one.
 pub struct Synthesis {

@@ -4,9 +4,9 @@ use super::diagnostic::{Diagnostic, Error, Failure, Place, Warnings};
 use super::model::{Model, run};
 use super::options::Options;
 use super::run::Run;
-use crate::pipeline::{self, Checked, Questions};
-use crate::present::Names;
-use crate::present::lookup::events_matching_any;
+use cifmodal_core::pipeline::{self, Checked, Questions};
+use cifmodal_core::present::Names;
+use cifmodal_core::present::lookup::events_matching_any;
 
 /// What to verify, besides the plain verdicts. Start from [`Checks::default`], and set what differs.
 #[derive(Clone, Copy, Debug, Default)]

@@ -4,18 +4,17 @@ use clap::Args;
 
 use super::common::Common;
 use super::console::Console;
-use super::scenarios::{Replay, Scenarios};
+use super::scenarios::Replay;
 use super::status::Answer;
 use super::supervisors::{Supervisors, load_model};
-use crate::model::Model;
-use crate::pipeline::{Checked, Failure, Flaw, Observer, Questions, Settings, Verdict, Violation, check};
-use crate::present::lookup::events_matching_any;
-use crate::present::scenario::Opening;
-use crate::present::verdicts;
-use crate::system::System;
+use super::verdicts::{Detail, Printer, runs};
+use cifmodal_core::model::Model;
+use cifmodal_core::pipeline::{Checked, Failure, Observer, Questions, Settings, Verdict, check};
+use cifmodal_core::present::lookup::events_matching_any;
+use cifmodal_core::present::scenario::Opening;
+use cifmodal_core::present::verdicts;
+use cifmodal_core::system::System;
 
-/// The violations of rules, and those of objectives, that get a run in the text. More would scroll the first away.
-const RUNS: usize = 3;
 /// Each trace in JSON starts with the value of every variable. Without a bound on those, the size would be quadratic.
 const START_VALUES: usize = 100_000;
 
@@ -39,40 +38,25 @@ pub struct Arguments {
     #[arg(long)]
     controller: bool,
 
-    /// Show a counterexample for every violation, and not only for the first few
-    #[arg(long)]
-    all_runs: bool,
-
-    /// List every requirement and range that holds, however many there are
-    #[arg(long)]
-    all_verdicts: bool,
-
     #[command(flatten)]
-    scenarios: Scenarios,
+    detail: Detail,
 }
 
-/// Prints each verdict when it is found, and keeps the console told of what a limit would leave standing.
-struct Printer<'a>(&'a Console, &'a Arguments);
-
+/// It also keeps the console told of what a limit would leave standing.
 impl Observer for Printer<'_> {
     fn previewed(&self, model: &Model, system: &System, violations: &[Verdict]) {
-        let names = self.0.names(model, system);
-        self.0.preview(verdicts::preview(names, violations));
-        self.0.hold(|| verdicts::previewed(names, violations), vec!["the other verdicts".into()]);
+        let names = self.console.names(model, system);
+        self.console.preview(verdicts::preview(names, violations));
+        self.console.hold(|| verdicts::previewed(names, violations), vec!["the other verdicts".into()]);
     }
 
     fn answered(&self, so_far: &Checked, first_new: usize) -> Result<(), Failure> {
-        let (console, names) = (self.0, self.0.names(&so_far.model, &so_far.system));
+        let (console, names) = (self.console, self.console.names(&so_far.model, &so_far.system));
         if first_new == 0 {
             console.warn(&names.warnings(&so_far.concerns))?;
             console.drop_previews();
         }
-        // While a doubt stands, nothing is said to hold unless something else is violated.
-        let is_withheld = |count: usize| console.has_doubts() && so_far.verdicts[..count].iter().all(Verdict::holds);
-        if !is_withheld(so_far.verdicts.len()) {
-            let first = if is_withheld(first_new) { 0 } else { first_new };
-            console.print_early(|| verdicts::text(names, &so_far.verdicts[first..], self.1.all_verdicts))?;
-        }
+        self.print_new(names, &so_far.verdicts)?;
         let unanswered = so_far.unanswered.iter().map(|property| names.property(property));
         console.hold(|| verdicts::fields(names, so_far), unanswered.collect());
         Ok(())
@@ -82,33 +66,19 @@ impl Observer for Printer<'_> {
 pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Console) -> Result<Answer, Failure> {
     let model = load_model(&arguments.common.models, console, &settings.budget)?;
     let supervision = arguments.supervisors.load(&model, console, &settings.budget)?;
-    let wants_all_runs = arguments.all_runs || arguments.scenarios.are_wanted();
-    let some_runs = if console.json { RUNS.max(START_VALUES / model.variables.len().max(1)) } else { RUNS };
     let questions = Questions {
         must_enable: events_matching_any(&model, &arguments.must_enable)?,
         maximal: arguments.maximal,
         controller: arguments.controller,
-        traces: if wants_all_runs { usize::MAX } else { some_runs },
+        traces: arguments.detail.traces(console, START_VALUES / model.variables.len().max(1)),
     };
-    let checked = check(&model, &supervision, &questions, settings, Some(&Printer(console, arguments)))?;
+    let checked = check(&model, &supervision, &questions, settings, Some(&arguments.detail.printer(console)))?;
     let names = console.names(&checked.model, &checked.system);
     console.decide(checked.holds())?;
 
-    let violations = checked
-        .verdicts
-        .iter()
-        .flat_map(|it| it.violation.iter().flat_map(Violation::all).map(move |one| (&it.property, one)));
-    let runs = violations.flat_map(|(property, violation)| {
-        let opening = match violation.flaw {
-            Flaw::DropsStart => Opening::Dropped,
-            _ => Opening::kept(checked.has_several_starts),
-        };
-        let told =
-            move |run| (format!("violated: {}", names.property(property)), opening, run, names.flaw(&violation.flaw));
-        violation.whole_runs().into_iter().map(told)
-    });
+    let runs = runs(names, &checked.verdicts, Opening::kept(checked.has_several_starts));
     let replay = Replay { common: &arguments.common, options: arguments.supervisors.replay_options() };
-    arguments.scenarios.save(names, &replay, runs, console)?;
+    arguments.detail.scenarios.save(names, &replay, runs, console)?;
     console.answer(|| verdicts::fields(names, &checked), || verdicts::conclusion(names, &checked))?;
     Ok(checked.holds().into())
 }

@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 
-use crate::limits::Budget;
-use crate::pipeline::{Engine, Settings};
-use crate::source::Code;
+use cifmodal_core::limits::Budget;
+use cifmodal_core::pipeline::{Engine, Settings};
+use cifmodal_core::source::Code;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum EngineName {

@@ -2,28 +2,25 @@
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
-use serde::Serialize;
 use serde_json::{Map, Value};
 
 use super::common::Common;
 use super::progress;
-use crate::limits::Budget;
-use crate::lower::{Loaded, Loader};
-use crate::model::{ExprId, Mapping, Model};
-use crate::pipeline::{Failure, Settings, Solved};
-use crate::present::Names;
-use crate::present::messages::{Message, digest};
-use crate::present::wording::abridged;
-use crate::source::{Code, Diagnostic, Severity, Sources};
-use crate::system::{System, where_true};
+use cifmodal_core::limits::{Budget, locked};
+use cifmodal_core::lower::{Loaded, Loader};
+use cifmodal_core::model::{ExprId, Mapping, Model};
+use cifmodal_core::pipeline::{Failure, Settings, Solved};
+use cifmodal_core::present::Names;
+use cifmodal_core::present::json::Json;
+use cifmodal_core::present::messages::{Message, digest};
+use cifmodal_core::present::wording::abridged;
+use cifmodal_core::source::{Code, Diagnostic, Severity, Sources};
+use cifmodal_core::system::{System, where_true};
 
 /// The text names no more of the questions that a limit left open. JSON has them all.
 const MAX_UNANSWERED: usize = 20;
-
-/// What a pipe holds. The JSON of a large model, with a start state for each run, has tens of megabytes.
-const OUTPUT_BUFFER: usize = 1 << 16;
 
 #[derive(Default)]
 pub struct Console {
@@ -63,15 +60,6 @@ struct Record {
     has_printed_json: bool,
 }
 
-/// What every command adds to its own fields.
-#[derive(Serialize)]
-struct Envelope<'a, T> {
-    #[serde(flatten)]
-    fields: T,
-    warnings: &'a [Message],
-    errors: &'a [Message],
-}
-
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
 pub enum Verbosity {
     /// Errors only
@@ -101,7 +89,7 @@ impl Console {
     }
 
     fn record(&self) -> MutexGuard<'_, Record> {
-        self.record.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.record)
     }
 
     pub fn names<'a>(&'a self, model: &'a Model, system: &'a System) -> Names<'a> {
@@ -141,11 +129,10 @@ impl Console {
         if paths.is_empty() {
             return Ok(None);
         }
-        let (loaded, mut diagnostics) = self.loader(budget).load_mapping(paths, &mut self.sources)?;
-        diagnostics.retain(|diagnostic| diagnostic.code.applies_to_supervisors());
-        let Some((content, given)) = loaded else { return Err(Failure::Invalid(diagnostics)) };
-        self.warn(&diagnostics)?;
-        Ok(Some(Mapping::new(content.into(), &given, model, &self.sources, enforces_requirements)))
+        match self.loader(budget).load_mapping(paths, model, enforces_requirements, &mut self.sources)? {
+            (None, diagnostics) => Err(Failure::Invalid(diagnostics)),
+            (mapping, warnings) => self.warn(&warnings).map(|()| mapping),
+        }
     }
 
     /// Loads a model, and a predicate over it from `--state`, which is false where it cannot be evaluated.
@@ -189,7 +176,7 @@ impl Console {
     }
 
     fn doubts(&self) -> MutexGuard<'_, Vec<Diagnostic>> {
-        self.doubts.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.doubts)
     }
 
     /// Whether a doubt or a denied warning would stop a success.
@@ -254,9 +241,8 @@ impl Console {
     }
 
     /// Notes what a limit would leave standing, and what it would leave open.
-    pub fn hold<T: Serialize>(&self, fields: impl FnOnce() -> T, unanswered: Vec<String>) {
-        let value = (self.json && !unanswered.is_empty()).then(|| serde_json::to_value(fields()));
-        let fields = if let Some(Ok(Value::Object(fields))) = value { fields } else { Map::new() };
+    pub fn hold<'a, T: Into<Json<'a>>>(&self, fields: impl FnOnce() -> T, unanswered: Vec<String>) {
+        let fields = if self.json && !unanswered.is_empty() { fields().into().to_map() } else { Map::new() };
         let mut record = self.record();
         (record.fields, record.unanswered) = (fields, unanswered);
     }
@@ -299,7 +285,7 @@ impl Console {
                 fields.insert("unanswered".into(), record.unanswered.clone().into());
             }
             // The error itself is on standard error already.
-            let _ = self.print_value(&Envelope { fields, warnings: &record.warnings, errors: &errors });
+            let _ = self.write_line(|out| Json::from(fields).write(&record.warnings, &errors, out));
         }
     }
 
@@ -313,12 +299,9 @@ impl Console {
         self.write_line(|out| out.write_all(text.trim_end().as_bytes()))
     }
 
-    fn write_line(
-        &self,
-        write: impl FnOnce(&mut io::BufWriter<io::StdoutLock>) -> io::Result<()>,
-    ) -> Result<(), Failure> {
+    fn write_line(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
         let written = progress::aside(|| {
-            let mut out = io::BufWriter::with_capacity(OUTPUT_BUFFER, io::stdout().lock());
+            let mut out = io::stdout().lock();
             write(&mut out).and_then(|()| writeln!(out)).and_then(|()| out.flush())
         });
         written.map_err(|error| {
@@ -332,7 +315,7 @@ impl Console {
     }
 
     /// The answer, in the form that was asked for.
-    pub fn answer<T: Serialize>(
+    pub fn answer<'a, T: Into<Json<'a>>>(
         &self,
         fields: impl FnOnce() -> T,
         text: impl FnOnce() -> String,
@@ -340,12 +323,8 @@ impl Console {
         if !self.json {
             return self.print_early(text);
         }
-        let (fields, mut record) = (fields(), self.record());
+        let (fields, mut record) = (fields().into(), self.record());
         record.has_printed_json = true;
-        self.print_value(&Envelope { fields, warnings: &record.warnings, errors: &[] })
-    }
-
-    fn print_value(&self, value: &impl Serialize) -> Result<(), Failure> {
-        self.write_line(|out| Ok(serde_json::to_writer_pretty(out, value)?))
+        self.write_line(|out| fields.write(&record.warnings, &[], out))
     }
 }

@@ -8,10 +8,10 @@ use super::common::Common;
 use super::console::Console;
 use super::scenarios::{Replay, Scenarios};
 use super::status::Answer;
-use crate::model::{Model, Rename};
-use crate::pipeline::{Aspect, Diff, Failure, Settings, Supervision, Version};
-use crate::present::diff::{Wording, text};
-use crate::present::scenario::Opening;
+use cifmodal_core::model::{Model, Rename};
+use cifmodal_core::pipeline::{Aspect, Diff, Failure, Settings, Supervision, Version};
+use cifmodal_core::present::diff::{Wording, text};
+use cifmodal_core::present::scenario::Opening;
 
 /// The differences that get a trace for the text, which shows those of the first few groups.
 const TRACES: usize = 12;

@@ -5,8 +5,8 @@ use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, ValueEnum}
 
 use super::console::Verbosity;
 use super::simplify::Simplifications;
-use crate::pipeline::{Engine, GuardForm, GuardStyle, Lint, Style};
-use crate::source::{Code, Diagnostic, quoted};
+use cifmodal_core::pipeline::{Engine, GuardForm, GuardStyle, Lint, Style};
+use cifmodal_core::source::{Code, Diagnostic, quoted};
 
 const HEADING: &str = "Options of ESCET's cifdatasynth and cifsupsynth";
 
@@ -160,8 +160,8 @@ impl Options {
     /// What replaces `.cif` in the name of the default output file.
     pub fn ending(&self, engine: Engine) -> String {
         match engine {
-            Engine::Symbolic => ".ctrlsys.cif".into(),
             Engine::Explicit => format!("_{}.cif", self.result_name(engine).map_or("sup", String::as_str)),
+            _ => ".ctrlsys.cif".into(),
         }
     }
 

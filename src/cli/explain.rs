@@ -7,13 +7,13 @@ use super::common::Common;
 use super::console::Console;
 use super::scenarios::{Replay, Scenarios};
 use super::status::Answer;
-use crate::model::Exprs;
-use crate::pipeline::{Failure, Intent, Question, Settings, Solved, Where};
-use crate::present::explained::{Told, told};
-use crate::present::explanation_json::Explanation;
-use crate::present::lookup::label_named;
-use crate::present::scenario::Opening;
-use crate::present::{explanation, explanation_json};
+use cifmodal_core::model::Exprs;
+use cifmodal_core::pipeline::{Failure, Intent, Question, Settings, Solved, Where};
+use cifmodal_core::present::explained::{Told, told};
+use cifmodal_core::present::explanation_json::Explanation;
+use cifmodal_core::present::lookup::label_named;
+use cifmodal_core::present::scenario::Opening;
+use cifmodal_core::present::{explanation, explanation_json};
 
 #[derive(Args)]
 pub struct Arguments {

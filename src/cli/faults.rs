@@ -4,8 +4,8 @@ use super::common::Common;
 use super::console::Console;
 use super::explain::why_empty;
 use super::status::Answer;
-use crate::pipeline::{Failure, FaultReview, Settings, review_faults};
-use crate::present::faults;
+use cifmodal_core::pipeline::{Failure, FaultReview, Settings, review_faults};
+use cifmodal_core::present::faults;
 
 pub(super) fn run(common: &Common, settings: &Settings, console: &mut Console) -> Result<Answer, Failure> {
     let model = console.load(&common.models, &settings.budget)?;

@@ -8,10 +8,10 @@ use super::common::Common;
 use super::console::Console;
 use super::output::Destination;
 use super::status::Answer;
-use crate::emit::picture::dot;
-use crate::limits::Limit;
-use crate::pipeline::{Failure, Intent, Settings, Solved};
-use crate::present::wording::counted;
+use cifmodal_core::emit::picture::dot;
+use cifmodal_core::limits::Limit;
+use cifmodal_core::pipeline::{Failure, Intent, Settings, Solved};
+use cifmodal_core::present::wording::counted;
 
 #[derive(Args)]
 pub struct Arguments {

@@ -7,11 +7,11 @@ use serde_json::json;
 
 use super::console::Console;
 use super::status::{Answer, BAD_INPUT, LIMIT_REACHED};
-use crate::limits::{Budget, STACK_BYTES};
 use crate::lsp;
-use crate::pipeline::Failure;
-use crate::present::wording::counted;
-use crate::source::{Code, Severity};
+use cifmodal_core::limits::{Budget, STACK_BYTES};
+use cifmodal_core::pipeline::Failure;
+use cifmodal_core::present::wording::counted;
+use cifmodal_core::source::{Code, Severity};
 
 #[derive(Args)]
 pub struct Arguments {

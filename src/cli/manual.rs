@@ -5,7 +5,7 @@ use clap_mangen::Man;
 
 use super::console::Console;
 use super::status::BAD_INPUT;
-use crate::pipeline::Failure;
+use cifmodal_core::pipeline::Failure;
 
 #[derive(Subcommand)]
 pub enum Request {

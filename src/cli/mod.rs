@@ -24,6 +24,7 @@ mod simulate;
 mod status;
 mod supervisors;
 mod synthesize;
+mod verdicts;
 mod watch;
 
 use std::process::ExitCode;
@@ -34,8 +35,8 @@ use arguments::{Cli, Command, Task};
 use console::Console;
 use status::{Answer, BAD_INPUT, LIMIT_REACHED};
 
-use crate::limits::Budget;
-use crate::pipeline::Failure;
+use cifmodal_core::limits::Budget;
+use cifmodal_core::pipeline::Failure;
 
 /// Runs the `cifmodal` command with the arguments of this process.
 #[doc(hidden)]

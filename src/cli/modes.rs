@@ -3,8 +3,8 @@
 use super::common::Common;
 use super::console::Console;
 use super::status::Answer;
-use crate::pipeline::{Failure, Intent, Settings, Solved};
-use crate::present::census;
+use cifmodal_core::pipeline::{Failure, Intent, Settings, Solved};
+use cifmodal_core::present::census;
 
 pub(super) fn run(common: &Common, settings: &Settings, console: &mut Console) -> Result<Answer, Failure> {
     let model = console.load(&common.models, &settings.budget)?;

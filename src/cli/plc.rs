@@ -9,21 +9,21 @@ use super::common::Common;
 use super::console::Console;
 use super::explain::why_empty;
 use super::output::{self, Destination};
-use super::scenarios::{Replay, Scenarios};
+use super::scenarios::Replay;
 use super::status::Answer;
 use super::supervisors::Supervisors;
-use crate::emit::{Starter, starter};
-use crate::model::{Extent, Model};
-use crate::pipeline::{Failure, Scanned, Settings, Verdict, Violation, scan};
-use crate::present::scenario::Opening;
-use crate::present::wording::counted;
-use crate::present::{plc, verdicts};
-use crate::source::{Code, Diagnostic};
-use crate::system::{Purpose, System};
+use super::verdicts::{Detail, runs};
+use cifmodal_core::emit::{Starter, starter};
+use cifmodal_core::model::{Extent, Model};
+use cifmodal_core::pipeline::{Failure, Scanned, Settings, scan};
+use cifmodal_core::present::plc;
+use cifmodal_core::present::scenario::Opening;
+use cifmodal_core::present::wording::counted;
+use cifmodal_core::source::{Code, Diagnostic};
+use cifmodal_core::synthesis::Trace;
+use cifmodal_core::system::{Purpose, System};
 
-/// The violations of rules that get a trace in the text.
-const RUNS: usize = 3;
-/// The same for JSON.
+/// The violations of rules that get a trace in JSON.
 const RUNS_IN_JSON: usize = 20;
 
 #[derive(Args)]
@@ -47,16 +47,8 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE", conflicts_with_all = ["mapping", "output", "supervisor", "save_runs"])]
     write_mapping: Option<PathBuf>,
 
-    /// Show a counterexample for every violation, and not only for the first few
-    #[arg(long)]
-    all_runs: bool,
-
-    /// List every requirement and range that holds, however many there are
-    #[arg(long)]
-    all_verdicts: bool,
-
     #[command(flatten)]
-    scenarios: Scenarios,
+    detail: Detail,
 }
 
 pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Console) -> Result<Answer, Failure> {
@@ -70,17 +62,11 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
     let path = arguments.output.clone().unwrap_or_else(|| output::beside(arguments.common.model(), ".plc.cif"));
     let (console, destination) = (&*console, output::for_model(path, arguments.output.is_some(), console)?);
 
-    let some_runs = if console.json { RUNS_IN_JSON } else { RUNS };
-    let traces = if arguments.all_runs || arguments.scenarios.are_wanted() { usize::MAX } else { some_runs };
-    let mut printed = 0;
+    let (traces, printer) = (arguments.detail.traces(console, RUNS_IN_JSON), arguments.detail.printer(console));
     let mut tell = |so_far: &Scanned, concerns: usize| {
         let names = console.names(&so_far.model, &so_far.system);
         console.warn(&names.warnings(&so_far.concerns[concerns..]))?;
-        // While a doubt stands, nothing is said to hold unless something else is violated.
-        if !(console.has_doubts() && so_far.verdicts.iter().all(Verdict::holds)) {
-            let new = &so_far.verdicts[std::mem::replace(&mut printed, so_far.verdicts.len())..];
-            console.print_early(|| verdicts::text(names, new, arguments.all_verdicts))?;
-        }
+        printer.print_new(names, &so_far.verdicts)?;
         console
             .hold(|| plc::fields(names, so_far, None), so_far.unanswered.iter().map(|it| names.property(it)).collect());
         Ok(())
@@ -110,31 +96,19 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
 
 /// `simulate` knows no mapping, so a saved trace has only the steps of the model.
 fn save_runs(arguments: &Arguments, model: &Model, scanned: &Scanned, console: &Console) -> Result<(), Failure> {
-    if !arguments.scenarios.are_wanted() {
+    if !arguments.detail.scenarios.are_wanted() {
         return Ok(());
     }
     let (names, extent) = (console.names(&scanned.model, &scanned.system), Extent::of(model));
-    let violations =
-        scanned.verdicts.iter().flat_map(|it| it.violation.iter().flat_map(Violation::all).map(move |one| (it, one)));
-    let runs = violations.flat_map(|(verdict, violation)| {
-        violation.whole_runs().into_iter().map(move |mut run| {
-            run.steps.retain(|&(label, _)| extent.has(label));
-            run.steps
-                .iter_mut()
-                .map(|step| &mut step.1)
-                .chain([&mut run.start])
-                .for_each(|it| it.truncate(extent.variables));
-            (
-                format!("violated: {}", names.property(&verdict.property)),
-                Opening::Chosen,
-                run,
-                names.flaw(&violation.flaw),
-            )
-        })
+    let runs = runs(names, &scanned.verdicts, Opening::Chosen).map(|mut told| {
+        let Trace { start, steps, .. } = &mut told.2;
+        steps.retain(|&(label, _)| extent.has(label));
+        steps.iter_mut().map(|step| &mut step.1).chain([start]).for_each(|it| it.truncate(extent.variables));
+        told
     });
     let replay = Replay { common: &arguments.common, options: vec!["--unsupervised".into()] };
     let system = System::new(model, &[], Purpose::Verification)?;
-    Ok(arguments.scenarios.save(console.names(model, &system), &replay, runs, console)?)
+    Ok(arguments.detail.scenarios.save(console.names(model, &system), &replay, runs, console)?)
 }
 
 fn write_mapping(model: &Model, path: &Path, console: &Console) -> Result<Answer, Failure> {

@@ -9,9 +9,9 @@ use super::common::Common;
 use super::console::Console;
 use super::output;
 use super::status::Answer;
-use crate::emit::PRODUCT;
-use crate::pipeline::{self, Failure, Settings};
-use crate::present::wording::counted;
+use cifmodal_core::emit::PRODUCT;
+use cifmodal_core::pipeline::{self, Failure, Settings};
+use cifmodal_core::present::wording::counted;
 
 #[derive(Args)]
 #[command(mut_arg("engine", |arg| {

@@ -7,9 +7,9 @@ use std::time::{Duration, Instant};
 use indexmap::IndexMap;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use crate::limits::{Budget, Limit};
-use crate::present::wording::counted;
-use crate::source::{Code, Diagnostic};
+use cifmodal_core::limits::{Budget, Limit};
+use cifmodal_core::present::wording::counted;
+use cifmodal_core::source::{Code, Diagnostic};
 
 /// It stays hidden unless standard error is a terminal.
 static LINE: LazyLock<ProgressBar> = LazyLock::new(|| {

@@ -11,16 +11,16 @@ use sha2::{Digest, Sha256};
 use super::common::Common;
 use super::console::Console;
 use super::output::Destination;
-use crate::limits::Budget;
-use crate::model::{EventId, Exprs, Kind, Label, Mapping, Model};
-use crate::pipeline::{
+use cifmodal_core::limits::Budget;
+use cifmodal_core::model::{EventId, Exprs, Kind, Label, Mapping, Model};
+use cifmodal_core::pipeline::{
     Budgeted, ClosedLoop, FaultReview, Form, Intent, Scanned, Settings, Solved, Style, Supervision, Supervisor, Where,
     review_faults, review_requirements, scan,
 };
-use crate::present::report::{Answer, Answers, Controller, Part, Provenance, Report, Sizes};
-use crate::present::summary::{self, Outcome};
-use crate::source::{Diagnostic, Sources, decode};
-use crate::system::rules_of_kind;
+use cifmodal_core::present::report::{Answer, Answers, Controller, Part, Provenance, Report, Sizes};
+use cifmodal_core::present::summary::{self, Outcome};
+use cifmodal_core::source::{Diagnostic, Sources, decode};
+use cifmodal_core::system::rules_of_kind;
 
 /// More states fit no page.
 const MAX_DRAWN: usize = 60;

@@ -7,9 +7,9 @@ use super::console::Console;
 use super::explain::why_empty;
 use super::scenarios::{Replay, Scenarios};
 use super::status::Answer;
-use crate::pipeline::{Failure, Intent, RequirementReview, Settings, Solved, review_requirements};
-use crate::present::requirements;
-use crate::present::scenario::Opening;
+use cifmodal_core::pipeline::{Failure, Intent, RequirementReview, Settings, Solved, review_requirements};
+use cifmodal_core::present::requirements;
+use cifmodal_core::present::scenario::Opening;
 
 #[derive(Args)]
 #[command(mut_arg("engine", |arg| {

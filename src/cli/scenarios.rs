@@ -9,11 +9,11 @@ use sha2::{Digest, Sha256};
 use super::common::Common;
 use super::console::Console;
 use super::output::{self, Destination};
-use crate::present::Names;
-use crate::present::scenario::Opening;
-use crate::present::wording::counted;
-use crate::source::{Code, Diagnostic};
-use crate::synthesis::Trace;
+use cifmodal_core::present::Names;
+use cifmodal_core::present::scenario::Opening;
+use cifmodal_core::present::wording::counted;
+use cifmodal_core::source::{Code, Diagnostic};
+use cifmodal_core::synthesis::Trace;
 
 #[derive(Args)]
 pub struct Scenarios {

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use clap::Args;
 
 use super::console::Console;
-use crate::limits::Budget;
-use crate::model::Model;
-use crate::pipeline::{Failure, Supervision};
-use crate::source::Code;
+use cifmodal_core::limits::Budget;
+use cifmodal_core::model::Model;
+use cifmodal_core::pipeline::{Failure, Supervision};
+use cifmodal_core::source::Code;
 
 #[derive(Args)]
 pub struct Supervisors {

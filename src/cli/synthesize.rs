@@ -12,13 +12,13 @@ use super::escet::{self, Statistic};
 use super::output;
 use super::status::Answer;
 use super::{progress, report};
-use crate::limits;
-use crate::pipeline::{Engine, Failure, Intent, Settings, Solved, Style, Summary};
-use crate::present::explanation;
-use crate::present::lookup::events_matching_any;
-use crate::present::summary::{self, Outcome};
-use crate::present::wording::counted;
-use crate::source::Diagnostic;
+use cifmodal_core::limits;
+use cifmodal_core::pipeline::{Engine, Failure, Intent, Settings, Solved, Style, Summary};
+use cifmodal_core::present::explanation;
+use cifmodal_core::present::lookup::events_matching_any;
+use cifmodal_core::present::summary::{self, Outcome};
+use cifmodal_core::present::wording::counted;
+use cifmodal_core::source::Diagnostic;
 
 #[derive(Args)]
 pub struct Arguments {

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::console::Console;
 use super::status::LIMIT_REACHED;
 use super::{output, progress};
-use crate::limits::{Budget, Limit, STACK_BYTES};
+use cifmodal_core::limits::{Budget, Limit, STACK_BYTES};
 
 /// How often the limits are looked at. Only Linux tells the memory of a process cheaply.
 const GLANCE: Duration = Duration::from_millis(if cfg!(target_os = "linux") { 5 } else { 50 });

@@ -3,8 +3,8 @@
 use lsp_types::{SemanticToken, SemanticTokenType as Colour, SemanticTokensLegend, SymbolKind};
 
 use super::snapshot::Snapshot;
-use crate::source::{FileId, Span};
-use crate::syntax::{Tokens, blank_comments, is_keyword};
+use cifmodal_core::source::{FileId, Span};
+use cifmodal_core::syntax::{Tokens, blank_comments, is_keyword};
 
 #[rustfmt::skip]
 const COLOURS: [Colour; 13] = [

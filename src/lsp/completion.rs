@@ -3,10 +3,10 @@
 use lsp_types::{CompletionItem, CompletionItemKind as Kind, CompletionTextEdit, Documentation, SymbolKind, TextEdit};
 
 use super::snapshot::Snapshot;
-use crate::lower::NONBLOCKING_FIELDS;
-use crate::model::{Notion, Universe};
-use crate::source::{FileId, Span};
-use crate::syntax::{OPENING_KEYWORDS, Token, Tokens, blank_comments, is_keyword, is_word_letter};
+use cifmodal_core::lower::NONBLOCKING_FIELDS;
+use cifmodal_core::model::{Notion, Universe};
+use cifmodal_core::source::{FileId, Span};
+use cifmodal_core::syntax::{OPENING_KEYWORDS, Token, Tokens, blank_comments, is_keyword, is_word_letter};
 
 #[rustfmt::skip]
 const INNER_KEYWORDS: [&str; 21] = [

@@ -3,10 +3,10 @@
 use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind};
 
 use super::snapshot::Snapshot;
-use crate::lower::Mention;
-use crate::model::{EventId, Kind, Model, Type};
-use crate::sorting::Sort;
-use crate::source::Span;
+use cifmodal_core::lower::Mention;
+use cifmodal_core::model::{EventId, Kind, Model, Type};
+use cifmodal_core::sorting::Sort;
+use cifmodal_core::source::Span;
 
 /// A tooltip has no room for more.
 const MAX_RULES: usize = 12;
@@ -56,7 +56,9 @@ fn resolved_type(model: &Model, name: Span) -> Option<String> {
     let variables = model.variables.iter().map(|variable| (variable.declaration.span, variable.ty));
     let definitions = model.definitions.iter().map(|definition| (definition.declaration.span, definition.ty));
     match variables.chain(definitions).find(|&(span, _)| span == name)?.1 {
-        Type::Int(range) if range != crate::model::Range::INT => Some(format!("int[{}..{}]", range.low, range.high)),
+        Type::Int(range) if range != cifmodal_core::model::Range::INT => {
+            Some(format!("int[{}..{}]", range.low, range.high))
+        }
         Type::Enumeration(id) => Some(format!("enum {}", model.enumerations[id].literals.join(", "))),
         _ => None,
     }
@@ -65,7 +67,7 @@ fn resolved_type(model: &Model, name: Span) -> Option<String> {
 /// The events that a mention stands for: of a definition's instances, those that the dotted name before it fits.
 pub fn events(model: &Snapshot, mention: Mention) -> Vec<EventId> {
     let (flat, before) = (&model.analysis.model, model.sources.snippet(Span { start: 0, ..mention.at }));
-    let is_in_name = |letter| crate::syntax::is_word_letter(letter) || letter == '.' || letter == '$';
+    let is_in_name = |letter| cifmodal_core::syntax::is_word_letter(letter) || letter == '.' || letter == '$';
     let written =
         format!(".{}", before[before.trim_end_matches(is_in_name).len()..].trim_start_matches('.').replace('$', ""));
     let all: Vec<_> =
@@ -88,7 +90,7 @@ pub fn restrictions(model: &Snapshot, events: &[EventId]) -> Option<[Paragraph; 
     rules.order_by_key(|rule| rule.0);
     rules.dedup();
     let line = |&(span, kind): &(Span, Kind)| {
-        let text = crate::syntax::blank_comments(model.sources.snippet(span));
+        let text = cifmodal_core::syntax::blank_comments(model.sources.snippet(span));
         let text: String = text.split_whitespace().collect::<Vec<_>>().join(" ").chars().take(160).collect();
         format!("{} {text}  // {}", kind.keyword(), model.sources.short_place(span))
     };

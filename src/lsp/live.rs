@@ -13,10 +13,10 @@ use super::hover::{Paragraph, tooltip};
 use super::settings::Settings;
 use super::snapshot::Snapshot;
 use super::solving::{self, Results};
-use crate::limits::{Cancellation, STACK_BYTES};
-use crate::model::EventId;
-use crate::pipeline::Solved;
-use crate::source::Span;
+use cifmodal_core::limits::{Cancellation, STACK_BYTES};
+use cifmodal_core::model::EventId;
+use cifmodal_core::pipeline::Solved;
+use cifmodal_core::source::Span;
 
 /// The next key often comes sooner than this, and then nothing has been started for nothing.
 const PAUSE: Duration = Duration::from_millis(30);

@@ -2,8 +2,8 @@
 
 use lsp_types::SymbolKind;
 
-use crate::source::{Sources, Span};
-use crate::syntax::{
+use cifmodal_core::source::{Sources, Span};
+use cifmodal_core::syntax::{
     self, Annotation, ExprKind, Item, ItemKind, Kind, Name, ParameterKind, VariableKind, blank_comments,
 };
 

@@ -8,7 +8,7 @@ use lsp_types::{
 };
 
 use super::snapshot::Snapshot;
-use crate::source::{Code, Diagnostic, FileId, Severity, Span};
+use cifmodal_core::source::{Code, Diagnostic, FileId, Severity, Span};
 
 pub type Shown = BTreeMap<Uri, Vec<lsp_types::Diagnostic>>;
 

@@ -9,10 +9,10 @@ use lsp_types::{TextEdit, WorkspaceEdit};
 use super::snapshot::Snapshot;
 use super::usage::Usage;
 use super::workspace::Workspace;
-use crate::lower::Mention;
-use crate::model::{Model, Objective};
-use crate::source::{Severity, Span};
-use crate::syntax::{is_keyword, is_word_letter};
+use cifmodal_core::lower::Mention;
+use cifmodal_core::model::{Model, Objective};
+use cifmodal_core::source::{Severity, Span};
+use cifmodal_core::syntax::{is_keyword, is_word_letter};
 
 /// For each file, what replaces so many bytes at each offset, in the order of the text.
 type Edits<'a> = BTreeMap<&'a Path, Vec<(u32, u32, &'a str)>>;

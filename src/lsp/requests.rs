@@ -20,8 +20,8 @@ use super::snapshot::Snapshot;
 use super::usage::Usage;
 use super::workspace::Workspace;
 use super::{colours, hover, publish};
-use crate::lower::Mention;
-use crate::source::{FileId, Span};
+use cifmodal_core::lower::Mention;
+use cifmodal_core::source::{FileId, Span};
 
 /// An outline that nests deeper is more than a client's JSON parser takes.
 const MAX_OUTLINE_DEPTH: usize = 32;

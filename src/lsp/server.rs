@@ -17,8 +17,8 @@ use super::requests::Answerer;
 use super::settings::Settings;
 use super::watching::Watching;
 use super::workspace::Workspace;
-use crate::source::{Code, Diagnostic, Span};
-use crate::syntax::{Tokens, blank_comments};
+use cifmodal_core::source::{Code, Diagnostic, Span};
+use cifmodal_core::syntax::{Tokens, blank_comments};
 
 /// The notification `cifmodal/live`, which an editor can show in its status bar.
 #[derive(Clone, PartialEq, Serialize)]

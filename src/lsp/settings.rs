@@ -6,8 +6,8 @@ use std::time::Duration;
 use serde::Deserialize;
 use serde_json::Value;
 
-use crate::limits::Budget;
-use crate::source::Code;
+use cifmodal_core::limits::Budget;
+use cifmodal_core::source::Code;
 
 #[derive(Clone, PartialEq)]
 pub struct Settings {

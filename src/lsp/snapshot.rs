@@ -9,9 +9,9 @@ use rustc_hash::FxHashMap;
 
 use super::outline::{Declaration, outline};
 use super::position::Lines;
-use crate::limits::Limited;
-use crate::lower::{Analysis, Input, Loader, Mention};
-use crate::source::{FileId, Severity, Sources, Span, identity};
+use cifmodal_core::limits::Limited;
+use cifmodal_core::lower::{Analysis, Input, Loader, Mention};
+use cifmodal_core::source::{FileId, Severity, Sources, Span, identity};
 
 pub struct Snapshot {
     /// The path of the main file, as the editor spells it.

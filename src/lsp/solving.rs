@@ -4,11 +4,11 @@ use std::time::Duration;
 
 use super::hover::Paragraph;
 use super::snapshot::Snapshot;
-use crate::limits::Budget;
-use crate::model::{EventId, Exprs, Label};
-use crate::pipeline::{Budgeted, Failure, Intent, Settings, Solved, Where};
-use crate::present::{Names, editor, explanation};
-use crate::source::{Code, Diagnostic, Severity};
+use cifmodal_core::limits::Budget;
+use cifmodal_core::model::{EventId, Exprs, Label};
+use cifmodal_core::pipeline::{Budgeted, Failure, Intent, Settings, Solved, Where};
+use cifmodal_core::present::{Names, editor, explanation};
+use cifmodal_core::source::{Code, Diagnostic, Severity};
 
 /// A tooltip that comes later than this is no longer waited for.
 const HOVER_TIME: Duration = Duration::from_secs(1);

@@ -8,7 +8,7 @@ use lsp_types::Location;
 
 use super::snapshot::Snapshot;
 use super::workspace::Workspace;
-use crate::source::{Buffers, Span, identity};
+use cifmodal_core::source::{Buffers, Span, identity};
 
 /// A folder with more than this in it is no project, and is searched only that far, nearest first.
 const MAX_ENTRIES: usize = 100_000;

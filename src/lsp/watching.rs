@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use super::position::uri_of;
 use super::workspace::Workspace;
-use crate::source::identity;
+use cifmodal_core::source::identity;
 
 const MODELS: &str = "**/*.cif";
 

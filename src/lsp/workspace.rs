@@ -11,10 +11,10 @@ use lsp_types::{TextDocumentContentChangeEvent, TextDocumentItem, Uri};
 use super::position::{Lines, path_of, uri_of};
 use super::settings::Settings;
 use super::snapshot::Snapshot;
-use crate::limits::{Budget, Limited};
-use crate::lower::Loader;
-use crate::sorting::Sort;
-use crate::source::{Buffers, Code, FileId, identity, with_slashes};
+use cifmodal_core::limits::{Budget, Limited};
+use cifmodal_core::lower::Loader;
+use cifmodal_core::sorting::Sort;
+use cifmodal_core::source::{Buffers, Code, FileId, identity, with_slashes};
 
 /// Reading holds up every request, so a model that takes longer than this gets no answers.
 const READING_TIME: Duration = Duration::from_secs(10);

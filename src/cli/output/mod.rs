@@ -14,8 +14,8 @@ use tempfile::TempPath;
 pub use interrupt::exit_unless_committed;
 
 use super::console::Console;
-use crate::emit::{FOR_CODE, PRODUCT, SYNTHESIZED};
-use crate::source::{Code, Diagnostic, Sources, decode, identity, is_cifx, with_slashes, without_detours};
+use cifmodal_core::emit::{FOR_CODE, PRODUCT, SYNTHESIZED};
+use cifmodal_core::source::{Code, Diagnostic, Sources, decode, identity, is_cifx, with_slashes, without_detours};
 use target::{Stream, Target, folder_of};
 
 /// `MODEL.cif` with another ending.

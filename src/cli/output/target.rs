@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use crate::source::identity;
+use cifmodal_core::source::identity;
 
 /// As many as Linux follows.
 const MAX_LINKS: usize = 40;

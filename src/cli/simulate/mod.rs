@@ -16,11 +16,11 @@ use super::console::Console;
 use super::explain::why_empty;
 use super::status::Answer;
 use super::supervisors::{Supervisors, load_model};
-use crate::lower::{Input, Loader};
-use crate::pipeline::{Failure, Intent, Settings, Simulation, Solved};
-use crate::present::runs::NamedTrace;
-use crate::present::scenario::{HELP, without_comment};
-use crate::source::{Code, Diagnostic, Span};
+use cifmodal_core::lower::{Input, Loader};
+use cifmodal_core::pipeline::{Failure, Intent, Settings, Simulation, Solved};
+use cifmodal_core::present::runs::NamedTrace;
+use cifmodal_core::present::scenario::{HELP, without_comment};
+use cifmodal_core::source::{Code, Diagnostic, Span};
 
 #[derive(Args)]
 #[command(after_help = format!("Commands, one a line, on standard input:\n{HELP}"))]

@@ -6,14 +6,14 @@ use num_bigint::BigUint;
 
 use crate::cli::console::Console;
 use crate::cli::output::Destination;
-use crate::lower::Predicates;
-use crate::model::{EventId, Kind, Label, Model};
-use crate::pipeline::{Failure, Settling, Simulation};
-use crate::present::scenario::{Choice, Command, HELP};
-use crate::present::wording::counted;
-use crate::present::{Names, simulation, valuation_text};
-use crate::space::State;
-use crate::system::{System, rules_of_kind, where_true};
+use cifmodal_core::lower::Predicates;
+use cifmodal_core::model::{EventId, Kind, Label, Model};
+use cifmodal_core::pipeline::{Failure, Settling, Simulation};
+use cifmodal_core::present::scenario::{Choice, Command, HELP};
+use cifmodal_core::present::wording::counted;
+use cifmodal_core::present::{Names, simulation, valuation_text};
+use cifmodal_core::space::State;
+use cifmodal_core::system::{System, rules_of_kind, where_true};
 
 pub enum Reply {
     Done(String),

@@ -8,11 +8,11 @@ use rustyline::{CompletionType, Config, Context, Editor};
 use super::session::{Reply, Session};
 use crate::cli::console::Console;
 use crate::cli::progress;
-use crate::model::Role;
-use crate::pipeline::Failure;
-use crate::present::Names;
-use crate::present::scenario::{WORDS, without_comment};
-use crate::source::Diagnostic;
+use cifmodal_core::model::Role;
+use cifmodal_core::pipeline::Failure;
+use cifmodal_core::present::Names;
+use cifmodal_core::present::scenario::{WORDS, without_comment};
+use cifmodal_core::source::Diagnostic;
 
 /// The names that can be typed.
 struct Vocabulary {

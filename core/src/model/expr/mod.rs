@@ -181,6 +181,7 @@ impl Exprs {
         self.nodes.reserve(more);
     }
 
+    #[expect(clippy::len_without_is_empty, reason = "it always has the constants")]
     pub fn len(&self) -> usize {
         self.nodes.len()
     }

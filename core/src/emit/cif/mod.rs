@@ -18,7 +18,7 @@ use crate::model::{ExprId, Model, STRATEGY_COMMENT};
 use printer::Printer;
 
 /// Each line of `header_comment` becomes a comment at the top.
-pub fn write_model(model: &Model, header_comment: &str, out: &mut impl io::Write) -> io::Result<()> {
+pub fn write_model(model: &Model, header_comment: &str, out: &mut dyn io::Write) -> io::Result<()> {
     for line in header_comment.lines() {
         writeln!(out, "{}", format!("// {}", escape::ascii(line)).trim_end())?;
     }

@@ -6,6 +6,7 @@ use serde::{Serialize, Serializer};
 use super::controller::{BEYOND_A_SCAN, CAVEAT, shared_ends};
 use super::cycles::Cycle;
 use super::faults::FaultFields;
+use super::json::Json;
 use super::names::{Names, Part, Valuation, objective_failure, valuation_text};
 use super::runs::{NamedTrace, Step, step_lines};
 use super::summary;
@@ -23,7 +24,7 @@ const UNCONTROLLED: &str =
 
 /// The fields of `--json`.
 #[derive(Serialize)]
-pub struct Fields<'a> {
+struct Fields<'a> {
     result: &'static str,
     states: String,
     verdicts: Lines<'a>,
@@ -252,10 +253,10 @@ impl Names<'_> {
     }
 }
 
-pub fn fields<'a>(names: Names<'a>, checked: &'a Checked) -> Fields<'a> {
+pub fn fields<'a>(names: Names<'a>, checked: &'a Checked) -> Json<'a> {
     let flaws = checked.verdicts.iter().filter_map(|verdict| Some(&verdict.violation.as_ref()?.flaw));
     let missing = flaws.filter_map(|flaw| if let Flaw::NeverHappens(events) = flaw { Some(events) } else { None });
-    Fields {
+    Json::from(Fields {
         result: result(checked.holds()),
         states: checked.states.to_string(),
         verdicts: Lines(names, &checked.verdicts),
@@ -263,7 +264,7 @@ pub fn fields<'a>(names: Names<'a>, checked: &'a Checked) -> Fields<'a> {
         never_entered: checked.never_entered.iter().map(|&task| names.task(task)).collect(),
         excluded_faults: summary::excluded_fields(names, &checked.excluded),
         missing_events: missing.flat_map(|events| names.event_names(events)).collect(),
-    }
+    })
 }
 
 /// The fields that are known before the states are.

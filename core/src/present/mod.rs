@@ -13,11 +13,12 @@ pub mod explained;
 pub mod explanation;
 pub mod explanation_json;
 pub mod faults;
+pub mod json;
 pub mod lookup;
 pub mod messages;
 mod names;
 pub mod plc;
-#[cfg(feature = "cli")]
+#[cfg(feature = "report")]
 pub mod report;
 pub mod requirements;
 pub mod runs;

@@ -73,9 +73,9 @@ pub enum Form {
 
 impl Form {
     /// Writes it as CIF, under a comment.
-    pub fn write(&self, comment: &str, mut out: &mut dyn io::Write) -> io::Result<()> {
+    pub fn write(&self, comment: &str, out: &mut dyn io::Write) -> io::Result<()> {
         match self {
-            Form::Guards(model) => emit::cif::write_model(model, comment, &mut out),
+            Form::Guards(model) => emit::cif::write_model(model, comment, out),
             Form::Automaton(file) => file.write(comment, out),
         }
     }

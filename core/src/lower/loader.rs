@@ -11,8 +11,8 @@ use super::report::Report;
 use super::timer::Thresholds;
 use super::{Lowering, predicates};
 use crate::limits::{Budget, Limited};
-use crate::model::{ExprId, Model};
-use crate::source::{Buffers, Code, Diagnostic, FileId, Sources, Span, identity};
+use crate::model::{ExprId, Mapping, Model};
+use crate::source::{Buffers, Code, Diagnostic, Sources, Span, identity};
 use crate::syntax;
 
 /// The result, unless there is an error, and all messages.
@@ -45,12 +45,14 @@ impl Loader {
         self.lower(&on_disk(paths), &[], sources).map(without_predicate)
     }
 
-    /// The same for hardware mappings. It also gives the file of each.
+    /// The same for the hardware mappings of a model. What they declare or allow of modes and objectives does not count.
     pub fn load_mapping(
         &self,
         paths: &[impl AsRef<Path>],
+        mapped: &Model,
+        enforces_requirements: bool,
         sources: &mut Sources,
-    ) -> Limited<Loaded<(Model, Vec<FileId>)>> {
+    ) -> Limited<Loaded<Mapping>> {
         let mut report = Report::allowing(&self.allowed);
         let files = Files::read(&on_disk(paths), &self.buffers, &self.budget, sources, &mut report)?;
         let mut thresholds = Thresholds::default();
@@ -61,8 +63,10 @@ impl Loader {
             match lowering.mapping.and_then(Thresholds::learned) {
                 Some(learned) => thresholds = learned,
                 None => {
-                    let mapping = (!lowering.report.has_errors()).then(|| (model, files.given.clone()));
-                    return Ok((mapping, lowering.report.finish(&files)));
+                    let (is_valid, mut diagnostics) = (!lowering.report.has_errors(), lowering.report.finish(&files));
+                    diagnostics.retain(|diagnostic| diagnostic.code.applies_to_supervisors());
+                    let mapping = || Mapping::new(model.into(), &files.given, mapped, sources, enforces_requirements);
+                    return Ok((is_valid.then(mapping), diagnostics));
                 }
             }
         }

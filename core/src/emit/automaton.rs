@@ -66,8 +66,8 @@ impl AutomatonFile {
         }
     }
 
-    pub fn write(&self, comment: &str, mut out: &mut dyn Write) -> io::Result<()> {
-        cif::write_model(&self.declarations, comment, &mut out)?;
+    pub fn write(&self, comment: &str, out: &mut dyn Write) -> io::Result<()> {
+        cif::write_model(&self.declarations, comment, out)?;
         let mut text = self.opening.clone();
         for location in 0..self.automaton.locations() {
             for state in self.automaton.states(location) {

@@ -174,7 +174,7 @@ mod tests {
 
     #[test]
     fn the_manual_lists_each_code() {
-        let page = include_str!("../../docs/codes.md");
+        let page = include_str!("../../../docs/codes.md");
         let row = |code: Code| format!("| `{code}` | {} |", code.meaning());
         let missing: Vec<_> = Code::all().map(row).filter(|row| !page.contains(row)).collect();
         assert!(missing.is_empty(), "docs/codes.md lacks:\n{}", missing.join("\n"));

@@ -1,16 +1,16 @@
 //! Drawings of small state spaces and of automata.
 
 mod dot;
-#[cfg(feature = "cli")]
+#[cfg(feature = "report")]
 mod layout;
-#[cfg(feature = "cli")]
+#[cfg(feature = "report")]
 mod svg;
 
 use indexmap::IndexMap;
 use serde::Serialize;
 
 pub use dot::dot;
-#[cfg(feature = "cli")]
+#[cfg(feature = "report")]
 pub use svg::{Figure, Line, Place, Svg};
 
 /// Okabe and Ito's colours, lightened. People with any common colour blindness can tell them apart.

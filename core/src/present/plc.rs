@@ -4,6 +4,7 @@ use std::io;
 
 use serde::Serialize;
 
+use super::json::Json;
 use super::names::Names;
 use super::summary;
 use super::text::MAX_ITEMS;
@@ -16,7 +17,7 @@ use crate::pipeline::{Bounds, Flaw, Scanned, Violation};
 
 /// The fields of `--json`.
 #[derive(Serialize)]
-pub struct Fields<'a> {
+struct Fields<'a> {
     result: &'static str,
     states: String,
     bounds: Option<BoundFields>,
@@ -32,8 +33,8 @@ struct BoundFields {
     controllable: u64,
 }
 
-pub fn fields<'a>(names: Names<'a>, scanned: &'a Scanned, output: Option<String>) -> Fields<'a> {
-    Fields {
+pub fn fields<'a>(names: Names<'a>, scanned: &'a Scanned, output: Option<String>) -> Json<'a> {
+    Json::from(Fields {
         result: result(scanned.holds()),
         states: scanned.states.to_string(),
         bounds: scanned
@@ -42,7 +43,7 @@ pub fn fields<'a>(names: Names<'a>, scanned: &'a Scanned, output: Option<String>
         verdicts: Lines(names, &scanned.verdicts),
         never_entered: scanned.never_entered.iter().map(|&task| names.task(task)).collect(),
         output,
-    }
+    })
 }
 
 pub fn bounds_sentence(Bounds { uncontrollable, controllable }: Bounds) -> String {
@@ -71,7 +72,7 @@ pub fn conclusion(names: Names, scanned: &Scanned, output: Option<&str>) -> Stri
 }
 
 /// The file that the code generators take.
-pub fn write(code: &Model, bounds: Bounds, mut out: &mut dyn io::Write) -> io::Result<()> {
+pub fn write(code: &Model, bounds: Bounds, out: &mut dyn io::Write) -> io::Result<()> {
     writeln!(
         out,
         "// {FOR_CODE}: the controlled system with its hardware mapping.
@@ -82,5 +83,5 @@ pub fn write(code: &Model, bounds: Bounds, mut out: &mut dyn io::Write) -> io::R
         bounds.uncontrollable + 1,
         bounds.controllable + 1
     )?;
-    write_model(code, "", &mut out)
+    write_model(code, "", out)
 }

@@ -1,0 +1,44 @@
+//! All of cifmodal but its three front ends: the library's API, the command line and the language server.
+//!
+//! Nothing here is a promise. Programs depend on the crate `cifmodal`.
+
+// Without the report, what only it asks for goes unused.
+#![cfg_attr(not(feature = "report"), allow(dead_code, unused_imports))]
+
+// Each module imports only from those before it. The blank lines keep them in that order.
+pub mod sorting;
+
+pub mod source;
+
+pub mod limits;
+
+mod thresholds;
+
+pub mod syntax;
+
+pub mod model;
+
+pub mod lower;
+
+pub mod system;
+
+pub mod space;
+
+pub mod synthesis;
+
+mod diagram;
+
+mod symbolic;
+
+mod portfolio;
+
+mod explicit;
+
+pub mod emit;
+
+pub mod pipeline;
+
+pub mod present;
+
+#[cfg(fuzzing)]
+pub mod fuzzing;
