@@ -40,9 +40,9 @@ mod lsp;
 mod cli;
 
 pub use api::{
-    Analysis, Checks, Diagnostic, Diff, Difference, DifferenceKind, Error, Explanation, Failure, Family, Fault, Faults,
-    Guard, Model, Options, Partial, Place, Plc, Requirement, Run, Severity, Side, Simulation, Step, Synthesis, Verdict,
-    Verification, Violation, lint,
+    Analysis, Ban, Checks, Diagnostic, Diff, Difference, DifferenceKind, Error, Explanation, Failure, Family, Fault,
+    Faults, Guard, Model, Need, Options, Partial, Place, Plc, Reliance, Requirement, Run, Severity, Side, Simulation,
+    Step, Synthesis, Verdict, Verification, Violation, lint,
 };
 pub use cifmodal_core::limits::Cancellation;
 pub use cifmodal_core::pipeline::Engine;

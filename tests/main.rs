@@ -1,6 +1,7 @@
 //! The integration tests, in one binary.
 
 mod advice;
+mod assumptions;
 mod check;
 mod command_line;
 mod defaults;

@@ -49,6 +49,11 @@ fn the_pages_on_explaining_and_checking_are_true() {
 }
 
 #[test]
+fn the_page_on_assumptions_is_true() {
+    assert_console_blocks_are_true("docs/assumptions.md");
+}
+
+#[test]
 fn the_page_on_changes_is_true() {
     assert_console_blocks_are_true("docs/diff.md");
 }

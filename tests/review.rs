@@ -10,7 +10,7 @@ use crate::judge::{
 use crate::support::Folder;
 
 /// Tries a property on `count` small models, and counts those of each kind that it says it has met.
-fn for_models<const KINDS: usize>(
+pub fn for_models<const KINDS: usize>(
     first_seed: u64,
     count: usize,
     property: impl Fn(u64, Model) -> Option<[bool; KINDS]>,
@@ -25,11 +25,11 @@ fn for_models<const KINDS: usize>(
     }
 }
 
-fn supervised<'a>(graph: &'a Graph<'a>) -> Loop<'a> {
+pub fn supervised<'a>(graph: &'a Graph<'a>) -> Loop<'a> {
     Loop { graph, states: graph.supervised() }
 }
 
-fn list(value: &Value) -> &[Value] {
+pub fn list(value: &Value) -> &[Value] {
     value.as_array().map_or(&[], Vec::as_slice)
 }
 
@@ -54,7 +54,7 @@ fn after(closed: &Loop, start: State, steps: &Value) -> Option<State> {
     })
 }
 
-fn end_of(closed: &Loop, run: &Value) -> Option<State> {
+pub fn end_of(closed: &Loop, run: &Value) -> Option<State> {
     let start = Some(start_of(closed.graph.model, run))
         .filter(|it| closed.states.contains(it) && closed.graph.distance[it] == 0);
     after(closed, start?, &run["steps"])
@@ -163,7 +163,7 @@ fn what_faults_cost_agrees_with_one_synthesis_for_each() {
 }
 
 /// The model without the requirements that are `dropped`, counted as `check` lists them.
-fn without(model: &Model, dropped: impl Fn(usize) -> bool) -> Model {
+pub fn without(model: &Model, dropped: impl Fn(usize) -> bool) -> Model {
     let (mut model, mut index) = (model.clone(), 0..);
     for automaton in model.automata.iter_mut().filter(|automaton| automaton.requirement) {
         if dropped(index.next().unwrap()) {

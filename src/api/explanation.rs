@@ -2,12 +2,14 @@
 
 use super::analysis::Analysis;
 use super::diagnostic::{Failure, Place};
+use super::model::{Model, run};
+use super::options::Options;
 use super::run::Run;
 use cifmodal_core::model::{Exprs, Label};
-use cifmodal_core::pipeline::{self, Intent, Question, Solved, Where};
-use cifmodal_core::present::explained::{Told, told};
+use cifmodal_core::pipeline::{self, Explained, Intent, Question, Solved, Supervision, Where};
+use cifmodal_core::present::Names;
+use cifmodal_core::present::explained::{Told, early, told};
 use cifmodal_core::present::lookup::label_named;
-use cifmodal_core::present::{Names, explanation};
 
 /// What `cifmodal explain` finds. If no supervisor exists it says why, whatever was asked.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -17,8 +19,23 @@ pub struct Explanation {
     pub text: String,
     /// The requirements, plants and objectives that it names as causes, each with where it is declared.
     pub causes: Vec<(String, Option<Place>)>,
-    /// The traces that the text shows. Each goes on past the step that the supervisor disables.
+    /// The traces that the text shows. One about a step that the supervisor disables goes on past that.
     pub runs: Vec<Run>,
+    /// For [`Model::explain_reach`], whether the controlled system reaches such a state.
+    pub is_reachable: Option<bool>,
+}
+
+impl Model {
+    /// Does what `cifmodal explain --reach` does, for a CIF predicate with absolute names. It solves the model anew.
+    pub fn explain_reach(&self, predicate: &str, options: &Options) -> Result<Explanation, Failure> {
+        let (model, predicate) = self.with_predicate(predicate, options)?;
+        run(options, &model.sources, |settings| {
+            let (mut solved, _) = Solved::controlled(&model.flat, &Supervision::default(), settings)?;
+            let (flat, system) = (solved.model.clone(), solved.system.clone());
+            let names = Names { model: &flat, system: &system, sources: &model.sources };
+            answer(&mut solved, names, Question::Reach(predicate), &[])
+        })
+    }
 }
 
 impl Analysis {
@@ -49,8 +66,8 @@ fn answer(
     after: &[Label],
 ) -> Result<Explanation, pipeline::Failure> {
     let mut lists = String::new();
-    let explained = solved.explain(question, |changes| {
-        lists = explanation::changes(names, changes) + "\n";
+    let explained = solved.explain(question, |known| {
+        lists = early(names, &known) + "\n";
         Ok(())
     })?;
     let Told { text, causes, runs, .. } = told(names, &explained, after)?;
@@ -61,5 +78,6 @@ fn answer(
             .map(|it| (names.title(it), names.span(it).map(|span| Place::new(span, names.sources))))
             .collect(),
         runs: runs.iter().map(|(_, run, _)| Run::new(run, names)).collect(),
+        is_reachable: matches!(question, Question::Reach(_)).then_some(matches!(explained, Explained::Reached(_))),
     })
 }

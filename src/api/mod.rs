@@ -1,6 +1,7 @@
 //! What a program can call. It is a promise, so it holds plain data, and nothing of how that was computed.
 
 mod analysis;
+mod assumptions;
 mod diagnostic;
 mod diff;
 mod explanation;
@@ -15,6 +16,7 @@ mod synthesis;
 mod verification;
 
 pub use analysis::Analysis;
+pub use assumptions::{Ban, Need, Reliance};
 pub use diagnostic::{Diagnostic, Error, Failure, Place};
 pub use diff::{Diff, Difference, DifferenceKind, Side};
 pub use explanation::Explanation;

@@ -1,21 +1,25 @@
 //! Reading a model.
 
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::diagnostic::{Diagnostic, Error, Failure, Warnings};
 use super::options::{Options, on_large_stack};
 use cifmodal_core::limits::Limited;
 use cifmodal_core::lower::{Loaded, Loader};
+use cifmodal_core::model::{ExprId, Exprs};
 use cifmodal_core::pipeline::{self, Settings, Supervision};
-use cifmodal_core::source::Sources;
+use cifmodal_core::source::{FileId, Sources};
+use cifmodal_core::system::where_true;
 
 /// A CIF model with all that it imports, checked and flattened.
 #[derive(Clone)]
 pub struct Model {
     pub(super) flat: Arc<cifmodal_core::model::Model>,
     pub(super) sources: Arc<Sources>,
+    /// The files that were merged, or the name of its text.
+    mains: Vec<PathBuf>,
     warnings: Warnings,
 }
 
@@ -33,25 +37,42 @@ impl Model {
     /// Reads files and merges them, within the limits of `options`.
     pub fn from_files(paths: &[impl AsRef<Path>], options: &Options) -> Result<Self, Failure> {
         let paths: Vec<_> = paths.iter().map(AsRef::as_ref).collect();
-        Self::read(options, |loader, sources| loader.load(&paths, sources))
+        Self::read(&paths, options, |loader, sources| loader.load(&paths, sources))
     }
 
     /// As [`Model::parse`], within the limits of `options`.
     pub fn from_text(name: &str, text: &str, options: &Options) -> Result<Self, Failure> {
-        Self::read(options, |loader, sources| loader.load_text(name, text, sources))
+        Self::read(&[Path::new(name)], options, |loader, sources| loader.load_text(name, text, sources))
+    }
+
+    /// The same model from the same texts, with a predicate over it that is false where it cannot be evaluated.
+    pub(super) fn with_predicate(&self, text: &str, options: &Options) -> Result<(Self, ExprId), Failure> {
+        let (mut buffers, mut predicate) = (self.sources.buffers(), Exprs::TRUE);
+        self.mains.iter().take(1).for_each(|main| buffers.insert(main, self.sources.text(FileId::new(0)).into()));
+        let model = Self::read(&self.mains, options, |loader, sources| {
+            let loader = Loader { buffers, ..loader.clone() };
+            let (loaded, diagnostics) = loader.load_with_predicate(&self.mains, ("the predicate", text), sources)?;
+            let model = loaded.map(|(mut model, asked)| {
+                predicate = where_true(&mut model.exprs, asked);
+                model
+            });
+            Ok((model, diagnostics))
+        })?;
+        Ok((model, predicate))
     }
 
     fn read(
+        mains: &[impl AsRef<Path>],
         options: &Options,
         load: impl FnOnce(&Loader, &mut Sources) -> Limited<Loaded> + Send,
     ) -> Result<Self, Failure> {
-        let loader = options.loader();
+        let (loader, mains) = (options.loader(), mains.iter().map(|main| main.as_ref().to_owned()).collect());
         on_large_stack(|| {
             let mut sources = Sources::default();
             match load(&loader, &mut sources) {
                 Ok((Some(flat), warnings)) => {
                     let warnings = Warnings::new(warnings, &loader.allowed, &sources);
-                    Ok(Self { flat: flat.into(), sources: sources.into(), warnings })
+                    Ok(Self { flat: flat.into(), sources: sources.into(), mains, warnings })
                 }
                 Ok((None, diagnostics)) => Err(Failure::Invalid(Diagnostic::all(&diagnostics, &sources))),
                 Err(limit) => Err(Failure::new(limit.into(), &sources, &loader.budget)),

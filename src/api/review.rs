@@ -30,7 +30,7 @@ impl<T> Partial<T> {
         self.stopped.map_or(Ok(self.found), Err)
     }
 
-    fn new(
+    pub(super) fn new(
         found: T,
         unanswered: Vec<String>,
         stopped: Option<pipeline::Failure>,
@@ -89,7 +89,7 @@ pub struct Fault {
     pub lost_events: Vec<String>,
 }
 
-/// What it costs to tolerate a fault.
+/// What it costs to tolerate a fault, or to do without an event.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
     /// Nothing.
@@ -98,6 +98,16 @@ pub enum Severity {
     Costly,
     /// No supervisor exists.
     Fatal,
+}
+
+impl Severity {
+    pub(super) fn of(cost: Option<&Cost>) -> Self {
+        match cost {
+            None => Severity::Free,
+            Some(cost) if cost.is_fatal() => Severity::Fatal,
+            Some(_) => Severity::Costly,
+        }
+    }
 }
 
 /// What leaving out one requirement does.
@@ -182,11 +192,7 @@ impl Family {
         let faults = review.cells.iter().filter(|cell| cell.task == tolerance.task).map(|cell| Fault {
             member: names.expr(cell.fault.0),
             value: names.fault_value(cell.fault),
-            severity: match &cell.cost {
-                None => Severity::Free,
-                Some(cost) if cost.is_fatal() => Severity::Fatal,
-                Some(_) => Severity::Costly,
-            },
+            severity: Severity::of(cell.cost.as_ref()),
             is_excluded: cell.is_excluded,
             states: cell.cost.as_ref().map_or(&review.states, |cost| &cost.states).to_string(),
             lost_events: lost(&cell.cost),

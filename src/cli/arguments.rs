@@ -4,13 +4,13 @@ use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use super::common::Common;
-use super::{check, diff, explain, graph, lint, manual, plc, product, requirements, simulate, synthesize};
+use super::{assumptions, check, diff, explain, graph, lint, manual, plc, product, requirements, simulate, synthesize};
 
 const EXIT_STATUSES: &str = "\
 Exit status:
   0  a supervisor was written, all properties hold, a scenario passed, or the question was answered
   1  the supervisor is empty or lacks an event of --must-enable, a property is violated, a scenario failed,
-     or two models differ
+     two models differ, or the state of --reach cannot be reached
   2  bad input or usage, CIF that is not supported, a file that cannot be written, a warning under --deny-warnings,
      or a sign that the model does not say what was meant, whose message names the --allow that accepts it
   3  a limit on time, memory or size was reached";
@@ -72,8 +72,10 @@ pub enum Command {
     Check(check::Arguments),
     /// Verify the scan cycle of a PLC with its hardware mapping, and write the file for ESCET's code generators
     Plc(plc::Arguments),
-    /// Explain why a supervisor is empty, why an event is disabled, or what the modes changed
+    /// Explain why a supervisor is empty, why an event is disabled, what the modes changed, or how a state is reached
     Explain(explain::Arguments),
+    /// Show which uncontrollable events each objective relies on, and how to rule that out
+    Assumptions(assumptions::Arguments),
     /// Show the cost of tolerating each fault, and how many faults at once can be tolerated
     Faults(Common),
     /// Show which requirements are needed, and which are redundant
@@ -98,6 +100,7 @@ impl Command {
             Command::Plc(arguments) => &arguments.common,
             Command::Graph(arguments) => &arguments.common,
             Command::Explain(arguments) => &arguments.common,
+            Command::Assumptions(arguments) => &arguments.common,
             Command::Requirements(arguments) => &arguments.common,
             Command::Simulate(arguments) => &arguments.common,
             Command::Modes(common) | Command::Faults(common) => common,

@@ -135,15 +135,15 @@ impl Console {
         }
     }
 
-    /// Loads a model, and a predicate over it from `--state`, which is false where it cannot be evaluated.
+    /// Loads a model, and a predicate over it with the name of its option. That is false where it cannot be evaluated.
     pub fn load_with_predicate(
         &mut self,
         paths: &[impl AsRef<Path>],
-        text: &str,
+        asked: (&str, &str),
         budget: &Budget,
     ) -> Result<(Arc<Model>, ExprId), Failure> {
         budget.enter("reading");
-        let loaded = self.loader(budget).load_with_predicate(paths, ("--state", text), &mut self.sources)?;
+        let loaded = self.loader(budget).load_with_predicate(paths, asked, &mut self.sources)?;
         let (mut model, predicate) = self.accept(loaded, |(model, _)| model)?;
         let predicate = where_true(&mut model.exprs, predicate);
         Ok((Arc::new(model), predicate))

@@ -7,15 +7,19 @@ use super::common::Common;
 use super::console::Console;
 use super::scenarios::{Replay, Scenarios};
 use super::status::Answer;
+use super::supervisors::Supervisors;
 use cifmodal_core::model::Exprs;
-use cifmodal_core::pipeline::{Failure, Intent, Question, Settings, Solved, Where};
-use cifmodal_core::present::explained::{Told, told};
+use cifmodal_core::pipeline::{Early, Explained, Failure, Intent, Question, Settings, Solved, Where};
+use cifmodal_core::present::explained::{Told, early, told};
 use cifmodal_core::present::explanation_json::Explanation;
 use cifmodal_core::present::lookup::label_named;
+use cifmodal_core::present::reach::barrier_fields;
 use cifmodal_core::present::scenario::Opening;
 use cifmodal_core::present::{explanation, explanation_json};
 
 #[derive(Args)]
+#[command(mut_arg("supervisor", |arg| arg.requires("reach")))]
+#[command(mut_arg("enforce_requirements", |arg| arg.requires("reach")))]
 pub struct Arguments {
     #[command(flatten)]
     pub common: Common,
@@ -32,9 +36,16 @@ pub struct Arguments {
     #[arg(long, value_name = "PREDICATE", requires = "event", conflicts_with = "after")]
     state: Option<String>,
 
+    /// Ask whether and how the controlled system reaches a state that satisfies this CIF predicate, with absolute names
+    #[arg(long, value_name = "PREDICATE", conflicts_with_all = ["event", "all_examples"])]
+    reach: Option<String>,
+
     /// Find an example for every restricted event, however long that takes
     #[arg(long, conflicts_with = "event")]
     all_examples: bool,
+
+    #[command(flatten)]
+    supervisors: Supervisors,
 
     #[command(flatten)]
     scenarios: Scenarios,
@@ -42,31 +53,41 @@ pub struct Arguments {
 
 pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Console) -> Result<Answer, Failure> {
     let (paths, budget) = (&arguments.common.models, &settings.budget);
-    let (model, predicate) = match &arguments.state {
-        Some(text) => console.load_with_predicate(paths, text, budget)?,
-        None => (console.load(paths, budget)?, Exprs::TRUE),
+    let (model, predicate) = match (&arguments.state, &arguments.reach) {
+        (Some(text), _) => console.load_with_predicate(paths, ("--state", text), budget)?,
+        (_, Some(text)) => console.load_with_predicate(paths, ("--reach", text), budget)?,
+        _ => (console.load(paths, budget)?, Exprs::TRUE),
     };
     let label = arguments.event.as_deref().map(|name| label_named(&model, name)).transpose()?;
     let steps = arguments.after.iter().flatten().map(|name| name.trim()).filter(|name| !name.is_empty());
     let after = steps.map(|name| label_named(&model, name)).collect::<Result<Vec<_>, _>>()?;
-    let mut solved = Solved::new(&model, settings, Intent::Ask)?;
-    console.warn_of_doubts(&mut solved)?;
-    let system = solved.system.clone();
-    let names = console.names(&model, &system);
     let place = if arguments.after.is_some() { Where::After(&after) } else { Where::Satisfying(predicate) };
-    let question =
-        label.map_or(Question::Changes { all_examples: arguments.all_examples }, |it| Question::Event(it, place));
-    let explained = solved.explain(question, |changes| console.print_early(|| explanation::changes(names, changes)))?;
+    let (mut solved, question) = if arguments.reach.is_some() {
+        (arguments.supervisors.controlled(&model, settings, console)?, Question::Reach(predicate))
+    } else {
+        let mut solved = Solved::new(&model, settings, Intent::Ask)?;
+        console.warn_of_doubts(&mut solved)?;
+        let changes = Question::Changes { all_examples: arguments.all_examples };
+        (solved, label.map_or(changes, |it| Question::Event(it, place)))
+    };
+    let (model, system) = (solved.model.clone(), solved.system.clone());
+    let names = console.names(&model, &system);
+    let explained = solved.explain(question, |known| {
+        if let Early::Unreachable = known {
+            console.hold(|| Explanation::Reach(barrier_fields(names, None)), vec!["what keeps it out".into()]);
+        }
+        console.print_early(|| early(names, &known))
+    })?;
     let Told { text, fields, runs, .. } = told(names, &explained, &after)?;
 
     let (replay, opening) = (
-        Replay { common: &arguments.common, options: vec!["--unsupervised".into()] },
+        Replay { common: &arguments.common, options: arguments.supervisors.replay_options() },
         Opening::kept(solved.has_several_starts()?),
     );
     let runs = runs.into_iter().map(|(title, run, ending)| (title, opening, run, ending));
     arguments.scenarios.save(names, &replay, runs, console)?;
     console.answer(|| fields, || text)?;
-    Ok((!solved.is_empty()).into())
+    Ok((!matches!(explained, Explained::Empty(_) | Explained::Unreachable(_))).into())
 }
 
 /// What the other commands answer if they need a supervisor, and there is none.

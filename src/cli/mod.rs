@@ -1,6 +1,7 @@
 //! The command line: arguments, files, the terminal and exit statuses.
 
 mod arguments;
+mod assumptions;
 mod check;
 mod common;
 mod console;
@@ -65,6 +66,7 @@ pub fn run_command_line() -> ExitCode {
         Command::Plc(arguments) => plc::run(arguments, &settings, console),
         Command::Graph(arguments) => graph::run(arguments, &settings, console),
         Command::Explain(arguments) => explain::run(arguments, &settings, console),
+        Command::Assumptions(arguments) => assumptions::run(arguments, &settings, console),
         Command::Faults(common) => faults::run(common, &settings, console),
         Command::Requirements(arguments) => requirements::run(arguments, &settings, console),
         Command::Simulate(arguments) => simulate::run(arguments, &settings, console),

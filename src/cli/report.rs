@@ -14,8 +14,8 @@ use super::output::Destination;
 use cifmodal_core::limits::Budget;
 use cifmodal_core::model::{EventId, Exprs, Kind, Label, Mapping, Model};
 use cifmodal_core::pipeline::{
-    Budgeted, ClosedLoop, FaultReview, Form, Intent, Scanned, Settings, Solved, Style, Supervision, Supervisor, Where,
-    review_faults, review_requirements, scan,
+    Budgeted, ClosedLoop, FaultReview, Form, Intent, Scanned, Settings, Solved, Style, Supervision, Supervisor, Survey,
+    Where, assumptions, review_faults, review_requirements, scan,
 };
 use cifmodal_core::present::report::{Answer, Answers, Controller, Part, Provenance, Report, Sizes};
 use cifmodal_core::present::summary::{self, Outcome};
@@ -138,6 +138,8 @@ impl Asker<'_> {
         });
         let space = self.ask(&mut solved, |it| Ok(it.state_space(MAX_DRAWN)?));
         let emptiness = is_empty.then(|| self.ask(&mut solved, Solved::why_empty));
+        let assumptions =
+            (!is_empty).then(|| self.ask(&mut solved, |it| assumptions(it, Survey::default(), &|_| Ok(()))));
         let mut changes = (!is_empty).then(|| self.ask(&mut solved, |it| Ok(it.changes()?)));
         if let Some(Ok(changes)) = &mut changes {
             // An example that is not found says so itself.
@@ -155,6 +157,7 @@ impl Asker<'_> {
             sizes,
             space,
             emptiness,
+            assumptions,
             changes,
             events: (events, outcome),
             requirements,

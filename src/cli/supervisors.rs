@@ -8,7 +8,7 @@ use clap::Args;
 use super::console::Console;
 use cifmodal_core::limits::Budget;
 use cifmodal_core::model::Model;
-use cifmodal_core::pipeline::{Failure, Supervision};
+use cifmodal_core::pipeline::{Failure, Settings, Solved, Supervision};
 use cifmodal_core::source::Code;
 
 #[derive(Args)]
@@ -27,6 +27,22 @@ impl Supervisors {
         let files =
             self.supervisor.iter().map(|path| console.load_supervisors(path, budget)).collect::<Result<Vec<_>, _>>()?;
         Ok(Supervision::new(model, &files, self.enforce_requirements, &console.sources))
+    }
+
+    /// The controlled system that `simulate` steps through, with its reachable states. Only a synthesized one can be empty.
+    pub fn controlled(
+        &self,
+        model: &Arc<Model>,
+        settings: &Settings,
+        console: &mut Console,
+    ) -> Result<Solved, Failure> {
+        let supervision = self.load(model, console, &settings.budget)?;
+        let (mut solved, concerns) = Solved::controlled(model, &supervision, settings)?;
+        console.warn(&console.names(&solved.model, &solved.system).warnings(&concerns))?;
+        if supervision.synthesizes(model) {
+            console.warn_of_doubts(&mut solved)?;
+        }
+        Ok(solved)
     }
 
     pub fn enforces_requirements(&self) -> bool {

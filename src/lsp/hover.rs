@@ -5,6 +5,8 @@ use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind};
 use super::snapshot::Snapshot;
 use cifmodal_core::lower::Mention;
 use cifmodal_core::model::{EventId, Kind, Model, Type};
+use cifmodal_core::present::objective_title;
+use cifmodal_core::present::wording::abridged;
 use cifmodal_core::sorting::Sort;
 use cifmodal_core::source::Span;
 
@@ -50,6 +52,14 @@ pub fn describe(model: &Snapshot, name: Span) -> Vec<Paragraph> {
     let inherited = definition.and_then(|it| model.declaration(it.declaration)).into_iter().flat_map(|it| &it.docs);
     paragraphs.extend(declaration.docs.iter().chain(inherited).map(|doc| Paragraph::Text(doc.to_string())));
     paragraphs
+}
+
+/// The annotation around a place, and what it declares, if that is an objective.
+pub fn objectives(model: &Snapshot, place: Span) -> Option<(Span, Vec<Paragraph>)> {
+    let all = &model.analysis.model.objectives;
+    let at = *all.iter().flat_map(|objective| &objective.declarations).find(|span| span.covers(place))?;
+    let titles = Vec::from_iter(all.iter().filter(|it| it.declarations.contains(&at)).map(objective_title));
+    Some((at, vec![Paragraph::Text(abridged(&titles, MAX_RULES))]))
 }
 
 fn resolved_type(model: &Model, name: Span) -> Option<String> {

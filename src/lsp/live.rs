@@ -28,6 +28,8 @@ pub struct Question {
     pub paragraphs: Vec<Paragraph>,
     pub markup: MarkupKind,
     pub events: Vec<EventId>,
+    /// Whether it is about the objectives that are declared at its place.
+    pub is_on_objective: bool,
 }
 
 #[derive(Clone)]
@@ -104,7 +106,7 @@ impl Live {
     /// Takes a question if it can be answered without waiting, and else gives it back.
     pub fn ask(&self, model: &Arc<Snapshot>, question: Question) -> Option<Question> {
         let is_idle = self.jobs.iter().all(|(_, results)| results.as_ref().is_some_and(|results| results.is_final));
-        match self.job(model).filter(|_| is_idle && !question.events.is_empty()) {
+        match self.job(model).filter(|_| is_idle && (question.is_on_objective || !question.events.is_empty())) {
             Some((job, _)) => self.orders.send(Order::Ask(job.clone(), question)).ok().and(None),
             None => Some(question),
         }
@@ -134,9 +136,12 @@ fn work(orders: &Receiver<Order>, news: &Sender<News>) {
                     catch_unwind(AssertUnwindSafe(solve)).inspect_err(|_| tell(&Results::none("an internal error")));
                 kept.extend(solved.ok().flatten().flatten().map(|solved| (job, solved)));
             }
-            Order::Ask(job, Question { id, at, mut paragraphs, events, markup }) => {
+            Order::Ask(job, Question { id, at, mut paragraphs, events, markup, is_on_objective }) => {
                 if let Some((_, solved)) = kept.iter_mut().find(|(other, _)| Arc::ptr_eq(&other.model, &job.model)) {
-                    let explain = || solving::explain(&job.model, solved, &events, &budget(&job));
+                    let explain = || match is_on_objective {
+                        true => solving::assumptions(&job.model, solved, at, &budget(&job)),
+                        false => solving::explain(&job.model, solved, &events, &budget(&job)),
+                    };
                     paragraphs.extend(catch_unwind(AssertUnwindSafe(explain)).unwrap_or_default());
                 }
                 let _ = news.send(News::Answer(Response::new_ok(id, tooltip(&job.model, at, &paragraphs, markup))));

@@ -157,10 +157,15 @@ impl Answerer<'_> {
     }
 
     fn question(&self, id: RequestId, asked: &TextDocumentPositionParams) -> Option<(&Arc<Snapshot>, Question)> {
-        let (model, mention) = self.mention(asked)?;
+        let markup = self.markup.clone();
+        let Some((model, mention)) = self.mention(asked) else {
+            let (model, file, offset) = self.cursor(asked)?;
+            let (at, paragraphs) = hover::objectives(model, Span { file, start: offset, end: offset })?;
+            return Some((model, Question { id, at, paragraphs, events: Vec::new(), markup, is_on_objective: true }));
+        };
         let (mut paragraphs, events) = (hover::describe(model, mention.declaration), hover::events(model, mention));
         paragraphs.extend(hover::restrictions(model, &events).into_iter().flatten());
-        Some((model, Question { id, at: mention.at, paragraphs, events, markup: self.markup.clone() }))
+        Some((model, Question { id, at: mention.at, paragraphs, events, markup, is_on_objective: false }))
     }
 
     /// The declarations of a name, or the file of an import.

@@ -6,9 +6,9 @@ use super::hover::Paragraph;
 use super::snapshot::Snapshot;
 use cifmodal_core::limits::Budget;
 use cifmodal_core::model::{EventId, Exprs, Label};
-use cifmodal_core::pipeline::{Budgeted, Failure, Intent, Settings, Solved, Where};
+use cifmodal_core::pipeline::{self, Budgeted, Failure, Intent, Settings, Solved, Survey, Where};
 use cifmodal_core::present::{Names, editor, explanation};
-use cifmodal_core::source::{Code, Diagnostic, Severity};
+use cifmodal_core::source::{Code, Diagnostic, Severity, Span};
 
 /// A tooltip that comes later than this is no longer waited for.
 const HOVER_TIME: Duration = Duration::from_secs(1);
@@ -103,4 +103,18 @@ pub fn explain(model: &Snapshot, solved: &mut Solved, events: &[EventId], budget
     let answers =
         in_use.map_while(|&event| solved.why_disabled(Label::Event(event), Where::Satisfying(Exprs::TRUE)).ok()?.ok());
     answers.map(|why| Paragraph::Code("text", explanation::disabling(names, &why))).collect()
+}
+
+/// What the objectives that an annotation declares rely on, as far as that is found in time.
+pub fn assumptions(model: &Snapshot, solved: &mut Solved, annotation: Span, budget: &Budget) -> Vec<Paragraph> {
+    let system = solved.system.clone();
+    let names = Names { model: &model.analysis.model, system: &system, sources: &model.sources };
+    if solved.is_empty() {
+        return Vec::new();
+    }
+    solved.set_budget(budget.at_most(HOVER_TIME));
+    let declared = (0..system.tasks.len()).filter(|&task| names.objective(task).declarations.contains(&annotation));
+    let tasks = Vec::from_iter(declared.take(MAX_EXPLAINED));
+    let found = pipeline::assumptions(solved, Survey { tasks: Some(&tasks), all_runs: false }, &|_| Ok(()));
+    found.into_iter().map(|found| Paragraph::Code("text", editor::assumptions(names, &found))).collect()
 }

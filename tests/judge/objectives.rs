@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use super::expr::{Expr, Op, State};
-use super::model::{Declaration, Fields, Model, is_controllable};
+use super::model::{Declaration, Fields, Model, Pattern, is_controllable};
 use super::steps::Step;
 
 pub struct Objective {
@@ -59,6 +59,16 @@ impl Model {
 }
 
 impl Objective {
+    /// The same, if it may not use some events and inputs.
+    pub fn without(&self, banned: &BTreeSet<&str>) -> Objective {
+        let mut events = self.fields.events.clone().unwrap_or(Pattern { all_but: true, names: Vec::new() });
+        match events.all_but {
+            true => events.names.extend(banned.iter().map(|&name| name.to_owned())),
+            false => events.names.retain(|name| !banned.contains(name.as_str())),
+        }
+        Objective { key: self.key.clone(), fields: Fields { events: Some(events), ..self.fields.clone() } }
+    }
+
     /// Which mode of a family a state lies in.
     pub fn mode(&self, state: &State) -> Vec<i64> {
         self.fields.each.iter().map(|member| member.value(state, 0)).collect()

@@ -30,6 +30,19 @@ fn each_edit_shows_its_effect_on_the_supervisor() {
 }
 
 #[test]
+fn a_hover_on_an_objective_says_what_it_relies_on() {
+    let mut editor = lock(Value::Null);
+    editor.set("model.cif", &format!("@@nonblocking(name: \"high\", goal: Water.level = 2)\n{LOCK}"));
+    editor.settle("model.cif");
+    let mut hover = |place| editor.ask("hover", "model.cif", place)["contents"]["value"].to_string();
+    let (first, second) = (hover("@@non|blocking(name"), hover("(mar|king"));
+    assert!(first.contains("only with Water.u_rise") && first.contains("costs the supervisor"), "{first}");
+    assert!(second.contains("relies on no uncontrollable event") && !second.contains("u_rise"), "{second}");
+    assert!(hover("Water.le|vel = 2").contains("disc int"));
+    editor.quit();
+}
+
+#[test]
 fn what_synthesis_refuses_is_no_error() {
     let mut editor = lock(Value::Null);
     editor.set("model.cif", "automaton Tank: cont v der 1; location: initial; edge when v > 2 do v := 0; end");

@@ -169,7 +169,7 @@ pub fn beyond_states(
 }
 
 /// The indices of the objectives that apply to no state of the plant by itself. Only the steps that can matter are taken.
-fn beyond_the_plant(
+pub(super) fn beyond_the_plant(
     model: &Model,
     objectives: &[Objective],
     others_watch: bool,

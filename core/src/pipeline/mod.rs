@@ -1,5 +1,6 @@
 //! A model, solved once, and the questions to it. Answers are ids, enums and numbers; `present/` puts them into words.
 
+mod assumptions;
 mod census;
 mod check;
 mod closed_loop;
@@ -31,6 +32,7 @@ mod tests;
 mod verdict;
 mod verified;
 
+pub use assumptions::{Assumptions, Ban, Nature, Need, Reliance, Standing, Survey, assumptions, plant_writes};
 pub use census::Census;
 pub use check::{Checked, Observer, Questions, check};
 pub use closed_loop::ClosedLoop;
@@ -39,7 +41,8 @@ pub use coverage::{Coverage, Exclusion};
 pub use diff::{Aspect, Diff, Difference, Reason, Version};
 pub use engine::Budgeted;
 pub use explain::{
-    Changes, Demand, Disabling, Dormancy, Emptiness, Explained, Fate, Nowhere, Question, StateSpace, Where,
+    Barrier, Changes, Demand, Disabling, Dormancy, Early, Emptiness, Explained, Fate, Nowhere, Question, Reached,
+    StateSpace, Where,
 };
 pub use faults::{Cell, Cost, Loss, Tolerance};
 pub use lints::Lint;
@@ -47,7 +50,7 @@ pub use plc::{Bounds, Scanned, scan};
 pub use product::product;
 pub use requirements::{Harm, Necessity, Redundancy};
 pub use review::{FaultReview, RequirementReview, review_faults, review_requirements};
-pub use settings::{Engine, Failure, Settings};
+pub use settings::{Engine, Failure, Settings, no_start};
 pub use simulation::{Refusal, Settling, Simulation, Walk};
 pub use solved::{Intent, Solved};
 pub use supervision::Supervision;

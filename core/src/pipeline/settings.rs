@@ -96,6 +96,12 @@ pub(super) fn require_plant(model: &Model) -> Result<(), Diagnostic> {
     Err(error.at(model.components[ROOT].declaration.span).help(help))
 }
 
+/// For a model under given supervisors.
+pub fn no_start() -> Diagnostic {
+    Diagnostic::error("there is no initial state to start in")
+        .help("look at the `initial` predicates and the state invariants")
+}
+
 /// A model to synthesize from has plants, and no supervisor yet.
 pub(super) fn require_open_loop(model: &Model) -> Result<(), Failure> {
     let refuse = |rule: Rule| {

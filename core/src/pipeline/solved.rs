@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::concerns::{self, Concern};
 use super::engine::{Budgeted, Job, OnEngine, ask, solve};
 use super::fallible;
-use super::settings::{Failure, Settings, require_open_loop, require_plant};
+use super::settings::{Failure, Settings, no_start, require_open_loop, require_plant};
+use super::supervision::Supervision;
 use crate::explicit::Explicit;
 use crate::limits::{Budget, Limited};
 use crate::model::{EventId, Model, Objective};
@@ -66,6 +67,23 @@ impl Job for AsGiven {
     }
 }
 
+/// As given, with only the states that it reaches.
+struct Explored;
+
+impl Job for Explored {
+    type Output<S: Space> = Solution<S>;
+
+    fn purpose(&self) -> Purpose {
+        Purpose::Verification
+    }
+
+    fn run<S: Space>(&self, problem: Problem<S>) -> Limited<Solution<S>> {
+        let mut solution = Solution::as_given(problem);
+        solution.states = solution.problem.explored()?;
+        Ok(solution)
+    }
+}
+
 impl Solved {
     pub fn new(model: &Arc<Model>, settings: &Settings, intent: Intent) -> Result<Self, Failure> {
         match intent {
@@ -87,6 +105,26 @@ impl Solved {
     /// The model under the supervisors that `closed` has added to it, with nothing explored or synthesized.
     pub(super) fn as_given(model: &Model, closed: &Arc<Model>, settings: &Settings) -> Result<Self, Failure> {
         Self::by(model, closed, &settings.objectives(model), settings, AsGiven)
+    }
+
+    /// The reachable states of a model under the supervisors that it has or is given or, without any, under the maximally
+    /// permissive one. Only in that last case can they be empty. Given supervisors come with their concerns.
+    pub fn controlled(
+        model: &Arc<Model>,
+        supervision: &Supervision,
+        settings: &Settings,
+    ) -> Result<(Self, Vec<Concern>), Failure> {
+        if supervision.synthesizes(model) {
+            return Ok((Self::new(model, settings, Intent::Ask)?, Vec::new()));
+        }
+        supervision.require_behaviour(model)?;
+        let closed = supervision.close(model)?;
+        let mut solved = Self::by(model, &closed.model, &settings.objectives(model), settings, Explored)?;
+        if solved.is_empty() {
+            return Err(no_start().into());
+        }
+        let concerns = closed.concerns.into_iter().chain(solved.concerns_of_objectives()?).collect();
+        Ok((solved, concerns))
     }
 
     /// The faults of `objectives` are those of `open`, whatever supervisors `model` has beside it.

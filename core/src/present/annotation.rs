@@ -49,6 +49,16 @@ pub fn tolerating(names: Names, review: &FaultReview, tolerance: &Tolerance) -> 
 
 /// `narrower` is a predicate that narrows the objective's `within`, or empty.
 pub fn annotation(names: Names, objective: &Objective, narrower: String) -> String {
+    annotation_with_events(names, objective, narrower, None)
+}
+
+/// The same, with the pattern `preferred` for its `events` if that matches just those.
+pub fn annotation_with_events(
+    names: Names,
+    objective: &Objective,
+    narrower: String,
+    preferred: Option<String>,
+) -> String {
     let is_placed =
         objective.declarations.first().is_some_and(|&span| names.sources.short_place(span) == objective.name);
     let name = if is_placed { objective.faults.map(|_| "faults") } else { Some(&*objective.name) };
@@ -67,7 +77,7 @@ pub fn annotation(names: Names, objective: &Objective, narrower: String) -> Stri
         (Some(none), true) if none.is_empty() => {}
         (None, true) => fields.push(("marking", string_literal("*"))),
         (Some(components), _) => {
-            let listed = pattern(names, Universe::Components, components.iter().map(|&it| Member::Component(it)));
+            let listed = pattern(names, Universe::Components, components.iter().map(|&it| Member::Component(it)), None);
             // This form says that the marker predicates around them are left out on purpose.
             let start = if names.model.overlooked_markers(&listed, components).is_empty() { "" } else { "*, -*, " };
             fields.push(("marking", string_literal(&format!("{start}{listed}"))));
@@ -80,7 +90,8 @@ pub fn annotation(names: Names, objective: &Objective, narrower: String) -> Stri
             Label::Event(event) => Member::Event(event),
             Label::Input(variable) => Member::Variable(variable),
         };
-        fields.push(("events", string_literal(&pattern(names, Universe::Labels, labels.iter().map(member)))));
+        fields
+            .push(("events", string_literal(&pattern(names, Universe::Labels, labels.iter().map(member), preferred))));
     }
     fields.extend(objective.steps.map(|steps| ("steps", steps.to_string())));
     format!(
@@ -99,7 +110,7 @@ fn members(names: Names, each: &[ExprId]) -> String {
         _ => None,
     };
     if let Some(members) = each.iter().map(named).collect::<Option<Vec<_>>>() {
-        return string_literal(&pattern(names, Universe::State, members));
+        return string_literal(&pattern(names, Universe::State, members, None));
     }
     match &Vec::from_iter(each.iter().map(|&member| names.expr(member)))[..] {
         [only] => only.clone(),
@@ -107,8 +118,13 @@ fn members(names: Names, each: &[ExprId]) -> String {
     }
 }
 
-/// The shortest of a few patterns that match just these.
-fn pattern(names: Names, universe: Universe, members: impl IntoIterator<Item = Member>) -> String {
+/// A pattern that matches just these: the `preferred` one, or else the shortest of a few.
+fn pattern(
+    names: Names,
+    universe: Universe,
+    members: impl IntoIterator<Item = Member>,
+    preferred: Option<String>,
+) -> String {
     let (model, members) = (names.model, Vec::from_iter(members));
     let candidates = universe.candidates(model);
     let name = |&member: &Member| model.absolute_name(model.member_declaration(member));
@@ -131,6 +147,9 @@ fn pattern(names: Names, universe: Universe, members: impl IntoIterator<Item = M
             .matching(form, universe, model)
             .is_ok_and(|found| BTreeSet::from_iter(found.iter().map(name)) == wanted)
     };
+    if let Some(preferred) = preferred.filter(is_exact) {
+        return preferred;
+    }
     [model.listing(&members)]
         .into_iter()
         .chain(forms.into_iter().filter(is_exact))

@@ -3,12 +3,13 @@
 use indexmap::IndexMap;
 use num_bigint::BigUint;
 
+use super::assumptions::{details, overview};
 use super::explanation;
 use super::names::Names;
 use super::wording::{abridged, counted};
 use crate::limits::{Budget, Limit};
 use crate::model::EventId;
-use crate::pipeline::Emptiness;
+use crate::pipeline::{Assumptions, Emptiness};
 use crate::source::{Code, Diagnostic};
 
 /// How many events or demands a message names.
@@ -62,4 +63,12 @@ pub fn never_happening(names: Names, events: &[EventId]) -> Vec<Diagnostic> {
         Diagnostic::warning(Code::NeverHappens, message).at(span)
     };
     places.into_iter().map(warning).collect()
+}
+
+/// All that was found of what some objectives rely on.
+pub fn assumptions(names: Names, found: &Assumptions) -> String {
+    let rest =
+        found.stopped.as_ref().map(|_| "\nThere was no time for more: `cifmodal assumptions` has it all.".into());
+    let parts = [overview(names, found), details(names, found)].into_iter().chain(rest);
+    Vec::from_iter(parts.filter(|part| !part.is_empty())).join("\n")
 }

@@ -3,19 +3,27 @@
 use super::explanation;
 use super::explanation_json::{self, Explanation};
 use super::names::Names;
+use super::reach;
 use crate::model::Label;
-use crate::pipeline::{Demand, Explained, Nowhere};
+use crate::pipeline::{Barrier, Demand, Early, Explained, Nowhere};
 use crate::source::Diagnostic;
 use crate::synthesis::{Chain, Cut, Trace};
 
 pub struct Told {
-    /// For the changes, it follows [`explanation::changes`].
+    /// It follows what was told [`early`].
     pub text: String,
     pub fields: Explanation,
     /// The requirements, plants and objectives that it blames.
     pub causes: Vec<Demand>,
     /// The traces that the text shows, each with what it is about and what is so at its end.
     pub runs: Vec<(String, Trace, String)>,
+}
+
+pub fn early(names: Names, known: &Early) -> String {
+    match known {
+        Early::Changes(changes) => explanation::changes(names, changes),
+        Early::Unreachable => reach::UNREACHABLE.into(),
+    }
 }
 
 /// It is an error if the question was about nothing. `after` are the steps that it named.
@@ -47,6 +55,25 @@ pub fn told(names: Names, explained: &Explained, after: &[Label]) -> Result<Told
                 .collect(),
             runs: runs(names, None, &why.example),
         },
+        Explained::Reached(reached) => Told {
+            text: reach::reached(names, reached),
+            fields: Explanation::Reach(reach::reached_fields(names, reached)),
+            causes: Vec::new(),
+            runs: Vec::from_iter(
+                reached
+                    .run
+                    .clone()
+                    .map(|run| ("a state that `--reach` asks for".into(), run, "the predicate is true".into())),
+            ),
+        },
+        Explained::Unreachable(barrier) => {
+            let (causes, example) = match barrier {
+                Barrier::Demands(demands, example) => (demands.clone(), example.as_deref()),
+                Barrier::Plant | Barrier::Supervisors => (Vec::new(), None),
+            };
+            let fields = Explanation::Reach(reach::barrier_fields(names, Some(barrier)));
+            Told { text: reach::barrier(names, barrier), fields, causes, runs: runs(names, None, example) }
+        }
         &Explained::Unused(label) => {
             let error = Diagnostic::error(format!(
                 "`{}` never happens, since no automaton takes part in it",

@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::chain::{Example, Reason};
 use super::explanation::dormancy;
 use super::names::{Names, Part, Valuation};
+use super::reach;
 use crate::model::Label;
 use crate::pipeline::{Changes, Demand, Disabling, Dormancy, Emptiness};
 
@@ -38,6 +39,7 @@ pub enum Explanation {
         by_supervisor: String,
         example: Option<Example>,
     },
+    Reach(reach::Fields),
 }
 
 #[derive(Serialize)]

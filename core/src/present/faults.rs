@@ -64,7 +64,7 @@ pub fn shown_verdict(cell: &Cell) -> &'static str {
     if cell.is_excluded { "excluded" } else { verdict(cell.cost.as_ref()) }
 }
 
-fn verdict(cost: Option<&Cost>) -> &'static str {
+pub fn verdict(cost: Option<&Cost>) -> &'static str {
     match cost {
         None => "free",
         Some(cost) if cost.is_fatal() => "fatal",

@@ -1,6 +1,7 @@
 //! Typed answers, put into the model's own names: as text, as the fields of JSON, and as HTML. Prints nothing.
 
 pub mod annotation;
+pub mod assumptions;
 pub mod census;
 pub mod chain;
 pub mod concerns;
@@ -18,6 +19,7 @@ pub mod lookup;
 pub mod messages;
 mod names;
 pub mod plc;
+pub mod reach;
 #[cfg(feature = "report")]
 pub mod report;
 pub mod requirements;
@@ -29,4 +31,4 @@ mod text;
 pub mod verdicts;
 pub mod wording;
 
-pub use names::{Names, valuation_text};
+pub use names::{Names, objective_title, valuation_text};

@@ -57,14 +57,19 @@ impl Names<'_> {
 
     /// The values of the start that matter, and then a line for each step. `next` and `read` decide at its end.
     pub fn run_lines(self, trace: &Trace, next: Option<Label>, read: &[VariableId]) -> Vec<String> {
+        self.titled_run("counterexample", trace, next, read)
+    }
+
+    /// The same under another title.
+    pub fn titled_run(self, title: &str, trace: &Trace, next: Option<Label>, read: &[VariableId]) -> Vec<String> {
         let changes = |variable| trace.steps.iter().any(|(_, state)| state[variable] != trace.start[variable]);
         let chosen = self.chosen_at_start(trace, next, &[]);
         let mut start = self.valuation(&trace.start, |it| read.contains(&it));
         start.extend(self.valuation(&trace.start, |it| chosen.contains(&it) || changes(it)));
         let note = if trace.shortest { "" } else { " (a shorter one may exist)" };
         let heading = match trace.steps.is_empty() {
-            true => format!("counterexample: the system starts in an initial state{},", with(&start)),
-            false => format!("counterexample{note}, from an initial state{}:", with(&start)),
+            true => format!("{title}: the system starts in an initial state{},", with(&start)),
+            false => format!("{title}{note}, from an initial state{}:", with(&start)),
         };
         [heading].into_iter().chain(step_lines(&self.steps(trace), 1)).collect()
     }

@@ -196,9 +196,20 @@ impl<S: Space> Problem<S> {
 
     /// The states of `set` that lie in one of `modes`, and fail a task if it has to stay in `set` and that mode.
     pub(super) fn failing_in(&mut self, task: usize, set: &S::Set, modes: &[ExprId]) -> Limited<S::Set> {
-        let targets = self.targets(task)?;
         self.prepare_steps(task)?;
-        let (objective, steps) = (&self.tasks[task].objective, self.steps.get(&task).unwrap_or(&self.all));
+        self.failing_by(task, set, modes, None)
+    }
+
+    /// The same, if it may use only some of its steps.
+    pub(super) fn failing_by(
+        &mut self,
+        task: usize,
+        set: &S::Set,
+        modes: &[ExprId],
+        only: Option<&S::Steps>,
+    ) -> Limited<S::Set> {
+        let targets = self.targets(task)?;
+        let (objective, steps) = (&self.tasks[task].objective, only.or(self.steps.get(&task)).unwrap_or(&self.all));
         let blocking = self.space.blocking(set, modes, Search { targets: &targets, steps, bound: objective.steps })?;
         self.space.filter(&blocking, objective.from)
     }

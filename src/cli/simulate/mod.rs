@@ -17,7 +17,7 @@ use super::explain::why_empty;
 use super::status::Answer;
 use super::supervisors::{Supervisors, load_model};
 use cifmodal_core::lower::{Input, Loader};
-use cifmodal_core::pipeline::{Failure, Intent, Settings, Simulation, Solved};
+use cifmodal_core::pipeline::{Failure, Intent, Settings, Simulation, Solved, no_start};
 use cifmodal_core::present::runs::NamedTrace;
 use cifmodal_core::present::scenario::{HELP, without_comment};
 use cifmodal_core::source::{Code, Diagnostic, Span};
@@ -55,9 +55,7 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
         Solved::under(&model, &supervision, settings)?
     };
     let Some(mut walk) = solved.walk()? else {
-        let error = Diagnostic::error("there is no initial state to start in")
-            .help("look at the `initial` predicates and the state invariants");
-        return if synthesizes { why_empty(&mut solved, console) } else { Err(error.into()) };
+        return if synthesizes { why_empty(&mut solved, console) } else { Err(no_start().into()) };
     };
     if synthesizes {
         console.warn_of_doubts(&mut solved)?;

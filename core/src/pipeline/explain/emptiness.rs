@@ -77,28 +77,10 @@ impl Solved {
     /// The supervisor must be empty. Each try to leave out some demands is a synthesis of its own.
     pub fn why_empty(&mut self) -> Result<Emptiness, Failure> {
         let chain = self.first_loss()?;
-        let (explored, initial_states) = ask!(&mut self.solution, |solution| {
-            let (explored, problem) = (solution.problem.explored()?, &mut solution.problem);
-            (problem.space.count(&explored)?, problem.space.count(&problem.initial)?)
-        });
-        let most = usize::try_from(explored * GROWTH.0).unwrap_or(usize::MAX).max(GROWTH.1);
-        let max_states = Some(most.min(self.settings.max_states.unwrap_or(usize::MAX)));
-        let settings = Settings { max_states, ..self.settings.clone() };
-        let trials = Trials {
-            model: &self.model,
-            system: &self.system,
-            objectives: &self.objectives,
-            observed: observed(&self.model),
-            settings,
-        };
-        let conflicts = |demands: &[Demand]| trials.with_only(demands).map(|solved| solved.is_empty());
-
-        let (mut all, suspects) = (trials.demands(), suspects(&self.system, chain.as_ref()));
-        all.order_by_key(|demand| suspects.contains(demand));
-        let likely: Vec<_> = all.iter().copied().filter(|demand| suspects.contains(demand)).collect();
-        let mut conflict = irreducible(if conflicts(&likely)? { likely } else { all.clone() }, conflicts)?;
-        conflict.order_by_key(|&demand| (!matches!(demand, Demand::Objective(_)), demand));
-        if conflict.len() == all.len() {
+        let initial_states = ask!(&mut self.solution, |it| it.problem.space.count(&it.problem.initial))?;
+        let trials = Trials::new(self)?;
+        let conflict = trials.irreducible(chain.as_ref(), |solved| Ok(solved.is_empty()))?;
+        if conflict.len() == trials.demands().len() {
             return Ok(Emptiness { conflict, initial_states, reason: chain, core: self.system.clone() });
         }
         let mut core = trials.with_only(&conflict)?;
@@ -125,7 +107,8 @@ fn suspects(system: &System, chain: Option<&Chain>) -> BTreeSet<Demand> {
     tasks.into_iter().map(Demand::Objective).chain(rules.into_iter().map(Demand::Requirement)).collect()
 }
 
-struct Trials<'a> {
+/// Solves a model with only some of its demands.
+pub(super) struct Trials<'a> {
     model: &'a Model,
     system: &'a System,
     /// As they were solved, which for a baseline is not as the model declares them.
@@ -134,7 +117,35 @@ struct Trials<'a> {
     settings: Settings,
 }
 
-impl Trials<'_> {
+impl<'a> Trials<'a> {
+    pub fn new(solved: &'a mut Solved) -> Limited<Self> {
+        let explored = ask!(&mut solved.solution, |solution| {
+            let explored = solution.problem.explored()?;
+            solution.problem.space.count(&explored)?
+        });
+        let most = usize::try_from(explored * GROWTH.0).unwrap_or(usize::MAX).max(GROWTH.1);
+        let Solved { model, system, objectives, settings, .. } = solved;
+        let max_states = Some(most.min(settings.max_states.unwrap_or(usize::MAX)));
+        let settings = Settings { max_states, ..settings.clone() };
+        Ok(Self { model, system, objectives, observed: observed(model), settings })
+    }
+
+    /// Demands that have an effect which all of them have, and no longer if any one is left out. Those that a chain
+    /// names are tried first.
+    pub fn irreducible(
+        &self,
+        chain: Option<&Chain>,
+        has_effect: impl Fn(&mut Solved) -> Limited<bool>,
+    ) -> Result<Vec<Demand>, Failure> {
+        let conflicts = |demands: &[Demand]| Ok::<_, Failure>(has_effect(&mut self.with_only(demands)?)?);
+        let (mut all, suspects) = (self.demands(), suspects(self.system, chain));
+        all.order_by_key(|demand| suspects.contains(demand));
+        let likely: Vec<_> = all.iter().copied().filter(|demand| suspects.contains(demand)).collect();
+        let mut conflict = irreducible(if conflicts(&likely)? { likely } else { all }, conflicts)?;
+        conflict.order_by_key(|&demand| (!matches!(demand, Demand::Objective(_)), demand));
+        Ok(conflict)
+    }
+
     fn demands(&self) -> Vec<Demand> {
         let requirements = rules_of_kind(self.model, Kind::Requirement).into_iter().map(Demand::Requirement);
         requirements.chain((0..self.system.tasks.len()).map(Demand::Objective)).collect()

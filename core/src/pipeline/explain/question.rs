@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use super::{Changes, Disabling, Emptiness, Nowhere, Where};
-use crate::model::Label;
+use super::{Barrier, Changes, Disabling, Emptiness, Nowhere, Reached, Where};
+use crate::model::{ExprId, Label};
 use crate::pipeline::settings::Failure;
 use crate::pipeline::solved::Solved;
 
@@ -17,6 +17,16 @@ pub enum Question<'a> {
         all_examples: bool,
     },
     Event(Label, Where<'a>),
+    /// Whether a state can be reached that satisfies a predicate of the model, which never fails to evaluate.
+    Reach(ExprId),
+}
+
+/// The part of an answer that is known well before the rest.
+pub enum Early<'a> {
+    /// Without their examples.
+    Changes(&'a Changes),
+    /// Without what keeps the system out.
+    Unreachable,
 }
 
 pub enum Explained {
@@ -27,14 +37,15 @@ pub enum Explained {
     /// No automaton has the event.
     Unused(Label),
     Nowhere(Nowhere),
+    Reached(Reached),
+    Unreachable(Barrier),
 }
 
 impl Solved {
-    /// `tell` hears of the changes before their examples are looked for.
     pub fn explain(
         &mut self,
         question: Question,
-        tell: impl FnOnce(&Changes) -> Result<(), Failure>,
+        tell: impl FnOnce(Early) -> Result<(), Failure>,
     ) -> Result<Explained, Failure> {
         Ok(match question {
             Question::Event(label, _) if self.system.actions_of(label).is_empty() => Explained::Unused(label),
@@ -42,9 +53,16 @@ impl Solved {
             Question::Event(label, place) => {
                 self.why_disabled(label, place)?.map_or_else(Explained::Nowhere, Explained::Event)
             }
+            Question::Reach(predicate) => match self.run_to(predicate)? {
+                Some(reached) => Explained::Reached(reached),
+                None => {
+                    tell(Early::Unreachable)?;
+                    Explained::Unreachable(self.barrier(predicate)?)
+                }
+            },
             Question::Changes { all_examples } => {
                 let mut changes = self.changes()?;
-                tell(&changes)?;
+                tell(Early::Changes(&changes))?;
                 self.illustrate(&mut changes, (!all_examples).then_some(FOR_EXAMPLES))?;
                 Explained::Changes(changes)
             }

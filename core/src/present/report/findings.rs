@@ -121,6 +121,7 @@ impl Report<'_> {
         add("warning", "warnings", "", codes(self.warnings), usize::MAX);
         for (section, what, is_left_out) in [
             ("empty", "why there is no supervisor", is_short(&answers.emptiness, |_| false)),
+            ("assumptions", "what the objectives rely on", is_short(&answers.assumptions, |it| it.stopped.is_some())),
             ("objectives", "the sizes of the modes", answers.sizes.is_err()),
             (
                 "changes",

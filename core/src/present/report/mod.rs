@@ -1,5 +1,6 @@
 //! The report: one page for a reviewer, which loads nothing. The templates escape all text.
 
+mod assumptions;
 mod events;
 mod faults;
 mod figures;
@@ -24,7 +25,8 @@ use super::names::Names;
 use super::summary::Outcome;
 use crate::model::EventId;
 use crate::pipeline::{
-    Changes, Coverage, Emptiness, FaultReview, Form, RequirementReview, Scanned, Settings, StateSpace, Supervisor,
+    Assumptions, Changes, Coverage, Emptiness, FaultReview, Form, RequirementReview, Scanned, Settings, StateSpace,
+    Supervisor,
 };
 use crate::source::Diagnostic;
 use figures::Scene;
@@ -37,6 +39,7 @@ pub struct Answers {
     /// `None` inside if there are too many states.
     pub space: Part<Option<StateSpace>>,
     pub emptiness: Option<Part<Emptiness>>,
+    pub assumptions: Option<Part<Assumptions>>,
     pub changes: Option<Part<Changes>>,
     /// With why some events are missing.
     pub events: (BTreeMap<EventId, Answer>, Part<()>),
@@ -83,7 +86,7 @@ impl Report<'_> {
                 body {
                     header {
                         h1 { (self.title) }
-                        (verdict::verdict(renderer, &self.supervisor.summary, self.outcome, &findings))
+                        (verdict::verdict(renderer, &self.supervisor.summary, self.outcome, &findings, assumptions::in_short(self.names, self.answers.assumptions.as_ref())))
                         nav aria-label="Contents" { ol { @for (id, heading, _) in &sections { li { a href={ "#" (id) } { (heading) } " " (flags(id, &findings)) } } } }
                         (verdict::terms())
                     }
@@ -119,6 +122,11 @@ impl Report<'_> {
                 "empty",
                 "Why there is no supervisor",
                 emptiness.as_ref().map(|why| verdict::emptiness(renderer, why, self.warnings)),
+            ),
+            (
+                "assumptions",
+                "What it relies on",
+                self.answers.assumptions.as_ref().map(|found| assumptions::section(renderer, found)),
             ),
             (
                 "warnings",

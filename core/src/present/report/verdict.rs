@@ -23,7 +23,13 @@ pub struct Provenance {
     pub output: Option<String>,
 }
 
-pub fn verdict(renderer: Renderer, summary: &Summary, outcome: Outcome, findings: &[Finding]) -> Markup {
+pub fn verdict(
+    renderer: Renderer,
+    summary: &Summary,
+    outcome: Outcome,
+    findings: &[Finding],
+    assumed: Markup,
+) -> Markup {
     let names = renderer.names;
     html! {
         div.verdict.fine[findings.is_empty()] {
@@ -36,6 +42,7 @@ pub fn verdict(renderer: Renderer, summary: &Summary, outcome: Outcome, findings
                     a href="#objectives" { (counted(names.system.tasks.len(), "objective")) }
                     ". It is maximally permissive, and the controlled system has " (states(&summary.states)) "."
                 }
+                (assumed)
             }
             @if findings.is_empty() { p { (NO_FINDINGS) } } @else { p { strong { "This needs your attention:" } } (list(findings)) }
         }

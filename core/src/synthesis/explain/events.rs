@@ -65,8 +65,14 @@ impl<S: Space> Solution<S> {
     pub fn cut_on_the_way(&mut self, label: Label, among: &S::Set) -> Limited<Option<Cut>> {
         let lost = self.problem.space.minus(among, &self.states)?;
         let allowing = self.problem.sources(label, &lost, &self.problem.universe.clone())?;
+        self.cut_towards(&allowing, among)
+    }
+
+    /// A disabled step on the way to a `goal` that the supervisor does not reach, through the states `among` some.
+    pub fn cut_towards(&mut self, goal: &S::Set, among: &S::Set) -> Limited<Option<Cut>> {
         let (space, all) = (&mut self.problem.space, &self.problem.all);
-        let way = space.reach(Backward, &allowing, &lost, all, None)?;
+        let lost = space.minus(among, &self.states)?;
+        let way = space.reach(Backward, goal, &lost, all, None)?;
         let sources = space.image(Backward, &way, &self.states, all)?;
         self.cut(None, &sources, &way)
     }
