@@ -9,11 +9,13 @@ use crate::pipeline::verdict::Run;
 use crate::sorting::Sort;
 use crate::space::Direction::Forward;
 use crate::space::Space;
-use crate::synthesis::{Solution, in_groups, irreducible};
+use crate::synthesis::{Problem, Solution, in_groups, irreducible};
 use crate::system::Purpose;
 
 /// A variable with more values is a counter, and one value of it makes no mode.
 const MAX_MODE_VALUES: u64 = 64;
+/// To try more labels one by one costs more than to halve them all.
+const MAX_EXITS: usize = 8;
 
 pub struct Inquiry<'a, S: Space> {
     solution: &'a mut Solution<S>,
@@ -96,40 +98,85 @@ impl<'a, S: Space> Inquiry<'a, S> {
         if !others.is_empty() && self.failing(task, &region, &dropped)?.is_some() {
             dropped.clear();
             in_groups(&others, |group| {
-                let passes = self.failing(task, &region, &[&dropped[..], &labels(group)].concat())?.is_none();
-                if passes {
+                let Some(stuck) = self.failing(task, &region, &[&dropped[..], &labels(group)].concat())? else {
                     dropped.extend(labels(group));
-                } else if let [only] = *group {
-                    chosen.push((need(only), dropped.len()));
+                    return Ok(true);
+                };
+                if let [only] = *group {
+                    chosen.push((need(only), dropped.len(), stuck));
                 }
-                Limited::Ok(passes)
+                Limited::Ok(false)
             })?;
         }
-        for (need, earlier) in &mut chosen {
+        let mut replaceable = Vec::new();
+        for (mut need, earlier, stuck) in chosen {
             self.note(task, format!("alternatives to {}", self.model.label_name(need.label)));
-            self.find_group(task, &region, &dropped[..*earlier], need)?;
-            for &other in &need.one_of[1..] {
-                let banned = Vec::from_iter(dropped.iter().map(|&it| if it == other { need.label } else { it }));
-                need.alternatives.extend(self.failing(task, &region, &banned)?.is_none().then_some(other));
-            }
+            self.find_group(task, &region, (&dropped, earlier), &stuck, &mut need)?;
+            replaceable.push(need);
         }
-        needs.extend(chosen.into_iter().map(|(need, _)| need));
+        needs.extend(replaceable);
         needs.order_by_key(|need| (need.nature, need.label));
         *standing = Standing::Holds;
         Ok(())
     }
 
-    /// For a need that the task cannot do without once the `dropped` labels are gone: which of those are to blame.
-    fn find_group(&mut self, task: usize, region: &S::Set, dropped: &[Label], need: &mut Need) -> Limited<()> {
-        // The least suspect ones are the first to be cleared.
-        let blamed = irreducible(dropped.iter().rev().copied().collect(), |some| {
-            self.failing(task, region, &[some, &[need.label]].concat()).map(|failing| failing.is_some())
-        })?;
-        need.one_of.extend(blamed.into_iter().rev());
-        let needy = self.failing(task, region, &need.one_of)?;
-        self.needy[task]
-            .push((need.label, needy.ok_or(Limit::Internal("a set suffices without an event that it needs"))?));
+    /// For a need that is not essential. The `dropped` labels are those outside the sufficient set. Without the need and
+    /// the `earlier` first of those, the `stuck` states fail.
+    fn find_group(
+        &mut self,
+        task: usize,
+        region: &S::Set,
+        (dropped, earlier): (&[Label], usize),
+        stuck: &S::Set,
+        need: &mut Need,
+    ) -> Limited<()> {
+        let (label, blamed) = (need.label, &dropped[..earlier]);
+        // Each group has all alternatives. Mostly it has no more, and they are among the few ways out of those states.
+        let exits = self.exits(region, stuck, blamed)?;
+        need.alternatives = self.replacing(task, region, dropped, label, &exits[..exits.len().min(MAX_EXITS)])?;
+        need.one_of = [&[label], &need.alternatives[..]].concat();
+        let mut needy = self.failing(task, region, &need.one_of)?;
+        if needy.is_none() {
+            // The least suspect ones are the first to be cleared.
+            let mut group = irreducible(blamed.iter().rev().copied().collect(), |some| {
+                self.failing(task, region, &[some, &[label]].concat()).map(|failing| failing.is_some())
+            })?;
+            group.reverse();
+            need.alternatives = self.replacing(task, region, dropped, label, &group)?;
+            need.one_of = [&[label], &group[..]].concat();
+            needy = self.failing(task, region, &need.one_of)?;
+        }
+        self.needy[task].push((label, needy.ok_or(Limit::Internal("a set suffices without an event that it needs"))?));
         Ok(())
+    }
+
+    /// Those of some labels that have a step from the `stuck` states to the rest of the region.
+    fn exits(&mut self, region: &S::Set, stuck: &S::Set, labels: &[Label]) -> Limited<Vec<Label>> {
+        let Problem { space, system, .. } = &mut self.solution.problem;
+        let (rest, mut exits) = (space.minus(region, stuck)?, Vec::new());
+        for &label in labels {
+            let steps = space.steps(&system.actions_of(label), &[])?;
+            let entered = space.image(Forward, stuck, &rest, &steps)?;
+            exits.extend((!space.is_empty(&entered)).then_some(label));
+        }
+        Ok(exits)
+    }
+
+    /// Those `among` the `dropped` labels that can take the place of another in the sufficient set.
+    fn replacing(
+        &mut self,
+        task: usize,
+        region: &S::Set,
+        dropped: &[Label],
+        label: Label,
+        among: &[Label],
+    ) -> Limited<Vec<Label>> {
+        let mut alternatives = Vec::new();
+        for &other in among {
+            let banned = Vec::from_iter(dropped.iter().map(|&it| if it == other { label } else { it }));
+            alternatives.extend(self.failing(task, region, &banned)?.is_none().then_some(other));
+        }
+        Ok(alternatives)
     }
 
     /// Each need has one run.
