@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use cifmodal::{Model, Options};
 use serde_json::json;
 
-use crate::judge::Timed;
+use crate::judge::{Timed, Wired};
 use crate::support::{Folder, Run, assert_snapshot};
 
 fn with_mapping(model: &str, mapping: &str) -> Folder {
@@ -49,6 +49,30 @@ fn timers_agree_with_the_judge() {
         seen.insert((answer.is_confluent, answer.finishes));
     }
     assert!(seen.len() >= 5, "{seen:?}");
+}
+
+#[test]
+fn several_devices_agree_with_the_judge_and_their_counterexamples_suit_a_plc() {
+    let (mut seen, mut longest) = (BTreeSet::new(), 0);
+    for seed in 0..120 {
+        let wired = Wired::generate(seed);
+        let (model, (answer, broken)) = (wired.cif(), wired.answer());
+        let engine = if seed % 5 == 0 { "explicit" } else { "symbolic" };
+        let run = Folder::with(&model).shrinking(seed).run(&format!("plc model.cif --json --engine {engine}"));
+        let found = (run.count("states"), holds(&run, "confluence"), holds(&run, "in cycles"));
+        assert_eq!(found, (answer.ends, Some(answer.is_confluent), answer.finishes), "seed {seed}:\n{model}");
+        for (number, fewest) in broken.into_iter().enumerate() {
+            let is_own = |it: &&serde_json::Value| it["property"].as_str().unwrap().contains(&format!("R{number}"));
+            let verdict = run.verdicts().iter().find(is_own).unwrap();
+            let cycles = verdict["cycles"].as_array().map(|cycles| cycles.len().max(1));
+            assert_eq!(cycles, fewest, "seed {seed}:\n{model}{verdict}");
+            assert!(fewest.is_none() || wired.breaks(number, &wired.replay(verdict)), "seed {seed}");
+            longest = longest.max(fewest.unwrap_or(0));
+        }
+        run.verdicts().iter().filter(|it| it["cycles"].is_array()).for_each(|it| _ = wired.replay(it));
+        seen.insert((answer.is_confluent, answer.finishes));
+    }
+    assert!(seen.len() >= 5 && longest >= 3, "{seen:?}, {longest}");
 }
 
 #[test]

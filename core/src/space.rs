@@ -122,6 +122,12 @@ pub trait Space {
         steps: &Self::Steps,
     ) -> Limited<Self::Set>;
 
+    /// The states of a set that have no step inside it.
+    fn without_step(&mut self, states: &Self::Set, steps: &Self::Steps) -> Limited<Self::Set> {
+        let busy = self.image(Direction::Backward, states, states, steps)?;
+        self.minus(states, &busy)
+    }
+
     /// The states that `from ∩ within` is connected to inside `within`, in at most `bound` steps.
     fn reach(
         &mut self,

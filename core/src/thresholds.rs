@@ -41,6 +41,10 @@ pub struct Thresholds {
     /// The operations for the breadth-first layers of a run, and for each approach from its goal: about 0.1 s. After an
     /// approach fails, the next count.
     pub trace_allowances: [u64; 2],
+    /// The operations for the set of all states in which a phase of a PLC's cycle is over. A lock complex takes a fifth.
+    pub idle_allowance: u64,
+    /// So many independent sensors are updated in one search. With fewer, the walks through the states cost more than it saves.
+    pub clusters_per_batch: usize,
 }
 
 pub static THRESHOLDS: LazyLock<Thresholds> = LazyLock::new(|| {
@@ -65,5 +69,7 @@ pub static THRESHOLDS: LazyLock<Thresholds> = LazyLock::new(|| {
         guard_intervals: if shrinks() { 1 } else { 1 << 10 },
         trace_allowances: if shrinks() { [10, 30] } else { [1_000_000, 5_000_000] },
         free_boxes: if shrinks() { 64 } else { 0 },
+        idle_allowance: if shrinks() { 0 } else { 1_000_000 },
+        clusters_per_batch: if shrinks() { 1 } else { 16 },
     }
 });

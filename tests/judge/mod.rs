@@ -14,6 +14,7 @@ mod objectives;
 mod print;
 mod scan;
 mod steps;
+mod wired;
 mod written;
 
 pub use board::generate_board;
@@ -26,4 +27,5 @@ pub use model::{Declaration, Fields, Form, Invariant, Model, is_controllable};
 pub use mutate::{CHANGES, Mutant};
 pub use objectives::{Graph, Objective};
 pub use scan::Timed;
+pub use wired::Wired;
 pub use written::Written;

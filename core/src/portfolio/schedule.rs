@@ -2,7 +2,7 @@
 
 use std::iter;
 
-use super::strategy::{ALTERNATING, BACKWARD, CAREFUL, COMPACT, Plan, QUICK};
+use super::strategy::{ALTERNATING, BACKWARD, CAREFUL, COMPACT, Plan, QUICK, SCANNING};
 use crate::symbolic::{Structure, Tactics};
 use crate::system::System;
 use crate::thresholds::THRESHOLDS;
@@ -32,6 +32,8 @@ pub struct Schedule<'a> {
     baseline: u64,
     /// What the model's file says that its supervisor was found with.
     hint: Option<Plan>,
+    /// Whether the system runs in the cycles of a PLC.
+    scans: bool,
 }
 
 impl<'a> Schedule<'a> {
@@ -39,7 +41,8 @@ impl<'a> Schedule<'a> {
         let moves = system.actions.iter().flat_map(|action| &action.parts).map(|part| part.moves.len());
         let items = moves.sum::<usize>() + system.exprs.len() + 2 * system.tasks.len() * system.ranges.len();
         let baseline = OPERATIONS_PER_ITEM.min(THRESHOLDS.head_start) * items as u64;
-        Self { structure, baseline, hint: system.strategy.as_deref().and_then(Plan::parse) }
+        let hint = system.strategy.as_deref().and_then(Plan::parse);
+        Self { structure, baseline, hint, scans: system.scan.is_some() }
     }
 
     /// The operations before the second lane starts.
@@ -56,13 +59,17 @@ impl<'a> Schedule<'a> {
         Attempt { plan, tactics, allowance }
     }
 
-    /// A quick attempt, and then one without an end: on the hint, or else a careful one.
+    /// A quick attempt, and then one without an end: on the hint, or else a thorough one.
     pub fn first_lane(&self) -> impl Iterator<Item = Attempt> {
         // Guards that follow a diagram are too large to encode in most other orders than its own.
         let (first, is_supervised) = (THRESHOLDS.first_allowance, self.structure.is_supervised());
-        let hint = self.hint.filter(|&hint| is_supervised || hint != FIRST);
+        let hint = self.hint.filter(|&hint| is_supervised || hint != FIRST && !self.scans);
         let quick = (!is_supervised || hint.is_none()).then(|| self.attempt(FIRST, 2 * first));
-        let mut last = self.attempt(hint.unwrap_or(Plan::new(&CAREFUL, 2, 3 * first / ORDERINGS_PER_JOB)), u64::MAX);
+        let thorough = match self.scans {
+            true => Plan::new(&SCANNING, 2, first),
+            false => Plan::new(&CAREFUL, 2, 3 * first / ORDERINGS_PER_JOB),
+        };
+        let mut last = self.attempt(hint.unwrap_or(thorough), u64::MAX);
         last.tactics.explores_first = true;
         quick.into_iter().chain([last])
     }

@@ -53,7 +53,14 @@ pub const BACKWARD: Strategy = Strategy {
     tactics: Tactics { explores_first: false, ..PLAIN },
 };
 
-pub const STRATEGIES: &[Strategy] = &[QUICK, CAREFUL, COMPACT, ALTERNATING, BACKWARD];
+/// For the cycles of a PLC, whose sets say that no guard holds. Their size depends only on how far each guard reaches.
+pub const SCANNING: Strategy = Strategy {
+    name: "scanning",
+    aims: Aims { gravity: 0.0, direction: 0.0, discount: 0.5, spares_hubs: false, lifts_shared: false },
+    tactics: PLAIN,
+};
+
+pub const STRATEGIES: &[Strategy] = &[QUICK, CAREFUL, COMPACT, ALTERNATING, BACKWARD, SCANNING];
 
 /// All that decides an order and a search. Its text is what the comment in a supervisor's file has.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -12,7 +12,7 @@ use super::nodes::Nodes;
 use super::search::{Alternating, Query, Steps};
 use crate::diagram::{Counted, Diagram, FALSE, Kernel, Meter, Node, Relation, Relations, Work};
 use crate::limits::{Budget, Limited};
-use crate::model::ExprId;
+use crate::model::{Expr, ExprId};
 use crate::space::{Direction, Milestone, Search, Space, State};
 use crate::system::{ActionId, System};
 
@@ -205,11 +205,13 @@ impl Space for Symbolic {
     fn alike(&mut self, set: &Diagram, within: &Diagram, members: &[ExprId]) -> Limited<Diagram> {
         Ok(self.encoding.make(|encoder| {
             let read = encoder.exprs.support(members.iter().copied());
-            let (written, keeps) =
-                (encoder.layout.levels(read.iter().copied()), encoder.keeps(members.iter().copied(), &read)?);
-            let kernel = &mut *encoder.kernel;
-            let kept = kernel.level_set(written.iter().copied())?;
-            let patterns = kernel.project(kernel.root(set), kept)?;
+            let written = encoder.layout.levels(read.iter().copied());
+            let kept = encoder.kernel.level_set(written.iter().copied())?;
+            let patterns = encoder.kernel.project(encoder.kernel.root(set), kept)?;
+            if members.iter().all(|&member| matches!(encoder.exprs[member], Expr::Variable(..))) {
+                return encoder.kernel.and(patterns, encoder.kernel.root(within));
+            }
+            let (keeps, kernel) = (encoder.keeps(members.iter().copied(), &read)?, &mut *encoder.kernel);
             let relation = Relation { diagram: kernel.keep(keeps), written, precondition: None };
             let mut relations = Relations::new(kernel, &[relation], false)?;
             kernel.image(&mut relations, patterns, kernel.root(within))

@@ -54,6 +54,27 @@ impl Influence {
         self.touched[action].iter().flat_map(|&variable| &self.writers[variable]).copied().collect()
     }
 
+    /// Some actions, in as many groups as can be such that none disturbs an action of another group.
+    pub fn clusters(&self, actions: &[ActionId]) -> Vec<Vec<ActionId>> {
+        let (mut left, mut users) =
+            (BTreeSet::from_iter(actions.iter().copied()), index_vec![Vec::new(); self.writers.len()]);
+        for &action in actions {
+            let is_written = |&&it: &&VariableId| self.writers[it].iter().any(|writer| left.contains(writer));
+            self.touched[action].iter().filter(is_written).for_each(|&variable| users[variable].push(action));
+        }
+        let mut clusters = Vec::new();
+        while let Some(first) = left.pop_first() {
+            let (mut cluster, mut pending) = (Vec::new(), vec![first]);
+            while let Some(action) = pending.pop() {
+                cluster.push(action);
+                let others = self.touched[action].iter().flat_map(|&variable| std::mem::take(&mut users[variable]));
+                pending.extend(others.filter(|other| left.remove(other)));
+            }
+            clusters.push(cluster);
+        }
+        clusters
+    }
+
     /// Some actions, those `among` the others that write what they touch, and so on, in order. No other action `among`
     /// those changes what these can do.
     pub fn cone(&self, seeds: impl IntoIterator<Item = ActionId>, among: impl Fn(ActionId) -> bool) -> Vec<ActionId> {

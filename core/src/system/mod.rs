@@ -12,6 +12,7 @@ mod participants;
 mod predicates;
 mod relax;
 mod replay;
+mod satellites;
 mod successor;
 
 use index_vec::IndexVec;
@@ -22,6 +23,7 @@ pub use masks::{Mask, masks};
 pub use pairing::{Match, Pairing, Side, by_name, by_structure};
 pub use predicates::broken_state_invariants;
 pub use relax::{dropping, guard_automaton, leaving_out, observed, open_loop, plant_alone, rules_of_kind};
+pub use satellites::satellites;
 
 use crate::limits::Limited;
 use crate::model::{
@@ -85,7 +87,8 @@ pub struct System {
     pub controls: Vec<Control>,
     /// The events that are in use, each with where the model enables it. Only plants have a say in an uncontrollable one.
     pub enablings: Vec<(EventId, ExprId)>,
-    /// In a [`Pairing`], the variables of the two sides that are not shared, but mostly agree.
+    /// Pairs of variables of which the second mostly follows from the first: in a [`Pairing`] those of the two sides that
+    /// are not shared, and under a hardware mapping its [satellites].
     pub counterparts: Vec<[VariableId; 2]>,
     /// See [`Model::strategy`].
     pub strategy: Option<String>,

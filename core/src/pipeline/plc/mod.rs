@@ -103,7 +103,7 @@ impl Questions<'_> {
         }
         let (budget, ends, tasks) = (problem.space.budget().clone(), cycles.states(Phase::End), problem.declared());
         budget.enter("verifying");
-        let (system, states) = (problem.system.clone(), problem.space.count(ends)?);
+        let (system, states) = (problem.system.clone(), cycles.count(problem)?);
         let never_entered = problem.never_entered(&tasks, ends)?;
         let excluded = exclusions(problem, ends)?;
         concerns.extend(explored.masked(&masks)?);

@@ -11,7 +11,7 @@ use crate::pipeline::engine::Job;
 use crate::pipeline::verdict::{Flaw, Property, Run, Verdict, Violation};
 use crate::space::Space;
 use crate::synthesis::{Breach, Controller, Cycles, Phase, Problem, Route, Verifier};
-use crate::system::{Mask, Purpose, Rule, Scan, System, masks};
+use crate::system::{Mask, Purpose, Rule, Scan, System, masks, satellites};
 
 /// The most events of each kind in one cycle, or somewhat more.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,6 +42,7 @@ impl Job for Explore {
 
     fn prepare(&mut self, model: &Model, system: &mut System) {
         system.scan = Some(self.scan.clone());
+        system.counterparts = satellites(system, self.unmapped.variables);
         self.masks = masks(model, system, self.unmapped);
     }
 

@@ -60,13 +60,16 @@ struct Survey<'a> {
     /// The expressions that were looked into.
     seen: FxHashSet<ExprId>,
     slots: Slots,
+    /// The second of two [counterparts](System::counterparts) goes where the first does.
+    leaders: FxHashMap<VariableId, VariableId>,
 }
 
 impl Usage {
     pub fn of(system: &System) -> Self {
         let (usage, unions, supports, seen, slots) = Default::default();
+        let leaders = system.counterparts.iter().map(|&[first, second]| (second, first)).collect();
         let mut survey =
-            Survey { system, usage, sets: IndexSet::from_iter([Vec::new()]), unions, supports, seen, slots };
+            Survey { system, usage, sets: IndexSet::from_iter([Vec::new()]), unions, supports, seen, slots, leaders };
         for id in (0..system.exprs.len()).map(ExprId::new) {
             let support = survey.support(id);
             survey.supports.push(support);
@@ -288,6 +291,7 @@ impl Survey<'_> {
     fn link(&mut self, touched: Vec<VariableId>, written: Option<Vec<VariableId>>) {
         let varying = |mut variables: Vec<VariableId>| {
             variables.retain(|&variable| self.system.ranges[variable].size() > 1);
+            variables.iter_mut().for_each(|variable| *variable = *self.leaders.get(variable).unwrap_or(variable));
             in_order(variables)
         };
         let group = Group { touched: varying(touched), written: written.map(varying) };

@@ -2,7 +2,7 @@
 
 use crate::limits::Limited;
 use crate::model::Label;
-use crate::space::Direction::{Backward, Forward};
+use crate::space::Direction::Forward;
 use crate::space::{Space, State};
 use crate::synthesis::scan::{Cycles, Phase};
 use crate::synthesis::trace::{Trace, Tracer};
@@ -64,7 +64,7 @@ impl<S: Space> Controller<S> {
             (Route::Scan(cycles, _), _) => Ok(cycles.states(Phase::End).clone()),
             (Route::Any, Some(rest)) => Ok(rest.clone()),
             (Route::Any, None) => {
-                let rest = without_step(&mut verifier.problem.space, &verifier.reachable, &self.steps)?;
+                let rest = verifier.problem.space.without_step(&verifier.reachable, &self.steps)?;
                 Ok(self.rest.insert(rest).clone())
             }
         }
@@ -83,12 +83,6 @@ impl<S: Space> Controller<S> {
         }
         Ok(true)
     }
-}
-
-/// The states of a closed set that have none of these steps.
-pub(super) fn without_step<S: Space>(space: &mut S, states: &S::Set, steps: &S::Steps) -> Limited<S::Set> {
-    let busy = space.image(Backward, states, states, steps)?;
-    space.minus(states, &busy)
 }
 
 impl<S: Space> Verifier<S> {

@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexMap;
 
-use super::actions::{Controller, Route, without_step};
+use super::actions::{Controller, Route};
 use crate::limits::{Limit, Limited};
 use crate::model::VariableId;
 use crate::space::Direction::{Backward, Forward};
@@ -59,7 +59,7 @@ impl<S: Space> Controller<S> {
         for (cone, variables) in &cones {
             // Two ways to rest are two ways for these actions alone. The converse needs the others to come to rest.
             let steps = verifier.problem.space.steps(cone, &[])?;
-            let rest = without_step(&mut verifier.problem.space, &states, &steps)?;
+            let rest = verifier.problem.space.without_step(&states, &steps)?;
             for &variable in variables {
                 if fork(verifier, variable, [&rest, &states], &steps)?.is_none() {
                     continue;
@@ -114,7 +114,7 @@ impl<S: Space> Controller<S> {
         let Problem { space, system, admitted, .. } = &mut verifier.problem;
         let here = space.singleton(state)?;
         let ahead = space.reach(Forward, &here, admitted, &self.steps, None)?;
-        let ends = without_step(space, &ahead, &self.steps)?;
+        let ends = space.without_step(&ahead, &self.steps)?;
         let Some(first) = space.pick_near(&ends, state) else { return Ok(None) };
         let one = space.singleton(&first)?;
         let mut others = space.minus(&ends, &one)?;
@@ -129,7 +129,11 @@ impl<S: Space> Controller<S> {
             [one, space.singleton(&second)?].map(|end| verifier.way(state, &end, &ahead, &self.controllables));
         let has_sought_run = known.len() < WITH_RUNS;
         let run = if has_sought_run { route.run_to(verifier, &here)? } else { None };
-        Ok(Some(Divergence { run, ways: first?.zip(second?).map(Into::into), variables, has_sought_run }))
+        let mut ways: Option<[Trace; 2]> = first?.zip(second?).map(Into::into);
+        if let (Route::Scan(cycles, _), Some(run)) = (route, &run) {
+            ways = ways.map(|ways| ways.map(|way| cycles.with_sensors_of(way, run.end())));
+        }
+        Ok(Some(Divergence { run, ways, variables, has_sought_run }))
     }
 }
 

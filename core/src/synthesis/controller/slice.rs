@@ -5,7 +5,7 @@
 
 use indexmap::IndexSet;
 
-use super::actions::{Controller, without_step};
+use super::actions::Controller;
 use crate::limits::Limited;
 use crate::space::Direction::Backward;
 use crate::space::Space;
@@ -25,7 +25,7 @@ impl<S: Space> Controller<S> {
         cones.sort_by_key(Vec::len);
         for cone in &cones {
             let steps = verifier.problem.space.steps(cone, &[])?;
-            let rest = without_step(&mut verifier.problem.space, &verifier.reachable, &steps)?;
+            let rest = verifier.problem.space.without_step(&verifier.reachable, &steps)?;
             let can_rest = verifier.problem.space.reach(Backward, &rest, &verifier.reachable, &steps, None)?;
             let never_at_rest = verifier.problem.space.minus(subject, &can_rest)?;
             if !verifier.problem.space.is_empty(&never_at_rest) {

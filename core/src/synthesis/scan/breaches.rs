@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::cycles::{Cycles, Phase};
+use super::cycles::Cycles;
+use super::phase::Phase;
 use crate::limits::Limited;
 use crate::model::{ExprId, Label};
 use crate::space::Direction::{Backward, Forward};
@@ -69,7 +70,13 @@ impl<S: Space> Cycles<S> {
 
     /// A trace to a state of a phase in which a predicate holds. There is such a state.
     pub fn run_where(&self, problem: &mut Problem<S>, predicate: ExprId, phase: Phase) -> Limited<Option<Trace>> {
-        let states = problem.space.filter(self.states(phase), predicate)?;
+        // The search back through the uncontrollable phase is the shorter the less its goal says.
+        let states = match phase {
+            Phase::Uncontrollable => &problem.admitted,
+            Phase::Updated => self.settled(),
+            _ => self.states(phase),
+        };
+        let states = problem.space.filter(states, predicate)?;
         self.run_to(problem, &states, phase)
     }
 }

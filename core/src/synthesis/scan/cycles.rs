@@ -1,32 +1,29 @@
 //! The states that the cycles reach, in each of their phases.
 
+use num_bigint::BigUint;
+
+use super::phase::{Actions, Phase};
+use super::sensing::{Sensing, all_but, sensor_inputs};
 use crate::limits::Limited;
 use crate::model::{ExprId, Label, VariableId};
-use crate::space::Direction::{Backward, Forward};
+use crate::space::Direction::Forward;
 use crate::space::{Milestone, Space, State};
 use crate::synthesis::objective::Problem;
-use crate::system::ActionId;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Phase {
-    /// The inputs and timers have just been read. A supervisor's invariant may exclude such a state.
-    Read,
-    Uncontrollable,
-    /// The uncontrollable events are over.
-    Updated,
-    Controllable,
-    End,
-}
-
-/// Some actions, prepared for searches.
-pub struct Actions<S: Space> {
-    pub ids: Vec<ActionId>,
-    pub steps: S::Steps,
+/// The states that so many cycles or fewer reach. The sensor inputs have any values in them.
+pub(super) struct Layer<Set> {
+    pub read: Set,
+    pub updated: Set,
+    pub responding: Set,
+    pub ends: Set,
 }
 
 pub struct Cycles<S: Space> {
-    /// For each number of cycles, the states of each phase that so many or fewer reach.
-    pub(super) layers: Vec<[S::Set; 5]>,
+    /// For each number of cycles.
+    pub(super) layers: Vec<Layer<S::Set>>,
+    /// All states of the uncontrollable phase, and those at its end, with the values that the sensor inputs have there.
+    sensing: S::Set,
+    updated: S::Set,
     pub(super) starts: S::Set,
     /// One of those.
     pub origin: State,
@@ -35,20 +32,10 @@ pub struct Cycles<S: Space> {
     /// The steps of timers.
     pub(super) ticks: Actions<S>,
     pub(super) inputs: Vec<VariableId>,
-    /// The expressions that read the other variables.
+    /// See [`sensor_inputs`].
+    pub(super) sensor_inputs: Vec<VariableId>,
+    /// The expressions that read the variables other than inputs.
     pub stored: Vec<ExprId>,
-}
-
-impl<S: Space> Actions<S> {
-    fn new(space: &mut S, ids: Vec<ActionId>) -> Limited<Self> {
-        Ok(Self { steps: space.steps(&ids, &[])?, ids })
-    }
-
-    /// The states of a set that have no step inside it.
-    fn ends(&self, space: &mut S, states: &S::Set) -> Limited<S::Set> {
-        let busy = space.image(Backward, states, states, &self.steps)?;
-        space.minus(states, &busy)
-    }
 }
 
 impl<S: Space> Cycles<S> {
@@ -57,55 +44,88 @@ impl<S: Space> Cycles<S> {
     /// A system without a [scan](crate::system::System::scan) has no hardware that says when an uncontrollable event
     /// happens. Then any number of them may, before the controller responds.
     pub fn new(problem: &mut Problem<S>) -> Limited<Option<Self>> {
-        let Problem { space, system, initial, admitted, universe, .. } = problem;
-        let (scan, starts) = (system.scan.clone().unwrap_or_default(), space.and(initial, admitted)?);
-        let Some(origin) = space.pick(&starts) else { return Ok(None) };
-        let is_input = |&id: &VariableId| !system.actions_of(Label::Input(id)).is_empty();
-        let (inputs, stored): (Vec<_>, Vec<_>) = system.ranges.indices().partition(is_input);
-        let stored =
-            Vec::from_iter(stored.into_iter().filter(|&it| system.ranges[it].size() > 1).map(|it| system.reads[it]));
-        let mut cycles = Self {
-            uncontrollable: Actions::new(
-                space,
-                system.actions_where(|it| !it.controllable && !scan.is_reading(it.label)),
-            )?,
-            controllable: Actions::new(space, system.actions_where(|it| it.controllable))?,
-            ticks: Actions::new(
-                space,
-                system.actions_where(|it| it.label.event().is_some() && scan.is_reading(it.label)),
-            )?,
-            layers: Vec::new(),
-            starts: starts.clone(),
-            origin,
-            inputs,
-            stored,
+        let (system, admitted, universe) = (problem.system.clone(), problem.admitted.clone(), problem.universe.clone());
+        let (scan, starts) = (system.scan.clone().unwrap_or_default(), problem.space.and(&problem.initial, &admitted)?);
+        let Some(origin) = problem.space.pick(&starts) else { return Ok(None) };
+        let is_input = |id: VariableId| !system.actions_of(Label::Input(id)).is_empty();
+        let (inputs, stored) = (system.ranges.indices().filter(|&it| is_input(it)), all_but(&system, is_input));
+        let inputs = Vec::from_iter(inputs);
+        let ticks = system.actions_where(|it| it.label.event().is_some() && scan.is_reading(it.label));
+        let ticks = Actions::new(problem, ticks)?;
+        let controllable = Actions::exhaustive(problem, system.actions_where(|it| it.controllable))?;
+        let ids = system.actions_where(|it| !it.controllable && !scan.is_reading(it.label));
+        let (sensor_inputs, sensing, uncontrollable) = if system.scan.is_some() {
+            let sensor_inputs = sensor_inputs(&system, &inputs);
+            let sensing = Sensing::new(problem, &ids, &sensor_inputs)?;
+            (sensor_inputs, Some(sensing), Actions::exhaustive(problem, ids)?)
+        } else {
+            (Vec::new(), None, Actions::new(problem, ids)?)
         };
-        let mut resting = starts;
-        loop {
-            space.budget().progress().question = Some(format!("cycle {}", cycles.layers.len() + 1));
-            let read = space.alike(&resting, universe, &cycles.stored)?;
-            let read = space.reach(Forward, &read, universe, &cycles.ticks.steps, None)?;
-            let last = cycles.layers.last();
-            if last.is_some_and(|last| last[Phase::Read as usize] == read) {
-                break;
+        let sense = |problem: &mut Problem<S>, read: &S::Set| {
+            problem.space.reach(Forward, read, &admitted, &uncontrollable.steps, None)
+        };
+        let update = |problem: &mut Problem<S>, read: &S::Set, forgets: bool| match &sensing {
+            Some(sensing) => sensing.ends(problem, read, forgets),
+            None => sense(problem, read),
+        };
+
+        let (mut layers, mut resting) = (Vec::<Layer<_>>::new(), starts.clone());
+        let read = loop {
+            problem.space.budget().progress().question = Some(format!("cycle {}", layers.len() + 1));
+            let read = problem.space.alike(&resting, &universe, &stored)?;
+            let read = problem.space.reach(Forward, &read, &universe, &ticks.steps, None)?;
+            if layers.last().is_some_and(|last| last.read == read) {
+                break read;
             }
-            let mut grow = |from: &S::Set, phase: Phase, actions: &Actions<S>, is_exhaustive: bool| -> Limited<_> {
-                let from = last.map_or_else(|| Ok(from.clone()), |last| space.or(from, &last[phase as usize]))?;
-                let states = space.reach(Forward, &from, admitted, &actions.steps, None)?;
-                Ok((if is_exhaustive { actions.ends(space, &states)? } else { states.clone() }, states))
-            };
-            let (updated, sensing) = grow(&read, Phase::Uncontrollable, &cycles.uncontrollable, system.scan.is_some())?;
-            let (ends, responding) = grow(&updated, Phase::Controllable, &cycles.controllable, true)?;
-            resting = space.or(&ends, &cycles.starts)?;
-            cycles.layers.push([read, sensing, updated, responding, ends]);
-        }
-        space.budget().progress().question = None;
-        space.pass(Milestone::Explored);
-        Ok(Some(cycles))
+            let updated = update(problem, &read, true)?;
+            let responding = problem.space.reach(Forward, &updated, &admitted, &controllable.steps, None)?;
+            let ends = controllable.ends(&mut problem.space, &responding)?;
+            resting = problem.space.or(&ends, &starts)?;
+            layers.push(Layer { read, updated, responding, ends });
+        };
+        problem.space.budget().progress().question = None;
+        problem.space.pass(Milestone::Explored);
+        let (sensing, updated) = (sense(problem, &read)?, update(problem, &read, false)?);
+        Ok(Some(Self {
+            layers,
+            sensing,
+            updated,
+            starts,
+            origin,
+            uncontrollable,
+            controllable,
+            ticks,
+            inputs,
+            sensor_inputs,
+            stored,
+        }))
     }
 
+    pub(super) fn last(&self) -> &Layer<S::Set> {
+        &self.layers[self.layers.len() - 1]
+    }
+
+    /// From the controllable phase on, the sensor inputs have any values in them.
     pub fn states(&self, phase: Phase) -> &S::Set {
-        &self.layers[self.layers.len() - 1][phase as usize]
+        match phase {
+            Phase::Read => &self.last().read,
+            Phase::Uncontrollable => &self.sensing,
+            Phase::Updated => &self.updated,
+            Phase::Controllable => &self.last().responding,
+            Phase::End => &self.last().ends,
+        }
+    }
+
+    /// States in which the uncontrollable phase ends: all that the cycles reach, and perhaps others that keep the set small.
+    pub(super) fn settled(&self) -> &S::Set {
+        self.uncontrollable.idle.as_ref().unwrap_or(&self.updated)
+    }
+
+    /// How many states a cycle can end in.
+    pub fn count(&self, Problem { space, admitted, .. }: &mut Problem<S>) -> Limited<BigUint> {
+        let responding = space.reach(Forward, &self.updated, admitted, &self.controllable.steps, None)?;
+        let ends = self.controllable.ends(space, &responding)?;
+        space.count(&ends)
     }
 
     /// Those of one of the two phases that have events.

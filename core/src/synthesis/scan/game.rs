@@ -2,7 +2,8 @@
 //!
 //! With bounded response every phase ends. So a reading is sure to end well if no way from it leads to something bad.
 
-use super::cycles::{Cycles, Phase};
+use super::cycles::{Cycles, Layer};
+use super::phase::Phase;
 use crate::limits::Limited;
 use crate::model::{ExprId, Label, VariableId};
 use crate::space::Direction::Backward;
@@ -12,6 +13,8 @@ use crate::system::Influence;
 
 struct Game<'a, S: Space> {
     cycles: &'a Cycles<S>,
+    /// The uncontrollable phase is searched among all these, since those that it reaches are a far larger diagram.
+    admitted: S::Set,
     /// The ends of cycles that lie in the task's region.
     ends: S::Set,
     /// For the uncontrollable and the controllable phase: the states outside the region, or with a step that may not serve.
@@ -56,9 +59,9 @@ impl<'a, S: Space> Game<'a, S> {
     fn new(cycles: &'a Cycles<S>, problem: &mut Problem<S>, task: usize) -> Limited<Self> {
         let (system, objective) = (problem.system.clone(), problem.task(task).objective.clone());
         let serves = |label: Label| objective.events.as_ref().is_none_or(|labels| labels.contains(&label));
-        let influence = Influence::new(&system);
-        let mut spoiling = |phase: Phase| -> Limited<S::Set> {
-            let (states, actions) = (cycles.states(phase), &cycles.actions(phase).ids);
+        let (influence, admitted) = (Influence::new(&system), problem.admitted.clone());
+        let mut spoiling = |phase: Phase, states: &S::Set| -> Limited<S::Set> {
+            let actions = &cycles.actions(phase).ids;
             let region = problem.region(task, states)?;
             let unchosen = Vec::from_iter(actions.iter().copied().filter(|&it| !serves(system.actions[it].label)));
             let unchosen = problem.space.steps(&unchosen, &[])?;
@@ -78,7 +81,8 @@ impl<'a, S: Space> Game<'a, S> {
             }
             Ok(spoiling)
         };
-        let spoiling = [spoiling(Phase::Uncontrollable)?, spoiling(Phase::Controllable)?];
+        let spoiling =
+            [spoiling(Phase::Uncontrollable, &admitted)?, spoiling(Phase::Controllable, &cycles.last().responding)?];
         let frozen = cycles.inputs.iter().filter(|&&input| !serves(Label::Input(input))).map(|&it| system.reads[it]);
         let timers = system.scan.iter().flat_map(|scan| &scan.timers);
         let ticks = timers.map(|&(_, event)| problem.space.steps(&system.actions_of(Label::Event(event)), &[]));
@@ -90,7 +94,7 @@ impl<'a, S: Space> Game<'a, S> {
             let idle = problem.space.and(&ends, cycles.states(Phase::Updated))?;
             waiting = problem.space.alike(&idle, &waiting, &kept)?;
         }
-        Ok(Self { cycles, ends, spoiling, kept, ticks, waiting })
+        Ok(Self { cycles, admitted, ends, spoiling, kept, ticks, waiting })
     }
 
     /// With `chooses_timers`, the player of the inputs also says which timer expires.
@@ -116,15 +120,15 @@ impl<'a, S: Space> Game<'a, S> {
 
     /// The states with new inputs from which the cycle is sure to end in `goal`, at once or after a wait for a timer.
     fn readings(&self, space: &mut S, goal: &S::Set, chooses_timers: bool) -> Limited<S::Set> {
-        let cycles = self.cycles;
-        let [sensing, responding] = [Phase::Uncontrollable, Phase::Controllable].map(|phase| cycles.states(phase));
-        let missing = space.minus(cycles.states(Phase::End), goal)?;
+        let (cycles, Layer { updated, responding, ends, .. }) = (self.cycles, self.cycles.last());
+        let missing = space.minus(ends, goal)?;
         let missing = space.or(&missing, &self.spoiling[1])?;
         let missing = space.reach(Backward, &missing, responding, &cycles.controllable.steps, None)?;
-        let missing = space.and(&missing, cycles.states(Phase::Updated))?;
+        let missing = space.and(&missing, updated)?;
+        let missing = space.and(&missing, cycles.settled())?;
         let missing = space.or(&missing, &self.spoiling[0])?;
-        let missing = space.reach(Backward, &missing, sensing, &cycles.uncontrollable.steps, None)?;
-        let sure = space.minus(sensing, &missing)?;
+        let missing = space.reach(Backward, &missing, &self.admitted, &cycles.uncontrollable.steps, None)?;
+        let sure = space.minus(&self.admitted, &missing)?;
         let waiting = match chooses_timers {
             true => {
                 let lucky = self.after_ticks(space, &sure)?;

@@ -3,7 +3,10 @@
 mod breaches;
 mod cycles;
 mod game;
+mod phase;
+mod sensing;
 mod trace;
 
 pub use breaches::Breach;
-pub use cycles::{Cycles, Phase};
+pub use cycles::Cycles;
+pub use phase::Phase;
