@@ -47,6 +47,36 @@ fn a_diagram_that_a_function_walks_is_read_as_a_diagram() {
 }
 
 #[test]
+fn a_large_diagram_is_the_same_in_any_order() {
+    // Ten pairs of switches must agree, and the partners lie ten levels apart. Node `2^n - 1 + bits` has seen n switches.
+    let (mut nodes, first) =
+        (Vec::new(), |level: u32| if level <= 10 { (1 << level) - 1 } else { 3071 - (1 << (21 - level)) });
+    for level in 0..20_u32 {
+        for bits in 0..1_i32 << level.min(20 - level) {
+            let next = |value: i32| match level {
+                0..10 => first(level + 1) + bits + (value << level),
+                _ if bits % 2 != value => -2,
+                19 => -1,
+                _ => first(level + 1) + bits / 2,
+            };
+            nodes.push(format!("({level}, {}, {})", next(0), next(1)));
+        }
+    }
+    let ((inputs, values), (count, nodes)) = (switches(40), (nodes.len(), nodes.join(", ")));
+    let plant = format!("{inputs} plant P: controllable go; location: initial; marked; edge go; end");
+    let agreeing = Vec::from_iter((0..10).map(|index| format!("s{index} = s{}", index + 10))).join(" and ");
+    for seed in 0..8 {
+        let folder = Folder::with(format!("{plant} requirement P.go needs {agreeing};")).shrinking(seed);
+        let supervisor = format!(
+            "{BDD_EVAL} const list[{count}] bdd_node_type bdd_nodes = [{nodes}]; alg list[40] bool bdd_values = {values};
+             {plant} supervisor sup: location: initial; marked; edge P.go when bdd_eval(0, bdd_values); end"
+        );
+        folder.write("sup.cif", supervisor);
+        folder.run("diff model.cif sup.cif").exits(0);
+    }
+}
+
+#[test]
 fn a_function_of_many_predicates_keeps_its_value_and_its_failures() {
     let (inputs, values) = switches(24);
     let count = "func int count(list bool all): int at, sum; while at < size(all): if all[at]: sum := sum + 1; end at := at + 1; end return sum; end";

@@ -61,13 +61,12 @@ fn several_devices_agree_with_the_judge_and_their_counterexamples_suit_a_plc() {
         let run = Folder::with(&model).shrinking(seed).run(&format!("plc model.cif --json --engine {engine}"));
         let found = (run.count("states"), holds(&run, "confluence"), holds(&run, "in cycles"));
         assert_eq!(found, (answer.ends, Some(answer.is_confluent), answer.finishes), "seed {seed}:\n{model}");
-        for (number, fewest) in broken.into_iter().enumerate() {
+        for (number, is_broken) in broken.into_iter().enumerate() {
             let is_own = |it: &&serde_json::Value| it["property"].as_str().unwrap().contains(&format!("R{number}"));
             let verdict = run.verdicts().iter().find(is_own).unwrap();
-            let cycles = verdict["cycles"].as_array().map(|cycles| cycles.len().max(1));
-            assert_eq!(cycles, fewest, "seed {seed}:\n{model}{verdict}");
-            assert!(fewest.is_none() || wired.breaks(number, &wired.replay(verdict)), "seed {seed}");
-            longest = longest.max(fewest.unwrap_or(0));
+            assert_eq!(verdict["result"] == "violated", is_broken, "seed {seed}:\n{model}{verdict}");
+            assert!(!is_broken || wired.breaks(number, &wired.replay(verdict)), "seed {seed}");
+            longest = longest.max(verdict["cycles"].as_array().map_or(0, Vec::len));
         }
         run.verdicts().iter().filter(|it| it["cycles"].is_array()).for_each(|it| _ = wired.replay(it));
         seen.insert((answer.is_confluent, answer.finishes));

@@ -45,6 +45,9 @@ pub struct Thresholds {
     pub idle_allowance: u64,
     /// So many independent sensors are updated in one search. With fewer, the walks through the states cost more than it saves.
     pub clusters_per_batch: usize,
+    /// A diagram that a model has written out with this many edges gets an attempt in its own order. Smaller ones take
+    /// under a second in any.
+    pub written_edges: usize,
 }
 
 pub static THRESHOLDS: LazyLock<Thresholds> = LazyLock::new(|| {
@@ -71,5 +74,6 @@ pub static THRESHOLDS: LazyLock<Thresholds> = LazyLock::new(|| {
         free_boxes: if shrinks() { 64 } else { 0 },
         idle_allowance: if shrinks() { 0 } else { 1_000_000 },
         clusters_per_batch: if shrinks() { 1 } else { 16 },
+        written_edges: if shrinks() { 1 } else { 20_000 },
     }
 });

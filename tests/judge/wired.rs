@@ -105,7 +105,9 @@ impl Wired {
             writeln!(model, "  requirement invariant R{number}: not ({});", text(tests)).unwrap();
         }
         let marked = text(&[self.marked]);
-        format!("{model}  location: initial; marked {marked};\n{edges}end\nsupervisor S: location: initial; marked; end\n")
+        format!(
+            "{model}  location: initial; marked {marked};\n{edges}end\nsupervisor S: location: initial; marked; end\n"
+        )
     }
 
     fn successors(&self, state: &State, controllable: bool) -> Vec<State> {
@@ -124,21 +126,21 @@ impl Wired {
         seen
     }
 
-    /// With the fewest cycles in which each requirement is broken.
-    pub fn answer(&self) -> (Answer, Vec<Option<usize>>) {
+    /// With whether each requirement is broken.
+    pub fn answer(&self) -> (Answer, Vec<bool>) {
         let readings = |state: State| {
             (0..1 << (SLOTS - STORED)).map(move |bits: u8| -> State {
                 std::array::from_fn(|slot| if slot < STORED { state[slot] } else { bits >> (slot - STORED) & 1 })
             })
         };
-        let (mut is_bounded, mut is_confluent, mut broken) = (true, true, vec![None; self.forbidden.len()]);
+        let (mut is_bounded, mut is_confluent, mut broken) = (true, true, vec![false; self.forbidden.len()]);
         let (mut outcomes, mut ends, mut resting) = (BTreeMap::new(), BTreeSet::new(), vec![[0; SLOTS]]);
-        for cycle in 1.. {
+        while !resting.is_empty() {
             let mut phase = |state: State, controllable: bool| {
                 let all = Vec::from_iter(self.ahead(&state, controllable).into_iter().chain([state]));
                 is_bounded &= all.iter().all(|it| !self.ahead(it, controllable).contains(it));
-                for (tests, first) in self.forbidden.iter().zip(&mut broken) {
-                    *first = first.or(all.iter().any(|it| holds(tests, it)).then_some(cycle));
+                for (tests, is_broken) in self.forbidden.iter().zip(&mut broken) {
+                    *is_broken |= all.iter().any(|it| holds(tests, it));
                 }
                 let ends = Vec::from_iter(all.into_iter().filter(|it| self.successors(it, controllable).is_empty()));
                 is_confluent &= !controllable || BTreeSet::from_iter(&ends).len() <= 1;
@@ -150,9 +152,6 @@ impl Wired {
                     resting.extend(reached.iter().filter(|&&end| ends.insert(end)));
                     reached
                 });
-            }
-            if resting.is_empty() {
-                break;
             }
         }
         let mut done = BTreeSet::from_iter(ends.iter().copied().filter(|end| holds(&[self.marked], end)));

@@ -2,7 +2,7 @@
 
 use std::iter;
 
-use super::strategy::{ALTERNATING, BACKWARD, CAREFUL, COMPACT, Plan, QUICK, SCANNING};
+use super::strategy::{ALTERNATING, BACKWARD, CAREFUL, COMPACT, Plan, QUICK, SCANNING, WRITTEN};
 use crate::symbolic::{Structure, Tactics};
 use crate::system::System;
 use crate::thresholds::THRESHOLDS;
@@ -66,6 +66,7 @@ impl<'a> Schedule<'a> {
         let hint = self.hint.filter(|&hint| is_supervised || hint != FIRST && !self.scans);
         let quick = (!is_supervised || hint.is_none()).then(|| self.attempt(FIRST, 2 * first));
         let thorough = match self.scans {
+            _ if self.structure.has_written_diagram() => Plan::new(&WRITTEN, 2, 0),
             true => Plan::new(&SCANNING, 2, first),
             false => Plan::new(&CAREFUL, 2, 3 * first / ORDERINGS_PER_JOB),
         };

@@ -15,52 +15,57 @@ pub struct Strategy {
     pub tactics: Tactics,
 }
 
+const SPANS: Aims = Aims {
+    gravity: 0.0,
+    direction: 0.0,
+    discount: 0.0,
+    spares_hubs: false,
+    lifts_shared: false,
+    follows_written: false,
+};
 const PLAIN: Tactics = Tactics { follows_guards: true, alternates: false, explores_first: true };
 
 /// Enough for nearly all plants of interlocked machines, such as ESCET's benchmarks. To follow guards would only cost the
 /// largest of those, such as a road tunnel.
 pub const QUICK: Strategy = Strategy {
     name: "quick",
-    aims: Aims { gravity: 0.5, direction: 4.0, discount: 0.0, spares_hubs: false, lifts_shared: false },
+    aims: Aims { gravity: 0.5, direction: 4.0, ..SPANS },
     tactics: Tactics { follows_guards: false, ..PLAIN },
 };
 
 /// For parts that move through shared resources, as in a wafer scanner or a rack with a crane.
 pub const CAREFUL: Strategy = Strategy {
     name: "careful",
-    aims: Aims { gravity: 0.75, direction: 4.0, discount: 0.0, spares_hubs: true, lifts_shared: true },
+    aims: Aims { gravity: 0.75, direction: 4.0, spares_hubs: true, lifts_shared: true, ..SPANS },
     tactics: PLAIN,
 };
 
 /// For protocols, in which a few wide events would pull the many narrow ones apart.
-pub const COMPACT: Strategy = Strategy {
-    name: "compact",
-    aims: Aims { gravity: 0.0, direction: 1.0, discount: 1.0, spares_hubs: false, lifts_shared: false },
-    tactics: PLAIN,
-};
+pub const COMPACT: Strategy =
+    Strategy { name: "compact", aims: Aims { direction: 1.0, discount: 1.0, ..SPANS }, tactics: PLAIN };
 
 /// For lines of tanks or machines, whose two directions of search want opposite orders.
 pub const ALTERNATING: Strategy = Strategy {
     name: "alternating",
-    aims: Aims { gravity: 0.2, direction: 4.0, discount: 0.5, spares_hubs: true, lifts_shared: true },
+    aims: Aims { gravity: 0.2, direction: 4.0, discount: 0.5, spares_hubs: true, lifts_shared: true, ..SPANS },
     tactics: Tactics { alternates: true, ..PLAIN },
 };
 
 /// For plants whose reachable states count what their good states do not.
 pub const BACKWARD: Strategy = Strategy {
     name: "backward",
-    aims: Aims { gravity: 1.0, direction: 1.0, discount: 0.0, spares_hubs: false, lifts_shared: false },
+    aims: Aims { gravity: 1.0, direction: 1.0, ..SPANS },
     tactics: Tactics { explores_first: false, ..PLAIN },
 };
 
 /// For the cycles of a PLC, whose sets say that no guard holds. Their size depends only on how far each guard reaches.
-pub const SCANNING: Strategy = Strategy {
-    name: "scanning",
-    aims: Aims { gravity: 0.0, direction: 0.0, discount: 0.5, spares_hubs: false, lifts_shared: false },
-    tactics: PLAIN,
-};
+pub const SCANNING: Strategy = Strategy { name: "scanning", aims: Aims { discount: 0.5, ..SPANS }, tactics: PLAIN };
 
-pub const STRATEGIES: &[Strategy] = &[QUICK, CAREFUL, COMPACT, ALTERNATING, BACKWARD, SCANNING];
+/// For a supervisor whose guards are a large diagram of ESCET's.
+pub const WRITTEN: Strategy =
+    Strategy { name: "written", aims: Aims { follows_written: true, ..QUICK.aims }, tactics: QUICK.tactics };
+
+pub const STRATEGIES: &[Strategy] = &[QUICK, CAREFUL, COMPACT, ALTERNATING, BACKWARD, SCANNING, WRITTEN];
 
 /// All that decides an order and a search. Its text is what the comment in a supervisor's file has.
 #[derive(Clone, Copy, Debug, PartialEq)]

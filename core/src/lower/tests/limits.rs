@@ -55,7 +55,7 @@ fn doubling() {
     assert!(errors(&format!("group def D0(): end {instances} top: D40();")).contains("200000 instances"));
 
     let lists = lines(40, |index| format!("const list int l{} = l{index} + l{index};", index + 1));
-    assert!(errors(&format!("const list int l0 = [1]; {lists}")).contains("1000000 elements"));
+    assert!(errors(&format!("const list int l0 = [1]; {lists}")).contains("10000000 elements"));
 
     let types = lines(40, |index| format!("type t{} = tuple(t{index} a, b);", index + 1));
     assert!(errors(&format!("type t0 = bool; {types}")).contains("100000 parts"));

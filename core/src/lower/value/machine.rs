@@ -70,7 +70,7 @@ impl Machine {
     /// For all evaluation in one model. An operation is a step, and so is each element that it copies.
     pub const MAX_STEPS: usize = 50_000_000;
     pub const MAX_DEPTH: usize = 20_000;
-    pub const MAX_VALUE_SIZE: usize = 1_000_000;
+    pub const MAX_VALUE_SIZE: usize = 10_000_000;
 
     pub fn evaluate(&mut self, model: &Model, operation: Operation, operands: &[Term], ty: &Ty) -> Evaluated {
         self.apply(&Frame { model, locals: Vec::new() }, operation, operands, ty)

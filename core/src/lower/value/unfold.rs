@@ -66,11 +66,11 @@ impl Unfoldings {
             Unfolding { machine, model, function: &function, result, assigned: &assigned, known, forks: 0 }
                 .onwards(0, locals)
         });
-        machine.is_unfolding = false;
+        // The steps count for this call only, since a supervisor's guards may have half a million nodes together.
+        (machine.is_unfolding, machine.steps) = (false, steps);
         if unfolded.is_err() {
             // A table may still do, since it follows only the ways that some state takes.
             self.hopeless.insert(index);
-            machine.steps = steps;
         }
         unfolded.ok()
     }

@@ -6,6 +6,7 @@ mod graph;
 mod sifting;
 mod slots;
 mod usage;
+mod written;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -42,6 +43,8 @@ pub struct Aims {
     /// Not only the index of a table or a queue goes above its slots, but also an index that only guards read, and what
     /// its slots share, such as the load of a crane in a rack.
     pub lifts_shared: bool,
+    /// The variables of a diagram that the model has [written](written) out keep their order.
+    pub follows_written: bool,
 }
 
 /// How the variables with more than one value hang together. They go by their [canonical](canon) numbers.
@@ -58,6 +61,8 @@ pub struct Structure {
     related: Vec<Vec<u32>>,
     /// See [`System::counterparts`].
     counterparts: Vec<[u32; 2]>,
+    /// See [`written::written_order`].
+    written: Vec<u32>,
     is_supervised: bool,
 }
 
@@ -108,6 +113,7 @@ impl Structure {
             selections: numbered(&usage.selections),
             shared: numbered(&usage.shared),
             related,
+            written: written::written_order(&system.exprs).iter().flat_map(|&it| number(&[it])).collect(),
             is_supervised: usage.has_derived_guards,
             variables,
             bits,
@@ -126,6 +132,10 @@ impl Structure {
     /// Whether the model has guards that follow the diagram of a supervisor.
     pub fn is_supervised(&self) -> bool {
         self.is_supervised
+    }
+
+    pub fn has_written_diagram(&self) -> bool {
+        !self.written.is_empty()
     }
 
     fn graph(&self, aims: Aims) -> Hypergraph {
@@ -176,6 +186,11 @@ impl Structure {
         lift(&self.selections, &mut order);
         if aims.lifts_shared {
             lift(&self.shared, &mut order);
+        }
+        if aims.follows_written {
+            let is_written = BTreeSet::from_iter(&self.written);
+            let places = order.iter_mut().filter(|member| is_written.contains(&**member));
+            places.zip(&self.written).for_each(|(place, &member)| *place = member);
         }
         // Each pair that is apart would double the width of all levels in between.
         for &[one, other] in &self.counterparts {

@@ -139,7 +139,14 @@ fn places(text: &str, names: impl Iterator<Item = String>) -> Vec<usize> {
     let model = load_text("m.cif", text, &mut Sources::default()).0.unwrap();
     let system = System::new(&model, &[], Purpose::Synthesis).unwrap();
     let structure = Structure::new(&system);
-    let aims = Aims { gravity: 0.5, direction: 4.0, discount: 0.0, spares_hubs: false, lifts_shared: false };
+    let aims = Aims {
+        gravity: 0.5,
+        direction: 4.0,
+        discount: 0.0,
+        spares_hubs: false,
+        lifts_shared: false,
+        follows_written: false,
+    };
     let order = structure.order(aims, 1, 0, &Budget::default()).unwrap().0.concat();
     names.map(|name| order.iter().position(|&variable| model.variable_name(variable) == name).unwrap()).collect()
 }

@@ -5,8 +5,9 @@ use super::phase::{Actions, Phase};
 use super::sensing::all_but;
 use crate::limits::{Limit, Limited};
 use crate::model::Label;
-use crate::space::Direction::Backward;
+use crate::space::Direction::{Backward, Forward};
 use crate::space::{Space, State};
+use crate::synthesis::greedy::greedy_trace;
 use crate::synthesis::objective::Problem;
 use crate::synthesis::trace::{Trace, Tracer};
 
@@ -133,6 +134,12 @@ fn leg<S: Space>(
     if problem.space.contains(goal, &start) {
         return Ok(Some(Trace::at(start)));
     }
-    let start = problem.space.singleton(&start)?;
-    Tracer::new(problem, &start, leading, actions.ids.clone())?.for_many_goals().to(problem, goal)
+    // Most events of a phase are independent, and none has to be undone. Layers would count how many have happened.
+    let Problem { space, system, .. } = problem;
+    let here = space.singleton(&start)?;
+    let ahead = space.reach(Forward, &here, leading, &actions.steps, None)?;
+    match greedy_trace(space, system, &actions.ids, &start, [goal, &ahead], actions.ids.len())? {
+        Some(steps) => Ok(Some(Trace { start, steps, shortest: false })),
+        None => Tracer::new(problem, &here, &ahead, actions.ids.clone())?.to(problem, goal),
+    }
 }
