@@ -40,11 +40,11 @@ mod lsp;
 mod cli;
 
 pub use api::{
-    Analysis, Ban, Checks, Diagnostic, Diff, Difference, DifferenceKind, Error, Explanation, Failure, Family, Fault,
-    Faults, Guard, Model, Need, Options, Partial, Place, Plc, Reliance, Requirement, Run, Severity, Side, Simulation,
-    Step, Synthesis, Verdict, Verification, Violation, lint,
+    Analysis, Ban, Census, Checks, Diagnostic, Diff, Difference, DifferenceKind, Drawing, Error, Explanation, Failure,
+    Family, Fault, Faults, Guard, GuardKind, Model, Need, Objective, Options, Partial, Place, Plc, Product, Reliance,
+    Requirement, Run, Severity, Side, Simulation, Step, Synthesis, Value, Verdict, Verification, Violation, lint,
 };
 pub use cifmodal_core::limits::Cancellation;
 pub use cifmodal_core::pipeline::Engine;
 #[cfg(feature = "cli")]
-pub use cli::run_command_line;
+pub use cli::{run_command_line, run_command_line_with};

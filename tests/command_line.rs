@@ -65,12 +65,10 @@ fn a_run_without_a_supervisor_leaves_an_older_file_untouched() {
 fn the_output_never_overwrites_an_input() {
     let folder = Folder::with("import \"door.cif\";");
     folder.write("door.cif", DOOR);
-    let mut targets = vec!["model.cif", "./model.cif", "door.cif"];
     #[cfg(unix)]
-    {
-        std::os::unix::fs::symlink("door.cif", folder.path("link.cif")).unwrap();
-        targets.push("link.cif");
-    }
+    std::os::unix::fs::symlink("door.cif", folder.path("link.cif")).unwrap();
+    let targets =
+        Vec::from_iter(["model.cif", "./model.cif", "door.cif"].into_iter().chain(cfg!(unix).then_some("link.cif")));
     for (command, target) in targets.iter().flat_map(|target| [("synthesize", target), ("product", target)]) {
         folder.run(&format!("{command} model.cif -o {target}")).exits(2).says("own files");
     }

@@ -187,3 +187,26 @@ fn guards_can_do_without_state_invariants_and_unreachable_states() {
     }
     Folder::with(model).run("synthesize model.cif --bdd-simplify=guards-plants,-guards-ctrl-beh").exits(2);
 }
+
+#[test]
+fn the_json_has_the_guards_of_the_file_on_request() {
+    let folder = Folder::with(
+        "plant P: controllable up, down; disc int[0..3] x in any; location: initial; marked x = 0;
+         edge up do x := x + 1; edge down when 0 < x and x < 3 do x := x - 1; end",
+    );
+    let json = folder.run("synthesize model.cif -o out.cif --json --guards").exits(0).json;
+    let (file, text) = (folder.read("out.cif"), |value: &serde_json::Value| value.as_str().unwrap().to_owned());
+    assert_eq!(json["guards"]["P.down"], "true");
+    assert_has(&file, &[&format!("edge P.up when {};", text(&json["guards"]["P.up"]))]);
+    assert_has(&file, &[&format!("initial {};", text(&json["initial"]))]);
+    assert!(folder.run("synthesize model.cif --json").exits(0).json.get("guards").is_none());
+    folder.run("synthesize model.cif --guards").exits(2).says("--json");
+    folder.run("synthesize model.cif --json --guards --engine explicit").exits(2).says("no guards");
+
+    folder.write("board.cif", queens(8, false));
+    let json = folder.run("synthesize board.cif -o out.cif --json --guards").exits(0).json;
+    let (file, shared) = (folder.read("out.cif"), json["definitions"].as_object().unwrap());
+    assert!(
+        !shared.is_empty() && shared.keys().all(|name| file.contains(&format!("alg bool {} =", &name["sup.".len()..])))
+    );
+}

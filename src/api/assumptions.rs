@@ -66,14 +66,18 @@ impl Model {
     /// Does what `cifmodal assumptions` does, under the supervisors of `supervisor` or else as that does without one.
     /// `None` if no supervisor exists.
     pub fn assumptions(&self, supervisor: Option<&Model>, options: &Options) -> Result<Option<Vec<Reliance>>, Failure> {
-        let (sources, supervision) = self.under(supervisor, false);
-        let analysis = Analysis::new(self, sources, options);
-        analysis.assume(analysis.work(|settings| Ok(Solved::controlled(&self.flat, &supervision, settings)?.0))?);
-        analysis.assumptions()?.map(Partial::whole).transpose()
+        self.analysis(options).assumptions_under(supervisor.as_slice())?.map(Partial::whole).transpose()
     }
 }
 
 impl Analysis {
+    /// As [`Model::assumptions`] with any number of supervisors' files, but a limit leaves what was found.
+    pub fn assumptions_under(&self, supervisors: &[&Model]) -> Result<Option<Partial<Vec<Reliance>>>, Failure> {
+        let model = &self.0.model.flat;
+        self.under(supervisors, |supervision, settings| Ok(Solved::controlled(model, supervision, settings)?.0))?
+            .assumptions()
+    }
+
     /// As [`Model::assumptions`] under the maximally permissive supervisor, but a limit leaves what was found.
     pub fn assumptions(&self) -> Result<Option<Partial<Vec<Reliance>>>, Failure> {
         self.ask(Intent::Ask, |solved, names| {

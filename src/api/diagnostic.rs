@@ -14,6 +14,8 @@ pub enum Error {
     Invalid(String),
     /// A limit on time, memory or size was reached, or the work was cancelled.
     Limit(String),
+    /// A fault in cifmodal itself.
+    Internal(String),
 }
 
 /// Why there is no answer, as data. It converts to an [`Error`].
@@ -26,6 +28,8 @@ pub enum Failure {
     Limit(String),
     /// [`Options::cancellation`](crate::Options::cancellation) was cancelled.
     Cancelled,
+    /// A fault in cifmodal itself, which leaves no answer to trust.
+    Internal(String),
 }
 
 /// An error or a warning. It displays as the command line would report it, with its source line.
@@ -101,6 +105,7 @@ impl Failure {
         match failure {
             pipeline::Failure::Invalid(diagnostics) => Failure::Invalid(Diagnostic::all(&diagnostics, sources)),
             pipeline::Failure::Limit(Limit::Cancelled) => Failure::Cancelled,
+            pipeline::Failure::Limit(fault @ Limit::Internal(_)) => Failure::Internal(fault.message(budget)),
             pipeline::Failure::Limit(limit) => Failure::Limit(limit.message(budget)),
         }
     }
@@ -111,13 +116,14 @@ impl From<Failure> for Error {
         match failure {
             Failure::Invalid(_) => Error::Invalid(failure.to_string()),
             Failure::Limit(_) | Failure::Cancelled => Error::Limit(failure.to_string()),
+            Failure::Internal(message) => Error::Internal(message),
         }
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let (Error::Invalid(message) | Error::Limit(message)) = self;
+        let (Error::Invalid(message) | Error::Limit(message) | Error::Internal(message)) = self;
         formatter.write_str(message)
     }
 }
@@ -126,7 +132,7 @@ impl fmt::Display for Failure {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Failure::Invalid(diagnostics) => diagnostics.iter().try_for_each(|diagnostic| diagnostic.fmt(formatter)),
-            Failure::Limit(message) => formatter.write_str(message),
+            Failure::Limit(message) | Failure::Internal(message) => formatter.write_str(message),
             Failure::Cancelled => formatter.write_str(&Limit::Cancelled.message(&Budget::default())),
         }
     }

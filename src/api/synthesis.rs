@@ -6,14 +6,15 @@ use super::analysis::Analysis;
 use super::diagnostic::{Diagnostic, Error, Failure, Warnings};
 use super::model::Model;
 use super::options::{Options, on_large_stack};
-use cifmodal_core::emit::listed_guards;
+use cifmodal_core::emit::{ListedGuards, listed_guards};
 use cifmodal_core::pipeline::{Form, Intent, Style};
 use cifmodal_core::present::summary;
 
-/// The maximally permissive supervisor of a model, if there is one.
+/// The maximally permissive supervisor of a model, if there is one. It displays as the summary of `cifmodal synthesize`.
 pub struct Synthesis {
     form: Option<Form>,
     header: String,
+    overview: String,
     states: String,
     never_enabled: Vec<String>,
     never_happening: Vec<String>,
@@ -29,6 +30,20 @@ pub struct Guard {
     pub name: String,
     /// In CIF, with absolute names.
     pub condition: String,
+    /// Which of those three it is.
+    pub kind: GuardKind,
+}
+
+/// What a predicate of a supervisor is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum GuardKind {
+    /// A controllable event.
+    Event,
+    /// The initial states.
+    Initial,
+    /// An algebraic variable.
+    Definition,
 }
 
 impl Model {
@@ -50,6 +65,7 @@ impl Analysis {
             let supervisor = solved.supervisor(&Style::default())?;
             Ok(Synthesis {
                 header: summary::header(names),
+                overview: summary::overview(names, &supervisor.summary, supervisor.form.is_none()),
                 states: supervisor.summary.states.to_string(),
                 never_enabled: summary::never(names, &supervisor.summary, true),
                 never_happening: summary::never(names, &supervisor.summary, false),
@@ -100,19 +116,29 @@ impl Synthesis {
     pub fn guards(&self) -> Result<Vec<Guard>, Failure> {
         let Some(Form::Guards(model)) = &self.form else { return Ok(Vec::new()) };
         on_large_stack(|| {
-            Ok(listed_guards(model).into_iter().map(|(name, condition)| Guard { name, condition }).collect())
+            let ListedGuards { guards, initial, definitions } = listed_guards(model);
+            let of_kind = |kind| move |(name, condition)| Guard { name, condition, kind };
+            let initial = initial.map(|condition| ("initial".into(), condition)).map(of_kind(GuardKind::Initial));
+            let guards = guards.into_iter().map(of_kind(GuardKind::Event)).chain(initial);
+            Ok(guards.chain(definitions.into_iter().map(of_kind(GuardKind::Definition))).collect())
         })
     }
 
     /// The supervisor as a CIF file, or `None` if it is empty.
     pub fn to_cif(&self) -> Result<Option<String>, Error> {
-        let Some(form) = &self.form else { return Ok(None) };
-        let text = on_large_stack(|| {
-            let mut bytes = Vec::new();
-            form.write(&self.header, &mut bytes).map_err(|error| Failure::Limit(error.to_string()))?;
-            Ok(String::from_utf8_lossy(&bytes).into_owned())
-        });
-        Ok(Some(text?))
+        Ok(self.form.as_ref().map(|form| on_large_stack(|| Ok(cif_text(form, &self.header)))).transpose()?)
+    }
+}
+
+pub(super) fn cif_text(form: &Form, header: &str) -> String {
+    let mut bytes = Vec::new();
+    form.write(header, &mut bytes).expect("memory takes all that is written");
+    String::from_utf8_lossy(&bytes).into_owned()
+}
+
+impl fmt::Display for Synthesis {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{}{}", self.overview, if self.is_empty() { "\nThe supervisor is empty." } else { "" })
     }
 }
 

@@ -4,7 +4,10 @@ use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use super::common::Common;
-use super::{assumptions, check, diff, explain, graph, lint, manual, plc, product, requirements, simulate, synthesize};
+use super::{
+    assumptions, check, diff, explain, graph, invocation, lint, manual, plc, product, requirements, simulate,
+    synthesize,
+};
 
 const EXIT_STATUSES: &str = "\
 Exit status:
@@ -26,7 +29,7 @@ pub struct Cli {
 impl Cli {
     /// Of an option that is given twice the last counts, as in ESCET, unless that would drop a file or a folder.
     pub fn read() -> Self {
-        match Self::try_parse() {
+        match Self::try_parse_from(invocation::words()) {
             Ok(cli) => return cli,
             Err(error) if error.kind() != ErrorKind::ArgumentConflict => error.exit(),
             Err(_) => {}
@@ -40,7 +43,8 @@ impl Cli {
         // This builds the options of all commands, which a first try spares most runs.
         let mut command = Self::command();
         command.build();
-        let matches = command.mut_subcommands(|command| command.mut_args(repeatable)).get_matches();
+        let matches =
+            command.mut_subcommands(|command| command.mut_args(repeatable)).get_matches_from(invocation::words());
         Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
     }
 }

@@ -29,6 +29,8 @@ pub struct Console {
     /// The warnings that the user turned off.
     pub allowed: Vec<Code>,
     pub json: bool,
+    /// Whether a JSON object takes one line.
+    pub is_compact: bool,
     pub deny_warnings: bool,
     /// Whether the command writes a model or says that all holds, which it may not do on a guess.
     pub vouches: bool,
@@ -85,7 +87,7 @@ impl Console {
 
     /// One for another thread, which can report the failure of this one's run.
     pub fn twin(&self) -> Self {
-        Self { json: self.json, record: self.record.clone(), ..Self::default() }
+        Self { json: self.json, is_compact: self.is_compact, record: self.record.clone(), ..Self::default() }
     }
 
     fn record(&self) -> MutexGuard<'_, Record> {
@@ -285,7 +287,7 @@ impl Console {
                 fields.insert("unanswered".into(), record.unanswered.clone().into());
             }
             // The error itself is on standard error already.
-            let _ = self.write_line(|out| Json::from(fields).write(&record.warnings, &errors, out));
+            let _ = self.write_json(&fields.into(), &record.warnings, &errors);
         }
     }
 
@@ -325,6 +327,17 @@ impl Console {
         }
         let (fields, mut record) = (fields().into(), self.record());
         record.has_printed_json = true;
-        self.write_line(|out| fields.write(&record.warnings, &[], out))
+        self.write_json(&fields, &record.warnings, &[])
+    }
+
+    /// One of many answers. It has the warnings since the last.
+    pub fn answer_again(&self, fields: &Json, errors: &[Diagnostic]) -> Result<(), Failure> {
+        let errors = Vec::from_iter(errors.iter().map(|error| Message::new(error, &self.sources)));
+        self.write_json(fields, &std::mem::take(&mut self.record().warnings), &errors)
+    }
+
+    fn write_json(&self, fields: &Json, warnings: &[Message], errors: &[Message]) -> Result<(), Failure> {
+        let write = if self.is_compact { Json::write_compact } else { Json::write };
+        self.write_line(|out| write(fields, warnings, errors, out))
     }
 }

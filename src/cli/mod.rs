@@ -10,6 +10,7 @@ mod escet;
 mod explain;
 mod faults;
 mod graph;
+mod invocation;
 mod lint;
 mod manual;
 mod modes;
@@ -28,6 +29,7 @@ mod synthesize;
 mod verdicts;
 mod watch;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::CommandFactory;
@@ -42,6 +44,13 @@ use cifmodal_core::pipeline::Failure;
 /// Runs the `cifmodal` command with the arguments of this process.
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
+    run_command_line_with(std::env::args_os().skip(1).collect()).into()
+}
+
+/// The same with other arguments, once in a process, which it may end. Gives the exit status.
+#[doc(hidden)]
+pub fn run_command_line_with(arguments: Vec<OsString>) -> u8 {
+    invocation::set(arguments);
     let command = match Cli::read().task {
         Task::OnModel(command) => command,
         Task::Lint(arguments) => {
@@ -50,11 +59,14 @@ pub fn run_command_line() -> ExitCode {
                 lint::run(&arguments, &budget, console)
             });
         }
-        Task::Lsp { .. } => return ExitCode::from(lint::serve()),
-        Task::Manual(request) => return ExitCode::from(manual::print(request, Cli::command())),
+        Task::Lsp { .. } => return lint::serve(),
+        Task::Manual(request) => return manual::print(request, Cli::command()),
     };
     let settings = command.common().settings();
     let mut console = Console::new(command.common(), &settings);
+    if matches!(&*command, Command::Simulate(arguments) if arguments.json_lines) {
+        (console.json, console.is_compact) = (true, true);
+    }
     console.vouches =
         matches!(*command, Command::Synthesize(_) | Command::Product(_) | Command::Check(_) | Command::Plc(_));
     console.denies_late = matches!(*command, Command::Check(_) | Command::Plc(_));
@@ -79,8 +91,8 @@ fn watched(
     budget: Budget,
     mut console: Console,
     command: impl FnOnce(&mut Console) -> Result<Answer, Failure> + Send + 'static,
-) -> ExitCode {
-    let status = watch::run(&budget.clone(), &console.twin(), move || {
+) -> u8 {
+    watch::run(&budget.clone(), &console.twin(), move || {
         match command(&mut console) {
             Ok(answer) => {
                 console.note_older_output();
@@ -99,6 +111,5 @@ fn watched(
                 LIMIT_REACHED
             }
         }
-    });
-    ExitCode::from(status)
+    })
 }

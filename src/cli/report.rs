@@ -10,6 +10,7 @@ use sha2::{Digest, Sha256};
 
 use super::common::Common;
 use super::console::Console;
+use super::invocation;
 use super::output::Destination;
 use cifmodal_core::limits::Budget;
 use cifmodal_core::model::{EventId, Exprs, Kind, Label, Mapping, Model};
@@ -58,21 +59,11 @@ pub(super) fn html(
         outcome,
         warnings: &warnings,
         allowed: &allowed,
-        provenance: Provenance { command: command(), inputs: inputs(&console.sources), output },
+        provenance: Provenance { command: invocation::text(), inputs: inputs(&console.sources), output },
         answers: Asker { model: &model, settings: &settings, time }.all(solved, supervisor, mapping),
     };
     settings.budget.enter("reporting");
     report.html()
-}
-
-fn command() -> String {
-    let is_plain =
-        |word: &str| !word.is_empty() && word.chars().all(|it| it.is_alphanumeric() || "-_=.,/\\:+".contains(it));
-    let words = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
-    words.fold(
-        "cifmodal".into(),
-        |line, word| if is_plain(&word) { format!("{line} {word}") } else { format!("{line} '{word}'") },
-    )
 }
 
 struct Hasher(Sha256);

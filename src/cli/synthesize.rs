@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
+use serde::Serialize;
 
 use super::common::{Common, seconds};
 use super::console::{Console, Verbosity};
@@ -12,8 +13,9 @@ use super::escet::{self, Statistic};
 use super::output;
 use super::status::Answer;
 use super::{progress, report};
+use cifmodal_core::emit::{ListedGuards, listed_guards};
 use cifmodal_core::limits;
-use cifmodal_core::pipeline::{Engine, Failure, Intent, Settings, Solved, Style, Summary};
+use cifmodal_core::pipeline::{Engine, Failure, Form, Intent, Settings, Solved, Style, Summary};
 use cifmodal_core::present::explanation;
 use cifmodal_core::present::lookup::events_matching_any;
 use cifmodal_core::present::summary::{self, Outcome};
@@ -32,6 +34,10 @@ pub struct Arguments {
     /// Exit with 1, and write no supervisor, if an event that matches this pattern can never happen
     #[arg(long, value_name = "PATTERN", allow_hyphen_values = true)]
     must_enable: Vec<String>,
+
+    /// Add the guards of the supervisor to the JSON (symbolic engine)
+    #[arg(long, requires = "json")]
+    guards: bool,
 
     /// Write the smallest automaton with the same language, marking and modes (explicit engine)
     #[arg(long)]
@@ -53,9 +59,22 @@ pub struct Arguments {
     escet: escet::Options,
 }
 
+/// The fields of `--json`.
+#[derive(Serialize)]
+struct Fields {
+    #[serde(flatten)]
+    summary: summary::Fields,
+    #[serde(flatten)]
+    guards: Option<ListedGuards>,
+}
+
 pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Console) -> Result<Answer, Failure> {
     let (escet, common) = (&arguments.escet, &arguments.common);
     let style = Style { minimize: arguments.minimize, ..escet.style(settings.engine)? };
+    if arguments.guards && settings.engine == Engine::Explicit {
+        let error = Diagnostic::error("the explicit engine makes an automaton, which has no guards");
+        return Err(error.help("leave out `--guards` or `--engine explicit`").into());
+    }
     console.verbosity = escet.output_mode;
     if console.verbosity == Verbosity::Debug {
         progress::show_attempts();
@@ -122,7 +141,14 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
     }
 
     let text = || if is_quiet { String::new() } else { summary::text(names, &supervisor.summary, outcome) };
-    console.answer(|| summary::fields(names, &supervisor.summary, outcome, findings), text)?;
+    let fields = || Fields {
+        summary: summary::fields(names, &supervisor.summary, outcome, findings),
+        guards: match form {
+            Some(Form::Guards(model)) if arguments.guards => Some(listed_guards(model)),
+            _ => None,
+        },
+    };
+    console.answer(fields, text)?;
     if let Some((page, findings)) = page.as_ref().zip(findings).filter(|_| !is_quiet) {
         console.print_early(|| summary::report_line(page.path(), findings))?;
     }

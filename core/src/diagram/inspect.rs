@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 use num_bigint::BigUint;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{FALSE, Kernel, Node, TRUE};
+use super::{FALSE, Kernel, Level, Node, TRUE};
 
 /// To clear the bits for so many words of the store takes about as long as to hash one node.
 const WORDS_PER_HASH: usize = 1 << 11;
@@ -114,6 +114,19 @@ impl<'k> Kernel<'k> {
             set = self.child(row, *digit);
         }
         (set == TRUE).then_some(wanted)
+    }
+
+    /// Whether a set has the member with these digits.
+    pub fn has_digits(&self, mut set: Node<'k>, digit_at: impl Fn(Level) -> u32) -> bool {
+        while !set.is_terminal() {
+            let level = self.level(set);
+            let (row, digit) = (self.row(set, level), digit_at(level));
+            if row.mask >> digit & 1 == 0 {
+                return false;
+            }
+            set = self.child(row, digit);
+        }
+        set == TRUE
     }
 
     /// The digits of the least member of a set.

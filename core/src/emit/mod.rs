@@ -9,7 +9,7 @@ mod supervised;
 
 pub use automaton::{AutomatonFile, Heading};
 pub use starter::{Starter, starter};
-pub use supervised::{listed_guards, supervised_model, top_level_names};
+pub use supervised::{ListedGuards, listed_guards, supervised_model, top_level_names};
 
 /// How the comment on top of a supervisor's file starts.
 pub const SYNTHESIZED: &str = "Synthesized by cifmodal";

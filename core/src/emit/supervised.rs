@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 
 use index_vec::{IndexVec, index_vec};
+use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
+use serde::Serialize;
 
 use crate::model::{
     Automaton, BinaryOp, Communication, Component, ComponentId, Declaration, Definition, Edge, EventId, Expr, ExprId,
@@ -163,15 +165,27 @@ fn keep_failures_forbidden(model: &mut Model, conditions: &BTreeMap<ExprId, Expr
     invariants.extend(added);
 }
 
-/// The predicates of the automaton that [`supervised_model`] added, as text, each with what it is for.
-pub fn listed_guards(model: &Model) -> Vec<(String, String)> {
-    let Some(supervisor) = model.automata.last() else { return Vec::new() };
+/// The predicates of the automaton that [`supervised_model`] added, as text with absolute names.
+#[derive(Default, Serialize)]
+pub struct ListedGuards {
+    /// By controllable event.
+    pub guards: IndexMap<String, String>,
+    /// The initial states that are kept, if some are dropped.
+    pub initial: Option<String>,
+    /// The algebraic variables that those share.
+    pub definitions: IndexMap<String, String>,
+}
+
+pub fn listed_guards(model: &Model) -> ListedGuards {
+    let Some(supervisor) = model.automata.last() else { return ListedGuards::default() };
+    let text = |expr| super::cif::expr_text(model, expr);
     let edges = supervisor.locations.iter().flat_map(|location| &location.edges);
-    let guards = edges.map(|edge| (model.event_name(edge.events[0].0), edge.guard));
-    let initial = model.components[supervisor.component].initial.iter().map(|&initial| ("initial".into(), initial));
     let shared = model.definitions.iter().filter(|part| part.declaration.scope == supervisor.component);
-    let shared = shared.map(|part| (model.absolute_name(&part.declaration), part.value));
-    guards.chain(initial).chain(shared).map(|(name, expr)| (name, super::cif::expr_text(model, expr))).collect()
+    ListedGuards {
+        guards: edges.map(|edge| (model.event_name(edge.events[0].0), text(edge.guard))).collect(),
+        initial: model.components[supervisor.component].initial.first().map(|&initial| text(initial)),
+        definitions: shared.map(|part| (model.absolute_name(&part.declaration), text(part.value))).collect(),
+    }
 }
 
 fn declaration(name: &str, scope: ComponentId) -> Declaration {

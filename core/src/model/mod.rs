@@ -16,7 +16,7 @@ use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
 pub use compose::{Extent, Mapping, OtherPlant, Rename, Resemblance, SupervisorFile, Vocabulary};
-pub use expr::{BinaryOp, Expr, ExprId, Exprs, Range, Table, TableId, UnaryOp};
+pub use expr::{BinaryOp, Evaluation, Expr, ExprId, Exprs, Range, Table, TableId, UnaryOp};
 pub use objective::{Fallible, FaultDeclaration, Faulty, Label, Notion, Objective};
 pub use pattern::{Candidates, Universe, Unmatched};
 pub use timer::{Threshold, Timer, real_literal};

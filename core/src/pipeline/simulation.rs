@@ -1,4 +1,4 @@
-//! Stepping through a controlled system. The engine takes each step, from a set of one state.
+//! Stepping through a controlled system. The model gives the steps of a state, and the engine says which of them are kept.
 
 use std::sync::Arc;
 
@@ -10,8 +10,8 @@ use super::engine::ask;
 use super::settings::{Failure, Settings};
 use super::solved::Solved;
 use super::supervision::Supervision;
-use crate::limits::{Limit, Limited};
-use crate::model::{EventId, Kind, Label, Model, VariableId};
+use crate::limits::{Limit, Limited, STACK_BYTES};
+use crate::model::{Evaluation, EventId, Exprs, Kind, Label, Model, VariableId};
 use crate::sorting::Sort;
 use crate::space::{Space, State};
 use crate::synthesis::{Chain, Solution, Trace};
@@ -27,6 +27,8 @@ pub struct Walk {
     pub run: Trace,
     /// The runs before each command that changed it. Only a new start needs more than their length.
     history: Vec<(usize, Option<Trace>)>,
+    /// In the state that was last asked about.
+    evaluation: Evaluation,
 }
 
 pub struct Simulation<'a> {
@@ -65,7 +67,12 @@ impl Solved {
     pub fn walk(&mut self) -> Limited<Option<Walk>> {
         let (start, is_synthesized) =
             (ask!(&mut self.solution, |solution| start(solution, &[]))?, self.system.purpose == Purpose::Synthesis);
-        Ok(start.map(|start| Walk { is_synthesized, run: Trace::at(start), history: Vec::new() }))
+        Ok(start.map(|start| Walk {
+            is_synthesized,
+            evaluation: self.system.evaluation(&start),
+            run: Trace::at(start),
+            history: Vec::new(),
+        }))
     }
 }
 
@@ -109,7 +116,7 @@ impl Simulation<'_> {
 
     /// The states that an event can lead to, in order.
     pub fn outcomes(&mut self, event: EventId) -> Limited<Vec<State>> {
-        outcomes(self.solved, self.walk.run.end(), event)
+        outcomes(self.solved, &mut self.walk.evaluation, self.walk.run.end(), event)
     }
 
     /// The range or the expression that an event fails on, although no plant or given supervisor disables it.
@@ -136,9 +143,15 @@ impl Simulation<'_> {
 
     /// The events that can happen, in the order of the model.
     pub fn enabled(&mut self) -> Limited<Vec<EventId>> {
-        let mut enabled = Vec::new();
-        for &(event, _) in &self.solved.system.clone().enablings {
-            let is_enabled = !self.outcomes(event)?.is_empty() || self.failure(event, self.state()).is_some();
+        let (system, mut enabled) = (self.solved.system.clone(), Vec::new());
+        self.walk.evaluation.move_to(&system.exprs, self.walk.run.end());
+        // A synthesized supervisor cuts no uncontrollable step, and only a plant's state invariant could.
+        let keeps_uncontrollable = self.walk.is_synthesized && system.valid == Exprs::TRUE;
+        for &(event, enabling) in &system.enablings {
+            let is_enabled = self.walk.evaluation.holds(enabling)
+                && (keeps_uncontrollable && !self.solved.model.events[event].controllable
+                    || !self.outcomes(event)?.is_empty()
+                    || self.failure(event, self.state()).is_some());
             enabled.extend(is_enabled.then_some(event));
         }
         Ok(enabled)
@@ -159,7 +172,9 @@ impl Simulation<'_> {
             }
             let mut failure = None;
             for &event in &controllable {
-                if let Some(state) = outcomes(self.solved, way.end(), event)?.into_iter().next() {
+                if let Some(state) =
+                    outcomes(self.solved, &mut self.walk.evaluation, way.end(), event)?.into_iter().next()
+                {
                     way.steps.push((Label::Event(event), state));
                     continue 'steps;
                 }
@@ -240,14 +255,22 @@ fn start<S: Space>(
     problem.least(&starts, &reads, None)
 }
 
-fn outcomes(solved: &mut Solved, state: &State, event: EventId) -> Limited<Vec<State>> {
-    if !solved.system.enabling(event).is_some_and(|enabling| solved.system.holds(enabling, state)) {
+/// A caller needs no large stack for this.
+fn outcomes(solved: &mut Solved, here: &mut Evaluation, state: &State, event: EventId) -> Limited<Vec<State>> {
+    here.move_to(&solved.system.exprs, state);
+    if !solved.system.enabling(event).is_some_and(|enabling| here.holds(enabling)) {
         return Ok(Vec::new());
     }
-    ask!(&mut solved.solution, |Solution { problem, states, .. }| {
-        let here = problem.space.singleton(state)?;
-        let next = problem.successors(Label::Event(event), &here, states)?;
-        let too_many = || Limit::Size(format!("an event has over {MAX_OUTCOMES} outcomes in one state").into());
-        problem.listed(&next, MAX_OUTCOMES)?.ok_or_else(too_many)
+    if let Some(mut targets) = solved.system.targets(event, here, MAX_OUTCOMES) {
+        targets.retain(|target| ask!(&mut solved.solution, |it| it.problem.space.contains(&it.states, target)));
+        return Ok(targets);
+    }
+    stacker::maybe_grow(STACK_BYTES / 2, STACK_BYTES, || {
+        ask!(&mut solved.solution, |Solution { problem, states, .. }| {
+            let here = problem.space.singleton(state)?;
+            let next = problem.successors(Label::Event(event), &here, states)?;
+            let too_many = || Limit::Size(format!("an event has over {MAX_OUTCOMES} outcomes in one state").into());
+            problem.listed(&next, MAX_OUTCOMES)?.ok_or_else(too_many)
+        })
     })
 }

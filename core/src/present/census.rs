@@ -41,16 +41,20 @@ impl Names<'_> {
     }
 }
 
+pub fn kind(notion: Notion) -> &'static str {
+    match notion {
+        Notion::Standard => "standard",
+        Notion::Mode => "mode",
+        Notion::Family => "family",
+        Notion::Nonblocking => "nonblocking",
+        Notion::Reachable => "reachable",
+    }
+}
+
 pub fn fields(names: Names, census: &Census) -> Fields {
     let entries = census.tasks.iter().zip(&names.system.tasks).map(|((states, marked), task)| Entry {
         name: task.objective.name.clone(),
-        kind: match task.objective.notion {
-            Notion::Standard => "standard",
-            Notion::Mode => "mode",
-            Notion::Family => "family",
-            Notion::Nonblocking => "nonblocking",
-            Notion::Reachable => "reachable",
-        },
+        kind: kind(task.objective.notion),
         states: states.to_string(),
         marked_states: marked.to_string(),
         declarations: (task.objective.declarations.iter())

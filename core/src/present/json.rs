@@ -52,6 +52,11 @@ impl Json<'_> {
         self.0.write(warnings, errors, out)
     }
 
+    /// The same on one line.
+    pub fn write_compact(&self, warnings: &[Message], errors: &[Message], out: &mut dyn Write) -> io::Result<()> {
+        out.write_all(&serde_json::to_vec(&Envelope { fields: &self.to_map(), warnings, errors })?)
+    }
+
     pub fn to_map(&self) -> Map<String, Value> {
         if let Ok(Value::Object(fields)) = self.0.to_value() { fields } else { Map::new() }
     }

@@ -31,4 +31,4 @@ mod text;
 pub mod verdicts;
 pub mod wording;
 
-pub use names::{Names, objective_title, valuation_text};
+pub use names::{Names, Valuation, objective_title, valuation_text};

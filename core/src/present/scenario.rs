@@ -154,7 +154,7 @@ impl Names<'_> {
         text.split(',').map(str::trim).filter(|pair| !pair.is_empty()).map(pair).collect()
     }
 
-    fn variable_named(self, name: &str) -> Result<VariableId, Diagnostic> {
+    pub fn variable_named(self, name: &str) -> Result<VariableId, Diagnostic> {
         named(
             self.model.variables.indices().map(|it| (self.model.variable_name(it), it)),
             name,

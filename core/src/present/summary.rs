@@ -133,10 +133,11 @@ pub fn fields(names: Names, summary: &Summary, outcome: Outcome, report_findings
     }
 }
 
-pub fn text(names: Names, summary: &Summary, outcome: Outcome) -> String {
+/// All that the summary says before what became of the file.
+pub fn overview(names: Names, summary: &Summary, is_empty: bool) -> String {
     let mut lines = vec![format!("Objectives: {}", abridged(&names.tasks(), MAX_OBJECTIVES))];
     lines.extend(fault_lines(names, &summary.excluded));
-    if !matches!(outcome, Outcome::Empty) {
+    if !is_empty {
         let transitions = summary.transitions.map(|count| format!(" and {}", counted(count, "transition")));
         lines.push(format!(
             "Controlled system: {}{}",
@@ -159,12 +160,16 @@ pub fn text(names: Names, summary: &Summary, outcome: Outcome) -> String {
             lines.extend((!events.is_empty()).then(|| format!("{heading}: {}", abridged(&events, MAX_EVENTS))));
         }
     }
-    lines.push(match outcome {
+    lines.join("\n")
+}
+
+pub fn text(names: Names, summary: &Summary, outcome: Outcome) -> String {
+    let ending = match outcome {
         Outcome::Written(path) => format!("Wrote {}", path.display()),
         Outcome::Empty => "The supervisor is empty, so no file was written.".into(),
         Outcome::Lacks(events) => lacking(events),
-    });
-    lines.join("\n")
+    };
+    format!("{}\n{ending}", overview(names, summary, matches!(outcome, Outcome::Empty)))
 }
 
 /// Why `--must-enable` is not met.

@@ -302,7 +302,14 @@ impl Space for Symbolic {
     }
 
     fn contains(&mut self, set: &Diagram, state: &State) -> bool {
-        self.pick_near(set, state).as_ref() == Some(state)
+        let (layout, ranges) = (&self.encoding.nodes.layout, &self.encoding.system.ranges);
+        let digit_at = |level| {
+            let digit = layout.digit_at(level);
+            digit.of((state[digit.variable] - ranges[digit.variable].low) as u64)
+        };
+        state.len() == ranges.len()
+            && ranges.iter().zip(state).all(|(range, &value)| range.contains(value))
+            && self.encoding.forest().look(|kernel| kernel.has_digits(kernel.root(set), digit_at))
     }
 
     fn singleton(&mut self, state: &State) -> Limited<Diagram> {

@@ -13,6 +13,7 @@ mod predicates;
 mod relax;
 mod replay;
 mod satellites;
+mod stepping;
 mod successor;
 
 use index_vec::IndexVec;

@@ -1,5 +1,6 @@
 //! `cifmodal simulate`.
 
+mod lines;
 mod session;
 mod terminal;
 
@@ -9,7 +10,7 @@ use clap::Args;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use serde::Serialize;
 
-use session::{Reply, Session};
+use session::{Reply, Session, unreadable};
 
 use super::common::Common;
 use super::console::Console;
@@ -20,7 +21,7 @@ use cifmodal_core::lower::{Input, Loader};
 use cifmodal_core::pipeline::{Failure, Intent, Settings, Simulation, Solved, no_start};
 use cifmodal_core::present::runs::NamedTrace;
 use cifmodal_core::present::scenario::{HELP, without_comment};
-use cifmodal_core::source::{Code, Diagnostic, Span};
+use cifmodal_core::source::{Diagnostic, Span};
 
 #[derive(Args)]
 #[command(after_help = format!("Commands, one a line, on standard input:\n{HELP}"))]
@@ -34,6 +35,10 @@ pub struct Arguments {
     /// Synthesize no supervisor, and go on after a step that violates a requirement
     #[arg(long)]
     unsupervised: bool,
+
+    /// Answer each line at once with a line of JSON that has the state and the enabled events, and go on after a failure
+    #[arg(long, conflicts_with = "json")]
+    pub json_lines: bool,
 }
 
 /// The fields of `--json`.
@@ -67,6 +72,9 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
 }
 
 fn play(mut session: Session, arguments: &Arguments, console: &mut Console) -> Result<Answer, Failure> {
+    if arguments.json_lines {
+        return lines::converse(&mut session, console).map(|()| Answer::Positive);
+    }
     console.print_early(|| session.greeting())?;
     if io::stdin().is_terminal() && !console.json {
         return terminal::converse(&mut session, console).map(|()| Answer::Positive);
@@ -95,7 +103,6 @@ fn follow(session: &mut Session, may_break: bool, console: &mut Console) -> Resu
     let (mut script, mut number, mut commands) = (String::new(), 0, 0);
     let mut has_quit = false;
     for chunk in io::BufReader::new(input).lines() {
-        let unreadable = |error| Diagnostic::error(format!("cannot read the commands: {error}")).code(Code::Unreadable);
         for line in chunk.map_err(unreadable)?.split('\r') {
             let (start, command) = (script.len(), without_comment(line));
             script.extend([line.trim_end(), "\n"]);

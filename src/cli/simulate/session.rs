@@ -1,5 +1,6 @@
 //! Does one command of `simulate` at a time.
 
+use std::io;
 use std::sync::Arc;
 
 use num_bigint::BigUint;
@@ -12,6 +13,7 @@ use cifmodal_core::pipeline::{Failure, Settling, Simulation};
 use cifmodal_core::present::scenario::{Choice, Command, HELP};
 use cifmodal_core::present::wording::counted;
 use cifmodal_core::present::{Names, simulation, valuation_text};
+use cifmodal_core::source::{Code, Diagnostic};
 use cifmodal_core::space::State;
 use cifmodal_core::system::{System, rules_of_kind, where_true};
 
@@ -22,6 +24,10 @@ pub enum Reply {
     /// Steps that were taken, and that break a requirement.
     Breaks(String),
     Quit,
+}
+
+pub fn unreadable(error: io::Error) -> Diagnostic {
+    Diagnostic::error(format!("cannot read the commands: {error}")).code(Code::Unreadable)
 }
 
 pub struct Session<'s, 'm> {

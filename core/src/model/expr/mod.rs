@@ -9,6 +9,7 @@ use index_vec::IndexVec;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+pub use evaluate::Evaluation;
 pub use operator::{BinaryOp, Range, UnaryOp};
 
 use super::{DefinitionId, EnumerationId, VariableId, Verbatim};

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use indexmap::{IndexMap, IndexSet};
-use maud::{Markup, html};
+use maud::{Markup, PreEscaped, html};
 
 use super::pieces::codes;
 use crate::emit::picture::{Drawing, Figure, Line, Place, Svg, colour};
@@ -13,6 +13,8 @@ use crate::present::names::Names;
 use crate::space::State;
 use crate::synthesis::{Chain, Ending};
 use crate::system::Rule;
+
+pub const STYLE: &str = include_str!("drawing.css");
 
 /// A drawing up to this size fits a sheet of A4 with letters of over 6 points. A larger one gets shorter texts, with a key.
 const LARGEST: (f64, f64) = (900.0, 1180.0);
@@ -193,6 +195,15 @@ pub fn state_space(drawing: &Drawing) -> Option<Markup> {
             }
         }
     })
+}
+
+/// The same for another page, such as a notebook, whose other parts its style leaves alone.
+pub fn embedded_state_space(drawing: &Drawing) -> Option<String> {
+    let figure = state_space(drawing)?;
+    let own =
+        "--rule: #8886; --alert: #c55a11; --alert-wash: #c55a1122; .controls { display: none } figure { margin: 0 }";
+    let markup = html! { div.cifmodal-drawing { style { (PreEscaped(format!(".cifmodal-drawing {{ {own}\n{STYLE} }}"))) } (figure) } };
+    Some(markup.into_string())
 }
 
 pub fn scene(names: Names, scene: &Scene) -> Markup {

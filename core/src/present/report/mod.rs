@@ -16,6 +16,7 @@ use std::collections::BTreeMap;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 pub use events::Answer;
+pub use figures::embedded_state_space;
 pub use objectives::Sizes;
 pub use pieces::Part;
 pub use reviews::Controller;
@@ -80,7 +81,7 @@ impl Report<'_> {
                     meta name="viewport" content="width=device-width, initial-scale=1";
                     meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
                     title { (self.title) }
-                    style { (PreEscaped(include_str!("page.css"))) (PreEscaped(running_title(&self.title))) }
+                    style { (PreEscaped(figures::STYLE)) (PreEscaped(include_str!("page.css"))) (PreEscaped(running_title(&self.title))) }
                     script { (PreEscaped(include_str!("page.js"))) }
                 }
                 body {
