@@ -8,6 +8,7 @@ Times are wall times of the whole processes: the best of the runs.
 
 import argparse
 import json
+import re
 import shlex
 import statistics
 import subprocess
@@ -39,7 +40,10 @@ def main() -> None:
             subprocess.run(synthesis, capture_output=True, check=True)
             verification = [args.bin, "plc", str(model), "--mapping", hardware, "-o", f"{scratch}/code.cif", "--json"]
             ours = timed(verification, args.runs, args.timeout)
-            merging = timed([*args.merge, supervisor, hardware, "-o", merged], 1, args.timeout)
+            # ESCET's checker refuses automata without a kind.
+            with_kinds = Path(scratch, "plants.cif")
+            with_kinds.write_text(re.sub(r"(?m)^\s*automaton ", "plant ", Path(hardware).read_text("utf-8")), "utf-8")
+            merging = timed([*args.merge, supervisor, str(with_kinds), "-o", merged], 1, args.timeout)
             checking = timed([*args.check, merged], 1, args.timeout)
         peer, ratio = "time-out" if merging is None or checking is None else "refused", ""
         if merging and checking and "CONCLUSION" in checking[1]:
