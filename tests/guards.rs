@@ -5,12 +5,13 @@ use crate::properties::{Trial, for_models};
 use crate::support::Folder;
 
 /// Evaluates the written guards in each state that the definitions keep. Says whether one of them forbids a step.
-fn assert_same_steps(model: &Model, folder: &Folder, options: &str) -> bool {
+pub fn assert_same_steps(model: &Model, folder: &Folder, options: &str) -> bool {
     let graph = Graph::for_synthesis(model);
     let kept = graph.supervised();
     folder.write("model.cif", model);
     let run = folder.run(&format!("synthesize model.cif -o out.cif --json {options}"));
-    assert_eq!(run.exits(kept.is_empty().into()).count("states"), kept.len());
+    let states = (!options.contains("--no-count")).then(|| kept.len().to_string());
+    assert_eq!(run.exits(kept.is_empty().into()).json["states"].as_str(), states.as_deref());
     if kept.is_empty() {
         return false;
     }

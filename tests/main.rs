@@ -23,6 +23,7 @@ mod outdated;
 mod plc;
 mod portfolio;
 mod properties;
+mod reductions;
 mod report;
 mod review;
 mod simulate;

@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use serde_json::Value;
 
 use crate::judge::{
-    Declaration, Expr, Fields, Graph, Loop, Model, Op, State, generate, generate_predicate, is_controllable,
+    Declaration, Expr, Fields, Form, Graph, Invariant, Loop, Model, Op, State, generate, generate_predicate,
+    is_controllable,
 };
 use crate::support::Folder;
 
@@ -176,11 +177,32 @@ pub fn without(model: &Model, dropped: impl Fn(usize) -> bool) -> Model {
     model
 }
 
+/// The invariants with each requirement twice, after some that always hold. Redundant ones in a row are left out together,
+/// which is harmless for the first, and not for the twins.
+fn in_a_redundant_row(invariants: &[Invariant]) -> Vec<Invariant> {
+    let (form, predicate) = (Form::State, Expr::truth(true));
+    let idle = (0..4).map(|it| Invariant {
+        name: format!("idle{it}"),
+        requirement: true,
+        form,
+        predicate: predicate.clone(),
+        inside: None,
+    });
+    let with_twin = |own: &Invariant| {
+        let twin = own.requirement.then(|| Invariant { name: format!("{}_twin", own.name), ..own.clone() });
+        twin.into_iter().chain([own.clone()])
+    };
+    idle.chain(invariants.iter().flat_map(with_twin)).collect()
+}
+
 #[test]
 fn a_requirement_is_needed_if_leaving_it_out_allows_its_run() {
     for_models(500_000, 60, |seed, mut model| {
         // Invariants in locations are listed with their automata.
         model.invariants.retain(|invariant| invariant.inside.is_none());
+        if seed.is_multiple_of(2) {
+            model.invariants = in_a_redundant_row(&model.invariants);
+        }
         let graph = Graph::for_synthesis(&model);
         let closed = Some(supervised(&graph)).filter(|it| it.states.len() > 3)?;
         let answer = Folder::with(&model).shrinking(seed).run("requirements model.cif --json").exits(0);

@@ -64,6 +64,12 @@ pub trait Space {
         true
     }
 
+    /// Whether synthesis should look for steps that leave a range only among the states that it has explored. A net of
+    /// counters has such a step for each event, and over all states their sources make a far larger set than it reaches.
+    fn defers_ranges(&self) -> bool {
+        false
+    }
+
     /// Valid states only, and at least those that a run from an initial state meets up to and including its first state
     /// that is not admitted. Every set is a part of it. Steps from any other state may be missing, and from that last one too.
     fn universe(&mut self) -> Limited<Self::Set>;
@@ -126,6 +132,11 @@ pub trait Space {
     fn without_step(&mut self, states: &Self::Set, steps: &Self::Steps) -> Limited<Self::Set> {
         let busy = self.image(Direction::Backward, states, states, steps)?;
         self.minus(states, &busy)
+    }
+
+    /// Those of some actions for which it is easy to find a step that starts and ends in `set`. `all` has all actions.
+    fn evident_steps(&mut self, _set: &Self::Set, _actions: &[ActionId], _all: &Self::Steps) -> Limited<Vec<ActionId>> {
+        Ok(Vec::new())
     }
 
     /// The states that `from ∩ within` is connected to inside `within`, in at most `bound` steps.

@@ -8,7 +8,7 @@ use serde_json::{Map, Value};
 
 use super::common::Common;
 use super::progress;
-use cifmodal_core::limits::{Budget, locked};
+use cifmodal_core::limits::{Budget, Limit, locked};
 use cifmodal_core::lower::{Loaded, Loader};
 use cifmodal_core::model::{ExprId, Mapping, Model};
 use cifmodal_core::pipeline::{Failure, Settings, Solved};
@@ -60,6 +60,8 @@ struct Record {
     /// What is known of the answer while the rest takes long, and has not been shown yet.
     previews: Vec<String>,
     has_printed_json: bool,
+    /// Whether `--no-count` would be taken.
+    could_skip_exploring: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
@@ -92,6 +94,16 @@ impl Console {
 
     fn record(&self) -> MutexGuard<'_, Record> {
         locked(&self.record)
+    }
+
+    /// Notes whether a limit may suggest `--no-count`.
+    pub fn could_skip_exploring(&self, could: bool) {
+        self.record().could_skip_exploring = could;
+    }
+
+    pub fn fail_at(&self, limit: &Limit, budget: &Budget) {
+        let could_skip_exploring = self.record().could_skip_exploring;
+        self.fail(&[progress::limit_reached(limit, budget, could_skip_exploring)]);
     }
 
     pub fn names<'a>(&'a self, model: &'a Model, system: &'a System) -> Names<'a> {

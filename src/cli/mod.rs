@@ -104,10 +104,8 @@ fn watched(
             }
             Err(Failure::Limit(limit)) => {
                 // The thread that keeps the limits may be about to say the same.
-                output::exit_unless_committed(LIMIT_REACHED, || {
-                    console.fail(&[progress::limit_reached(&limit, &budget)])
-                });
-                console.fail(&[progress::limit_reached(&limit, &budget)]);
+                output::exit_unless_committed(LIMIT_REACHED, || console.fail_at(&limit, &budget));
+                console.fail_at(&limit, &budget);
                 LIMIT_REACHED
             }
         }

@@ -78,8 +78,11 @@ fn spent(budget: &Budget) -> String {
     format!("stopped at: {}\ntime spent: {}", whereabouts(budget), phases.collect::<Vec<_>>().join(", "))
 }
 
-pub fn limit_reached(limit: &Limit, budget: &Budget) -> Diagnostic {
-    let (error, spent) = (Diagnostic::error(limit.message(budget)).code(Code::Limit), spent(budget));
+pub fn limit_reached(limit: &Limit, budget: &Budget, could_skip_exploring: bool) -> Diagnostic {
+    let (error, mut spent) = (Diagnostic::error(limit.message(budget)).code(Code::Limit), spent(budget));
+    if could_skip_exploring && budget.progress().phases.last().is_some_and(|&(phase, _)| phase == "exploring") {
+        spent += "\n`--no-count` writes the supervisor without exploring its reachable states";
+    }
     match limit {
         Limit::Size(_) | Limit::Cancelled => error,
         Limit::Internal(_) => {

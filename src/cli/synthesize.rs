@@ -39,6 +39,10 @@ pub struct Arguments {
     #[arg(long, requires = "json")]
     guards: bool,
 
+    /// Skip the search for the reachable states, and with it their count and the events that never happen
+    #[arg(long)]
+    no_count: bool,
+
     /// Write the smallest automaton with the same language, marking and modes (explicit engine)
     #[arg(long)]
     minimize: bool,
@@ -75,6 +79,7 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
         let error = Diagnostic::error("the explicit engine makes an automaton, which has no guards");
         return Err(error.help("leave out `--guards` or `--engine explicit`").into());
     }
+    let intent = intent(arguments, settings, &style, console)?;
     console.verbosity = escet.output_mode;
     if console.verbosity == Verbosity::Debug {
         progress::show_attempts();
@@ -102,7 +107,7 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
     let destination = output::for_model(path, is_replaceable, console)?;
     let page = arguments.report.as_ref().map(|path| report::destination(path, &destination, console)).transpose()?;
 
-    let mut solved = Solved::new(&model, settings, Intent::Write)?;
+    let mut solved = Solved::new(&model, settings, intent)?;
     let (mut supervisor, system) = (solved.supervisor(&style)?, solved.system.clone());
     let names = console.names(&model, &system);
     supervisor.concerns.splice(..0, escet.lints().flat_map(|lint| lint.concerns(&model)));
@@ -163,6 +168,28 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
     }
     print_statistics(arguments, settings, console);
     Ok(form.is_some().into())
+}
+
+/// Refuses `--no-count` beside an option that needs the reachable states, and else has a limit suggest it.
+fn intent(arguments: &Arguments, settings: &Settings, style: &Style, console: &Console) -> Result<Intent, Diagnostic> {
+    let options = [
+        (!arguments.must_enable.is_empty(), "`--must-enable`"),
+        (arguments.report.is_some(), "`--report`"),
+        (arguments.escet.wants(Statistic::CtrlSysStates), "`--stats=ctrl-sys-states`"),
+        (style.guards.strict, "`--bdd-simplify` without `guards-ctrl-beh`"),
+        (settings.engine == Engine::Explicit, "the explicit engine"),
+    ];
+    match (arguments.no_count, options.into_iter().find(|&(is_given, _)| is_given)) {
+        (true, Some((_, option))) => {
+            let error = Diagnostic::error(format!("{option} needs the reachable states, which `--no-count` skips"));
+            Err(error.help("leave out one of the two"))
+        }
+        (true, None) => Ok(Intent::WriteUncounted),
+        (false, needed_by) => {
+            console.could_skip_exploring(needed_by.is_none());
+            Ok(Intent::Write)
+        }
+    }
 }
 
 fn print_state_count(arguments: &Arguments, summary: &Summary, console: &Console) -> Result<(), Failure> {

@@ -43,9 +43,7 @@ pub fn run(budget: &Budget, console: &Console, command: impl FnOnce() -> u8 + Se
         if let Some(limit) = budget.check().err().or_else(|| budget.is_process_too_large().then_some(Limit::Memory)) {
             budget.stop(limit.clone());
             if !console.has_open_questions() || stopped.get_or_insert_with(Instant::now).elapsed() >= GRACE {
-                output::exit_unless_committed(LIMIT_REACHED, || {
-                    console.fail(&[progress::limit_reached(&limit, budget)])
-                });
+                output::exit_unless_committed(LIMIT_REACHED, || console.fail_at(&limit, budget));
             }
         }
         if start.elapsed() >= PATIENCE {

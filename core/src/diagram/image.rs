@@ -26,6 +26,45 @@ impl<'k> Kernel<'k> {
         relations.roots[index].map_or(Ok(FALSE), |root| self.fire_where_into(relations, root, from, FALSE, within))
     }
 
+    /// Whether one of the relations has a step from a state of a set to another, or to the same. It makes no nodes, but for a
+    /// precondition. `cuts` are those of the set: a step keeps all above its top.
+    pub fn has_step_inside(&mut self, relations: &Relations, index: usize, cuts: &[Vec<Node<'k>>]) -> Work<bool> {
+        let Some((root, precondition)) = relations.roots[index] else { return Ok(false) };
+        let top = relations.fans[root as usize].level.min(self.level(precondition));
+        for &part in &cuts[top.digit().min(self.digits())] {
+            let sources = self.and(part, precondition)?;
+            let (from, to) = if relations.backward { (part, sources) } else { (sources, part) };
+            if self.connects(relations, root, from, to)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn connects(&mut self, relations: &Relations, id: FanId, from: Node<'k>, to: Node<'k>) -> Work<bool> {
+        if id == IDENTITY || from == FALSE || to == FALSE {
+            return self.meets(from, to);
+        }
+        // No merge has nothing known.
+        let key = ([from, FALSE, to], relations.first_tag + id);
+        if let Some(known) = self.wide_cache.get(key) {
+            return Ok(known == TRUE);
+        }
+        self.tick()?;
+        let fan = &relations.fans[id as usize];
+        let level = fan.level.min(self.level(from)).min(self.level(to));
+        let (sources, targets, mut found) = (self.row(from, level), self.row(to, level), false);
+        for value in values(sources.mask & if fan.level == level { fan.sources } else { targets.mask }) {
+            let stay = [Shift { from: value as u8, to: value as u8, rest: id }];
+            for shift in if fan.level == level { fan.shifts_from(value) } else { &stay } {
+                let (from, to) = (self.child(sources, value), self.child(targets, shift.to.into()));
+                found = found || self.connects(relations, shift.rest, from, to)?;
+            }
+        }
+        self.wide_cache.put(key, found.into());
+        Ok(found)
+    }
+
     fn image_from(
         &mut self,
         relations: &mut Relations,

@@ -40,6 +40,7 @@ mod garbage;
 mod handle;
 mod image;
 mod inspect;
+mod packing;
 mod pages;
 mod relation;
 mod saturation;
@@ -50,6 +51,7 @@ use std::sync::{Arc, Weak};
 
 pub use effort::{Counted, Halt, Meter, Work};
 pub use handle::{Diagram, FALSE, Level, Node, Note, TRUE};
+pub use packing::{MAX_RUN, Packing};
 pub use relation::Relation;
 pub use stage::Relations;
 pub use store::{Copies, Row};

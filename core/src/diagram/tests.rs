@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::{Counted, Diagram, FALSE, Forest, Halt, Kernel, Level, Meter, Relation, Relations, TRUE, Work};
+use super::{Counted, Diagram, FALSE, Forest, Halt, Kernel, Level, Meter, Packing, Relation, Relations, TRUE, Work};
 use crate::limits::Budget;
 
 type Tuple = Vec<u32>;
@@ -97,6 +97,62 @@ impl World {
     }
 }
 
+fn step(pairs: &[Vec<(Tuple, Tuple)>], backward: bool, [from, within]: [&Tuples; 2]) -> Tuples {
+    let arcs = pairs.iter().flatten().map(|(a, b)| if backward { (b, a) } else { (a, b) });
+    arcs.filter(|(a, b)| from.contains(*a) && within.contains(*b)).map(|(_, b)| b.clone()).collect()
+}
+
+fn reach(pairs: &[Vec<(Tuple, Tuple)>], backward: bool, [from, within]: [&Tuples; 2]) -> Tuples {
+    let wider = |known: &Tuples| Some(known | &step(pairs, backward, [known, within])).filter(|wider| wider != known);
+    std::iter::successors(Some(from & within), wider).last().unwrap()
+}
+
+#[test]
+fn a_packed_search_is_exact_or_says_that_a_run_is_broken() {
+    let (mut exact, mut refused) = (0, 0);
+    for seed in 0..2000 {
+        let mut world = World::new(seed);
+        let ends = (1..world.sizes.len()).filter(|_| world.random.u8(..3) == 0).chain([world.sizes.len()]);
+        let runs = Vec::from_iter(ends.scan(0, |start, end| Some(std::mem::replace(start, end)..end)));
+        let is_intact =
+            |tuple: &Tuple| runs.iter().all(|run| run.len() == 1 || tuple[run.clone()].iter().sum::<u32>() <= 1);
+        let backward = world.random.bool();
+        let (relations, pairs): (Vec<_>, Vec<_>) = (0..3).map(|_| world.random_relation()).unzip();
+        let [from, within] = [0.4, 0.8].map(|density| {
+            let keeps_all = world.random.u8(..3) == 0;
+            Tuples::from_iter(world.random_set(density).into_iter().filter(|it| keeps_all || is_intact(it)))
+        });
+        let reached = reach(&pairs, backward, [&from, &within]);
+        let must_succeed = within.iter().all(is_intact);
+        let has_moved = reached != &from & &within && runs.len() < world.sizes.len();
+
+        let [from, within, reached] = [&from, &within, &reached].map(|set| world.diagram(set));
+        let forest = &mut world.forest;
+        let mut packing =
+            forest.look(|kernel| Packing::new(kernel, runs.clone(), Budget::default(), Arc::new(Unbounded)));
+        let mut relations = forest.look(|kernel| packing.relations(kernel, &relations, backward)).unwrap();
+        packing.forest.collect_eagerly();
+        let found = packing.saturate(forest, &mut relations, [&from, &within]).unwrap();
+        assert!(found.as_ref().map_or(!must_succeed, |found| *found == reached), "seed {seed}");
+        (exact, refused) = (exact + usize::from(found.is_some() && has_moved), refused + usize::from(found.is_none()));
+    }
+    assert!(exact > 50 && refused > 50, "{exact} exact, {refused} refused");
+}
+
+#[test]
+fn a_step_inside_a_set_is_found_if_there_is_one() {
+    for seed in 0..500 {
+        let mut world = World::new(seed);
+        let (backward, (relation, pairs), set) = (world.random.bool(), world.random_relation(), world.random_set(0.4));
+        let (has_step, set) = (!step(&[pairs], false, [&set, &set]).is_empty(), world.diagram(&set));
+        world.forest.work(|kernel| {
+            let (relations, cuts) =
+                (Relations::new(kernel, &[relation], backward).unwrap(), kernel.cuts(kernel.root(&set)));
+            assert_eq!(kernel.has_step_inside(&relations, 0, &cuts), Ok(has_step), "seed {seed}");
+        });
+    }
+}
+
 #[test]
 fn set_operations_match_plain_sets() {
     for seed in 0..300 {
@@ -171,16 +227,9 @@ fn images_and_saturation_match_a_plain_search_while_garbage_is_collected() {
         let backward = world.random.bool();
         let (relations, pairs): (Vec<_>, Vec<_>) = (0..4).map(|_| world.random_relation()).unzip();
         let (from, within) = (world.random_set(0.2), world.random_set(0.8));
-        let step = |set: &Tuples| -> Tuples {
-            let arcs = pairs.iter().flatten().map(|(a, b)| if backward { (b, a) } else { (a, b) });
-            arcs.filter(|(a, b)| set.contains(*a) && within.contains(*b)).map(|(_, b)| b.clone()).collect()
-        };
-        let mut reached = &from & &within;
-        while !step(&reached).is_subset(&reached) {
-            reached = &reached | &step(&reached);
-        }
+        let (image, reached) = (step(&pairs, backward, [&from, &within]), reach(&pairs, backward, [&from, &within]));
 
-        let [image, reached, from, within] = [&step(&from), &reached, &from, &within].map(|set| world.diagram(set));
+        let [image, reached, from, within] = [&image, &reached, &from, &within].map(|set| world.diagram(set));
         let (forest, context) = (&mut world.forest, format!("seed {seed}"));
         let mut relations = forest.work(|kernel| Relations::new(kernel, &relations, backward)).unwrap();
         forest.collect_eagerly();

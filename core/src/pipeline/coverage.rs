@@ -5,8 +5,10 @@ use super::engine::ask;
 use super::solved::Solved;
 use crate::limits::Limited;
 use crate::model::{ExprId, Exprs, Fallible};
+use crate::portfolio::Reachable;
 use crate::space::Space;
 use crate::synthesis::{Fault, Problem, Solution};
+use crate::system::Task;
 
 /// Of one family, as far as the system has them under the supervisor.
 pub struct Coverage {
@@ -35,6 +37,11 @@ impl ClosedLoop {
 
 impl Solved {
     pub fn exclusions(&mut self) -> Limited<Vec<Exclusion>> {
+        let may_exclude = |task: &Task| task.applies != Exprs::TRUE && task.objective.fallible.is_some();
+        if self.reachable_states == Reachable::Optional && self.system.tasks.iter().any(may_exclude) {
+            // No summary may claim a fault that is not covered.
+            ask!(&mut self.solution, |it| it.narrow())?;
+        }
         ask!(&mut self.solution, |it| exclusions(&mut it.problem, &it.states))
     }
 

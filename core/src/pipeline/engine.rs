@@ -8,7 +8,7 @@ use super::settings::{Engine, Failure, Settings};
 use crate::explicit::Explicit;
 use crate::limits::{Budget, Limit, Limited};
 use crate::model::{ExprId, Model, Objective};
-use crate::portfolio;
+use crate::portfolio::{self, Reachable};
 use crate::space::Space;
 use crate::symbolic::Symbolic;
 use crate::synthesis::Problem;
@@ -43,6 +43,10 @@ pub trait Job: Sync {
         false
     }
 
+    fn reachable_states(&self) -> Reachable {
+        Reachable::Needed
+    }
+
     /// Adds the expressions that later questions will ask about.
     fn prepare(&mut self, _model: &Model, _system: &mut System) {}
 
@@ -66,14 +70,16 @@ where
     job.prepare(model, &mut system);
     let (system, job) = (Arc::new(system), &*job);
     let outcome = match settings.engine {
-        Engine::Symbolic => OnEngine::Symbolic(portfolio::solve(&system, budget, |mut space| {
-            let refusals =
-                if job.needs_determinism() { nondeterminism(model, &system, &mut space)? } else { Vec::new() };
-            if !refusals.is_empty() {
-                return Ok(Err(Failure::Invalid(refusals)));
-            }
-            job.run(Problem::new(space, &system)?).map(Ok)
-        })??),
+        Engine::Symbolic => {
+            OnEngine::Symbolic(portfolio::race(&system, job.reachable_states(), budget, |mut space| {
+                let refusals =
+                    if job.needs_determinism() { nondeterminism(model, &system, &mut space)? } else { Vec::new() };
+                if !refusals.is_empty() {
+                    return Ok(Err(Failure::Invalid(refusals)));
+                }
+                job.run(Problem::new(space, &system)?).map(Ok)
+            })??)
+        }
         Engine::Explicit => {
             let space = match job.needs_determinism() {
                 true => explore_deterministic(model, &system, settings)?,

@@ -72,7 +72,7 @@ fn failing_task<S: Space>(near: &mut Verifier<S>) -> Limited<Option<(usize, Trac
         }
     }
     let problem = &mut near.problem;
-    let admitted = problem.admitted.clone();
+    let admitted = problem.admitted()?;
     let mut tracer = Tracer::from_initial(problem, &admitted)?.without_last_resort();
     for task in problem.declared() {
         // No run leaves the reachable states, so those fail among all states just as among themselves.

@@ -4,7 +4,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::engine::{Budgeted, OnEngine};
 use super::settings::Failure;
@@ -69,8 +69,10 @@ pub struct Review {
     /// Under the supervisor, and without one.
     states: Set,
     explored: Set,
-    /// The states of the plant by itself, with or without the one automaton that watches it.
-    plant_states: BTreeMap<Option<Rule>, Set>,
+    /// Under the supervisor for the requirements and ranges alone, once they are needed.
+    safe: Option<Set>,
+    /// The plant by itself, with or without the one automaton that watches it, and its states.
+    plants: BTreeMap<Option<Rule>, (Problem<Symbolic>, Set)>,
 }
 
 impl Review {
@@ -92,7 +94,8 @@ impl Review {
             model: model.clone(),
             system: solved.system.clone(),
             watching,
-            plant_states: BTreeMap::new(),
+            safe: None,
+            plants: BTreeMap::new(),
             objectives,
             problem,
             states,
@@ -103,13 +106,15 @@ impl Review {
     /// A verdict for each requirement, as far as the budget goes: `found` keeps those that were reached.
     pub fn verdicts(&mut self, found: &mut BTreeMap<Rule, Necessity>) -> Result<(), Failure> {
         self.budget().enter("requirements");
-        let (mut plain, mut idle) = (Vec::new(), Vec::new());
+        let (mut plain, mut redundant, mut open) = (Vec::new(), BTreeSet::new(), Vec::new());
         for rule in self.requirements.clone() {
-            if let Some((label, sources)) = self.plainly_needed(rule)? {
+            if let Some((label, sources)) = self.refusal_inside(rule, &self.states.clone())? {
                 found.insert(rule, Necessity::Needed(None, Harm::Step(label)));
                 plain.push((rule, label, sources));
             } else if self.is_idle(rule)? {
-                idle.push(rule);
+                redundant.insert(rule);
+            } else {
+                open.push(rule);
             }
         }
         // The runs there are the supervisor's own, but their last steps are not.
@@ -122,13 +127,27 @@ impl Review {
                 Necessity::Needed(and_then(&mut self.watching, run, label, &self.states)?, Harm::Step(label)),
             );
         }
+        // How many in a row were redundant, and the time for that.
+        let (mut streak, mut time) = (0, Duration::ZERO);
         for (index, rule) in self.requirements.clone().into_iter().enumerate() {
             if found.contains_key(&rule) {
                 continue;
             }
             self.budget().progress().question =
                 Some(format!("requirement {} of {}", index + 1, self.requirements.len()));
-            let need = if idle.contains(&rule) { None } else { self.needed(rule)? };
+            let mut need = None;
+            if !redundant.contains(&rule) {
+                let (start, next) = (Instant::now(), &open[open.partition_point(|&it| it < rule)..]);
+                let group = &next[..next.len().min(streak)];
+                if group.len() > 1 && self.within(time, |review| review.are_redundant(group))? == Some(true) {
+                    redundant.extend(group);
+                    (streak, time) = (streak + group.len(), time + start.elapsed());
+                } else {
+                    need = self.needed(rule)?;
+                    let goes_on = need.is_none() && group.len() <= 1;
+                    (streak, time) = if goes_on { (streak + 1, time + start.elapsed()) } else { Default::default() };
+                }
+            }
             let verdict = match need {
                 Some(need) => need,
                 None => Necessity::Redundant(
@@ -153,14 +172,15 @@ impl Review {
         others.into_iter().try_fold(refused, |states, other| space.filter(&states, other.allows))
     }
 
-    /// One more controllable step between the supervisor's own states harms no objective, so that takes no synthesis.
-    fn plainly_needed(&mut self, rule: Rule) -> Limited<Option<(Label, Set)>> {
+    /// A controllable event that only this requirement keeps from a step between the states of a supervisor, with where. One
+    /// more such step harms no objective, so it takes no synthesis to see that the supervisor needs the requirement.
+    fn refusal_inside(&mut self, rule: Rule, states: &Set) -> Limited<Option<(Label, Set)>> {
         for gate in
             self.gates(rule).iter().filter(|gate| self.model.events[gate.event].controllable).collect::<Vec<_>>()
         {
             let (label, refused) = (Label::Event(gate.event), self.sole_refusal(gate)?);
-            let refused = self.watching.space.and(&refused, &self.states)?;
-            let sources = self.watching.sources(label, &refused, &self.states)?;
+            let refused = self.watching.space.and(&refused, states)?;
+            let sources = self.watching.sources(label, &refused, states)?;
             if !self.watching.space.is_empty(&sources) {
                 return Ok(Some((label, sources)));
             }
@@ -185,11 +205,27 @@ impl Review {
         System::new(&Model { exprs: self.watching.system.exprs.clone(), ..variant }, objectives, Purpose::Synthesis)
     }
 
-    /// Synthesizes without a requirement.
+    /// The problem without some requirements, and the states under its supervisor.
+    fn without(&self, rules: &[Rule]) -> Limited<(Problem<Symbolic>, Set)> {
+        let variant = leaving_out(&self.model, rules.iter().copied());
+        let mut problem = beside(&self.problem, self.system_of(variant, &self.objectives)?)?;
+        problem.explore_from(&self.explored)?;
+        let duties = problem.duties();
+        let states = supervise(&mut problem, &duties)?.states;
+        Ok((problem, states))
+    }
+
+    /// Whether leaving out all of some requirements changes nothing. Then leaving out one of them does not either.
+    fn are_redundant(&self, rules: &[Rule]) -> Limited<bool> {
+        let (mut without, states) = self.without(rules)?;
+        rules
+            .iter()
+            .try_fold(states == self.states, |all, &it| Ok(all && self.breach(&mut without, it, &states)?.is_none()))
+    }
+
     fn needed(&self, rule: Rule) -> Limited<Option<Necessity>> {
-        let without = &mut beside(&self.problem, self.system_of(leaving_out(&self.model, [rule]), &self.objectives)?)?;
-        without.explore_from(&self.explored)?;
-        let states = supervise(without, &without.duties())?.states;
+        let (mut without, states) = self.without(&[rule])?;
+        let without = &mut without;
         let (goal, harm) = match self.breach(without, rule, &states)? {
             Some(breach) => breach,
             None => (without.space.minus(&states, &self.states)?, Harm::Later),
@@ -224,25 +260,32 @@ impl Review {
 
     /// Whether a requirement is never broken under the supervisor for only some other requirements and ranges.
     fn is_implied(&mut self, rule: Rule, others: &[Rule]) -> Limited<bool> {
+        let watcher = matches!(rule, Rule::Automaton(_)).then_some(rule);
+        let ignored = Vec::from_iter(self.ranges.iter().copied().filter(|range| !others.contains(range)));
+        let known = others.is_empty().then(|| self.plants.remove(&watcher)).flatten();
+        let (mut variant, states) = known.map_or_else(|| self.with_only(others, watcher, &ignored), Ok)?;
+        variant.space.set_budget(self.budget().clone());
+        let is_implied = self.breach(&mut variant, rule, &states)?.is_none()
+            && !self.forbids_overflow(&mut variant, rule, &states, &ignored)?;
+        if others.is_empty() {
+            self.plants.retain(|other, _| other.is_none());
+            self.plants.insert(watcher, (variant, states));
+        }
+        Ok(is_implied)
+    }
+
+    /// The problem with no objective and only some requirements and ranges, and the states under its supervisor.
+    fn with_only(&self, kept: &[Rule], watcher: Option<Rule>, ignored: &[Rule]) -> Limited<(Problem<Symbolic>, Set)> {
         let mut left_out = self.requirements.clone();
-        left_out.retain(|it| !others.contains(it));
+        left_out.retain(|it| !kept.contains(it));
         let mut observed = self.observed.clone();
-        if let Rule::Automaton(id) = rule {
+        if let Some(Rule::Automaton(id)) = watcher {
             observed.push(self.model.automata[id].pointer);
         }
-        let ignored = Vec::from_iter(self.ranges.iter().copied().filter(|range| !others.contains(range)));
-        let system = self.system_of(dropping(&self.model, &left_out, &observed), &[])?.ignoring(&ignored);
-        let variant = &mut beside(&self.watching, system)?;
-        let watcher = matches!(rule, Rule::Automaton(_)).then_some(rule);
-        let states = match self.plant_states.get(&watcher).filter(|_| others.is_empty()) {
-            Some(states) => states.clone(),
-            None => supervise(variant, &[])?.states,
-        };
-        if others.is_empty() {
-            self.plant_states.insert(watcher, states.clone());
-        }
-        Ok(self.breach(variant, rule, &states)?.is_none()
-            && !self.forbids_overflow(variant, rule, &states, &ignored)?)
+        let system = self.system_of(dropping(&self.model, &left_out, &observed), &[])?.ignoring(ignored);
+        let mut variant = beside(&self.watching, system)?;
+        let states = supervise(&mut variant, &[])?.states;
+        Ok((variant, states))
     }
 
     /// Whether a requirement forbids a step from `states` that is missing only since it leaves an `ignored` range.
@@ -271,7 +314,17 @@ impl Review {
         Ok(false)
     }
 
+    fn safe_states(&mut self) -> Limited<Set> {
+        self.problem.explore_from(&self.explored)?;
+        Ok(supervise(&mut self.problem, &[])?.states)
+    }
+
     fn redundancy(&mut self, rule: Rule) -> Limited<Redundancy> {
+        let safe = self.safe.take().map_or_else(|| self.safe_states(), Ok)?;
+        let safe = self.safe.insert(safe).clone();
+        if self.refusal_inside(rule, &safe)?.is_some() {
+            return Ok(Redundancy::Objectives);
+        }
         // The likeliest come last, where the search keeps them longest: those on its own events, and then those on the
         // events that change what it reads.
         let events = Vec::from_iter(self.gates(rule).iter().map(|gate| gate.event));

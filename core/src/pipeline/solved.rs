@@ -10,16 +10,19 @@ use super::supervision::Supervision;
 use crate::explicit::Explicit;
 use crate::limits::{Budget, Limited};
 use crate::model::{EventId, Model, Objective};
+use crate::portfolio::Reachable;
 use crate::space::Space;
 use crate::symbolic::Symbolic;
 use crate::synthesis::{Problem, Solution};
-use crate::system::{Purpose, System};
+use crate::system::{Purpose, System, Usage};
 
 /// What a model is solved for, which decides what it must be like.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Intent {
     /// Its supervisor, in the form that the engine writes.
     Write,
+    /// Only its guards. The reachable states are left out, unless it takes them to rule out an error.
+    WriteUncounted,
     /// Questions about its supervisor.
     Ask,
     /// Questions about its states before any objective removes one. It may have supervisors.
@@ -33,6 +36,8 @@ pub struct Solved {
     /// As the system was built from them.
     pub(super) objectives: Vec<Objective>,
     pub(super) solution: OnEngine<Solution<Symbolic>, Solution<Explicit>>,
+    /// If they are optional, the solution may have more states, and serves only to write the supervisor.
+    pub(super) reachable_states: Reachable,
     never_happening: Option<Vec<EventId>>,
 }
 
@@ -44,12 +49,19 @@ impl Job for Intent {
     }
 
     fn needs_determinism(&self) -> bool {
-        *self == Intent::Write
+        matches!(self, Intent::Write | Intent::WriteUncounted)
+    }
+
+    fn reachable_states(&self) -> Reachable {
+        if *self == Intent::WriteUncounted { Reachable::Optional } else { Reachable::Needed }
     }
 
     fn run<S: Space>(&self, problem: Problem<S>) -> Limited<Solution<S>> {
         let enforced = if *self == Intent::Explore { Vec::new() } else { problem.duties() };
-        Solution::new(problem, enforced)
+        match self.reachable_states() {
+            Reachable::Needed => Solution::new(problem, enforced),
+            Reachable::Optional => Solution::without_exploring(problem, enforced),
+        }
     }
 }
 
@@ -63,7 +75,7 @@ impl Job for AsGiven {
     }
 
     fn run<S: Space>(&self, problem: Problem<S>) -> Limited<Solution<S>> {
-        Ok(Solution::as_given(problem))
+        Solution::as_given(problem)
     }
 }
 
@@ -78,7 +90,7 @@ impl Job for Explored {
     }
 
     fn run<S: Space>(&self, problem: Problem<S>) -> Limited<Solution<S>> {
-        let mut solution = Solution::as_given(problem);
+        let mut solution = Solution::as_given(problem)?;
         solution.states = solution.problem.explored()?;
         Ok(solution)
     }
@@ -87,7 +99,7 @@ impl Job for Explored {
 impl Solved {
     pub fn new(model: &Arc<Model>, settings: &Settings, intent: Intent) -> Result<Self, Failure> {
         match intent {
-            Intent::Write | Intent::Ask => require_open_loop(model)?,
+            Intent::Write | Intent::WriteUncounted | Intent::Ask => require_open_loop(model)?,
             Intent::Explore => require_plant(model)?,
         }
         Self::with_objectives(model, &settings.objectives(model), settings, intent)
@@ -147,6 +159,7 @@ impl Solved {
             settings: settings.clone(),
             objectives,
             solution,
+            reachable_states: job.reachable_states(),
             never_happening: None,
         })
     }
@@ -174,8 +187,37 @@ impl Solved {
     pub fn concerns(&mut self) -> Limited<Vec<Concern>> {
         let (system, budget) = (self.system.clone(), self.settings.budget.clone());
         let mut found = concerns::about_model(&system, self.symbolic(), &budget)?;
+        if self.reachable_states == Reachable::Optional {
+            found.extend(self.concerns_of_good_states()?);
+            return Ok(found);
+        }
         found.extend(self.concerns_of_objectives()?);
         found.extend(ask!(&mut self.solution, |it| concerns::blocking(&mut it.problem, &it.states))?);
+        Ok(found)
+    }
+
+    /// Those that can stop a command. It explores only to decide on what it cannot rule out for all good states.
+    fn concerns_of_good_states(&mut self) -> Limited<Vec<Concern>> {
+        let (system, mut found) = (self.system.clone(), Vec::new());
+        let is_of_states = |usage| usage != Usage::Initial;
+        let not_entered = ask!(&mut self.solution, |it| {
+            if system.doubts.iter().any(|doubt| is_of_states(doubt.usage)) {
+                let admitted = it.problem.admitted()?;
+                if !concerns::failing_predicates(&mut it.problem, &admitted, is_of_states)?.is_empty() {
+                    let explored = it.problem.explored()?;
+                    found = concerns::failing_predicates(&mut it.problem, &explored, is_of_states)?;
+                }
+            }
+            let tasks = it.problem.declared();
+            if it.problem.blocking(&it.states, &tasks)? != it.problem.space.empty() {
+                it.narrow()?;
+                found.extend(concerns::blocking(&mut it.problem, &it.states)?);
+            }
+            let initial = it.problem.initial.clone();
+            if it.problem.space.is_empty(&initial) { Vec::new() } else { it.problem.never_entered(&tasks, &initial)? }
+        });
+        let budget = &self.settings.budget;
+        found.extend(concerns::beyond_states(&self.model, &system, &self.objectives, &not_entered, budget)?);
         Ok(found)
     }
 

@@ -15,6 +15,7 @@ use crate::emit::{self, AutomatonFile, Heading};
 use crate::explicit::Explicit;
 use crate::limits::Limited;
 use crate::model::{EventId, Kind, Model};
+use crate::portfolio::Reachable;
 use crate::source::Diagnostic;
 use crate::space::Space;
 use crate::symbolic::{self, GuardStyle, Symbolic};
@@ -41,6 +42,8 @@ pub struct Style {
 /// A supervisor in numbers.
 #[derive(Clone, Debug, Default)]
 pub struct Summary {
+    /// If so, `states`, `never_happening` and `never_entered` are not known.
+    pub is_uncounted: bool,
     /// The reachable states of the controlled system.
     pub states: BigUint,
     /// Only the explicit engine counts them.
@@ -111,15 +114,16 @@ impl Solved {
         ask!(&mut self.solution, |it| it.problem.space.count(&it.states))
     }
 
-    /// It must have been solved with [`Intent::Write`](super::solved::Intent::Write).
+    /// It must have been solved with [`Intent::Write`](super::solved::Intent::Write), or its form without a count.
     pub fn supervisor(&mut self, style: &Style) -> Result<Supervisor, Failure> {
         self.settings.budget.enter("counting");
-        let mut summary = ask!(&mut self.solution, |solution| counts(solution))?;
+        let is_uncounted = self.reachable_states == Reachable::Optional;
+        let mut summary = ask!(&mut self.solution, |solution| counts(solution, is_uncounted))?;
         let (model, name) = (self.model.clone(), free_name(&self.model, style.name.as_deref().unwrap_or("sup")));
         let renamed = style.name.clone().filter(|wanted| *wanted != name);
         let mut concerns = Vec::from_iter(renamed.map(|wanted| Concern::Renamed { wanted, name: name.clone() }));
         concerns.extend(self.concerns()?);
-        summary.never_entered = if self.is_empty() { Vec::new() } else { self.never_entered()? };
+        summary.never_entered = if self.is_empty() || is_uncounted { Vec::new() } else { self.never_entered()? };
         summary.excluded = self.exclusions()?;
         let form = match &mut self.solution {
             OnEngine::Symbolic(solution) if solution.is_empty() => None,
@@ -131,11 +135,12 @@ impl Solved {
     }
 }
 
-fn counts<S: Space>(solution: &mut Solution<S>) -> Limited<Summary> {
+fn counts<S: Space>(solution: &mut Solution<S>, is_uncounted: bool) -> Limited<Summary> {
     let (space, initial) = (&mut solution.problem.space, &solution.problem.initial);
     let dropped = space.minus(initial, &solution.states)?;
     Ok(Summary {
-        states: space.count(&solution.states)?,
+        is_uncounted,
+        states: if is_uncounted { BigUint::ZERO } else { space.count(&solution.states)? },
         initial_states: space.count(initial)?,
         dropped_initial_states: space.count(&dropped)?,
         ..Summary::default()
@@ -150,9 +155,11 @@ fn guards(
 ) -> Result<Form, Failure> {
     problem.space.budget().enter("guards");
     let guards = symbolic::guards(&problem.space, model, [states, good, &problem.initial], style.guards)?;
-    summary.never_happening = problem.never_happening(states, |event| !model.events[event].controllable)?;
-    summary.never_happening.extend(&guards.never_enabled);
-    summary.never_happening.sort_unstable();
+    if !summary.is_uncounted {
+        summary.never_happening = problem.never_happening(states, |event| !model.events[event].controllable)?;
+        summary.never_happening.extend(&guards.never_enabled);
+        summary.never_happening.sort_unstable();
+    }
     let names = (name, style.prefix.as_deref().unwrap_or("p"));
     let mut controlled =
         emit::supervised_model(model, names, &guards.exprs, &guards.events, guards.initial, &guards.defined);

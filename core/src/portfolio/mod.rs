@@ -12,14 +12,15 @@ mod strategy;
 #[cfg(test)]
 mod tests;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::thread;
 use std::time::Instant;
 
 use crate::limits::{Budget, Limit, Limited, Progress, STACK_BYTES};
 use crate::symbolic::{Structure, Symbolic};
-use crate::system::System;
+use crate::system::{Diligence, System};
 use crate::thresholds::THRESHOLDS;
+pub use schedule::Reachable;
 use schedule::{Attempt, Schedule};
 use standings::Race;
 
@@ -32,11 +33,23 @@ pub fn solve<T: Send>(
     budget: &Budget,
     job: impl Fn(Symbolic) -> Limited<T> + Sync,
 ) -> Limited<T> {
+    race(system, Reachable::Needed, budget, job)
+}
+
+/// As [`solve`], for a job that may do without the reachable states.
+pub fn race<T: Send>(
+    system: &Arc<System>,
+    reachable: Reachable,
+    budget: &Budget,
+    job: impl Fn(Symbolic) -> Limited<T> + Sync,
+) -> Limited<T> {
     budget.enter("ordering");
     let structure = Structure::new(system);
-    let (schedule, progress) = (Schedule::new(system, &structure), budget.progress().clone());
+    let (schedule, progress) = (Schedule::new(system, &structure, reachable), budget.progress().clone());
     let race = Race::new(schedule.head_start());
-    let contest = Contest { system, structure: &structure, budget, progress, start: Instant::now(), race, job };
+    let grouped = Default::default();
+    let contest =
+        Contest { system, structure: &structure, grouped, budget, progress, start: Instant::now(), race, job };
     let (first, second) = thread::scope(|scope| {
         let challenge = || match contest.race.is_contested() {
             true => contest.lane(1, schedule.second_lane().skip(THRESHOLDS.skipped_plans)),
@@ -79,6 +92,8 @@ impl Drop for Stop<'_> {
 struct Contest<'a, Job> {
     system: &'a Arc<System>,
     structure: &'a Structure,
+    /// For each diligence, once it is needed: see [`Structure::grouped`].
+    grouped: [OnceLock<Limited<Option<Structure>>>; 2],
     budget: &'a Budget,
     /// As it was at the start.
     progress: Progress,
@@ -123,6 +138,19 @@ impl<T, Job: Fn(Symbolic) -> Limited<T>> Contest<'_, Job> {
         Err(Limit::Abandoned)
     }
 
+    fn structure_for(&self, packs: Option<Diligence>) -> Limited<&Structure> {
+        for diligence in [Diligence::Brief, Diligence::Thorough].into_iter().filter(|&it| Some(it) <= packs) {
+            let grouped = || self.structure.grouped(self.system, diligence, self.budget);
+            if let Some(grouped) =
+                self.grouped[diligence as usize].get_or_init(grouped).as_ref().map_err(Limit::clone)?
+            {
+                log::debug!("groups of exclusive variables: {}", grouped.exclusive().len());
+                return Ok(grouped);
+            }
+        }
+        Ok(self.structure)
+    }
+
     fn run(
         &self,
         lane: usize,
@@ -132,11 +160,14 @@ impl<T, Job: Fn(Symbolic) -> Limited<T>> Contest<'_, Job> {
         budget.enter("ordering");
         self.race.begin(lane, budget);
         let steps = plan.for_ordering * STEPS_PER_OPERATION;
-        let (order, steps) = self.structure.order(plan.strategy.aims, plan.seed, steps, budget)?;
+        // The cycles of a PLC take many small searches, on sets that leave variables open.
+        let structure = self.structure_for(plan.strategy.packs.filter(|_| self.system.scan.is_none()))?;
+        let (order, steps) = structure.order(plan.strategy.aims, plan.seed, steps, budget)?;
         self.race.charge(lane, steps / STEPS_PER_OPERATION)?;
         budget.enter("encoding");
         let runner = self.race.runner(lane, allowance, plan.to_string());
-        let result = (self.job)(Symbolic::new(self.system, order, tactics, budget, Arc::new(runner))?)?;
+        let result =
+            (self.job)(Symbolic::new(self.system, order, structure.exclusive(), tactics, budget, Arc::new(runner))?)?;
         Ok(Finish { attempt, score: self.race.finish(lane), result })
     }
 }

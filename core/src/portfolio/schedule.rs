@@ -2,9 +2,9 @@
 
 use std::iter;
 
-use super::strategy::{ALTERNATING, BACKWARD, CAREFUL, COMPACT, Plan, QUICK, SCANNING, WRITTEN};
+use super::strategy::{ALTERNATING, BACKWARD, CAREFUL, CAUTIOUS, COMPACT, Plan, QUICK, SCANNING, Strategy, WRITTEN};
 use crate::symbolic::{Structure, Tactics};
-use crate::system::System;
+use crate::system::{Purpose, System};
 use crate::thresholds::THRESHOLDS;
 
 /// What each edge and expression of a model takes under any order, and each search of a mode for each variable, as
@@ -16,6 +16,13 @@ const ORDERINGS_PER_JOB: u64 = 32;
 const FIRST: Plan = Plan { strategy: &QUICK, seed: 1, for_ordering: 0 };
 /// Nearly all supervisors are written by one of the first so many plans, or by the careful one.
 const WRITERS: usize = 4;
+
+/// Whether a job has to find the reachable states.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reachable {
+    Needed,
+    Optional,
+}
 
 /// One try at the job.
 #[derive(Clone, Copy)]
@@ -34,15 +41,22 @@ pub struct Schedule<'a> {
     hint: Option<Plan>,
     /// Whether the system runs in the cycles of a PLC.
     scans: bool,
+    reachable: Reachable,
+    has_overflows: bool,
+    /// Whether a synthesis needs all that the plant reaches, since nothing is controllable.
+    must_explore: bool,
 }
 
 impl<'a> Schedule<'a> {
-    pub fn new(system: &System, structure: &'a Structure) -> Self {
+    pub fn new(system: &System, structure: &'a Structure, reachable: Reachable) -> Self {
         let moves = system.actions.iter().flat_map(|action| &action.parts).map(|part| part.moves.len());
         let items = moves.sum::<usize>() + system.exprs.len() + 2 * system.tasks.len() * system.ranges.len();
         let baseline = OPERATIONS_PER_ITEM.min(THRESHOLDS.head_start) * items as u64;
-        let hint = system.strategy.as_deref().and_then(Plan::parse);
-        Self { structure, baseline, hint, scans: system.scan.is_some() }
+        let (hint, has_overflows) =
+            (system.strategy.as_deref().and_then(Plan::parse), !system.overflows().0.is_empty());
+        let must_explore =
+            system.purpose == Purpose::Synthesis && reachable == Reachable::Needed && system.controls.is_empty();
+        Self { structure, baseline, hint, scans: system.scan.is_some(), reachable, has_overflows, must_explore }
     }
 
     /// The operations before the second lane starts.
@@ -54,9 +68,16 @@ impl<'a> Schedule<'a> {
         let (mut tactics, allowance) = (plan.strategy.tactics, self.baseline.saturating_add(allowance));
         // Guards on counters always gain by it.
         tactics.follows_guards |= self.structure.has_wide_variable();
+        tactics.explores_first |= self.must_explore;
         // If that does well, it is by far, and its last search is the one that all attempts have to do.
         let allowance = if tactics.explores_first { allowance } else { allowance.saturating_mul(2) };
         Attempt { plan, tactics, allowance }
+    }
+
+    /// The strategy that the first lane stays with, and the one that is left to the second. Who does without the reachable
+    /// states has found them too costly.
+    fn main_and_scout(&self) -> [&'static Strategy; 2] {
+        if self.reachable == Reachable::Needed { [&CAREFUL, &BACKWARD] } else { [&BACKWARD, &CAREFUL] }
     }
 
     /// A quick attempt, and then one without an end: on the hint, or else a thorough one.
@@ -68,10 +89,10 @@ impl<'a> Schedule<'a> {
         let thorough = match self.scans {
             _ if self.structure.has_written_diagram() => Plan::new(&WRITTEN, 2, 0),
             true => Plan::new(&SCANNING, 2, first),
-            false => Plan::new(&CAREFUL, 2, 3 * first / ORDERINGS_PER_JOB),
+            false => Plan::new(self.main_and_scout()[0], 2, 3 * first / ORDERINGS_PER_JOB),
         };
         let mut last = self.attempt(hint.unwrap_or(thorough), u64::MAX);
-        last.tactics.explores_first = true;
+        last.tactics.explores_first |= self.reachable == Reachable::Needed;
         quick.into_iter().chain([last])
     }
 
@@ -79,7 +100,8 @@ impl<'a> Schedule<'a> {
     pub fn second_lane(&self) -> impl Iterator<Item = Attempt> {
         // Most often another order is all that it takes, but not where the direction of a search counts.
         let early = (!self.structure.is_long()).then_some((Plan::new(&COMPACT, 3, 0), THRESHOLDS.first_allowance / 3));
-        let scouts = [&ALTERNATING, &BACKWARD, &COMPACT].into_iter().cycle().zip(4..).zip(allowances());
+        let scouts = [&ALTERNATING, self.main_and_scout()[1], &COMPACT].into_iter();
+        let scouts = scouts.chain(self.has_overflows.then_some(&CAUTIOUS)).cycle().zip(4..).zip(allowances());
         let scouts = early.into_iter().chain(scouts.map(|((strategy, seed), allowance)| {
             (Plan::new(strategy, seed, allowance / ORDERINGS_PER_JOB), allowance)
         }));

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::symbolic::{Aims, Tactics};
+use crate::system::Diligence;
 
 /// The operations that an order may take: 50 ms. More rarely finds a better one.
 const MAX_FOR_ORDERING: u64 = 1 << 20;
@@ -13,6 +14,8 @@ pub struct Strategy {
     pub name: &'static str,
     pub aims: Aims,
     pub tactics: Tactics,
+    /// How hard it looks for groups of exclusive variables, which it keeps together and searches as one digit each.
+    pub packs: Option<Diligence>,
 }
 
 const SPANS: Aims = Aims {
@@ -23,7 +26,7 @@ const SPANS: Aims = Aims {
     lifts_shared: false,
     follows_written: false,
 };
-const PLAIN: Tactics = Tactics { follows_guards: true, alternates: false, explores_first: true };
+const PLAIN: Tactics = Tactics { follows_guards: true, alternates: false, explores_first: true, defers_ranges: true };
 
 /// Enough for nearly all plants of interlocked machines, such as ESCET's benchmarks. To follow guards would only cost the
 /// largest of those, such as a road tunnel.
@@ -31,6 +34,7 @@ pub const QUICK: Strategy = Strategy {
     name: "quick",
     aims: Aims { gravity: 0.5, direction: 4.0, ..SPANS },
     tactics: Tactics { follows_guards: false, ..PLAIN },
+    packs: Some(Diligence::Brief),
 };
 
 /// For parts that move through shared resources, as in a wafer scanner or a rack with a crane.
@@ -38,17 +42,23 @@ pub const CAREFUL: Strategy = Strategy {
     name: "careful",
     aims: Aims { gravity: 0.75, direction: 4.0, spares_hubs: true, lifts_shared: true, ..SPANS },
     tactics: PLAIN,
+    packs: Some(Diligence::Thorough),
 };
 
 /// For protocols, in which a few wide events would pull the many narrow ones apart.
-pub const COMPACT: Strategy =
-    Strategy { name: "compact", aims: Aims { direction: 1.0, discount: 1.0, ..SPANS }, tactics: PLAIN };
+pub const COMPACT: Strategy = Strategy {
+    name: "compact",
+    aims: Aims { direction: 1.0, discount: 1.0, ..SPANS },
+    tactics: PLAIN,
+    packs: Some(Diligence::Thorough),
+};
 
 /// For lines of tanks or machines, whose two directions of search want opposite orders.
 pub const ALTERNATING: Strategy = Strategy {
     name: "alternating",
     aims: Aims { gravity: 0.2, direction: 4.0, discount: 0.5, spares_hubs: true, lifts_shared: true, ..SPANS },
     tactics: Tactics { alternates: true, ..PLAIN },
+    packs: None,
 };
 
 /// For plants whose reachable states count what their good states do not.
@@ -56,16 +66,26 @@ pub const BACKWARD: Strategy = Strategy {
     name: "backward",
     aims: Aims { gravity: 1.0, direction: 1.0, ..SPANS },
     tactics: Tactics { explores_first: false, ..PLAIN },
+    packs: Some(Diligence::Thorough),
 };
 
+/// For plants that reach far more states beyond one in which a counter can overflow than before it.
+pub const CAUTIOUS: Strategy =
+    Strategy { name: "cautious", tactics: Tactics { defers_ranges: false, ..PLAIN }, ..CAREFUL };
+
 /// For the cycles of a PLC, whose sets say that no guard holds. Their size depends only on how far each guard reaches.
-pub const SCANNING: Strategy = Strategy { name: "scanning", aims: Aims { discount: 0.5, ..SPANS }, tactics: PLAIN };
+pub const SCANNING: Strategy =
+    Strategy { name: "scanning", aims: Aims { discount: 0.5, ..SPANS }, tactics: PLAIN, packs: None };
 
 /// For a supervisor whose guards are a large diagram of ESCET's.
-pub const WRITTEN: Strategy =
-    Strategy { name: "written", aims: Aims { follows_written: true, ..QUICK.aims }, tactics: QUICK.tactics };
+pub const WRITTEN: Strategy = Strategy {
+    name: "written",
+    aims: Aims { follows_written: true, ..QUICK.aims },
+    tactics: QUICK.tactics,
+    packs: None,
+};
 
-pub const STRATEGIES: &[Strategy] = &[QUICK, CAREFUL, COMPACT, ALTERNATING, BACKWARD, SCANNING, WRITTEN];
+pub const STRATEGIES: &[Strategy] = &[QUICK, CAREFUL, COMPACT, ALTERNATING, BACKWARD, CAUTIOUS, SCANNING, WRITTEN];
 
 /// All that decides an order and a search. Its text is what the comment in a supervisor's file has.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -18,7 +18,7 @@ const MAX_OBJECTIVES: usize = 6;
 #[derive(Serialize)]
 pub struct Fields {
     result: &'static str,
-    states: String,
+    states: Option<String>,
     transitions: Option<String>,
     explored_states: Option<String>,
     explored_transitions: Option<String>,
@@ -26,11 +26,11 @@ pub struct Fields {
     minimized_edges: Option<String>,
     initial_states: String,
     dropped_initial_states: String,
-    never_enabled: Vec<String>,
-    never_happening: Vec<String>,
+    never_enabled: Option<Vec<String>>,
+    never_happening: Option<Vec<String>>,
     missing_events: Vec<String>,
     objectives: Vec<String>,
-    never_entered: Vec<String>,
+    never_entered: Option<Vec<String>>,
     faults: Vec<String>,
     excluded_faults: Vec<ExcludedFields>,
     output: Option<String>,
@@ -111,9 +111,10 @@ pub fn header(names: Names) -> String {
 }
 
 pub fn fields(names: Names, summary: &Summary, outcome: Outcome, report_findings: Option<usize>) -> Fields {
+    let is_counted = !summary.is_uncounted;
     Fields {
         result: if let Outcome::Empty = outcome { "empty" } else { "supervisor" },
-        states: summary.states.to_string(),
+        states: is_counted.then(|| summary.states.to_string()),
         transitions: summary.transitions.map(|count| count.to_string()),
         explored_states: summary.explored.map(|(states, _)| states.to_string()),
         explored_transitions: summary.explored.map(|(_, transitions)| transitions.to_string()),
@@ -121,11 +122,11 @@ pub fn fields(names: Names, summary: &Summary, outcome: Outcome, report_findings
         minimized_edges: summary.minimized.map(|(_, edges)| edges.to_string()),
         initial_states: summary.initial_states.to_string(),
         dropped_initial_states: summary.dropped_initial_states.to_string(),
-        never_enabled: never(names, summary, true),
-        never_happening: never(names, summary, false),
+        never_enabled: is_counted.then(|| never(names, summary, true)),
+        never_happening: is_counted.then(|| never(names, summary, false)),
         missing_events: if let Outcome::Lacks(events) = outcome { events.to_vec() } else { Vec::new() },
         objectives: names.tasks(),
-        never_entered: summary.never_entered.iter().map(|&task| names.task(task)).collect(),
+        never_entered: is_counted.then(|| summary.never_entered.iter().map(|&task| names.task(task)).collect()),
         faults: counted_faults(names, &[]),
         excluded_faults: excluded_fields(names, &summary.excluded),
         output: if let Outcome::Written(path) = outcome { Some(path.display().to_string()) } else { None },
@@ -139,11 +140,12 @@ pub fn overview(names: Names, summary: &Summary, is_empty: bool) -> String {
     lines.extend(fault_lines(names, &summary.excluded));
     if !is_empty {
         let transitions = summary.transitions.map(|count| format!(" and {}", counted(count, "transition")));
-        lines.push(format!(
-            "Controlled system: {}{}",
-            counted(&summary.states, "state"),
-            transitions.unwrap_or_default()
-        ));
+        lines.push(match summary.is_uncounted {
+            true => "Controlled system: not counted, so it is not known whether each event can happen".into(),
+            false => {
+                format!("Controlled system: {}{}", counted(&summary.states, "state"), transitions.unwrap_or_default())
+            }
+        });
         if let Some((locations, edges)) = summary.minimized {
             lines.push(format!("Minimized: {} and {}", counted(locations, "location"), counted(edges, "edge")));
         }

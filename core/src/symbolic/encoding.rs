@@ -9,7 +9,9 @@ use super::encoder::{Encoder, Memo};
 use super::layout::Layout;
 use super::nodes::Nodes;
 use super::values::{Values, sparse_values};
-use crate::diagram::{Copies, Counted, Diagram, FALSE, Forest, Kernel, Node, Relation, Relations, TRUE, Work, values};
+use crate::diagram::{
+    Copies, Counted, Diagram, FALSE, Forest, Kernel, Node, Packing, Relation, Relations, TRUE, Work, values,
+};
 use crate::limits::{Budget, locked};
 use crate::model::ExprId;
 use crate::space::Direction;
@@ -28,6 +30,8 @@ pub struct Encoding {
 pub struct Moves {
     relations: Vec<Relation>,
     directed: [Mutex<Option<Relations>>; 2],
+    /// The same for the [packing](Nodes::packing).
+    packed: [Mutex<Option<Relations>>; 2],
 }
 
 impl Moves {
@@ -45,6 +49,38 @@ impl Moves {
             empty => empty.insert(forest.work(|kernel| Relations::new(kernel, &self.relations, backward))?),
         };
         work(&mut forest, relations)
+    }
+
+    /// The same on the packing of the encoding.
+    pub fn with_packed<T>(
+        &self,
+        encoding: &Encoding,
+        packing: &mut Packing,
+        direction: Direction,
+        work: impl FnOnce(&mut Packing, &mut Relations) -> Work<T>,
+    ) -> Work<T> {
+        let (mut slot, backward) = (locked(&self.packed[direction as usize]), direction == Direction::Backward);
+        let relations = match &mut *slot {
+            Some(relations) => relations,
+            empty => {
+                empty.insert(encoding.forest().look(|theirs| packing.relations(theirs, &self.relations, backward))?)
+            }
+        };
+        work(packing, relations)
+    }
+
+    /// All that `from ∩ within` is connected to inside `within`.
+    pub fn saturate(&self, encoding: &Encoding, direction: Direction, [from, within]: [&Diagram; 2]) -> Work<Diagram> {
+        if !encoding.forest().work(|kernel| kernel.exceeds(kernel.root(within), kernel.root(from)))? {
+            return Ok(within.clone());
+        } else if let Some(mut packing) = encoding.nodes.packing(&encoding.budget)
+            && let Some(reached) = self.with_packed(encoding, &mut packing, direction, |packing, relations| {
+                packing.saturate(&mut encoding.forest(), relations, [from, within])
+            })?
+        {
+            return Ok(reached);
+        }
+        self.with(encoding, direction, |forest, relations| forest.saturate(relations, from, within))
     }
 }
 
@@ -150,7 +186,7 @@ impl Encoding {
                 })?;
             }
         }
-        Ok(Moves { relations, directed: Default::default() })
+        Ok(Moves { relations, directed: Default::default(), packed: Default::default() })
     }
 
     /// A set of the [mirrored](Self::mirrored) encoding, as one of this.

@@ -10,9 +10,9 @@ use super::encoding::Encoding;
 use super::layout::Block;
 use super::nodes::Nodes;
 use super::search::{Alternating, Query, Steps};
-use crate::diagram::{Counted, Diagram, FALSE, Kernel, Meter, Node, Relation, Relations, Work};
+use crate::diagram::{Counted, Diagram, FALSE, Forest, Kernel, Meter, Node, Relation, Relations, Work};
 use crate::limits::{Budget, Limited};
-use crate::model::{Expr, ExprId};
+use crate::model::{Expr, ExprId, VariableId};
 use crate::space::{Direction, Milestone, Search, Space, State};
 use crate::system::{ActionId, System};
 
@@ -36,6 +36,8 @@ pub struct Tactics {
     pub alternates: bool,
     /// See [`Space::explores_first`].
     pub explores_first: bool,
+    /// See [`Space::defers_ranges`].
+    pub defers_ranges: bool,
 }
 
 /// Whoever has chosen the order and the tactics of an engine, and decides how long it may go on.
@@ -50,15 +52,18 @@ pub trait Referee: Meter {
 }
 
 impl Symbolic {
+    /// It searches faster where at most one variable of each `exclusive` group is off its first value, by one.
     pub fn new(
         system: &Arc<System>,
         order: Vec<Block>,
+        exclusive: &[Vec<VariableId>],
         tactics: Tactics,
         budget: &Budget,
         referee: Arc<dyn Referee>,
     ) -> Limited<Self> {
         let nodes = Nodes::new(&system.ranges, order, budget, referee.clone());
         nodes.forest(budget).follow_guards(tactics.follows_guards);
+        nodes.pack(exclusive, budget);
         let mut encoding = Encoding::new(nodes, system, budget)?;
         let max_copies = encoding.forest().look(copies::capacity).max(1);
         let (universe, alternating) = (valid_states(&mut encoding)?, tactics.alternates.then(Alternating::default));
@@ -108,14 +113,30 @@ impl Symbolic {
             let tagged = copies::tagged(encoder.kernel, modes)?;
             encoder.kernel.and(encoder.kernel.root(set), tagged)
         })?;
-        // Tags have no place in the mirror.
-        let alternating = self.alternating.take();
-        let finishing = self.reach(Direction::Backward, search.targets, &regions, search.steps, search.bound);
-        self.alternating = alternating;
-        self.apply([&regions, &finishing?], |kernel, regions, finishing| {
+        // Tags have no place in the mirror, nor in a packing.
+        let query =
+            Query { direction: Direction::Backward, from: search.targets, within: &regions, steps: search.steps };
+        let finishing = self.search(query, search.bound, |space| query.saturate(&space.encoding))?;
+        self.apply([&regions, &finishing], |kernel, regions, finishing| {
             let stuck = kernel.minus(regions, finishing)?;
             copies::untagged(kernel, stuck)
         })
+    }
+
+    fn search(
+        &mut self,
+        query: Query,
+        bound: Option<u32>,
+        saturate: impl FnOnce(&mut Self) -> Work<Diagram>,
+    ) -> Limited<Diagram> {
+        self.referee.note_search();
+        let reached = match bound {
+            _ if query.from.is_empty() => query.from.clone(),
+            Some(bound) => self.bounded_reach(query, bound)?,
+            None => saturate(self)?,
+        };
+        self.referee.note_search();
+        Ok(reached)
     }
 
     fn bounded_reach(&mut self, Query { direction, from, within, steps }: Query, bound: u32) -> Limited<Diagram> {
@@ -175,6 +196,10 @@ impl Space for Symbolic {
         self.tactics.explores_first
     }
 
+    fn defers_ranges(&self) -> bool {
+        self.tactics.defers_ranges
+    }
+
     fn universe(&mut self) -> Limited<Diagram> {
         Ok(self.universe.clone())
     }
@@ -199,7 +224,7 @@ impl Space for Symbolic {
     }
 
     fn each_holds_somewhere(&mut self, set: &Diagram, predicates: &[ExprId]) -> Limited<Vec<bool>> {
-        Ok(self.encoding.encode(|encoder| encoder.each_holds_somewhere(encoder.kernel.root(set), predicates))?)
+        Ok(self.encoding.each_holds_somewhere(set, predicates)?)
     }
 
     fn alike(&mut self, set: &Diagram, within: &Diagram, members: &[ExprId]) -> Limited<Diagram> {
@@ -270,6 +295,10 @@ impl Space for Symbolic {
         })?)
     }
 
+    fn evident_steps(&mut self, set: &Diagram, actions: &[ActionId], all: &Steps) -> Limited<Vec<ActionId>> {
+        Ok(self.encoding.evident_steps(set, actions, &all.moves)?)
+    }
+
     fn reach(
         &mut self,
         direction: Direction,
@@ -279,15 +308,10 @@ impl Space for Symbolic {
         bound: Option<u32>,
     ) -> Limited<Diagram> {
         let query = Query { direction, from, within, steps };
-        self.referee.note_search();
-        let reached = match (bound, &mut self.alternating) {
-            _ if from.is_empty() => Ok(from.clone()),
-            (Some(bound), _) => self.bounded_reach(query, bound),
-            (None, Some(alternating)) => Ok(alternating.reach(&mut self.encoding, query)?),
-            (None, None) => Ok(query.saturate(&self.encoding)?),
-        };
-        self.referee.note_search();
-        reached
+        self.search(query, bound, |space| match &mut space.alternating {
+            Some(alternating) => alternating.reach(&mut space.encoding, query),
+            None => steps.moves.saturate(&space.encoding, direction, [from, within]),
+        })
     }
 
     fn pick(&mut self, set: &Diagram) -> Option<State> {
@@ -322,6 +346,8 @@ impl Space for Symbolic {
     }
 
     fn count(&mut self, set: &Diagram) -> Limited<BigUint> {
-        Ok(self.encoding.forest().look(|kernel| kernel.count(kernel.root(set))))
+        let count = |forest: &Forest, set| forest.look(|kernel| kernel.count(kernel.root(&set)));
+        let packed = self.encoding.nodes.packing(self.budget()).and_then(|it| Some(count(&it.forest, it.packed(set)?)));
+        Ok(packed.unwrap_or_else(|| count(&self.encoding.forest(), set.clone())))
     }
 }

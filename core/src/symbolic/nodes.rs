@@ -2,10 +2,10 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
-use index_vec::IndexVec;
+use index_vec::{IndexVec, index_vec};
 
 use super::layout::{Block, Layout};
-use crate::diagram::{Forest, Meter};
+use crate::diagram::{Forest, Meter, Packing};
 use crate::limits::{Budget, locked};
 use crate::model::{Range, VariableId};
 
@@ -16,6 +16,7 @@ pub struct Nodes {
     forest: Mutex<Forest>,
     meter: Arc<dyn Meter>,
     mirror: OnceLock<Arc<Nodes>>,
+    packing: OnceLock<Mutex<Packing>>,
 }
 
 impl Nodes {
@@ -27,7 +28,15 @@ impl Nodes {
     ) -> Arc<Self> {
         let layout = Layout::new(ranges, &blocks);
         let forest = Forest::new(layout.digits.iter().map(|digit| digit.size), budget.clone(), meter.clone()).into();
-        Arc::new(Self { layout, ranges: ranges.clone(), blocks, forest, meter, mirror: OnceLock::new() })
+        Arc::new(Self {
+            layout,
+            ranges: ranges.clone(),
+            blocks,
+            forest,
+            meter,
+            mirror: OnceLock::new(),
+            packing: OnceLock::new(),
+        })
     }
 
     /// For work that goes by a budget.
@@ -48,8 +57,32 @@ impl Nodes {
         self.mirror.get_or_init(|| Self::new(&self.ranges, upside_down(), budget, self.meter.clone())).clone()
     }
 
-    /// With those in the mirror.
+    /// Adds a packing, with one digit for the neighbours that are in one group.
+    pub fn pack(&self, groups: &[Vec<VariableId>], budget: &Budget) {
+        let mut group_of = index_vec![None; self.ranges.len()];
+        for (number, group) in groups.iter().enumerate() {
+            group.iter().for_each(|&member| group_of[member] = Some(number));
+        }
+        let runs =
+            self.layout.digits.chunk_by(|a, b| group_of[a.variable].is_some_and(|it| Some(it) == group_of[b.variable]));
+        let runs = Vec::from_iter(runs.map(|run| run[0].level.digit()..run[0].level.digit() + run.len()));
+        if runs.len() < self.layout.digits.len() {
+            let packing =
+                self.forest(budget).look(|kernel| Packing::new(kernel, runs, budget.clone(), self.meter.clone()));
+            self.packing.get_or_init(|| packing.into());
+        }
+    }
+
+    /// For work that goes by a budget.
+    pub fn packing(&self, budget: &Budget) -> Option<MutexGuard<'_, Packing>> {
+        let mut packing = locked(self.packing.get()?);
+        packing.forest.set_budget(budget.clone());
+        Some(packing)
+    }
+
+    /// With those in the mirror and in the packing.
     pub fn operations(&self) -> u64 {
-        locked(&self.forest).operations() + self.mirror.get().map_or(0, |mirror| mirror.operations())
+        let packed = self.packing.get().map_or(0, |packing| locked(packing).forest.operations());
+        locked(&self.forest).operations() + packed + self.mirror.get().map_or(0, |mirror| mirror.operations())
     }
 }

@@ -17,7 +17,7 @@ pub type Values = FxHashMap<VariableId, BTreeSet<i64>>;
 /// Finds the variables that start at constants, and are only ever given constants.
 pub fn sparse_values(system: &System) -> Values {
     let (exprs, mut values) = (&system.exprs, Values::default());
-    for start in conjuncts(exprs, system.initial) {
+    for start in exprs.conjuncts(system.initial) {
         let options = if let Expr::Or(options) = &exprs[start] { &options[..] } else { &[start] };
         let option = |&option: &ExprId| match exprs[option] {
             Expr::Binary(BinaryOp::Equal, read, value) => match exprs[read] {
@@ -64,18 +64,4 @@ fn add_outcomes(exprs: &Exprs, variable: VariableId, value: ExprId, known: &mut 
         }
     }
     true
-}
-
-/// The operands of nested conjunctions, each once.
-pub fn conjuncts(exprs: &Exprs, predicate: ExprId) -> Vec<ExprId> {
-    let (mut pending, mut found) = (BTreeSet::from([predicate]), Vec::new());
-    while let Some(id) = pending.pop_last() {
-        match exprs[id] {
-            Expr::And(ref operands) => pending.extend(operands),
-            Expr::Named(_, value) => pending.extend([value]),
-            _ => found.extend((id != Exprs::TRUE).then_some(id)),
-        }
-    }
-    found.reverse();
-    found
 }

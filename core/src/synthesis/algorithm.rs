@@ -31,13 +31,20 @@ pub fn supervise<S: Space>(problem: &mut Problem<S>, duties: &[Duty<S::Set>]) ->
         let explored = problem.explored()?;
         return supervise_keeping(problem, duties, explored, KEPT_ROUNDS);
     }
-    problem.space.budget().enter("fixed point");
-    let admitted = problem.admitted.clone();
-    let exposed = problem.exposed(&admitted)?;
-    let good = fixed_point(problem, duties, admitted, exposed, |_| {})?;
-    problem.space.pass(Milestone::FixedPoint);
+    let good = good_states(problem, duties)?;
     problem.space.budget().enter("exploring");
     Ok(Supervised { states: problem.reachable(&good)?, good, rounds: None })
+}
+
+/// The states that the supervisor for these duties reaches, and perhaps unreachable ones that meet the tasks too. If there
+/// is no supervisor, none of them is initial.
+pub fn good_states<S: Space>(problem: &mut Problem<S>, duties: &[Duty<S::Set>]) -> Limited<S::Set> {
+    let start = if problem.space.explores_first() { problem.explored()? } else { problem.admitted()? };
+    problem.space.budget().enter("fixed point");
+    let exposed = problem.exposed(&start)?;
+    let good = fixed_point(problem, duties, start, exposed, |_| {})?;
+    problem.space.pass(Milestone::FixedPoint);
+    Ok(good)
 }
 
 /// Starts from the `explored` states, or from more. Gives the rounds too, if there are at most `kept`.

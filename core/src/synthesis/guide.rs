@@ -15,23 +15,26 @@ use crate::space::Direction::{Backward, Forward};
 use crate::space::{Space, State};
 use crate::system::{ActionId, System};
 
-pub struct Guide {
+/// It serves searches from one set, inside one other.
+pub struct Guide<Set> {
     writers: IndexVec<VariableId, Vec<ActionId>>,
     /// For each action so far, those that write what has to change before it can happen.
     helpers: FxHashMap<ActionId, Vec<ActionId>>,
+    /// The actions of each search so far, with all that they reach.
+    searches: Vec<(BTreeSet<ActionId>, Set)>,
 }
 
-impl Guide {
+impl<Set: Clone> Guide<Set> {
     pub fn new(system: &System, actions: &[ActionId]) -> Self {
         let mut writers = index_vec![Vec::new(); system.ranges.len()];
         for &action in actions {
             system.actions[action].writes().into_iter().for_each(|variable| writers[variable].push(action));
         }
-        Self { writers, helpers: FxHashMap::default() }
+        Self { writers, helpers: FxHashMap::default(), searches: Vec::new() }
     }
 
     /// Actions that reach the goal, with all states that they reach. `None` if it finds none short of all.
-    pub fn towards<S: Space>(
+    pub fn towards<S: Space<Set = Set>>(
         &mut self,
         space: &mut S,
         from: &S::Set,
@@ -44,8 +47,13 @@ impl Guide {
         while !new.is_empty() {
             actions.extend(new.iter().copied());
             let chosen = Vec::from_iter(actions.iter().copied());
-            let steps = space.steps(&chosen, &[])?;
-            reached = space.reach(Forward, &reached, within, &steps, None)?;
+            if let Some((_, known)) = self.searches.iter().find(|(earlier, _)| *earlier == actions) {
+                reached = known.clone();
+            } else {
+                let steps = space.steps(&chosen, &[])?;
+                reached = space.reach(Forward, &reached, within, &steps, None)?;
+                self.searches.push((actions.clone(), reached.clone()));
+            }
             if space.meets(&reached, &goal)? {
                 return Ok(Some((chosen, reached)));
             }

@@ -31,7 +31,11 @@ impl<S: Space> Problem<S> {
     /// Those of the `wanted` events in use that never happen under a supervisor that reaches `states`.
     pub fn never_happening(&mut self, states: &S::Set, wanted: impl Fn(EventId) -> bool) -> Limited<Vec<EventId>> {
         let system = self.system.clone();
-        let (events, enabling): (Vec<_>, Vec<_>) = system.enablings.iter().filter(|it| wanted(it.0)).copied().unzip();
+        let actions = system.actions_where(|action| action.label.event().is_some_and(&wanted));
+        let evident = self.space.evident_steps(states, &actions, &self.all)?.into_iter();
+        let evident = Vec::from_iter(evident.filter_map(|action| system.actions[action].label.event()));
+        let is_open = |&(event, _): &(EventId, _)| evident.binary_search(&event).is_err() && wanted(event);
+        let (events, enabling): (Vec<_>, Vec<_>) = system.enablings.iter().copied().filter(is_open).unzip();
         let mut never = Vec::new();
         for (event, is_enabled) in events.into_iter().zip(self.space.each_holds_somewhere(states, &enabling)?) {
             // Only a plant invariant can take an uncontrollable step away that is enabled.

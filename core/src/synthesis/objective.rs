@@ -16,7 +16,6 @@ pub struct Problem<S: Space> {
     pub system: Arc<System>,
     pub universe: S::Set,
     pub initial: S::Set,
-    pub admitted: S::Set,
     pub all: S::Steps,
     pub uncontrollable: S::Steps,
     /// The system's tasks, and then ordinary nonblocking.
@@ -27,7 +26,15 @@ pub struct Problem<S: Space> {
     steps: FxHashMap<usize, S::Steps>,
     /// Modes all have the same target.
     targets: FxHashMap<ExprId, S::Set>,
-    explored: Option<S::Set>,
+    /// Once they are needed.
+    admitted: Option<S::Set>,
+    explored: Option<Explored<S::Set>>,
+}
+
+struct Explored<Set> {
+    states: Set,
+    /// Of the states that one step from those can lead to, it has just the admitted ones.
+    admitted: Set,
 }
 
 /// A task, as one synthesis has to meet it.
@@ -44,7 +51,7 @@ impl<S: Space> Problem<S> {
         let tasks = Vec::from_iter(system.tasks.iter().cloned().chain([system.standard_task()]));
         let mut problem = Self {
             initial: space.filter(&universe, system.initial)?,
-            admitted: space.filter(&universe, system.admitted)?,
+            admitted: None,
             all: space.steps(&system.actions_where(|_| true), &[])?,
             uncontrollable: space.steps(&system.actions_where(|action| !action.controllable), &[])?,
             space,
@@ -96,22 +103,49 @@ impl<S: Space> Problem<S> {
         self.space.meets(&self.initial, states)
     }
 
+    /// The states of the universe that the system admits.
+    pub fn admitted(&mut self) -> Limited<S::Set> {
+        let known = self.admitted.take().map_or_else(|| self.space.filter(&self.universe, self.system.admitted), Ok)?;
+        Ok(self.admitted.insert(known).clone())
+    }
+
     /// The states that the plant can reach without leaving the admitted ones.
     pub fn explored(&mut self) -> Limited<S::Set> {
         if let Some(explored) = &self.explored {
-            return Ok(explored.clone());
+            return Ok(explored.states.clone());
         }
         self.space.budget().enter("exploring");
-        let explored = self.reachable(&self.admitted.clone())?;
+        let explored = self.explore(&self.initial.clone())?;
         self.space.pass(Milestone::Explored);
-        Ok(self.explored.insert(explored).clone())
+        Ok(explored)
     }
 
     /// Finds those from some that are known to be among them.
     pub fn explore_from(&mut self, known: &S::Set) -> Limited<()> {
         let from = self.space.or(&self.initial, known)?;
-        self.explored = Some(self.space.reach(Forward, &from, &self.admitted, &self.all, None)?);
-        Ok(())
+        self.explore(&from).map(drop)
+    }
+
+    fn explore(&mut self, from: &S::Set) -> Limited<S::Set> {
+        let (overflows, others) = if self.space.defers_ranges() { self.system.overflows() } else { Default::default() };
+        let each_is = |predicates: Vec<ExprId>, value| Vec::from_iter(predicates.into_iter().map(|it| (it, value)));
+        let mut admitted = match overflows.is_empty() {
+            true => self.admitted()?,
+            false => self.space.filter_values(&self.universe, &each_is(others, 1))?,
+        };
+        // A step that would leave a range is missing, so this finds all that a search among the admitted states does.
+        let mut states = self.space.reach(Forward, from, &admitted, &self.all, None)?;
+        if !overflows.is_empty() {
+            let are_met = self.space.each_holds_somewhere(&states, &overflows)?;
+            let met =
+                Vec::from_iter(overflows.into_iter().zip(are_met).filter_map(|(it, is_met)| is_met.then_some(it)));
+            if !met.is_empty() {
+                admitted = self.space.filter_values(&admitted, &each_is(met, 0))?;
+                states = self.space.reach(Forward, from, &admitted, &self.all, None)?;
+            }
+        }
+        self.explored = Some(Explored { states: states.clone(), admitted });
+        Ok(states)
     }
 
     pub fn is_explored(&self) -> bool {
@@ -128,9 +162,20 @@ impl<S: Space> Problem<S> {
         self.space.reach(Backward, bad, within, &self.uncontrollable, None)
     }
 
+    /// A set that has, of the states that one step from `sources` can lead to, just those that are not admitted.
+    pub fn forbidden_after(&mut self, sources: &S::Set) -> Limited<S::Set> {
+        let mut admitted = None;
+        if let Some(explored) = &self.explored {
+            let beyond = self.space.minus(sources, &explored.states)?;
+            admitted = self.space.is_empty(&beyond).then(|| explored.admitted.clone());
+        }
+        let admitted = admitted.map_or_else(|| self.admitted(), Ok)?;
+        self.space.minus(&self.universe, &admitted)
+    }
+
     /// The states of `set` from which one uncontrollable step leads to a state that is not admitted.
     pub fn exposed(&mut self, set: &S::Set) -> Limited<S::Set> {
-        let forbidden = self.space.minus(&self.universe, &self.admitted)?;
+        let forbidden = self.forbidden_after(set)?;
         self.space.image(Backward, &forbidden, set, &self.uncontrollable)
     }
 

@@ -4,7 +4,7 @@ use std::mem::swap;
 
 use rustc_hash::FxHashMap;
 
-use super::algorithm::{Round, Supervised, supervise, supervise_keeping};
+use super::algorithm::{Round, Supervised, good_states, supervise, supervise_keeping};
 use super::objective::{Duty, Problem};
 use super::trace::{Trace, Tracer};
 use crate::limits::{Limit, Limited};
@@ -57,37 +57,33 @@ pub struct Solution<S: Space> {
 
 impl<S: Space> Solution<S> {
     pub fn new(mut problem: Problem<S>, enforced: Vec<Duty<S::Set>>) -> Limited<Self> {
-        let Supervised { states, good, rounds } = supervise(&mut problem, &enforced)?;
-        let (failing, finishing) = Default::default();
-        Ok(Self {
-            problem,
-            states,
-            good,
-            enforced,
-            start: None,
-            rounds,
-            failing,
-            finishing,
-            tracer: None,
-            reference: None,
-        })
+        let supervised = supervise(&mut problem, &enforced)?;
+        Ok(Self::of(problem, enforced, supervised))
+    }
+
+    /// One whose `states` are all the good ones, reachable or not, until it is [narrowed](Self::narrow).
+    pub fn without_exploring(mut problem: Problem<S>, enforced: Vec<Duty<S::Set>>) -> Limited<Self> {
+        let good = good_states(&mut problem, &enforced)?;
+        let states = if problem.has_initial_state(&good)? { good.clone() } else { problem.space.empty() };
+        Ok(Self::of(problem, enforced, Supervised { states, good, rounds: None }))
     }
 
     /// One that keeps all admitted states, and has explored none.
-    pub fn as_given(problem: Problem<S>) -> Self {
-        let (states, (enforced, failing, finishing)) = (problem.admitted.clone(), Default::default());
-        Self {
-            problem,
-            good: states.clone(),
-            states,
-            enforced,
-            start: None,
-            rounds: None,
-            failing,
-            finishing,
-            tracer: None,
-            reference: None,
-        }
+    pub fn as_given(mut problem: Problem<S>) -> Limited<Self> {
+        let states = problem.admitted()?;
+        Ok(Self::of(problem, Vec::new(), Supervised { good: states.clone(), states, rounds: None }))
+    }
+
+    fn of(problem: Problem<S>, enforced: Vec<Duty<S::Set>>, supervised: Supervised<S::Set>) -> Self {
+        let (Supervised { states, good, rounds }, (failing, finishing)) = (supervised, Default::default());
+        Self { problem, states, good, enforced, start: None, rounds, failing, finishing, tracer: None, reference: None }
+    }
+
+    /// Leaves only the reachable ones in `states`.
+    pub fn narrow(&mut self) -> Limited<()> {
+        self.problem.space.budget().enter("exploring");
+        self.states = self.problem.reachable(&self.states)?;
+        Ok(())
     }
 
     /// Asks about the supervisor for other duties, whose rounds start from `start`. This one is as before afterwards.

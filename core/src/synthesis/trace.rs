@@ -69,7 +69,7 @@ pub struct Tracer<S: Space> {
     has_many_goals: bool,
     may_guide: bool,
     gives_up_early: bool,
-    guide: Option<Guide>,
+    guide: Option<Guide<S::Set>>,
 }
 
 impl<S: Space> Tracer<S> {

@@ -70,7 +70,8 @@ impl<S: Space> Verifier<S> {
 
     /// One that knows only the states within some steps of the start. What it finds broken is so, but more may be.
     pub fn near_start(mut problem: Problem<S>) -> Limited<Self> {
-        let Problem { space, initial, admitted, all, .. } = &mut problem;
+        let admitted = &problem.admitted()?;
+        let Problem { space, initial, all, .. } = &mut problem;
         let (mut near, deadline) =
             (space.and(initial, admitted)?, space.effort() + THRESHOLDS.trace_allowances[0] / NEAR_SHARE);
         loop {
@@ -87,12 +88,12 @@ impl<S: Space> Verifier<S> {
 
     pub fn broken(&mut self) -> Limited<BTreeMap<Rule, Vec<Case>>> {
         let exposed = self.problem.exposed(&self.reachable)?;
-        let Problem { space, system, universe, admitted, uncontrollable, .. } = &mut self.problem;
+        let excluded = self.problem.forbidden_after(&exposed)?;
+        let Problem { space, system, uncontrollable, .. } = &mut self.problem;
         let predicates: Vec<_> = system.hazards.iter().map(|hazard| hazard.states).collect();
         let are_met = space.each_holds_somewhere(&self.reachable, &predicates)?;
         let mut are_entered = vec![false; predicates.len()];
         if !space.is_empty(&exposed) {
-            let excluded = space.minus(universe, admitted)?;
             let entered = space.image(Forward, &exposed, &excluded, uncontrollable)?;
             are_entered = space.each_holds_somewhere(&entered, &predicates)?;
         }
@@ -127,7 +128,8 @@ impl<S: Space> Verifier<S> {
     /// For one [near the start](Self::near_start): the states that fail a task whatever lies beyond those that it knows.
     pub fn trapped(&mut self, task: usize) -> Limited<S::Set> {
         let (problem, near) = (&mut self.problem, &self.reachable);
-        let (beyond, targets) = (problem.space.minus(&problem.admitted, near)?, problem.targets(task)?);
+        let admitted = problem.admitted()?;
+        let (beyond, targets) = (problem.space.minus(&admitted, near)?, problem.targets(task)?);
         let exits = problem.space.image(Backward, &beyond, near, &problem.all)?;
         let (ends, region) = (problem.space.or(&exits, &targets)?, problem.region(task, near)?);
         let Objective { steps, from, .. } = problem.task(task).objective;
@@ -147,7 +149,8 @@ impl<S: Space> Verifier<S> {
 
     /// The states that are not admitted, and in which a predicate holds.
     fn excluded(&mut self, predicate: ExprId) -> Limited<S::Set> {
-        let Problem { space, universe, admitted, .. } = &mut self.problem;
+        let admitted = &self.problem.admitted()?;
+        let Problem { space, universe, .. } = &mut self.problem;
         let states = space.filter(universe, predicate)?;
         space.minus(&states, admitted)
     }

@@ -5,6 +5,7 @@
 
 mod actions;
 mod definedness;
+mod exclusion;
 mod influence;
 mod masks;
 mod pairing;
@@ -15,10 +16,13 @@ mod replay;
 mod satellites;
 mod stepping;
 mod successor;
+mod tokens;
 
 use index_vec::IndexVec;
+use rustc_hash::FxHashSet;
 
 pub use definedness::where_true;
+pub use exclusion::{Diligence, exclusive_groups};
 pub use influence::Influence;
 pub use masks::{Mask, masks};
 pub use pairing::{Match, Pairing, Side, by_name, by_structure};
@@ -29,7 +33,7 @@ pub use satellites::satellites;
 use crate::limits::Limited;
 use crate::model::{
     AutomatonId, ComponentId, EventId, Expr, ExprId, Exprs, InvariantId, Kind, Label, Model, Objective, Range, Type,
-    VariableId,
+    UnaryOp, VariableId,
 };
 use crate::source::Span;
 
@@ -309,6 +313,21 @@ impl System {
         self.hazards.retain(|hazard| !rules.contains(&hazard.rule));
         let avoided = Vec::from_iter(self.hazards.iter().map(|hazard| self.exprs.not(hazard.states)));
         Self { admitted: self.exprs.and(avoided), ..self }
+    }
+
+    /// What `admitted` is made of: the hazards of ranges that it excludes, and its other conditions.
+    pub fn overflows(&self) -> (Vec<ExprId>, Vec<ExprId>) {
+        let of_ranges = self.hazards.iter().filter(|it| matches!(it.rule, Rule::Range(_)));
+        let of_ranges = FxHashSet::from_iter(of_ranges.map(|it| it.states));
+        let conditions = if let Expr::And(all) = &self.exprs[self.admitted] { &all[..] } else { &[self.admitted] };
+        let (mut overflows, mut others) = (Vec::new(), Vec::new());
+        for &condition in conditions {
+            match self.exprs[condition] {
+                Expr::Unary(UnaryOp::Not, hazard) if of_ranges.contains(&hazard) => overflows.push(hazard),
+                _ => others.push(condition),
+            }
+        }
+        (overflows, others)
     }
 
     /// Where an expression of the model can be evaluated, unless that is plainly everywhere.

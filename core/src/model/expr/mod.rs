@@ -5,6 +5,8 @@
 mod evaluate;
 mod operator;
 
+use std::collections::BTreeSet;
+
 use index_vec::IndexVec;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -265,6 +267,20 @@ impl Exprs {
             next += 1;
         }
         found.sort_unstable();
+        found
+    }
+
+    /// The operands of nested conjunctions, each once.
+    pub fn conjuncts(&self, predicate: ExprId) -> Vec<ExprId> {
+        let (mut pending, mut found) = (BTreeSet::from([predicate]), Vec::new());
+        while let Some(id) = pending.pop_last() {
+            match self[id] {
+                Expr::And(ref operands) => pending.extend(operands),
+                Expr::Named(_, value) => pending.extend([value]),
+                _ => found.extend((id != Self::TRUE).then_some(id)),
+            }
+        }
+        found.reverse();
         found
     }
 

@@ -60,7 +60,7 @@ impl Pairs {
             let states = match (solved[side].take(), problem.duties()) {
                 (Some(states), _) => states,
                 (_, duties) if system.purpose == Purpose::Synthesis => supervise(&mut problem, &duties)?.states,
-                _ => problem.admitted.clone(),
+                _ => problem.admitted()?,
             };
             Limited::Ok((problem, states))
         };

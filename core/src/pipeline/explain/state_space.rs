@@ -61,7 +61,7 @@ fn walk<S: Space>(problem: &mut Problem<S>, most: usize) -> Limited<Option<Walk>
     let all = system.actions_where(|_| true);
     while let Some((state, depth)) = depths.get_index(source).map(|(state, &depth)| (state.clone(), depth)) {
         let here = problem.space.singleton(&state)?;
-        let here = problem.space.and(&here, &problem.admitted)?;
+        let here = problem.space.and(&here, &explored)?;
         let next = problem.space.image(Forward, &here, &problem.universe, &problem.all)?;
         let Some(successors) = problem.listed(&next, most)? else { return Ok(None) };
         for successor in successors {

@@ -11,7 +11,6 @@ use super::after::{Step, negated};
 use crate::diagram::{Node, Work};
 use crate::model::{BinaryOp, Expr, ExprId, Exprs, Label, Range, UnaryOp, VariableId};
 use crate::symbolic::encoder::{Encoder, Moment};
-use crate::symbolic::values::conjuncts;
 use crate::system::{Control, Rule, System};
 
 pub struct Requirements {
@@ -51,10 +50,10 @@ impl Requirements {
 
         let allowed = encoder.predicate(control.allowed)?;
         let mut step = Step::new(exprs, system, action);
-        let mut successes = conjuncts(&system.exprs, action.guard);
+        let mut successes = system.exprs.conjuncts(action.guard);
         for part in &action.parts {
             if let [only] = &part.moves[..] {
-                successes.extend(conjuncts(&system.exprs, only.guard));
+                successes.extend(system.exprs.conjuncts(only.guard));
                 continue;
             }
             let mut options = Vec::new();

@@ -10,13 +10,14 @@ mod written;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use index_vec::index_vec;
+use index_vec::{IndexVec, index_vec};
 
 use super::layout::Block;
 use super::values::sparse_values;
+use crate::diagram::MAX_RUN;
 use crate::limits::{Budget, Limited};
 use crate::model::{Type, VariableId};
-use crate::system::System;
+use crate::system::{Diligence, System, exclusive_groups};
 use crate::thresholds::THRESHOLDS;
 use graph::{Hypergraph, Link};
 use sifting::Arrangement;
@@ -24,6 +25,10 @@ use usage::{Group, Usage, in_order};
 
 /// A line of this many variables takes a whole allowance if it is searched against its flow.
 const MANY_VARIABLES: usize = 400;
+
+/// Groups of exclusive variables pay for their packing if they save more than one digit for so many variables: in a first
+/// attempt, and once that has failed. ESCET's cluster tool lies in between, and is quicker without.
+const VARIABLES_PER_SAVED: [usize; 2] = [2, 4];
 
 /// What an order aims at, besides that each event spans few bits.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -64,15 +69,36 @@ pub struct Structure {
     /// See [`written::written_order`].
     written: Vec<u32>,
     is_supervised: bool,
+    /// Each goes by the number of its first member.
+    exclusive: Vec<Vec<VariableId>>,
 }
 
 impl Structure {
     pub fn new(system: &System) -> Self {
+        Self::with_groups(system, Vec::new())
+    }
+
+    /// One in which each group of exclusive variables counts as one variable, if that makes them a good deal fewer.
+    pub fn grouped(&self, system: &System, diligence: Diligence, budget: &Budget) -> Limited<Option<Self>> {
+        let groups = exclusive_groups(system, MAX_RUN, diligence, budget)?;
+        let saved: usize = groups.iter().map(|group| group.len() - 1).sum();
+        Ok((saved * VARIABLES_PER_SAVED[diligence as usize] > self.variables.len())
+            .then(|| Self::with_groups(system, groups)))
+    }
+
+    fn with_groups(system: &System, exclusive: Vec<Vec<VariableId>>) -> Self {
         let (usage, values) = (Usage::of(system), sparse_values(system));
-        let size = |v: VariableId| values.get(&v).map_or(system.ranges[v].size(), |values| values.len().max(2) as u64);
+        let mut sizes: IndexVec<VariableId, _> = system.ranges.iter().map(|range| range.size()).collect();
+        values.iter().for_each(|(&variable, values)| sizes[variable] = values.len().max(2) as u64);
+        for group in &exclusive {
+            group.iter().for_each(|&member| sizes[member] = 1);
+            sizes[group[0]] = group.len() as u64 + 1;
+        }
+        let size = |variable: VariableId| sizes[variable];
         let numbers = |variables: &[VariableId]| {
             let mut numbers = index_vec![None; system.ranges.len()];
             variables.iter().zip(0..).for_each(|(&variable, number)| numbers[variable] = Some(number));
+            exclusive.iter().for_each(|group| group.iter().for_each(|&member| numbers[member] = numbers[group[0]]));
             move |members: &[VariableId]| {
                 in_order(members.iter().filter_map(|&member| numbers[member]).collect::<Vec<u32>>())
             }
@@ -81,9 +107,16 @@ impl Structure {
             let group = |(Group { touched, written }, &count): (&Group<_>, _)| {
                 (Group { touched: number(touched), written: written.as_deref().map(number) }, count)
             };
-            in_order(usage.groups.iter().map(group).collect())
+            let mut groups: Vec<(Group<u32>, u32)> =
+                usage.groups.iter().map(group).filter(|it| it.0.touched.len() > 1).collect();
+            groups.sort_unstable();
+            groups.dedup_by(|later, first| {
+                first.1 += if later.0 == first.0 { later.1 } else { 0 };
+                later.0 == first.0
+            });
+            groups
         };
-        let declared: Vec<_> = system.ranges.indices().filter(|&v| system.ranges[v].size() > 1).collect();
+        let declared: Vec<_> = system.ranges.indices().filter(|&v| size(v) > 1).collect();
         let canonical = canon::numbering(declared.iter().map(|&v| size(v)).collect(), &groups(&numbers(&declared)));
         let variables: Vec<_> = canonical.iter().map(|&old| declared[old as usize]).collect();
         let (number, bits) = (numbers(&variables), Vec::from_iter(variables.iter().map(|&v| (size(v) as f64).log2())));
@@ -96,7 +129,7 @@ impl Structure {
         };
         let is_wide = |&v: &VariableId| {
             matches!(system.types[v], Type::Int(_))
-                && size(v) > THRESHOLDS.digit_values
+                && size(v).min(system.ranges[v].size()) > THRESHOLDS.digit_values
                 && !usage.selections.contains_key(&v)
         };
         let meetings = usage.meetings.iter().map(|met| number(&Vec::from_iter(met.iter().copied().filter(is_wide))));
@@ -107,17 +140,24 @@ impl Structure {
             .counterparts
             .iter()
             .filter_map(|&[one, other]| Some([*number(&[one]).first()?, *number(&[other]).first()?]));
+        let (counterparts, groups) = (counterparts.filter(|[one, other]| one != other).collect(), groups(&number));
+        let (selections, shared) = (numbered(&usage.selections), numbered(&usage.shared));
         Self {
-            counterparts: counterparts.collect(),
-            groups: groups(&number),
-            selections: numbered(&usage.selections),
-            shared: numbered(&usage.shared),
+            counterparts,
+            groups,
+            selections,
+            shared,
             related,
             written: written::written_order(&system.exprs).iter().flat_map(|&it| number(&[it])).collect(),
             is_supervised: usage.has_derived_guards,
             variables,
             bits,
+            exclusive,
         }
+    }
+
+    pub fn exclusive(&self) -> &[Vec<VariableId>] {
+        &self.exclusive
     }
 
     /// Whether something can flow a long way: through many variables, or through a wide counter.
@@ -214,7 +254,12 @@ impl Structure {
                     places.iter().flat_map(|&place| std::mem::take(&mut blocks[place])).collect();
             }
         }
-        blocks
+        let groups = BTreeMap::from_iter(self.exclusive.iter().map(|group| (group[0], group)));
+        let spread = |block: Block| match block.first().and_then(|first| groups.get(first)) {
+            Some(group) => group.iter().map(|&member| vec![member]).collect(),
+            None => vec![block],
+        };
+        blocks.into_iter().flat_map(spread).collect()
     }
 }
 

@@ -7,7 +7,6 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::slots::{Row, Slots, place};
 use crate::model::{BinaryOp, Expr, ExprId, Exprs, Type, UnaryOp, VariableId};
-use crate::symbolic::values::conjuncts;
 use crate::system::{Action, System};
 use crate::thresholds::THRESHOLDS;
 
@@ -214,7 +213,7 @@ impl Survey<'_> {
 
     fn action(&mut self, action: &Action, ignored: &[VariableId]) {
         let (mut touched, mut decisions) = (self.read(action.guard), Vec::new());
-        let mut conditions = conjuncts(&self.system.exprs, action.guard);
+        let mut conditions = self.system.exprs.conjuncts(action.guard);
         let parts: Vec<_> = action.parts.iter().filter(|part| !ignored.contains(&part.pointer)).collect();
         for part in &parts {
             touched.push(part.pointer);
@@ -222,7 +221,7 @@ impl Survey<'_> {
                 let mut tested = self.read(step.guard);
                 touched.extend(&tested);
                 tested.push(part.pointer);
-                let tests = conjuncts(&self.system.exprs, step.guard);
+                let tests = self.system.exprs.conjuncts(step.guard);
                 conditions.extend(&tests);
                 tests.iter().for_each(|&test| self.counts_if(test, Exprs::TRUE, Some(part.pointer)));
                 for &(target, value) in step.assignments.iter().filter(|&&(target, _)| target != part.pointer) {

@@ -111,7 +111,8 @@ impl<S: Space> Controller<S> {
         state: &State,
         known: &[Divergence],
     ) -> Limited<Option<Divergence>> {
-        let Problem { space, system, admitted, .. } = &mut verifier.problem;
+        let admitted = &verifier.problem.admitted()?;
+        let Problem { space, system, .. } = &mut verifier.problem;
         let here = space.singleton(state)?;
         let ahead = space.reach(Forward, &here, admitted, &self.steps, None)?;
         let ends = space.without_step(&ahead, &self.steps)?;

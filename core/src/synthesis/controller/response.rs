@@ -92,10 +92,11 @@ impl<S: Space> Controller<S> {
     /// The sum, over the events of a phase, of the most times that each happens in one. `None` if there is no most.
     pub fn bound(&self, verifier: &mut Verifier<S>, cycles: &Cycles<S>, phase: Phase) -> Limited<Option<u64>> {
         let (problem, states, actions) = (&mut verifier.problem, cycles.states(phase), &cycles.actions(phase).ids);
+        let admitted = problem.admitted()?;
         let (space, system, mut sum) = (&mut problem.space, &problem.system, 0);
         for own in actions.chunk_by(|&one, &other| system.actions[one].label == system.actions[other].label) {
             let cone = self.influence.cone(own.iter().copied(), |it| actions.binary_search(&it).is_ok());
-            let within = if cone.len() <= SMALL_CONE { &problem.admitted } else { states };
+            let within = if cone.len() <= SMALL_CONE { &admitted } else { states };
             let repetition = Repetition::new(space, within, own, &cone)?;
             let mut often = repetition.once(space)?;
             while space.meets(&often, states)? {

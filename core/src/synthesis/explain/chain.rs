@@ -86,12 +86,13 @@ impl<S: Space> Solution<S> {
         if self.problem.is_explored() {
             return self.chain(&initial);
         }
-        self.supposing(self.enforced(), self.problem.admitted.clone(), |solution| solution.chain(&initial))
+        let admitted = self.problem.admitted()?;
+        self.supposing(self.enforced(), admitted, |solution| solution.chain(&initial))
     }
 
     fn step_to_hazard(&mut self, state: &State, here: &S::Set) -> Limited<Option<Trace>> {
         let problem = &mut self.problem;
-        let forbidden = problem.space.minus(&problem.universe, &problem.admitted)?;
+        let forbidden = problem.forbidden_after(here)?;
         let targets = problem.space.image(Forward, here, &forbidden, &problem.uncontrollable)?;
         let step = problem.step_into(&problem.system.actions_where(|action| !action.controllable), state, &targets)?;
         Ok(Some(Trace { start: state.clone(), steps: vec![step], shortest: true }))

@@ -19,7 +19,8 @@ pub struct Breach(Phase, Case);
 
 impl<S: Space> Cycles<S> {
     pub fn breaches(&self, problem: &mut Problem<S>) -> Limited<BTreeMap<Rule, Breach>> {
-        let Problem { space, system, universe, admitted, .. } = problem;
+        let admitted = &problem.admitted()?;
+        let Problem { space, system, universe, .. } = problem;
         let excluded = space.minus(universe, admitted)?;
         let entered =
             space.image(Forward, self.states(Phase::Uncontrollable), &excluded, &self.uncontrollable.steps)?;
@@ -72,7 +73,7 @@ impl<S: Space> Cycles<S> {
     pub fn run_where(&self, problem: &mut Problem<S>, predicate: ExprId, phase: Phase) -> Limited<Option<Trace>> {
         // The search back through the uncontrollable phase is the shorter the less its goal says.
         let states = match phase {
-            Phase::Uncontrollable => &problem.admitted,
+            Phase::Uncontrollable => &problem.admitted()?,
             Phase::Updated => self.settled(),
             _ => self.states(phase),
         };

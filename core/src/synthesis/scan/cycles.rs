@@ -44,7 +44,7 @@ impl<S: Space> Cycles<S> {
     /// A system without a [scan](crate::system::System::scan) has no hardware that says when an uncontrollable event
     /// happens. Then any number of them may, before the controller responds.
     pub fn new(problem: &mut Problem<S>) -> Limited<Option<Self>> {
-        let (system, admitted, universe) = (problem.system.clone(), problem.admitted.clone(), problem.universe.clone());
+        let (system, admitted, universe) = (problem.system.clone(), problem.admitted()?, problem.universe.clone());
         let (scan, starts) = (system.scan.clone().unwrap_or_default(), problem.space.and(&problem.initial, &admitted)?);
         let Some(origin) = problem.space.pick(&starts) else { return Ok(None) };
         let is_input = |id: VariableId| !system.actions_of(Label::Input(id)).is_empty();
@@ -122,7 +122,8 @@ impl<S: Space> Cycles<S> {
     }
 
     /// How many states a cycle can end in.
-    pub fn count(&self, Problem { space, admitted, .. }: &mut Problem<S>) -> Limited<BigUint> {
+    pub fn count(&self, problem: &mut Problem<S>) -> Limited<BigUint> {
+        let (admitted, space) = (&problem.admitted()?, &mut problem.space);
         let responding = space.reach(Forward, &self.updated, admitted, &self.controllable.steps, None)?;
         let ends = self.controllable.ends(space, &responding)?;
         space.count(&ends)

@@ -59,7 +59,7 @@ impl<'a, S: Space> Game<'a, S> {
     fn new(cycles: &'a Cycles<S>, problem: &mut Problem<S>, task: usize) -> Limited<Self> {
         let (system, objective) = (problem.system.clone(), problem.task(task).objective.clone());
         let serves = |label: Label| objective.events.as_ref().is_none_or(|labels| labels.contains(&label));
-        let (influence, admitted) = (Influence::new(&system), problem.admitted.clone());
+        let (influence, admitted) = (Influence::new(&system), problem.admitted()?);
         let mut spoiling = |phase: Phase, states: &S::Set| -> Limited<S::Set> {
             let actions = &cycles.actions(phase).ids;
             let region = problem.region(task, states)?;

@@ -32,7 +32,7 @@ impl<S: Space> Actions<S> {
 
     /// For actions that happen until none is enabled.
     pub(super) fn exhaustive(problem: &mut Problem<S>, ids: Vec<ActionId>) -> Limited<Self> {
-        let (actions, Problem { space, admitted, .. }) = (Self::new(problem, ids)?, problem);
+        let (actions, admitted, space) = (Self::new(problem, ids)?, &problem.admitted()?, &mut problem.space);
         let idle = space.at_most(THRESHOLDS.idle_allowance, |space| space.without_step(admitted, &actions.steps))?;
         Ok(Self { idle, ..actions })
     }

@@ -43,7 +43,7 @@ impl<S: Space> Sensing<S> {
 
     /// The states in which the phase can end. If it `forgets`, the sensor inputs have any values in those.
     pub fn ends(&self, problem: &mut Problem<S>, read: &S::Set, forgets: bool) -> Limited<S::Set> {
-        let Problem { space, admitted, .. } = problem;
+        let (admitted, space) = (&problem.admitted()?, &mut problem.space);
         let mut states = space.and(read, admitted)?;
         for (actions, kept) in &self.batches {
             states = space.reach(Forward, &states, admitted, &actions.steps, None)?;

@@ -58,10 +58,10 @@ impl<S: Space> Cycles<S> {
         phase: Phase,
         like: &State,
     ) -> Limited<Option<(usize, Trace)>> {
-        let (mut goal, mut response) = (goal.clone(), None);
+        let (admitted, mut goal, mut response) = (&problem.admitted()?, goal.clone(), None);
         if matches!(phase, Phase::Controllable | Phase::End) {
             let sensed = all_but(&problem.system, |it| self.sensor_inputs.contains(&it));
-            let any = problem.space.alike(&goal, &problem.admitted, &sensed)?;
+            let any = problem.space.alike(&goal, admitted, &sensed)?;
             let number = self.first_with(&mut problem.space, &any, |layer| &layer.responding)?;
             let Layer { updated, responding, .. } = &self.layers[number];
             let nearest = problem.space.and(&any, responding)?;
@@ -70,7 +70,7 @@ impl<S: Space> Cycles<S> {
             let here = problem.space.singleton(&leg.start)?;
             (goal, response) = (problem.space.alike(&here, self.settled(), &sensed)?, Some(leg));
         }
-        let Problem { space, admitted, .. } = problem;
+        let space = &mut problem.space;
         let leading = match phase {
             Phase::Read => goal.clone(),
             _ => space.reach(Backward, &goal, admitted, &self.uncontrollable.steps, None)?,
