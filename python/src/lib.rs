@@ -9,6 +9,8 @@ mod simulation;
 #[pyo3::pymodule]
 mod _native {
     use std::ffi::OsString;
+    use std::io::{self, Write};
+    use std::panic::catch_unwind;
     use std::path::PathBuf;
 
     use cifmodal::Options;
@@ -31,6 +33,10 @@ mod _native {
 
     #[pyfunction]
     fn run_command_line(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
-        py.detach(|| cifmodal::run_command_line_with(arguments))
+        // As Rust's own `main` ends. Python would turn a panic into status 1, which is an answer.
+        const PANICKED: u8 = 101;
+        let status = py.detach(|| catch_unwind(|| cifmodal::run_command_line_with(arguments)));
+        let _ = io::stdout().flush();
+        status.unwrap_or(PANICKED)
     }
 }
