@@ -104,3 +104,24 @@ fn a_time_limit_holds_after_a_scenario_was_saved() {
     std::io::Write::write_all(&mut input, b"save run.txt\n").unwrap();
     assert_eq!(child.wait().unwrap().code(), Some(3));
 }
+
+#[cfg(windows)]
+#[test]
+fn an_output_that_another_program_has_open_stays_whole() {
+    use std::os::windows::fs::OpenOptionsExt;
+
+    const SHARE_READ: u32 = 1;
+    const SHARE_WRITE: u32 = 2;
+    let folder = Folder::with("plant P: location: initial; marked; end");
+    let outputs = ["out.cif", "report.html"];
+    for (name, sharing) in outputs.into_iter().flat_map(|it| [(it, SHARE_READ), (it, SHARE_READ | SHARE_WRITE)]) {
+        outputs.iter().for_each(|name| folder.write(name, "older"));
+        let open = std::fs::File::options().read(true).share_mode(sharing).open(folder.path(name)).unwrap();
+        let run = || folder.run("synthesize model.cif -o out.cif --report report.html");
+        run().exits(2).says(name).says("close any program");
+        assert_eq!(folder.names(), ["model.cif", "out.cif", "report.html"]);
+        assert_eq!(outputs.map(|name| folder.read(name)), ["older"; 2]);
+        drop(open);
+        run().exits(0);
+    }
+}

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use crate::support::Folder;
+use crate::support::{Folder, with_slashes};
 
 /// What a terminal shows for a command: warnings come before the answer. `tail -n COUNT FILE` shows the end of a file.
 fn run(command: &str, folder: &Folder) -> String {
@@ -27,7 +27,7 @@ fn assert_console_blocks_are_true(page: &str) {
     let shown: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
     assert!(!shown.is_empty(), "{page} shows no command");
     for (command, expected) in shown.iter().map(|text| text.split_once('\n').unwrap_or((text, ""))) {
-        let actual = run(command, &folder);
+        let actual = with_slashes(&run(command, &folder));
         assert!(actual.trim_end() == expected.trim_end(), "{page}: `{command}` prints\n{actual}\nand not\n{expected}");
     }
 }

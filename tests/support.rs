@@ -138,6 +138,11 @@ impl Run {
     }
 }
 
+/// Paths in a text as the manual and the snapshots spell them.
+pub fn with_slashes(text: &str) -> String {
+    if cfg!(windows) { text.replace('\\', "/") } else { text.into() }
+}
+
 pub fn assert_snapshot(name: &str, text: &str) {
     insta::with_settings!({ snapshot_path => "../snapshots", prepend_module_to_snapshot => false }, {
         insta::assert_snapshot!(name, text);

@@ -77,17 +77,27 @@ fn unwritable(path: &Path, problem: impl std::fmt::Display) -> Diagnostic {
     Diagnostic::error(format!("cannot write {}: {problem}", path.display())).code(Code::Unwritable)
 }
 
+/// Windows does not let a file be replaced while another program has it open.
+fn refused(path: &Path, error: io::Error, help: &str) -> Diagnostic {
+    const ACCESS_DENIED: i32 = 5;
+    const SHARING_VIOLATION: i32 = 32;
+    let may_be_open =
+        cfg!(windows) && matches!(error.raw_os_error(), Some(ACCESS_DENIED | SHARING_VIOLATION)) && path.is_file();
+    let closing = if may_be_open { "close any program that has it open, or " } else { "" };
+    unwritable(path, error).help(format!("{closing}{help}"))
+}
+
 impl Destination {
     /// Finds the mistakes before the long computation does its work for nothing.
     pub fn new(path: PathBuf, sources: &Sources) -> Result<Self, Diagnostic> {
         let path = with_slashes(&path);
         // ESCET takes `missing/../out.cif` too.
-        let path = if folder_of(&path).is_dir() { path } else { without_detours(&path) };
+        let path = [path.clone(), without_detours(&path)].into_iter().find(|it| folder_of(it).is_dir()).unwrap_or(path);
         if is_cifx(&path) {
             let error = unwritable(&path, "`.cifx` is the XML form of CIF, which is not supported");
             return Err(error.help("write a `.cif` file: ESCET's tools read that too"));
         }
-        let target = Target::of(&path).map_err(|error| unwritable(&path, error).help("name another file"))?;
+        let target = Target::of(&path).map_err(|error| refused(&path, error, "name another file"))?;
         let real = identity(&path);
         if real.is_file() && sources.paths().any(|input| identity(input) == real) {
             return Err(unwritable(&path, "it is one of the model's own files").help("name another file"));
@@ -137,7 +147,7 @@ impl Destination {
     }
 
     fn failed(&self, error: io::Error) -> Diagnostic {
-        unwritable(&self.path, error).help("make room or allow writing there, or name another file")
+        refused(&self.path, error, "make room or allow writing there, or name another file")
     }
 }
 
@@ -196,8 +206,10 @@ fn write_beside(real: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result
 }
 
 fn keep_aside(real: &Path) -> io::Result<TempPath> {
-    // Not every file system has links.
-    let link_or_copy = |path: &Path| match fs::hard_link(real, path) {
+    // Not every file system has links. On Windows, a link to a file that is open could not be removed again.
+    let link =
+        |path: &Path| if cfg!(windows) { Err(io::ErrorKind::Unsupported.into()) } else { fs::hard_link(real, path) };
+    let link_or_copy = |path: &Path| match link(path) {
         Err(error) if error.kind() != io::ErrorKind::AlreadyExists => fs::copy(real, path).map(drop),
         linked => linked,
     };
