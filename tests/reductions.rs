@@ -52,6 +52,17 @@ fn nets_keep_their_states_and_guards_whether_places_exclude_each_other_or_overfl
 }
 
 #[test]
+fn a_variable_with_one_value_joins_no_group() {
+    let folder = Folder::with(
+        "plant P: controllable c, d; disc int[0..1] a; disc int[0..0] z; location: initial; marked;
+           edge c when a > 0 do a := a - 1, z := (z + 1) mod 2; edge d when z > 0 do z := 0, a := a + 1; end",
+    );
+    for command in ["synthesize", "check"] {
+        assert_eq!(folder.run(&format!("{command} model.cif --json")).count("states"), 1);
+    }
+}
+
+#[test]
 fn guards_without_a_count_allow_the_same_steps() {
     for_models(1_100_000, 100, |Trial { model, folder, .. }| assert_same_steps(model, folder, "--no-count"));
 }
@@ -88,6 +99,7 @@ fn no_count_leaves_open_what_needs_the_reachable_states() {
     for option in [
         "must-enable=Door.open",
         "report=page.html",
+        "deny-warnings",
         "stats=ctrl-sys-states",
         "bdd-simplify=-guards-ctrl-beh",
         "engine=explicit",

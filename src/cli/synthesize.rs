@@ -175,6 +175,7 @@ fn intent(arguments: &Arguments, settings: &Settings, style: &Style, console: &C
     let options = [
         (!arguments.must_enable.is_empty(), "`--must-enable`"),
         (arguments.report.is_some(), "`--report`"),
+        (console.deny_warnings, "`--deny-warnings`"),
         (arguments.escet.wants(Statistic::CtrlSysStates), "`--stats=ctrl-sys-states`"),
         (style.guards.strict, "`--bdd-simplify` without `guards-ctrl-beh`"),
         (settings.engine == Engine::Explicit, "the explicit engine"),

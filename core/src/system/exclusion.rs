@@ -108,7 +108,8 @@ pub fn exclusive_groups(
     for effect in &effects {
         if effect.values().any(|&it| gives_up_token(it)) && effect.values().any(|&it| gets_token(it)) {
             for (&variable, _) in effect.iter().filter(|&(_, &it)| gives_up_token(it) || gets_token(it)) {
-                if numbers[variable].is_none() && system.ranges[variable].size() <= THRESHOLDS.digit_values {
+                let has_one_digit = (2..=THRESHOLDS.digit_values).contains(&system.ranges[variable].size());
+                if numbers[variable].is_none() && has_one_digit {
                     numbers[variable] = Some(variables.len());
                     variables.push(variable);
                 }
