@@ -79,11 +79,11 @@ class Model:
     def __repr__(self) -> str:
         return f"Model({', '.join(repr(str(path)) for path in self._paths)})"
 
-    def _warned(self, answer: T, diagnostics: list[Diagnostic]) -> T:
+    def _warned(self, answer: T, diagnostics: list[Diagnostic], stacklevel: int = 3) -> T:
         """Warns of each diagnostic once, at the line that called the public method."""
         for diagnostic in diagnostics:
             if diagnostic not in self._shown:
-                warnings.warn(ModelWarning(diagnostic), stacklevel=3)
+                warnings.warn(ModelWarning(diagnostic), stacklevel=stacklevel)
                 self._shown.add(diagnostic)
         return answer
 
@@ -93,7 +93,14 @@ class Model:
         return self._of_solving or []
 
     def _read(self, *others: Model | Path) -> list[_native.Model]:
-        return [it._native if isinstance(it, Model) else _native.Model([it], None, self._options) for it in others]
+        models = []
+        for other in others:
+            if isinstance(other, Model):
+                models.append(other._native)
+            else:
+                model = _native.Model([other], None, self._options)
+                models.append(self._warned(model, model.warnings_from_reading(), stacklevel=4))
+        return models
 
     def synthesize(self) -> Supervisor:
         """The maximally permissive supervisor. It writes no file."""

@@ -51,7 +51,7 @@ class Simulation:
 
     @property
     def violated(self) -> list[str]:
-        """The requirements that the run has violated. Only a given supervisor can let that happen."""
+        """The requirements and ranges that the run's events have violated, which only a given supervisor allows."""
         return self._native.violated()
 
     def why_not(self, event: str) -> str | None:
@@ -62,8 +62,11 @@ class Simulation:
     def step(self, event: str, outcome: int = 0) -> None:
         """Takes an event. Its outcomes count from 0, in the order of their values."""
         if not self._native.take(event, outcome):
-            why = self._native.why(event)
-            raise RefusedError(f"{event} is disabled:\n{why}" if why else f"{event} has no outcome {outcome} here")
+            if why := self._native.why(event):
+                raise RefusedError(f"{event} is disabled:\n{why}")
+            if outcome > 0:
+                raise RefusedError(f"{event} has no outcome {outcome} here")
+            raise RefusedError(f"{event} is enabled, but leaves a range or fails to evaluate; `check()` says where")
 
     def set(self, input: str, value: Value) -> None:
         """Changes an input variable."""
@@ -71,7 +74,10 @@ class Simulation:
             raise RefusedError(f"{input} cannot get the value {value!r} here")
 
     def settle(self) -> None:
-        """Takes controllable events, the first by name each time, until none is enabled."""
+        """Takes controllable events, the first by name each time, until none is enabled.
+
+        If they would loop, it takes none. If one would leave a range, the steps before that one stay.
+        """
         if not self._native.settle():
             raise RefusedError("the controller does not come to rest: it loops, or its next step leaves a range")
 

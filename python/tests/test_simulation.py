@@ -76,3 +76,22 @@ def test_a_given_supervisor_may_let_a_requirement_be_violated() -> None:
     assert press.violated == []
     press.step("Press.lower")
     assert len(press.violated) == 1 and "Press.lower" in press.violated[0]
+
+
+def test_an_enabled_event_that_leaves_a_range_is_refused_as_that():
+    simulation = Model(
+        text="""plant P: uncontrollable rise; disc int[0..1] x = 1; location: initial; marked; edge rise do x := x + 1; end
+        supervisor S: location: initial; marked; end"""
+    ).simulate()
+    assert simulation.enabled == ["P.rise"]
+    with pytest.raises(RefusedError, match="leaves a range"):
+        simulation.step("P.rise")
+
+
+def test_a_supervisor_that_is_given_as_a_path_gives_its_warnings(tmp_path):
+    plant, supervisor = tmp_path / "plant.cif", tmp_path / "supervisor.cif"
+    plant.write_text("plant P: controllable go; location: initial; marked; edge go; end")
+    supervisor.write_text('import "plant.cif"; supervisor S: location a: initial; marked; edge P.go; location b; end')
+    with pytest.warns(cifmodal.ModelWarning) as caught:
+        Model(plant).simulate(supervisor)
+    assert ("unreachable-location", __file__) in [(warning.message.code, warning.filename) for warning in caught]
