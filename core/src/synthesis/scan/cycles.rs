@@ -9,6 +9,7 @@ use crate::model::{ExprId, Label, VariableId};
 use crate::space::Direction::Forward;
 use crate::space::{Milestone, Space, State};
 use crate::synthesis::objective::Problem;
+use crate::system::Influence;
 
 /// The states that so many cycles or fewer reach. The sensor inputs have any values in them.
 pub(super) struct Layer<Set> {
@@ -55,8 +56,9 @@ impl<S: Space> Cycles<S> {
         let controllable = Actions::exhaustive(problem, system.actions_where(|it| it.controllable))?;
         let ids = system.actions_where(|it| !it.controllable && !scan.is_reading(it.label));
         let (sensor_inputs, sensing, uncontrollable) = if system.scan.is_some() {
-            let sensor_inputs = sensor_inputs(&system, &inputs);
-            let sensing = Sensing::new(problem, &ids, &sensor_inputs)?;
+            let influence = Influence::new(&system);
+            let sensor_inputs = sensor_inputs(&system, &influence, &inputs);
+            let sensing = Sensing::new(problem, &influence, &ids, &sensor_inputs)?;
             (sensor_inputs, Some(sensing), Actions::exhaustive(problem, ids)?)
         } else {
             (Vec::new(), None, Actions::new(problem, ids)?)

@@ -21,9 +21,13 @@ pub struct Sensing<S: Space> {
 }
 
 impl<S: Space> Sensing<S> {
-    pub fn new(problem: &mut Problem<S>, actions: &[ActionId], sensor_inputs: &[VariableId]) -> Limited<Self> {
+    pub fn new(
+        problem: &mut Problem<S>,
+        influence: &Influence,
+        actions: &[ActionId],
+        sensor_inputs: &[VariableId],
+    ) -> Limited<Self> {
         let system = problem.system.clone();
-        let influence = Influence::new(&system);
         // Buttons go first. The ends of cycles tie them to all guards, and their new values to nothing.
         let is_free = |cluster: &Vec<ActionId>| {
             let mut disturbing = cluster.iter().flat_map(|&action| influence.disturbing(action));
@@ -63,7 +67,7 @@ pub fn all_but(system: &System, is_left_out: impl Fn(VariableId) -> bool) -> Vec
 }
 
 /// Those of the inputs that matter to uncontrollable events alone: not to a response, a rule on states or an objective.
-pub fn sensor_inputs(system: &System, inputs: &[VariableId]) -> Vec<VariableId> {
+pub fn sensor_inputs(system: &System, influence: &Influence, inputs: &[VariableId]) -> Vec<VariableId> {
     let mut asked = vec![system.valid, system.admitted];
     let hazards = system.hazards.iter().filter(|it| it.event.is_none_or(|event| system.control(event).is_some()));
     asked.extend(hazards.map(|hazard| hazard.states));
@@ -72,7 +76,7 @@ pub fn sensor_inputs(system: &System, inputs: &[VariableId]) -> Vec<VariableId> 
         asked.extend([task.applies, task.target, objective.from, objective.within].iter().chain(&objective.each));
         asked.extend(objective.fallible.iter().flatten().flat_map(|it| it.healthy()).map(|(expr, _)| expr));
     }
-    let (mut read, influence) = (BTreeSet::from_iter(system.exprs.support(asked)), Influence::new(system));
+    let mut read = BTreeSet::from_iter(system.exprs.support(asked));
     read.extend(system.actions_where(|it| it.controllable).into_iter().flat_map(|action| influence.touched(action)));
     let is_frozen = |input| {
         system.tasks.iter().flat_map(|it| &it.objective.events).any(|labels| !labels.contains(&Label::Input(input)))
