@@ -36,6 +36,17 @@ def timed(command: list[str], runs: int, timeout: float) -> tuple[float, str] | 
     return min(results)
 
 
+def write_supervisor(program: str, model: Path, file: str) -> None:
+    """Without state invariants, which ESCET's checker refuses."""
+    synthesis = [program, "synthesize", str(model), "-o", file, "--bdd-simplify=-guards-state-req-invs"]
+    subprocess.run(synthesis, capture_output=True, check=True)
+
+
+def print_mean(ratios: list[float]) -> None:
+    if ratios:
+        print(f"\nGeometric mean of the {len(ratios)} that ESCET finishes: {statistics.geometric_mean(ratios):.0f}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("models", nargs="+", type=Path, metavar="MODEL")
@@ -50,8 +61,7 @@ def main() -> None:
     for model in (model for path in args.models for model in models_in(path)):
         with tempfile.TemporaryDirectory() as scratch:
             file = f"{scratch}/sup.cif"
-            synthesis = [args.bin, "synthesize", str(model), "-o", file, "--bdd-simplify=-guards-state-req-invs"]
-            subprocess.run(synthesis, capture_output=True, check=True)
+            write_supervisor(args.bin, model, file)
             ours = timed([args.bin, "check", file, "--controller", "--json"], args.runs, args.timeout)
             theirs = timed([*args.escet, file], 1, args.timeout)
         verdicts = json.loads(ours[1])["verdicts"] if ours else []
@@ -63,8 +73,7 @@ def main() -> None:
             ratio = f"{ratios[-1]:.0f}"
         own = f"{ours[0]:.3f}" if ours else "time-out"
         print(f"| {model.parent.name}/{model.stem} | {violated} | {own} | {peer} | {ratio} |", flush=True)
-    if ratios:
-        print(f"\nGeometric mean of the {len(ratios)} that ESCET finishes: {statistics.geometric_mean(ratios):.0f}")
+    print_mean(ratios)
 
 
 if __name__ == "__main__":

@@ -10,12 +10,11 @@ import argparse
 import json
 import re
 import shlex
-import statistics
 import subprocess
 import tempfile
 from pathlib import Path
 
-from controller import models_in, timed
+from controller import models_in, print_mean, timed, write_supervisor
 
 
 def main() -> None:
@@ -36,8 +35,7 @@ def main() -> None:
             supervisor, merged, hardware = f"{scratch}/sup.cif", f"{scratch}/merged.cif", mapping or f"{scratch}/hw.cif"
             if not mapping:
                 subprocess.run([args.bin, "plc", model, "--write-mapping", hardware], capture_output=True, check=True)
-            synthesis = [args.bin, "synthesize", str(model), "-o", supervisor, "--bdd-simplify=-guards-state-req-invs"]
-            subprocess.run(synthesis, capture_output=True, check=True)
+            write_supervisor(args.bin, model, supervisor)
             verification = [args.bin, "plc", str(model), "--mapping", hardware, "-o", f"{scratch}/code.cif", "--json"]
             ours = timed(verification, args.runs, args.timeout)
             # ESCET's checker refuses automata without a kind.
@@ -52,8 +50,7 @@ def main() -> None:
             ratio = f"{ratios[-1]:.0f}"
         own = f"{json.loads(ours[1])['result']} | {ours[0]:.3f}" if ours else " | time-out"
         print(f"| {model.parent.name}/{model.stem} | {own} | {peer} | {ratio} |", flush=True)
-    if ratios:
-        print(f"\nGeometric mean of the {len(ratios)} that ESCET finishes: {statistics.geometric_mean(ratios):.0f}")
+    print_mean(ratios)
 
 
 if __name__ == "__main__":
