@@ -31,6 +31,9 @@
 //! ```
 
 // Each module imports only from those before it. The blank lines keep them in that order.
+#[cfg(feature = "cli")]
+mod report;
+
 mod api;
 
 #[cfg(feature = "cli")]

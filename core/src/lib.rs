@@ -1,9 +1,6 @@
-//! All of cifmodal but its three front ends: the library's API, the command line and the language server.
+//! All of cifmodal but its front ends: the library's API, the command line with its report, and the language server.
 //!
 //! Nothing here is a promise. Programs depend on the crate `cifmodal`.
-
-// Without the report, what only it asks for goes unused.
-#![cfg_attr(not(feature = "report"), allow(dead_code, unused_imports))]
 
 // Each module imports only from those before it. The blank lines keep them in that order.
 pub mod sorting;

@@ -1,11 +1,28 @@
 //! One stable sort for all lists that are not on a hot path.
 //!
 //! The standard library compiles its sort anew for each call, at about 8 kB each, which would be a tenth of the program
-//! and of the time to build it.
+//! and of the time to build it. It also does so wherever a `BTreeSet` is collected, and [`set_of`] does not.
 
 use std::cmp::Ordering;
+use std::collections::BTreeSet;
+
+/// Lists of up to so many items are sorted in place.
+const SHORT: usize = 12;
+
+pub fn set_of<T: Ord>(items: impl IntoIterator<Item = T>) -> BTreeSet<T> {
+    let mut set = BTreeSet::new();
+    set.extend(items);
+    set
+}
 
 pub trait Sort<T> {
+    fn order(&mut self)
+    where
+        T: Ord,
+    {
+        self.order_by(T::cmp);
+    }
+
     /// Keeps equal items in their order, and computes each key once.
     fn order_by_key<K: Ord>(&mut self, key: impl FnMut(&T) -> K);
 
@@ -23,6 +40,15 @@ impl<T> Sort<T> for [T] {
     }
 
     fn order_by(&mut self, compare: impl Fn(&T, &T) -> Ordering) {
+        if self.len() <= SHORT {
+            for mut place in 1..self.len() {
+                while place > 0 && compare(&self[place - 1], &self[place]).is_gt() {
+                    self.swap(place - 1, place);
+                    place -= 1;
+                }
+            }
+            return;
+        }
         let sources = sorted_indices(self.len(), &|one, other| compare(&self[one], &self[other]));
         permute(sources, &mut |one, other| self.swap(one, other));
     }

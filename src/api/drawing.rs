@@ -24,7 +24,7 @@ impl Analysis {
             Ok(drawing.map(|drawing| Drawing {
                 dot: dot(&drawing),
                 #[cfg(feature = "cli")]
-                html: cifmodal_core::present::report::embedded_state_space(&drawing),
+                html: crate::report::embedded_state_space(&drawing),
             }))
         })
     }

@@ -6,19 +6,19 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use sha2::{Digest, Sha256};
+use hmac_sha256::Hash as Sha256;
 
 use super::common::Common;
 use super::console::Console;
 use super::invocation;
 use super::output::Destination;
+use crate::report::{Answer, Answers, Controller, Part, Provenance, Report, Sizes};
 use cifmodal_core::limits::Budget;
 use cifmodal_core::model::{EventId, Exprs, Kind, Label, Mapping, Model};
 use cifmodal_core::pipeline::{
     Budgeted, ClosedLoop, FaultReview, Form, Intent, Scanned, Settings, Solved, Style, Supervision, Supervisor, Survey,
     Where, assumptions, review_faults, review_requirements, scan,
 };
-use cifmodal_core::present::report::{Answer, Answers, Controller, Part, Provenance, Report, Sizes};
 use cifmodal_core::present::summary::{self, Outcome};
 use cifmodal_core::source::{Diagnostic, Sources, decode};
 use cifmodal_core::system::rules_of_kind;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use sha2::{Digest, Sha256};
+use hmac_sha256::Hash as Sha256;
 
 use super::common::Common;
 use super::console::Console;
@@ -82,7 +82,7 @@ impl Scenarios {
 
 /// The last line of a saved run. It shows that the file is neither a user's own nor an edited one.
 fn seal(text: &str) -> String {
-    let hash = String::from_iter(Sha256::digest(text).iter().take(4).map(|byte| format!("{byte:02x}")));
+    let hash = String::from_iter(Sha256::hash(text.as_bytes()).iter().take(4).map(|byte| format!("{byte:02x}")));
     format!("// Saved by --save-runs, which replaces or removes this file unless it is edited ({hash}).\n")
 }
 

@@ -1,6 +1,7 @@
 //! `cifmodal synthesize`.
 
 use std::ffi::OsString;
+use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -107,8 +108,9 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
     let destination = output::for_model(path, is_replaceable, console)?;
     let page = arguments.report.as_ref().map(|path| report::destination(path, &destination, console)).transpose()?;
 
-    let mut solved = Solved::new(&model, settings, intent)?;
-    let (mut supervisor, system) = (solved.supervisor(&style)?, solved.system.clone());
+    // The end of the process frees these far sooner than a walk through them.
+    let mut solved = ManuallyDrop::new(Solved::new(&model, settings, intent)?);
+    let (mut supervisor, system) = (ManuallyDrop::new(solved.supervisor(&style)?), solved.system.clone());
     let names = console.names(&model, &system);
     supervisor.concerns.splice(..0, escet.lints().flat_map(|lint| lint.concerns(&model)));
     console.warn(&names.warnings(&supervisor.concerns))?;
@@ -128,7 +130,16 @@ pub(super) fn run(arguments: &Arguments, settings: &Settings, console: &mut Cons
     let why_empty = (solved.is_empty() && !is_quiet).then(|| solved.briefly_why_empty());
     let (html, findings) = page
         .as_ref()
-        .map(|_| report::html(common, solved, &supervisor, outcome, (arguments.report_time, mapping.as_ref()), console))
+        .map(|_| {
+            report::html(
+                common,
+                ManuallyDrop::into_inner(solved),
+                &supervisor,
+                outcome,
+                (arguments.report_time, mapping.as_ref()),
+                console,
+            )
+        })
         .unzip();
     settings.budget.enter("writing");
     let form = supervisor.form.as_ref().filter(|_| missing.is_empty());

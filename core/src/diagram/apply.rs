@@ -2,6 +2,7 @@
 
 use super::cache::Operation;
 use super::{FALSE, Kernel, Level, MAX_VALUES, Node, Row, TRUE, Work, values};
+use crate::sorting::Sort;
 
 const AND: u32 = Operation::And as u32;
 const OR: u32 = Operation::Or as u32;
@@ -74,10 +75,10 @@ impl<'k> Kernel<'k> {
             // Many conditions on one shared variable all start there, and differ only in where they end.
             let placed = operands.iter().map(|&node| Ok((self.extent(node)?, node)));
             let mut placed: Vec<_> = placed.collect::<Work<_>>()?;
-            placed.sort_by_key(|&(extent, _)| extent);
+            placed.order_by_key(|&(extent, _)| extent);
             operands = placed.into_iter().map(|(_, node)| node).collect();
         } else {
-            operands.sort_by_key(|&node| self.level(node));
+            operands.order_by(|&one, &other| self.level(one).cmp(&self.level(other)));
         }
         while operands.len() > 1 {
             for pair in 0..operands.len().div_ceil(2) {

@@ -173,7 +173,7 @@ impl Program {
                 _ => operands.push(nested),
             }
         }
-        operands.sort_unstable();
+        operands.order();
         operands.dedup();
         let mut operands = self.merge_tests(operands);
         operands.retain(|&operand| operand != Term::FALSE);

@@ -5,6 +5,7 @@ use super::expression::Context;
 use super::report::Stage;
 use super::scope::{Declared, ScopeId};
 use super::value::{Fit, Ty};
+use crate::sorting::Sort;
 use crate::source::{Code, Diagnostic, Span};
 use crate::syntax::{Item, ItemKind, ParameterKind, Variable, VariableKind, blank_comments};
 
@@ -69,7 +70,7 @@ impl<'a> Lowering<'a> {
         let (name, has_own) = (&variable.name, self.has_own_derivative(variable));
         let equations = self.equations.get(&self.scopes[scope].names[&*name.text]).into_iter().flatten();
         let mut places: Vec<_> = equations.map(|&(location, _)| location).chain(has_own.then_some(None)).collect();
-        places.sort_unstable();
+        places.order();
         let locations = self.scopes[scope].syntax.map_or(0, |syntax| syntax.locations.len() as u32);
         let is_in_each_location = locations > 0 && places.iter().copied().eq((0..locations).map(Some));
         if places != [None] && !is_in_each_location && !self.report.may_have_lost(&name.text) {

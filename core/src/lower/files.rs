@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::encoding;
 use super::report::{Checked, Report};
 use crate::limits::{Budget, Limited};
+use crate::sorting::Sort;
 use crate::source::{Buffers, Code, Diagnostic, FileId, Sources, Span, identity, with_slashes, without_detours};
 use crate::syntax;
 
@@ -206,6 +207,6 @@ fn ignoring_case(path: &Path) -> Vec<PathBuf> {
         };
         found = found.into_iter().flat_map(within).filter(|path| path.exists()).collect();
     }
-    found.sort();
+    found.order();
     found
 }

@@ -8,6 +8,7 @@ use super::Lowering;
 use super::declaration::Meaning;
 use super::scope::{Declared, ScopeId, Status, SymbolId, TOP};
 use crate::model::{Declaration, Member, ROOT};
+use crate::sorting::Sort;
 use crate::source::{FileId, Span};
 
 /// One part of a dotted name, or of a pattern.
@@ -160,7 +161,7 @@ impl Lowering<'_> {
         };
         let scopes = self.scopes.indices().filter(|&scope| first(scope) == scope).map(names).collect();
         let mut mentions = Vec::from_iter(mentions);
-        mentions.sort_unstable();
+        mentions.order();
         Index { mentions, bodies, scopes }
     }
 }

@@ -3,7 +3,7 @@
 //! One run is enough for a violation, while a verdict that holds and the count need all states. So an attempt of the race
 //! that does not explore first looks for such runs, and tells of each at once.
 
-use std::collections::BTreeSet;
+use crate::sorting::set_of;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -13,7 +13,7 @@ use crate::limits::Limited;
 use crate::model::Model;
 use crate::space::Space;
 use crate::synthesis::{Findings, Problem, Trace, Tracer, Verifier};
-use crate::system::{Rule, System};
+use crate::system::System;
 
 /// Hears of violations while the states are explored, from any thread. Each is among the final verdicts too.
 pub type Listener<'a> = &'a (dyn Fn(&Model, &System, Verdict) + Sync);
@@ -58,7 +58,7 @@ impl<'a> Preview<'a> {
         if !controllability.holds() {
             return Ok(Some(controllability));
         }
-        let first: BTreeSet<Rule> = near.findings.broken.keys().copied().take(1).collect();
+        let first = set_of(near.findings.broken.keys().copied().take(1));
         Ok(near.rules(&first, 1)?.pop())
     }
 }

@@ -8,6 +8,7 @@ use super::settings::{Failure, Settings};
 use super::solved::{Intent, Solved};
 use crate::limits::Limited;
 use crate::model::{ComponentId, Exprs, Model, Notion, Objective};
+use crate::sorting::Sort;
 use crate::space::Direction::Backward;
 use crate::space::Space;
 use crate::synthesis::Solution;
@@ -106,6 +107,6 @@ fn free_marking<S: Space>(
         kept.push(component);
         targets = fewer;
     }
-    kept.sort_unstable();
+    kept.order();
     Ok((targets != region).then_some(kept))
 }

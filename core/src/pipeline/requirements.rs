@@ -11,6 +11,7 @@ use super::settings::Failure;
 use super::solved::Solved;
 use crate::limits::{Budget, Limited};
 use crate::model::{ExprId, Kind, Label, Model, Objective, VariableId};
+use crate::sorting::{Sort, set_of};
 use crate::space::Direction::Forward;
 use crate::space::Space;
 use crate::symbolic::Symbolic;
@@ -88,7 +89,7 @@ impl Review {
         let watching = beside(&problem, System::new(&with_exprs, &[], Purpose::Verification)?)?;
         let ranges = watching.system.hazards.iter().map(|hazard| hazard.rule).filter(|rule| rule.kind(model).is_none());
         Ok(Self {
-            ranges: BTreeSet::from_iter(ranges).into_iter().collect(),
+            ranges: set_of(ranges).into_iter().collect(),
             requirements: rules_of_kind(model, Kind::Requirement),
             observed: observed(model),
             model: model.clone(),
@@ -335,7 +336,7 @@ impl Review {
         let on = |events: &[_]| {
             let gates = events.iter().flat_map(|&event| self.system.gates_of(event)).map(|gate| gate.rule);
             let rules = gates.filter(|&other| other != rule && other.kind(&self.model) == Some(Kind::Requirement));
-            Vec::from_iter(BTreeSet::from_iter(rules))
+            Vec::from_iter(set_of(rules))
         };
         let mut all = self.requirements.clone();
         all.retain(|&other| other != rule);
@@ -345,7 +346,7 @@ impl Review {
         for (index, circle) in circles.iter().enumerate() {
             if (index == 0 || circle.len() > circles[index - 1].len()) && self.is_implied(rule, circle)? {
                 let mut others = irreducible(circle.clone(), |others| self.is_implied(rule, others))?;
-                others.sort_unstable();
+                others.order();
                 return Ok(Redundancy::Implied(others));
             }
         }

@@ -1,12 +1,12 @@
 //! Which supervisors run against a model.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::concerns::Concern;
 use super::settings::{Failure, require_plant};
 use crate::emit::SYNTHESIZED;
 use crate::model::{Kind, Mapping, Model, ROOT, Resemblance, SupervisorFile};
+use crate::sorting::set_of;
 use crate::source::Sources;
 use crate::system::{Rule, guard_automaton, rules_of_kind};
 
@@ -40,7 +40,7 @@ impl Supervision {
             (rules_of_kind(model, Kind::Supervisor), rules_of_kind(model, Kind::Requirement));
         let (file_of, is_automaton) =
             (|rule: &Rule| rule.span(model).file, |rule: &Rule| matches!(rule, Rule::Automaton(_)));
-        let mut homes = BTreeSet::from_iter(supervisors.iter().map(file_of));
+        let mut homes = set_of(supervisors.iter().map(file_of));
         // What a file with a supervisor imports is its model, even if that has supervisors too.
         let main = model.components[ROOT].declaration.span.file;
         if homes.contains(&main) {

@@ -16,6 +16,7 @@ use crate::explicit::Explicit;
 use crate::limits::Limited;
 use crate::model::{EventId, Kind, Model};
 use crate::portfolio::Reachable;
+use crate::sorting::Sort;
 use crate::source::Diagnostic;
 use crate::space::Space;
 use crate::symbolic::{self, GuardStyle, Symbolic};
@@ -158,7 +159,7 @@ fn guards(
     if !summary.is_uncounted {
         summary.never_happening = problem.never_happening(states, |event| !model.events[event].controllable)?;
         summary.never_happening.extend(&guards.never_enabled);
-        summary.never_happening.sort_unstable();
+        summary.never_happening.order();
     }
     let names = (name, style.prefix.as_deref().unwrap_or("p"));
     let mut controlled =

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::verdict::{Flaw, Property, Run, Verdict, Violation};
 use crate::limits::Limited;
 use crate::model::{EventId, Kind, Label, Model, Objective};
+use crate::sorting::set_of;
 use crate::space::Space;
 use crate::synthesis::{Controller, Cycles, Findings, Verifier};
 use crate::system::Rule;
@@ -45,7 +46,7 @@ impl<S: Space> Verified<S> {
     /// Those of some events that can never happen.
     pub fn never_happening(&mut self, events: &[EventId]) -> Limited<Vec<EventId>> {
         let Verifier { problem, reachable, .. } = &mut self.verifier;
-        let mut never = BTreeSet::from_iter(problem.never_happening(reachable, |event| events.contains(&event))?);
+        let mut never = set_of(problem.never_happening(reachable, |event| events.contains(&event))?);
         for &event in events {
             // That takes an uncontrollable event for granted where the plant enables it, which holds unless a rule is broken.
             let is_doubtful = !self.findings.broken.is_empty() && problem.system.control(event).is_none();

@@ -12,11 +12,11 @@ mod strategy;
 #[cfg(test)]
 mod tests;
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::thread;
 use std::time::Instant;
 
-use crate::limits::{Budget, Limit, Limited, Progress, STACK_BYTES};
+use crate::limits::{Budget, Limit, Limited, Progress, STACK_BYTES, locked};
 use crate::symbolic::{Structure, Symbolic};
 use crate::system::{Diligence, System};
 use crate::thresholds::THRESHOLDS;
@@ -43,6 +43,17 @@ pub fn race<T: Send>(
     budget: &Budget,
     job: impl Fn(Symbolic) -> Limited<T> + Sync,
 ) -> Limited<T> {
+    let results = [Mutex::new(None), Mutex::new(None)];
+    let winner = winning_lane(system, reachable, budget, &|lane, space| {
+        job(space).map(|result| *locked(&results[lane]) = Some(result))
+    })?;
+    locked(&results[winner]).take().ok_or(Limit::Internal("the winner of a race has no result"))
+}
+
+/// A job that leaves its result with its lane. So the race is compiled once for all jobs.
+type Job<'a> = &'a (dyn Fn(usize, Symbolic) -> Limited<()> + Sync);
+
+fn winning_lane(system: &Arc<System>, reachable: Reachable, budget: &Budget, job: Job) -> Limited<usize> {
     budget.enter("ordering");
     let structure = Structure::new(system);
     let (schedule, progress) = (Schedule::new(system, &structure, reachable), budget.progress().clone());
@@ -76,7 +87,7 @@ pub fn race<T: Send>(
     };
     contest.race.end(lane);
     log::debug!("winner: {}, after {} operations on lane {}", winner.attempt.plan, winner.score, lane + 1);
-    Ok(winner.result)
+    Ok(lane)
 }
 
 /// Keeps the other lane from waiting for ever, also after a panic.
@@ -89,7 +100,7 @@ impl Drop for Stop<'_> {
 }
 
 /// What both lanes work on.
-struct Contest<'a, Job> {
+struct Contest<'a> {
     system: &'a Arc<System>,
     structure: &'a Structure,
     /// For each diligence, once it is needed: see [`Structure::grouped`].
@@ -99,18 +110,17 @@ struct Contest<'a, Job> {
     progress: Progress,
     start: Instant,
     race: Arc<Race>,
-    job: Job,
+    job: Job<'a>,
 }
 
-struct Finish<T> {
+struct Finish {
     attempt: Attempt,
     score: u64,
-    result: T,
 }
 
-impl<T, Job: Fn(Symbolic) -> Limited<T>> Contest<'_, Job> {
+impl Contest<'_> {
     /// Goes through attempts until one is not abandoned, or the lane cannot win any more.
-    fn lane(&self, lane: usize, attempts: impl Iterator<Item = Attempt>) -> Limited<Finish<T>> {
+    fn lane(&self, lane: usize, attempts: impl Iterator<Item = Attempt>) -> Limited<Finish> {
         let _stop = Stop(&self.race, lane);
         for attempt in attempts.take_while(|_| !self.race.has_lost(lane)) {
             let (before, start, mut progress) = (self.race.score(lane), Instant::now(), self.progress.clone());
@@ -156,7 +166,7 @@ impl<T, Job: Fn(Symbolic) -> Limited<T>> Contest<'_, Job> {
         lane: usize,
         attempt @ Attempt { plan, tactics, allowance }: Attempt,
         budget: &Budget,
-    ) -> Limited<Finish<T>> {
+    ) -> Limited<Finish> {
         budget.enter("ordering");
         self.race.begin(lane, budget);
         let steps = plan.for_ordering * STEPS_PER_OPERATION;
@@ -166,8 +176,7 @@ impl<T, Job: Fn(Symbolic) -> Limited<T>> Contest<'_, Job> {
         self.race.charge(lane, steps / STEPS_PER_OPERATION)?;
         budget.enter("encoding");
         let runner = self.race.runner(lane, allowance, plan.to_string());
-        let result =
-            (self.job)(Symbolic::new(self.system, order, structure.exclusive(), tactics, budget, Arc::new(runner))?)?;
-        Ok(Finish { attempt, score: self.race.finish(lane), result })
+        (self.job)(lane, Symbolic::new(self.system, order, structure.exclusive(), tactics, budget, Arc::new(runner))?)?;
+        Ok(Finish { attempt, score: self.race.finish(lane) })
     }
 }

@@ -1,11 +1,10 @@
 //! An objective as an annotation that can stand at the top of its model.
 
-use std::collections::BTreeSet;
-
 use super::names::{Names, objective_title};
 use crate::emit::cif::{expr_text, string_literal};
 use crate::model::{Expr, ExprId, Exprs, Label, Member, Objective, Universe};
 use crate::pipeline::{Cell, FaultReview, Tolerance};
+use crate::sorting::set_of;
 
 /// So many names still fit on a line.
 const MAX_LISTED: usize = 6;
@@ -128,7 +127,7 @@ fn pattern(
     let (model, members) = (names.model, Vec::from_iter(members));
     let candidates = universe.candidates(model);
     let name = |&member: &Member| model.absolute_name(model.member_declaration(member));
-    let (listed, wanted) = (Vec::from_iter(members.iter().map(name)), BTreeSet::from_iter(members.iter().map(name)));
+    let (listed, wanted) = (Vec::from_iter(members.iter().map(name)), set_of(members.iter().map(name)));
     let is_few = listed.len() <= MAX_LISTED;
     let others = candidates.names().filter(|other| !wanted.contains(*other)).map(|other| format!(", -{other}"));
     // What is added to the model later would match "all but these", so that form is only for long lists.
@@ -143,9 +142,7 @@ fn pattern(
         forms.push(format!("{}*{}", &first[..head], &first[tail.unwrap_or(first.len())..]));
     }
     let is_exact = |form: &String| {
-        candidates
-            .matching(form, universe, model)
-            .is_ok_and(|found| BTreeSet::from_iter(found.iter().map(name)) == wanted)
+        candidates.matching(form, universe, model).is_ok_and(|found| set_of(found.iter().map(name)) == wanted)
     };
     if let Some(preferred) = preferred.filter(is_exact) {
         return preferred;

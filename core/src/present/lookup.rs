@@ -2,6 +2,7 @@
 
 use crate::lower::unmatched;
 use crate::model::{EventId, Label, Member, Model, Role, Universe};
+use crate::sorting::Sort;
 use crate::source::{Code, Diagnostic, quoted};
 
 /// The events and the input variables.
@@ -34,7 +35,7 @@ pub fn label_named(model: &Model, name: &str) -> Result<Label, Diagnostic> {
 pub fn events_matching_any(model: &Model, patterns: &[impl AsRef<str>]) -> Result<Vec<EventId>, Diagnostic> {
     let each = patterns.iter().map(|pattern| events_matching(model, pattern.as_ref()));
     let mut events = each.collect::<Result<Vec<_>, _>>()?.concat();
-    events.sort_unstable();
+    events.order();
     events.dedup();
     Ok(events)
 }

@@ -1,11 +1,11 @@
-//! Typed answers, put into the model's own names: as text, as the fields of JSON, and as HTML. Prints nothing.
+//! Typed answers, put into the model's own names: as text and as the fields of JSON. Prints nothing.
 
 pub mod annotation;
 pub mod assumptions;
 pub mod census;
 pub mod chain;
 pub mod concerns;
-mod controller;
+pub mod controller;
 mod cycles;
 pub mod diff;
 pub mod drawing;
@@ -20,8 +20,6 @@ pub mod messages;
 mod names;
 pub mod plc;
 pub mod reach;
-#[cfg(feature = "report")]
-pub mod report;
 pub mod requirements;
 pub mod runs;
 pub mod scenario;
@@ -31,4 +29,4 @@ mod text;
 pub mod verdicts;
 pub mod wording;
 
-pub use names::{Names, Valuation, objective_title, valuation_text};
+pub use names::{Names, Valuation, objective_title, target_word, valuation_text};

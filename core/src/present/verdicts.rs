@@ -14,6 +14,7 @@ use super::text::MAX_ITEMS;
 use super::wording::{abridged, counted};
 use crate::model::{EventId, Kind, Label, OtherPlant, VariableId};
 use crate::pipeline::{Checked, Demand, Flaw, Property, Run, Verdict, Violation};
+use crate::sorting::Sort;
 use crate::source::{Code, Diagnostic, Span};
 use crate::system::{Rule, rules_of_kind};
 
@@ -288,7 +289,7 @@ pub fn text(names: Names, verdicts: &[Verdict], lists_all: bool) -> String {
     let is_met = |verdict: &&Verdict| verdict.holds() && matches!(verdict.property, Property::Rule(_));
     let met = Some(verdicts.iter().filter(is_met).count()).filter(|&count| count > MAX_LISTED && !lists_all);
     let mut sorted = Vec::from_iter(verdicts.iter().filter(|verdict| met.is_none() || !is_met(verdict)));
-    sorted.sort_by_key(|verdict| verdict.violation.as_ref().map(|violation| !matches!(violation.run, Run::NotAsked)));
+    sorted.order_by_key(|verdict| verdict.violation.as_ref().map(|violation| !matches!(violation.run, Run::NotAsked)));
     let count = met.map(|count| {
         format!("{:<9} {} and ranges (`--all-verdicts` lists them)", result(true), counted(count, "requirement"))
     });

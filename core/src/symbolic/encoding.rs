@@ -14,6 +14,7 @@ use crate::diagram::{
 };
 use crate::limits::{Budget, locked};
 use crate::model::ExprId;
+use crate::sorting::Sort;
 use crate::space::Direction;
 use crate::system::{Action, ActionId, System};
 
@@ -216,7 +217,7 @@ fn reflect<'k, 'm>(
         let own = layout.digits_of(digit.variable).iter().find(|own| own.shift == digit.shift);
         let level = own.expect("both layouts have the same digits").level;
         let mut edges: Vec<_> = theirs.children(node).zip(values(theirs.row(node, digit.level).mask)).collect();
-        edges.sort_unstable();
+        edges.order();
         kernel.tick_for(edges.len())?;
         for same in edges.chunk_by(|a, b| a.0 == b.0) {
             let test = kernel.select(level, same.iter().fold(0, |mask, edge| mask | 1 << edge.1), TRUE)?;

@@ -88,7 +88,7 @@ impl Layout {
     pub fn levels(&self, variables: impl IntoIterator<Item = VariableId>) -> Vec<Level> {
         let mut levels: Vec<_> =
             variables.into_iter().flat_map(|v| self.digits_of(v)).map(|digit| digit.level).collect();
-        levels.sort_unstable();
+        levels.order();
         levels
     }
 }

@@ -5,6 +5,7 @@ use super::engine::Symbolic;
 use crate::diagram::{Diagram, FALSE, Node, Relation, Relations, Work};
 use crate::limits::Limited;
 use crate::model::{Label, VariableId};
+use crate::sorting::Sort;
 use crate::system::ActionId;
 
 /// The actions of a label, each with the variables that it writes.
@@ -12,7 +13,7 @@ type Ways = Vec<(Relation, Vec<VariableId>)>;
 
 fn written<'a>(ways: impl IntoIterator<Item = &'a (Relation, Vec<VariableId>)>) -> Vec<VariableId> {
     let mut variables = Vec::from_iter(ways.into_iter().flat_map(|way| &way.1).copied());
-    variables.sort_unstable();
+    variables.order();
     variables.dedup();
     variables
 }

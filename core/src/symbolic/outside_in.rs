@@ -71,7 +71,8 @@ impl<'k> Encoder<'_, 'k> {
         let sides = [false, true].into_iter().filter(|&side| ways[usize::from(side)].is_worthwhile());
         let Some(side) = sides.max_by_key(|&side| ways[usize::from(side)].climbs) else { return Ok(None) };
         // The result is the union of each part with what is asked beside it.
-        let (mut pending, mut found) = (BTreeMap::from([((root, side), vec![(TRUE, TRUE)])]), Vec::new());
+        let (mut pending, mut found) = (BTreeMap::new(), Vec::new());
+        pending.insert((root, side), vec![(TRUE, TRUE)]);
         while let Some((part @ (id, holds), asks)) = pending.pop_last() {
             self.kernel.tick_for(asks.len())?;
             let (asked, way) = (self.united(asks)?, self.way(part)?);

@@ -1,10 +1,9 @@
 //! Actions as relations, each over only the variables that it touches.
 
-use std::collections::BTreeSet;
-
 use super::encoder::{Encoder, Memo, Moment};
 use crate::diagram::{FALSE, Node, Relation, TRUE, Work};
 use crate::model::{BinaryOp, Expr, ExprId, Exprs, VariableId};
+use crate::sorting::set_of;
 use crate::system::{Action, Part};
 use crate::thresholds::THRESHOLDS;
 
@@ -26,7 +25,7 @@ impl<'k> Encoder<'_, 'k> {
 
     /// The conjuncts of a guard, in order. One that climbs is better built whole.
     pub fn conditions(&mut self, guard: ExprId) -> Work<Vec<ExprId>> {
-        let (mut pending, mut found) = (BTreeSet::from([guard]), Vec::new());
+        let (mut pending, mut found) = (set_of([guard]), Vec::new());
         while let Some(id) = pending.pop_last() {
             match self.exprs[id] {
                 Expr::Named(_, value) => pending.extend([value]),

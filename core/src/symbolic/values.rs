@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use crate::model::{BinaryOp, Expr, ExprId, Exprs, Label, Type, VariableId};
+use crate::sorting::set_of;
 use crate::system::System;
 
 /// Listing the values pays once they are this many times fewer than the range has. With fewer than that in the range,
@@ -50,7 +51,7 @@ pub fn sparse_values(system: &System) -> Values {
 
 /// Adds what an assignment can give. False if that is not just constants and the variable's own value.
 fn add_outcomes(exprs: &Exprs, variable: VariableId, value: ExprId, known: &mut BTreeSet<i64>) -> bool {
-    let mut pending = BTreeSet::from([value]);
+    let mut pending = set_of([value]);
     while let Some(id) = pending.pop_last() {
         match (exprs.constant(id), &exprs[id]) {
             (Some(constant), _) => known.extend([constant]),

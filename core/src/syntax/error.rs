@@ -3,6 +3,7 @@
 use pest::error::{Error, ErrorVariant, InputLocation};
 
 use super::{MAX_NESTING, Parser, Rule, is_word_letter};
+use crate::sorting::Sort;
 use crate::source::{Code, Diagnostic, Span};
 
 pub fn invalid(message: impl AsRef<str>, span: Span) -> Box<Diagnostic> {
@@ -83,7 +84,7 @@ fn expectation(rules: &[Rule]) -> String {
     if options.contains(&"an expression") || options.contains(&"a declaration") {
         options.retain(|&option| option != "a name" && option != "a string");
     }
-    options.sort_unstable();
+    options.order();
     options.dedup();
     match options.split_last() {
         None => "something else".to_owned(),

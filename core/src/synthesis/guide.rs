@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 use crate::limits::Limited;
 use crate::model::VariableId;
+use crate::sorting::Sort;
 use crate::space::Direction::{Backward, Forward};
 use crate::space::{Space, State};
 use crate::system::{ActionId, System};
@@ -65,7 +66,7 @@ impl<Set: Clone> Guide<Set> {
                 }
                 new.extend(self.helpers[&action].iter().filter(|helper| !actions.contains(helper)));
             }
-            new.sort_unstable();
+            new.order();
             new.dedup();
         }
         Ok(None)

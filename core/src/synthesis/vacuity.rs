@@ -6,6 +6,7 @@ use super::family::Selection;
 use super::objective::Problem;
 use crate::limits::Limited;
 use crate::model::{ComponentId, Exprs, Notion};
+use crate::sorting::Sort;
 use crate::space::Direction::Backward;
 use crate::space::Space;
 
@@ -58,7 +59,7 @@ impl<S: Space> Problem<S> {
                 suspects.extend((!has_target || !tasks[task].objective.each.is_empty()).then_some(task));
             }
         }
-        suspects.sort_unstable();
+        suspects.order();
         Ok(suspects)
     }
 

@@ -10,6 +10,7 @@ use crate::limits::Limited;
 use crate::model::{
     AutomatonId, Channel, Communication, EventId, ExprId, Exprs, InvariantId, Kind, Label, Model, Role,
 };
+use crate::sorting::Sort;
 use crate::source::Span;
 
 /// Everything in a model that names one event.
@@ -187,7 +188,7 @@ impl Builder<'_> {
         if invariants.is_empty() {
             return Ok(Exprs::TRUE);
         }
-        invariants.sort_unstable();
+        invariants.order();
         invariants.dedup();
         let (parts, afterwards) = (self.parts(participants, restricts), self.system.exprs.and(invariants));
         self.can_establish(&parts, afterwards)

@@ -7,6 +7,7 @@ use index_vec::{IndexVec, index_vec};
 
 use super::{Action, ActionId, System};
 use crate::model::{Expr, VariableId};
+use crate::sorting::set_of;
 
 /// What each action depends on.
 pub struct Influence {
@@ -56,8 +57,7 @@ impl Influence {
 
     /// Some actions, in as many groups as can be such that none disturbs an action of another group.
     pub fn clusters(&self, actions: &[ActionId]) -> Vec<Vec<ActionId>> {
-        let (mut left, mut users) =
-            (BTreeSet::from_iter(actions.iter().copied()), index_vec![Vec::new(); self.writers.len()]);
+        let (mut left, mut users) = (set_of(actions.iter().copied()), index_vec![Vec::new(); self.writers.len()]);
         for &action in actions {
             let is_written = |&&it: &&VariableId| self.writers[it].iter().any(|writer| left.contains(writer));
             self.touched[action].iter().filter(is_written).for_each(|&variable| users[variable].push(action));

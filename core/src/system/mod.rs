@@ -35,6 +35,7 @@ use crate::model::{
     AutomatonId, ComponentId, EventId, Expr, ExprId, Exprs, InvariantId, Kind, Label, Model, Objective, Range, Type,
     UnaryOp, VariableId,
 };
+use crate::sorting::Sort;
 use crate::source::Span;
 
 index_vec::define_index_type! { pub struct ActionId = u32; }
@@ -396,7 +397,7 @@ impl Part {
 fn assigned<'a>(moves: impl IntoIterator<Item = &'a Move>) -> Vec<VariableId> {
     let mut variables: Vec<_> =
         moves.into_iter().flat_map(|step| &step.assignments).map(|&(target, _)| target).collect();
-    variables.sort_unstable();
+    variables.order();
     variables.dedup();
     variables
 }

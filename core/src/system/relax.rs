@@ -1,6 +1,6 @@
 //! What it means to leave a requirement out of a model, or a supervisor.
 
-use std::collections::BTreeSet;
+use crate::sorting::set_of;
 
 use super::Rule;
 use crate::model::{
@@ -72,7 +72,7 @@ fn events_of(automaton: &Automaton) -> impl Iterator<Item = EventId> {
 /// The last supervisor that has the form that synthesis writes: no state, and a say in every controllable event in use.
 pub fn guard_automaton(model: &Model) -> Option<AutomatonId> {
     let in_use = model.automata.iter().flat_map(events_of);
-    let controls: BTreeSet<_> = in_use.filter(|&event| model.events[event].controllable).collect();
+    let controls = set_of(in_use.filter(|&event| model.events[event].controllable));
     model.automata.indices().rfind(|&id| {
         let automaton = &model.automata[id];
         automaton.kind == Kind::Supervisor
@@ -87,7 +87,7 @@ pub fn open_loop(model: &Model, tested: &[Rule]) -> Model {
     let mut model = leaving_out(model, tested.iter().copied());
     model.change_kind(Kind::Supervisor, Kind::Requirement);
     let untested = model.automata.iter_enumerated().filter(|&(id, _)| !tested.contains(&Rule::Automaton(id)));
-    let others: BTreeSet<_> = untested.flat_map(|(_, automaton)| events_of(automaton)).collect();
+    let others = set_of(untested.flat_map(|(_, automaton)| events_of(automaton)));
     for rule in tested {
         let &Rule::Automaton(id) = rule else { continue };
         let automaton = &mut model.automata[id];

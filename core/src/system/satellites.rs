@@ -7,6 +7,7 @@ use index_vec::index_vec;
 
 use super::{Influence, System};
 use crate::model::VariableId;
+use crate::sorting::Sort;
 
 /// Each variable after the first `own`, behind that one of those which its actions write most often, if they write any.
 pub fn satellites(system: &System, own: usize) -> Vec<[VariableId; 2]> {
@@ -15,12 +16,12 @@ pub fn satellites(system: &System, own: usize) -> Vec<[VariableId; 2]> {
         let mut hosts = action.writes();
         hosts.retain(|&host| host.index() < own && system.ranges[host].size() > 1);
         let mut touched = influence.touched(id).to_vec();
-        touched.sort_unstable();
+        touched.order();
         touched.dedup();
         touched.into_iter().for_each(|variable| written[variable].extend_from_slice(&hosts));
     }
     let pair = |(satellite, mut hosts): (VariableId, Vec<VariableId>)| {
-        hosts.sort_unstable();
+        hosts.order();
         let most = hosts.chunk_by(|one, other| one == other).rev().max_by_key(|same| same.len())?;
         Some([most[0], satellite])
     };

@@ -4,6 +4,7 @@ use index_vec::{IndexSlice, IndexVec};
 
 use super::{Move, System};
 use crate::model::{Evaluation, EventId, Label, VariableId};
+use crate::sorting::Sort;
 
 impl System {
     /// The values of all that decides which steps a state has.
@@ -38,7 +39,7 @@ impl System {
             }
             targets.append(&mut states);
         }
-        targets.sort_unstable_by(|one, other| one.raw.cmp(&other.raw));
+        targets.order_by(|one, other| one.raw.cmp(&other.raw));
         targets.dedup();
         Some(targets)
     }

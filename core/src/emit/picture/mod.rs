@@ -1,17 +1,11 @@
 //! Drawings of small state spaces and of automata.
 
 mod dot;
-#[cfg(feature = "report")]
-mod layout;
-#[cfg(feature = "report")]
-mod svg;
 
 use indexmap::IndexMap;
 use serde::Serialize;
 
 pub use dot::dot;
-#[cfg(feature = "report")]
-pub use svg::{Figure, Line, Place, Svg};
 
 /// Okabe and Ito's colours, lightened. People with any common colour blindness can tell them apart.
 const PALETTE: [&str; 7] = ["#9ad2f2", "#f5c766", "#7fd4b6", "#e3b3ce", "#f6ee8d", "#eba273", "#80a9d9"];

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use crate::model::{Automaton, AutomatonId, BinaryOp, EventId, Expr, Exprs, Kind, Model, Type, VariableId};
+use crate::sorting::set_of;
 
 const TIMER_WORDS: [&str; 5] = ["timer", "timeout", "time_out", "expire", "elapse"];
 const ACTIVE_WORDS: [&str; 7] = ["on", "true", "yes", "high", "active", "pushed", "pressed"];
@@ -42,8 +43,7 @@ impl Device {
 /// The devices, and the uncontrollable events that none of them has. A channel is a matter between the plants.
 pub fn devices(model: &Model) -> (Vec<(AutomatonId, Device)>, BTreeSet<EventId>) {
     let used = model.automata.iter().flat_map(|automaton| automaton.alphabet.iter().copied());
-    let mut left =
-        BTreeSet::from_iter(used.filter(|&it| !model.events[it].controllable && model.events[it].channel.is_none()));
+    let mut left = set_of(used.filter(|&it| !model.events[it].controllable && model.events[it].channel.is_none()));
     let plants = model.automata.iter_enumerated().filter(|(_, it)| it.kind == Kind::Plant && it.monitors.is_empty());
     // An automaton without events of its own only relates those of others, unless no automaton declares them.
     let is_own = |automaton: &Automaton, event: EventId| {
@@ -76,7 +76,7 @@ fn timer(model: &Model, id: AutomatonId, timeout: EventId) -> Option<Device> {
     let (automaton, name) = (&model.automata[id], model.event_name(timeout).to_lowercase());
     let is_running = |location| automaton.edges().any(|(source, edge)| source == location && edge.has(timeout));
     let entering = automaton.edges().filter(|(_, edge)| is_running(edge.target)).flat_map(|(_, edge)| &edge.events);
-    let starts = BTreeSet::from_iter(entering.map(|it| it.0).filter(|&event| model.events[event].controllable));
+    let starts = set_of(entering.map(|it| it.0).filter(|&event| model.events[event].controllable));
     (TIMER_WORDS.iter().any(|word| name.contains(word)) && !starts.is_empty()).then_some(Device::Timer(starts, timeout))
 }
 
@@ -91,7 +91,7 @@ fn by_locations(model: &Model, automaton: &Automaton) -> Option<Device> {
     let moves =
         automaton.edges().flat_map(|(source, edge)| edge.events.iter().map(move |it| (source, it.0, edge.target)));
     let moves = Vec::from_iter(moves);
-    let is_deterministic = BTreeSet::from_iter(moves.iter().map(|it| (it.0, it.1))).len() == moves.len();
+    let is_deterministic = set_of(moves.iter().map(|it| (it.0, it.1))).len() == moves.len();
     (is_deterministic && automaton.locations.len() > 1).then_some(())?;
     if let (&[one, other], 2) = (&moves[..], automaton.locations.len())
         && (one.0, one.2) == (other.2, other.0)
@@ -104,7 +104,7 @@ fn by_locations(model: &Model, automaton: &Automaton) -> Option<Device> {
     // Each step is on a shortest way to the location that the input names, so the steps come to an end.
     let mut edges = BTreeMap::<_, Vec<_>>::new();
     for goal in (0..automaton.locations.len()).map(|index| index as u32) {
-        let (mut seen, mut pending) = (BTreeSet::from([goal]), VecDeque::from([goal]));
+        let (mut seen, mut pending) = (set_of([goal]), VecDeque::from([goal]));
         while let Some(nearer) = pending.pop_front() {
             for &(source, event, _) in moves.iter().filter(|it| it.2 == nearer && seen.insert(it.0)) {
                 edges.entry((source, event)).or_default().push(goal);

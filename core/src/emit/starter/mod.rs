@@ -9,6 +9,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::cif::{escape_identifier, escape_name};
 use super::top_level_names;
 use crate::model::{AutomatonId, ComponentId, Declaration, EventId, Model, ROOT, Role, Type, VariableId};
+use crate::sorting::set_of;
 use devices::{Change, Device};
 
 const HEADING: &str = "\
@@ -97,7 +98,7 @@ impl Writer<'_> {
         let own = self.skeleton.get(&component).into_iter().flatten().map(|line| format!("{indent}{line}\n"));
         let children =
             self.skeleton.keys().filter(|&&it| it != ROOT && self.model.components[it].declaration.scope == component);
-        let children = BTreeSet::from_iter(children).into_iter().map(|&child| {
+        let children = set_of(children).into_iter().map(|&child| {
             let (name, inside) =
                 (escape_identifier(&self.model.components[child].declaration.name), self.skeleton_of(child, depth + 1));
             let line = format!("{indent}group {name}: {} end\n", Vec::from_iter(inside.split_whitespace()).join(" "));

@@ -12,6 +12,7 @@ use super::composition::{Behaviour, Composition, Outcome};
 use super::likeness::Likeness;
 use super::namesakes::Namesakes;
 use crate::model::{AutomatonId, Communication, Expr, ExprId, Exprs, Invariant, Kind, Model, Role, Update, VariableId};
+use crate::sorting::set_of;
 
 pub struct Comparison<'a> {
     trial: Composition<'a>,
@@ -37,9 +38,9 @@ impl<'a> Comparison<'a> {
     pub fn twins(&mut self, given: &BTreeMap<AutomatonId, AutomatonId>) -> BTreeMap<AutomatonId, AutomatonId> {
         let mut twins = self.trial.shared.clone();
         twins.retain(|&id, &mut namesake| self.is_alike(id, namesake, given.contains_key(&id)).unwrap_or(false));
-        let read: BTreeMap<_, _> = twins.keys().map(|&id| (id, self.read_by(id))).collect();
+        let read: FxHashMap<_, _> = twins.keys().map(|&id| (id, self.read_by(id))).collect();
         loop {
-            let before: BTreeSet<_> = twins.keys().copied().collect();
+            let before = set_of(twins.keys().copied());
             twins.retain(|id, _| read[id].iter().all(|other| before.contains(other) || given.contains_key(other)));
             if twins.len() == before.len() {
                 return twins;
@@ -111,7 +112,7 @@ impl<'a> Comparison<'a> {
             Vec::from_iter(translated.iter().map(|(it, translation)| (*it, translation.as_ref().map(&mut number))));
         let hosts = Vec::from_iter(of(host).map(|it| (it, Some(number(it)))));
         [(&guests, &hosts), (&hosts, &guests)].map(|(own, others)| {
-            let others = BTreeSet::from_iter(others.iter().map(|it| it.1));
+            let others = set_of(others.iter().map(|it| it.1));
             own.iter().filter(|it| !others.contains(&it.1)).map(|it| it.0).collect()
         })
     }

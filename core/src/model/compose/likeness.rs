@@ -8,6 +8,7 @@ use crate::model::{
     BinaryOp, Communication, ComponentId, Edge, EventId, Expr, ExprId, Exprs, Form, Invariant, Location, Range,
     UnaryOp, Update, VariableId,
 };
+use crate::sorting::Sort;
 
 /// A piece, over the numbers of its own pieces.
 #[derive(PartialEq, Eq, Hash)]
@@ -40,7 +41,7 @@ impl Likeness {
     }
 
     fn set(&mut self, what: &'static str, mut items: Vec<usize>) -> usize {
-        items.sort_unstable();
+        items.order();
         items.dedup();
         self.number(Shape::List(what, items))
     }

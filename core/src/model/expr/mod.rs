@@ -5,8 +5,6 @@
 mod evaluate;
 mod operator;
 
-use std::collections::BTreeSet;
-
 use index_vec::IndexVec;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -15,6 +13,7 @@ pub use evaluate::Evaluation;
 pub use operator::{BinaryOp, Range, UnaryOp};
 
 use super::{DefinitionId, EnumerationId, VariableId, Verbatim};
+use crate::sorting::{Sort, set_of};
 
 index_vec::define_index_type! { pub struct ExprId = u32; DEFAULT = Exprs::TRUE; }
 index_vec::define_index_type! { pub struct TableId = u32; }
@@ -266,13 +265,13 @@ impl Exprs {
             self[id].for_each_operand(|operand| found.extend(seen.insert(operand).then_some(operand)));
             next += 1;
         }
-        found.sort_unstable();
+        found.order();
         found
     }
 
     /// The operands of nested conjunctions, each once.
     pub fn conjuncts(&self, predicate: ExprId) -> Vec<ExprId> {
-        let (mut pending, mut found) = (BTreeSet::from([predicate]), Vec::new());
+        let (mut pending, mut found) = (set_of([predicate]), Vec::new());
         while let Some(id) = pending.pop_last() {
             match self[id] {
                 Expr::And(ref operands) => pending.extend(operands),
@@ -307,7 +306,7 @@ impl Exprs {
             _ => None,
         };
         let mut variables: Vec<_> = self.subexpressions(roots).into_iter().filter_map(read).collect();
-        variables.sort_unstable();
+        variables.order();
         variables.dedup();
         variables
     }

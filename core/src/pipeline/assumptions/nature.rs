@@ -61,7 +61,7 @@ pub fn natures<S: Space>(problem: &mut Problem<S>, model: &Model, states: &S::Se
 pub fn plant_writes(model: &Model, system: &System, label: Label) -> Vec<VariableId> {
     let mut writes = Vec::from_iter(system.actions_of(label).into_iter().flat_map(|it| system.actions[it].writes()));
     writes.retain(|&it| model.owner(it).is_none_or(|owner| model.automata[owner].kind == Kind::Plant));
-    writes.sort_unstable();
+    writes.order();
     writes.dedup();
     writes
 }

@@ -20,6 +20,7 @@ use crate::pipeline::settings::{Failure, Settings};
 use crate::pipeline::solved::{Intent, Solved};
 use crate::pipeline::supervision::Supervision;
 use crate::portfolio;
+use crate::sorting::Sort;
 use crate::space::Space;
 use crate::synthesis::{Trace, Tracer};
 use crate::system::{Match, Pairing, Purpose, Rule, Side, by_name, by_structure};
@@ -160,7 +161,7 @@ fn compare(versions: &[Version; 2], words: &[Vocabulary; 2]) -> Limited<(Pairing
     let host = usize::from(versions[1].is_synthesized() || !versions[0].is_synthesized());
     let (named, mut shared) = (by_name(sides), by_structure(sides));
     let sorted = |mut it: Match| {
-        it.values.sort_unstable();
+        it.values.order();
         it
     };
     let (named, mut may_host) = (Vec::from_iter(named.into_iter().map(sorted)), versions[host].is_synthesized());

@@ -11,7 +11,7 @@ use crate::model::{Kind, Model, Objective, VariableId};
 use crate::pipeline::engine::{Budgeted, ask};
 use crate::pipeline::settings::{Engine, Failure, Settings};
 use crate::pipeline::solved::{Intent, Solved};
-use crate::sorting::Sort;
+use crate::sorting::{Sort, set_of};
 use crate::space::Space;
 use crate::synthesis::{Chain, Ending, Obstacle, irreducible};
 use crate::system::{Rule, System, dropping, observed, rules_of_kind};
@@ -152,7 +152,7 @@ impl<'a> Trials<'a> {
     }
 
     fn with_only(&self, kept: &[Demand]) -> Result<Solved, Failure> {
-        let (kept, mut left_out) = (BTreeSet::from_iter(kept), rules_of_kind(self.model, Kind::Requirement));
+        let (kept, mut left_out) = (set_of(kept), rules_of_kind(self.model, Kind::Requirement));
         left_out.retain(|&rule| !kept.contains(&Demand::Requirement(rule)));
         let model = Arc::new(dropping(self.model, &left_out, &self.observed));
         let objectives = self.objectives.iter().cloned().enumerate();

@@ -1,6 +1,5 @@
 //! The model that a PLC runs: a controlled system with its hardware mapping.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use crate::model::{
@@ -13,6 +12,7 @@ use crate::pipeline::settings::{Failure, Settings};
 use crate::pipeline::solved::{Intent, Solved};
 use crate::pipeline::supervision::Supervision;
 use crate::pipeline::supervisor::{self, Style};
+use crate::sorting::set_of;
 use crate::source::{Code, Diagnostic, Span};
 use crate::system::Scan;
 
@@ -66,9 +66,9 @@ impl Program {
         // The strategy of the supervisor says nothing about its cycles.
         let mut model = Model { strategy: None, ..self.merged.clone() };
         let edges = || self.merged.automata.iter().flat_map(|automaton| automaton.edges()).map(|(_, edge)| edge);
-        let assigned = BTreeSet::from_iter(edges().flat_map(Edge::assignments).map(|(variable, _)| variable));
+        let assigned = set_of(edges().flat_map(Edge::assignments).map(|(variable, _)| variable));
         let exprs = edges().flat_map(Edge::reads).chain(model.invariants.iter().map(|it| it.predicate));
-        let used = BTreeSet::from_iter(model.exprs.subexpressions(exprs));
+        let used = set_of(model.exprs.subexpressions(exprs));
         let definitions = model.definitions.iter().map(|definition| definition.value);
         let read = model.exprs.support(used.iter().copied().chain(definitions));
 

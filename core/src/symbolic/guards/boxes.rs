@@ -6,6 +6,7 @@ use super::window::{Parts, Windows};
 use crate::diagram::{FALSE, Level};
 use crate::limits::Limited;
 use crate::model::{ExprId, Exprs};
+use crate::sorting::Sort;
 use crate::symbolic::encoder::Encoder;
 
 pub struct Boxes(Vec<Written>);
@@ -71,7 +72,7 @@ impl Boxes {
             let enters = separator.separate(encoder, (entering, others))?;
             options.push(separator.formulas.exprs.and([enters, context]));
         }
-        options.sort_unstable();
+        options.order();
         options.dedup();
         Ok(separator.formulas.exprs.or(options))
     }

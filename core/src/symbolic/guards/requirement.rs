@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use super::after::{Step, negated};
 use crate::diagram::{Node, Work};
 use crate::model::{BinaryOp, Expr, ExprId, Exprs, Label, Range, UnaryOp, VariableId};
+use crate::sorting::set_of;
 use crate::symbolic::encoder::{Encoder, Moment};
 use crate::system::{Control, Rule, System};
 
@@ -96,7 +97,7 @@ fn breaches(system: &System) -> impl Iterator<Item = ExprId> {
 
 /// The conditions that a predicate is the conjunction of.
 fn conditions(exprs: &mut Exprs, predicate: ExprId) -> Vec<ExprId> {
-    let (mut pending, mut found) = (BTreeSet::from([(predicate, true)]), Vec::new());
+    let (mut pending, mut found) = (set_of([(predicate, true)]), Vec::new());
     while let Some((id, positive)) = pending.pop_last() {
         match (&exprs[id], positive) {
             (Expr::And(operands), true) | (Expr::Or(operands), false) => {

@@ -3,12 +3,12 @@
 //! Variables get a colour from their size and, round after round, from the colours around them (colour refinement).
 //! Then they are numbered outwards from a rare colour. Where all that leaves a tie, the two are most often symmetric.
 
-use std::collections::BTreeSet;
 use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::usage::Group;
+use crate::sorting::set_of;
 
 /// A long line would take a round for each station. Numbering outwards tells those apart anyway.
 const MAX_ROUNDS: usize = 6;
@@ -46,7 +46,7 @@ pub fn numbering(mut colours: Vec<u64>, groups: &[(Group<u32>, u32)]) -> Vec<u32
     // First by the number of the first neighbour, if there is one yet.
     let mut keys: Vec<_> =
         colours.iter().zip(0..).map(|(colour, own)| (u32::MAX, frequency[colour], *colour, own)).collect();
-    let (mut waiting, mut numbered) = (BTreeSet::from_iter(keys.iter().copied()), Vec::new());
+    let (mut waiting, mut numbered) = (set_of(keys.iter().copied()), Vec::new());
     while let Some((.., variable)) = waiting.pop_first() {
         let (number, mut touches) = (numbered.len() as u32, Vec::new());
         numbered.push(variable);

@@ -1,5 +1,6 @@
 //! Variables, or clusters of them, and the links that events make between them.
 
+use crate::sorting::Sort;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
@@ -31,7 +32,7 @@ impl Hypergraph {
     pub fn new(bits: Vec<f64>, links: impl IntoIterator<Item = Link>) -> Self {
         let mut merged: IndexMap<Vec<u32>, (f64, f64), FxBuildHasher> = IndexMap::default();
         for Link { mut members, weight, sink } in links {
-            members.sort_unstable();
+            members.order();
             members.dedup();
             let sums = merged.entry(members).or_default();
             *sums = (sums.0 + weight, sums.1 + sink);
@@ -107,7 +108,7 @@ impl Hypergraph {
                 offers.push((strength, vertex, other));
             }
         }
-        offers.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+        offers.order_by(|a, b| b.0.total_cmp(&a.0));
 
         // A vertex whose good partners are taken waits for the next round, so as not to glue distant parts together.
         let mut strongest = vec![0.0; self.len()];

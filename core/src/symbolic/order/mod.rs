@@ -11,12 +11,14 @@ mod written;
 use std::collections::{BTreeMap, BTreeSet};
 
 use index_vec::{IndexVec, index_vec};
+use rustc_hash::FxHashMap;
 
 use super::layout::Block;
 use super::values::sparse_values;
 use crate::diagram::MAX_RUN;
 use crate::limits::{Budget, Limited};
 use crate::model::{Type, VariableId};
+use crate::sorting::{Sort, set_of};
 use crate::system::{Diligence, System, exclusive_groups};
 use crate::thresholds::THRESHOLDS;
 use graph::{Hypergraph, Link};
@@ -109,7 +111,7 @@ impl Structure {
             };
             let mut groups: Vec<(Group<u32>, u32)> =
                 usage.groups.iter().map(group).filter(|it| it.0.touched.len() > 1).collect();
-            groups.sort_unstable();
+            groups.order();
             groups.dedup_by(|later, first| {
                 first.1 += if later.0 == first.0 { later.1 } else { 0 };
                 later.0 == first.0
@@ -228,7 +230,7 @@ impl Structure {
             lift(&self.shared, &mut order);
         }
         if aims.follows_written {
-            let is_written = BTreeSet::from_iter(&self.written);
+            let is_written = set_of(&self.written);
             let places = order.iter_mut().filter(|member| is_written.contains(&**member));
             places.zip(&self.written).for_each(|(place, &member)| *place = member);
         }
@@ -254,7 +256,7 @@ impl Structure {
                     places.iter().flat_map(|&place| std::mem::take(&mut blocks[place])).collect();
             }
         }
-        let groups = BTreeMap::from_iter(self.exclusive.iter().map(|group| (group[0], group)));
+        let groups = FxHashMap::from_iter(self.exclusive.iter().map(|group| (group[0], group)));
         let spread = |block: Block| match block.first().and_then(|first| groups.get(first)) {
             Some(group) => group.iter().map(|&member| vec![member]).collect(),
             None => vec![block],

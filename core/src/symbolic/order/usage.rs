@@ -7,6 +7,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::slots::{Row, Slots, place};
 use crate::model::{BinaryOp, Expr, ExprId, Exprs, Type, UnaryOp, VariableId};
+use crate::sorting::{Sort, set_of};
 use crate::system::{Action, System};
 use crate::thresholds::THRESHOLDS;
 
@@ -159,8 +160,7 @@ impl Survey<'_> {
     /// Notes whose values meet in some expressions and the variable that gets the result, and what picks among them.
     fn meeting(&mut self, target: Option<VariableId>, roots: &[ExprId]) {
         let exprs = &self.system.exprs;
-        let (mut pending, mut met, mut tests) =
-            (BTreeSet::from_iter(roots.iter().copied()), Vec::from_iter(target), Vec::new());
+        let (mut pending, mut met, mut tests) = (set_of(roots.iter().copied()), Vec::from_iter(target), Vec::new());
         while let Some(id) = pending.pop_last() {
             match exprs[id] {
                 Expr::Variable(variable, _) => met.push(variable),
@@ -183,7 +183,7 @@ impl Survey<'_> {
 
     /// `tests` has a variable once for each case that it decides on.
     fn select(&mut self, mut tests: Vec<VariableId>, selected: impl Fn(VariableId) -> Vec<VariableId>) {
-        tests.sort_unstable();
+        tests.order();
         for cases in tests.chunk_by(|a, b| a == b).filter(|cases| cases.len() >= MIN_CASES) {
             if self.system.ranges[cases[0]].size() >= MIN_CASES as u64 {
                 let others = selected(cases[0]).into_iter().filter(|&other| other != cases[0]);
@@ -301,7 +301,7 @@ impl Survey<'_> {
 }
 
 pub fn in_order<T: Ord>(mut items: Vec<T>) -> Vec<T> {
-    items.sort_unstable();
+    items.order();
     items.dedup();
     items
 }
@@ -311,7 +311,7 @@ pub fn in_order<T: Ord>(mut items: Vec<T>) -> Vec<T> {
 fn state_predicates(system: &System) -> Vec<ExprId> {
     let invariants = system.hazards.iter().filter(|hazard| hazard.event.is_none()).map(|hazard| (hazard.states, false));
     let wanted = system.tasks.iter().map(|task| task.target).chain([system.valid, system.initial]);
-    let mut pending = BTreeSet::from_iter(invariants.chain(wanted.map(|predicate| (predicate, true))));
+    let mut pending = set_of(invariants.chain(wanted.map(|predicate| (predicate, true))));
     let mut found = Vec::new();
     while let Some((id, positive)) = pending.pop_last() {
         match (&system.exprs[id], positive) {

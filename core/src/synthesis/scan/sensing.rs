@@ -4,11 +4,10 @@
 //! its end. But actions that do not disturb each other commute. So one batch of them can come to its end before the next
 //! starts, and an input that nothing else reads can then be forgotten.
 
-use std::collections::BTreeSet;
-
 use super::phase::Actions;
 use crate::limits::Limited;
 use crate::model::{ExprId, Label, VariableId};
+use crate::sorting::set_of;
 use crate::space::Direction::Forward;
 use crate::space::Space;
 use crate::synthesis::objective::Problem;
@@ -35,7 +34,7 @@ impl<S: Space> Sensing<S> {
         };
         let (free, bound): (Vec<_>, Vec<_>) = influence.clusters(actions).into_iter().partition(is_free);
         let size = THRESHOLDS.clusters_per_batch;
-        let (mut batches, mut spent) = (Vec::new(), BTreeSet::from_iter(sensor_inputs.iter().copied()));
+        let (mut batches, mut spent) = (Vec::new(), set_of(sensor_inputs.iter().copied()));
         for clusters in free.chunks(size).chain(bound.chunks(size)).rev() {
             let (ids, kept) = (clusters.concat(), all_but(&system, |variable| spent.contains(&variable)));
             ids.iter().flat_map(|&action| influence.touched(action)).for_each(|variable| _ = spent.remove(variable));
@@ -76,7 +75,7 @@ pub fn sensor_inputs(system: &System, influence: &Influence, inputs: &[VariableI
         asked.extend([task.applies, task.target, objective.from, objective.within].iter().chain(&objective.each));
         asked.extend(objective.fallible.iter().flatten().flat_map(|it| it.healthy()).map(|(expr, _)| expr));
     }
-    let mut read = BTreeSet::from_iter(system.exprs.support(asked));
+    let mut read = set_of(system.exprs.support(asked));
     read.extend(system.actions_where(|it| it.controllable).into_iter().flat_map(|action| influence.touched(action)));
     let is_frozen = |input| {
         system.tasks.iter().flat_map(|it| &it.objective.events).any(|labels| !labels.contains(&Label::Input(input)))

@@ -19,6 +19,7 @@ use super::{Action, Builder, Move, Part, Purpose, System};
 use crate::model::{
     BinaryOp, Declaration, Event, EventId, Expr, ExprId, Exprs, Label, Model, Type, VariableId, Vocabulary,
 };
+use crate::sorting::Sort;
 
 #[derive(Clone, Copy)]
 pub struct Side<'a> {
@@ -88,7 +89,7 @@ impl Pairing {
     /// The labels that some side has steps for, in order.
     pub fn labels(&self) -> Vec<Label> {
         let mut labels = Vec::from_iter(self.sides.iter().flat_map(|side| &side.actions).map(|action| action.label));
-        labels.sort_unstable();
+        labels.order();
         labels.dedup();
         labels
     }

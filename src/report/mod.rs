@@ -5,10 +5,12 @@ mod events;
 mod faults;
 mod figures;
 mod findings;
+mod layout;
 mod objectives;
 mod pieces;
 mod plc;
 mod reviews;
+mod svg;
 mod verdict;
 
 use std::collections::BTreeMap;
@@ -22,14 +24,14 @@ pub use pieces::Part;
 pub use reviews::Controller;
 pub use verdict::Provenance;
 
-use super::names::Names;
-use super::summary::Outcome;
-use crate::model::EventId;
-use crate::pipeline::{
+use cifmodal_core::model::EventId;
+use cifmodal_core::pipeline::{
     Assumptions, Changes, Coverage, Emptiness, FaultReview, Form, RequirementReview, Scanned, Settings, StateSpace,
     Supervisor,
 };
-use crate::source::Diagnostic;
+use cifmodal_core::present::Names;
+use cifmodal_core::present::summary::Outcome;
+use cifmodal_core::source::Diagnostic;
 use figures::Scene;
 use findings::Finding;
 use pieces::{Renderer, badge, left_out};

@@ -4,10 +4,10 @@ use maud::{Markup, html};
 
 use super::pieces::{Part, Renderer, badge, bullets, left_out, prose, rows};
 use super::reviews::violation;
-use crate::pipeline::{Property, Scanned, Verdict, Violation};
-use crate::present::names::Names;
-use crate::present::plc::bounds_sentence;
-use crate::present::wording::counted;
+use cifmodal_core::pipeline::{Property, Scanned, Verdict, Violation};
+use cifmodal_core::present::Names;
+use cifmodal_core::present::plc::bounds_sentence;
+use cifmodal_core::present::wording::counted;
 
 pub fn section(renderer: Renderer, found: &Part<Scanned>) -> Markup {
     let scanned = match found {

@@ -5,11 +5,11 @@ use maud::{Markup, html};
 
 use super::Report;
 use super::pieces::{Part, badge, prose};
-use crate::pipeline::Scanned;
-use crate::present::names::Names;
-use crate::present::summary::Outcome;
-use crate::present::wording::{abridged, counted};
-use crate::source::{Code, Diagnostic};
+use cifmodal_core::pipeline::Scanned;
+use cifmodal_core::present::Names;
+use cifmodal_core::present::summary::Outcome;
+use cifmodal_core::present::wording::{abridged, counted};
+use cifmodal_core::source::{Code, Diagnostic};
 
 /// A finding names no more than this, and its section has the rest.
 const MAX_NAMED: usize = 6;

@@ -3,15 +3,15 @@
 use maud::{Markup, html};
 use num_bigint::BigUint;
 
-use crate::limits::Limit;
-use crate::pipeline::{Demand, Failure};
-use crate::present::chain::Reason;
-use crate::present::names::{Names, Valuation};
-use crate::present::runs::Step;
-use crate::present::wording::counted;
-use crate::source::{Diagnostic, Span};
-use crate::syntax::blank_comments;
-use crate::synthesis::{Chain, Cut, Trace};
+use cifmodal_core::limits::Limit;
+use cifmodal_core::pipeline::{Demand, Failure};
+use cifmodal_core::present::chain::Reason;
+use cifmodal_core::present::runs::Step;
+use cifmodal_core::present::wording::counted;
+use cifmodal_core::present::{Names, Valuation};
+use cifmodal_core::source::{Diagnostic, Span};
+use cifmodal_core::syntax::blank_comments;
+use cifmodal_core::synthesis::{Chain, Cut, Trace};
 
 /// What took too much is left out, and says so.
 pub type Part<T> = Result<T, Failure>;

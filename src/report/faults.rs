@@ -4,10 +4,10 @@ use maud::{Markup, html};
 use num_bigint::BigUint;
 
 use super::pieces::{Part, Renderer, badge, bullets, codes, left_out, prose, states};
-use crate::pipeline::{Cost, Coverage, FaultReview, Loss, Tolerance};
-use crate::present::faults;
-use crate::present::names::Names;
-use crate::present::wording::counted;
+use cifmodal_core::pipeline::{Cost, Coverage, FaultReview, Loss, Tolerance};
+use cifmodal_core::present::Names;
+use cifmodal_core::present::faults;
+use cifmodal_core::present::wording::counted;
 
 pub fn section(
     renderer: Renderer,

@@ -6,13 +6,14 @@ use indexmap::{IndexMap, IndexSet};
 use maud::{Markup, PreEscaped, html};
 
 use super::pieces::codes;
-use crate::emit::picture::{Drawing, Figure, Line, Place, Svg, colour};
-use crate::model::{AutomatonId, Exprs, VariableId};
-use crate::pipeline::{Demand, Violation};
-use crate::present::names::Names;
-use crate::space::State;
-use crate::synthesis::{Chain, Ending};
-use crate::system::Rule;
+use super::svg::{Figure, Line, Place, Svg};
+use cifmodal_core::emit::picture::{Drawing, colour};
+use cifmodal_core::model::{AutomatonId, Exprs, VariableId};
+use cifmodal_core::pipeline::{Demand, Violation};
+use cifmodal_core::present::Names;
+use cifmodal_core::space::State;
+use cifmodal_core::synthesis::{Chain, Ending};
+use cifmodal_core::system::Rule;
 
 pub const STYLE: &str = include_str!("drawing.css");
 
@@ -152,7 +153,7 @@ fn legend(marks: &[&str], modes: &[String]) -> Markup {
 pub fn state_space(drawing: &Drawing) -> Option<Markup> {
     let modes = |modes: &[usize]| Vec::from_iter(modes.iter().map(|&mode| letters(mode))).join(", ");
     let boxes = |as_numbers: bool| {
-        let place = |(index, node): (usize, &crate::emit::picture::Node)| {
+        let place = |(index, node): (usize, &cifmodal_core::emit::picture::Node)| {
             let mut lines = if as_numbers || node.caption.is_empty() {
                 vec![(index + 1).to_string()]
             } else {
@@ -239,7 +240,7 @@ fn automaton(names: Names, id: AutomatonId, state: &State) -> Option<Markup> {
             steps.entry((source, edge.target as usize, model.events[event].controllable)).or_default().insert(short);
         }
     }
-    let place = |(at, location): (usize, &crate::model::Location)| Place {
+    let place = |(at, location): (usize, &cifmodal_core::model::Location)| Place {
         lines: vec![Some(&*location.declaration.name).filter(|name| !name.is_empty()).unwrap_or("*").to_owned()],
         depth: depths[at].unwrap_or(0),
         is_initial: location.initial != Exprs::FALSE,

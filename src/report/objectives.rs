@@ -4,12 +4,12 @@ use maud::{Markup, html};
 use num_bigint::BigUint;
 
 use super::pieces::{Part, Renderer, bullets, codes, left_out, number, rows, states};
-use crate::model::{Exprs, Label, Objective};
-use crate::pipeline::{Census, Changes, Demand};
-use crate::present::explanation::{blame, extent};
-use crate::present::names::target_word;
-use crate::present::wording::counted;
-use crate::source::Diagnostic;
+use cifmodal_core::model::{Exprs, Label, Objective};
+use cifmodal_core::pipeline::{Census, Changes, Demand};
+use cifmodal_core::present::explanation::{blame, extent};
+use cifmodal_core::present::target_word;
+use cifmodal_core::present::wording::counted;
+use cifmodal_core::source::Diagnostic;
 
 /// The counts without the supervisor, and under it if there is one.
 pub struct Sizes {
@@ -24,7 +24,7 @@ pub fn objectives(renderer: Renderer, sizes: &Part<Sizes>, warnings: &[Diagnosti
         p { "An objective says that the system " em { "can" } " get somewhere, not that it will." }
         (rows("objectives", &Vec::from_iter(all)))
         @match sizes {
-            Ok(Sizes { supervised: Some(census), .. }) if census.outside != BigUint::ZERO && renderer.names.system.tasks.iter().all(|it| it.objective.notion != crate::model::Notion::Standard) => {
+            Ok(Sizes { supervised: Some(census), .. }) if census.outside != BigUint::ZERO && renderer.names.system.tasks.iter().all(|it| it.objective.notion != cifmodal_core::model::Notion::Standard) => {
                 p { "Under the supervisor, " (number(&census.outside)) " of the " (states(&census.states)) " lie outside all modes, so no mode constrains them." }
             }
             Ok(_) => {}
@@ -124,7 +124,7 @@ pub fn changes(renderer: Renderer, changes: &Part<Changes>) -> Markup {
             @if changes.dropped_initial_states != BigUint::ZERO { dt { "Initial states dropped" } dd { (number(&changes.dropped_initial_states)) } }
         }
         @if let Some(chain) = &changes.dropped_reason {
-            details { summary { "Why an initial state is dropped" } (renderer.run(Some(&crate::synthesis::Trace::at(chain.start.clone())))) (renderer.chain(chain)) }
+            details { summary { "Why an initial state is dropped" } (renderer.run(Some(&cifmodal_core::synthesis::Trace::at(chain.start.clone())))) (renderer.chain(chain)) }
         }
         @if changes.restricted.is_empty() { p { "The supervisor disables no event that " (reference) @if changes.against_standard { "," } " would allow." } } @else { (rows("restricted events", &Vec::from_iter(restricted))) }
     }

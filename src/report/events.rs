@@ -7,14 +7,14 @@ use maud::{Markup, html};
 use num_bigint::BigUint;
 
 use super::pieces::{Part, Renderer, badge, bullets, left_out, number, rows, states};
-use crate::emit::cif::expr_text;
-use crate::model::{
+use cifmodal_core::emit::cif::expr_text;
+use cifmodal_core::model::{
     AutomatonId, DefinitionId, Edge, EventId, Expr, ExprId, Exprs, Form, Invariant, Kind, Label, Location, Model, ROOT,
 };
-use crate::pipeline::{Disabling, Dormancy};
-use crate::present::explanation::dormancy;
-use crate::present::wording::counted;
-use crate::syntax::Tokens;
+use cifmodal_core::pipeline::{Disabling, Dormancy};
+use cifmodal_core::present::explanation::dormancy;
+use cifmodal_core::present::wording::counted;
+use cifmodal_core::syntax::Tokens;
 
 /// So many of the parts that a guard shares with others are spelt out below it. The rest are a link away.
 const PARTS_IN_PLACE: usize = 6;
@@ -203,7 +203,7 @@ impl Events<'_> {
     }
 
     /// Inside a component, the text may be that of a definition, and so does not tell which instance it reads.
-    fn resolved(&self, predicate: ExprId, written: String, scope: crate::model::ComponentId) -> Markup {
+    fn resolved(&self, predicate: ExprId, written: String, scope: cifmodal_core::model::ComponentId) -> Markup {
         let meant = Some(self.renderer.names.expr(predicate))
             .filter(|meant| scope != ROOT && predicate != Exprs::TRUE && !written.contains(meant));
         html! { @if let Some(meant) = meant { div.quiet { "Its condition, in full names: " code { (meant) } } } }

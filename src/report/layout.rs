@@ -3,7 +3,7 @@
 //! A label is laid out like a box, in a row between those of boxes, and a long arrow has a slot in each row that it
 //! passes. So lines bend only between rows, where there is no text. The layout library orders and aligns the slots.
 
-use crate::sorting::Sort;
+use cifmodal_core::sorting::Sort;
 use rust_sugiyama::configure::Config;
 
 pub type Size = (f64, f64);

@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use super::layout::{LEAD, Layout, Size, Slot};
-use crate::sorting::Sort;
+use cifmodal_core::sorting::Sort;
 
 /// The room of one character. Each line is made to take just that, whatever the font.
 const LETTER: Size = (6.6, 14.0);

@@ -4,10 +4,10 @@ use indexmap::IndexSet;
 use maud::{Markup, html};
 
 use super::pieces::{Part, Renderer, badge, codes, left_out, rows};
-use crate::pipeline::{Assumptions, Demand, Need, Reliance, Run};
-use crate::present::assumptions::{Folded, ban_annotation, cost, folded, heading, how_to_ban};
-use crate::present::faults::verdict;
-use crate::present::names::Names;
+use cifmodal_core::pipeline::{Assumptions, Demand, Need, Reliance, Run};
+use cifmodal_core::present::Names;
+use cifmodal_core::present::assumptions::{Folded, ban_annotation, cost, folded, heading, how_to_ban};
+use cifmodal_core::present::faults::verdict;
 
 /// For the verdict: the needs that are not ordinary, if there are any.
 pub fn in_short(names: Names, found: Option<&Part<Assumptions>>) -> Markup {

@@ -5,13 +5,15 @@ use std::sync::Arc;
 use maud::{Markup, html};
 
 use super::pieces::{Part, Renderer, badge, bullets, left_out, prose, rows};
-use crate::model::{Kind, Model};
-use crate::pipeline::{Demand, Flaw, Necessity, Property, Redundancy, RequirementReview, Run, Verdict, Violation};
-use crate::present::controller::BEYOND_A_SCAN;
-use crate::present::names::Names;
-use crate::present::requirements;
-use crate::present::wording::counted;
-use crate::system::{Rule, System, rules_of_kind};
+use cifmodal_core::model::{Kind, Model};
+use cifmodal_core::pipeline::{
+    Demand, Flaw, Necessity, Property, Redundancy, RequirementReview, Run, Verdict, Violation,
+};
+use cifmodal_core::present::Names;
+use cifmodal_core::present::controller::BEYOND_A_SCAN;
+use cifmodal_core::present::requirements;
+use cifmodal_core::present::wording::counted;
+use cifmodal_core::system::{Rule, System, rules_of_kind};
 
 pub struct Controller {
     /// The plant under its supervisor.

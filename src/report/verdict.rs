@@ -5,12 +5,12 @@ use num_bigint::BigUint;
 
 use super::findings::{Finding, list};
 use super::pieces::{Part, Renderer, advice, bullets, codes, digits, left_out, number, prose, rows, states};
-use crate::pipeline::{Emptiness, Engine, Settings, Summary};
-use crate::present::explanation::{ONLY_THE_CONFLICT, conflict_heading};
-use crate::present::names::Names;
-use crate::present::summary::{Outcome, never};
-use crate::present::wording::counted;
-use crate::source::Diagnostic;
+use cifmodal_core::pipeline::{Emptiness, Engine, Settings, Summary};
+use cifmodal_core::present::Names;
+use cifmodal_core::present::explanation::{ONLY_THE_CONFLICT, conflict_heading};
+use cifmodal_core::present::summary::{Outcome, never};
+use cifmodal_core::present::wording::counted;
+use cifmodal_core::source::Diagnostic;
 
 const NO_FINDINGS: &str =
     "No check in this report is violated or left out, no fault is fatal, and nothing was allowed.";
@@ -78,7 +78,7 @@ pub fn emptiness(renderer: Renderer, why: &Part<Emptiness>, warnings: &[Diagnost
             p { "The system starts in its one initial state." }
         } @else {
             p { "Synthesis removes all " (number(initial_states)) " initial states. Take this one:" }
-            (in_core.run(Some(&crate::synthesis::Trace::at(reason.start.clone()))))
+            (in_core.run(Some(&cifmodal_core::synthesis::Trace::at(reason.start.clone()))))
         }
         (in_core.chain(reason))
     }
