@@ -1,11 +1,12 @@
-//! The shortcuts of synthesis against the brute-force judge: exclusive variables, overflows, and `--no-count`.
+//! The shortcuts of synthesis against the brute-force judge: exclusive variables, overflows, fused steps,
+//! independent parts, and `--no-count`.
 
 use std::collections::BTreeSet;
 
 use serde_json::Value;
 
 use crate::guards::assert_same_steps;
-use crate::judge::{Declaration, Graph, Model, generate_net, generate_predicate};
+use crate::judge::{Declaration, Graph, Model, generate_cell, generate_net, generate_predicate};
 use crate::properties::{Trial, for_models};
 use crate::support::{Folder, Run};
 
@@ -49,6 +50,25 @@ fn nets_keep_their_states_and_guards_whether_places_exclude_each_other_or_overfl
     let met = Vec::from_iter((0..count).map(kinds));
     let counts = [0, 1, 2, 3, 4].map(|kind| met.iter().filter(|kinds| kinds[kind]).count());
     assert!(counts.iter().all(|&models| models as u64 * 50 >= count), "too few models of some kind: {counts:?}");
+}
+
+#[test]
+fn cells_keep_their_states_and_guards_whether_steps_are_fused_or_parts_are_split() {
+    let count = std::env::var("CIFMODAL_SEEDS").map_or(600, |count| count.parse().unwrap());
+    let kinds = |seed: u64| {
+        let model = generate_cell(seed);
+        let Trial { model, folder, .. } = &Trial { seed, folder: Folder::with(&model).shrinking(seed), model };
+        let restricts = assert_same_steps(model, folder, if seed.is_multiple_of(3) { "--no-count" } else { "" });
+        let log = folder.run("synthesize model.cif -m debug").errors;
+        let is_reduced = |text| log.lines().any(|line| line.starts_with("solved with") && line.contains(text));
+        let (both, one, is_split) = (is_reduced(" 2 fused"), is_reduced(" 1 fused"), log.contains("independent part"));
+        let is_pruned = is_reduced("fused") && !is_reduced(" 0 dead");
+        [both, one, is_pruned, is_split, !(both || one || is_split)].map(|kind| kind && restricts)
+    };
+    let met = Vec::from_iter((0..count).map(kinds));
+    let counts = [0, 1, 2, 3, 4].map(|kind| met.iter().filter(|kinds| kinds[kind]).count());
+    assert!(counts.iter().all(|&models| models as u64 * 60 >= count), "too few models of some kind: {counts:?}");
+    eprintln!("{counts:?}"); // LAB
 }
 
 #[test]

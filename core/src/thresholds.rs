@@ -48,13 +48,19 @@ pub struct Thresholds {
     /// A diagram that a model has written out with this many edges gets an attempt in its own order. Smaller ones take
     /// under a second in any.
     pub written_edges: usize,
+    /// Steps are fused if there is an end for so many actions. With fewer, lifting the result costs more than it saves.
+    pub actions_per_end: usize,
+    /// An independent part with so many bits may need a race of its own. Smaller ones are quick in any order.
+    pub part_bits: f64,
+    /// From this many nodes on one level, a guard of one digit is looked for in all states at once.
+    pub guard_width: usize,
 }
 
 pub static THRESHOLDS: LazyLock<Thresholds> = LazyLock::new(|| {
     let seed = cfg!(debug_assertions).then(|| std::env::var("CIFMODAL_SHRINK").ok()?.parse().ok()).flatten();
     let mut random = seed.map(fastrand::Rng::with_seed);
     let mut shrinks = || random.as_mut().is_some_and(fastrand::Rng::bool);
-    let (head_start, first_allowance) = if shrinks() { (0, 40) } else { (30_000, 600_000) };
+    let (head_start, first_allowance) = if shrinks() { (0, 40) } else { (100_000, 600_000) };
     let (digit_values, digit_bits) = if shrinks() { (2, 1) } else { (64, 4) };
     Thresholds {
         garbage_words: if shrinks() { 0 } else { 1 << 23 },
@@ -75,5 +81,8 @@ pub static THRESHOLDS: LazyLock<Thresholds> = LazyLock::new(|| {
         idle_allowance: if shrinks() { 0 } else { 1_000_000 },
         clusters_per_batch: if shrinks() { 1 } else { 16 },
         written_edges: if shrinks() { 1 } else { 20_000 },
+        actions_per_end: if head_start == 0 { 1 << 10 } else { 8 },
+        part_bits: if shrinks() { 1.0 } else { 16.0 },
+        guard_width: if shrinks() { 0 } else { 2_000 },
     }
 });

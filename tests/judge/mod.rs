@@ -2,6 +2,7 @@
 //! interpret themselves state by state, straight from the definitions.
 
 mod board;
+mod cell;
 mod closed_loop;
 mod controller;
 mod diff;
@@ -19,6 +20,7 @@ mod wired;
 mod written;
 
 pub use board::generate_board;
+pub use cell::generate_cell;
 pub use closed_loop::Judgement;
 pub use controller::Loop;
 pub use diff::{Comparison, compare, edited};

@@ -171,6 +171,17 @@ impl<'k> Kernel<'k> {
         Ok(self.cache.put(key, result))
     }
 
+    /// For each of a set's [cuts](Self::cuts): the states in which each digit from there on has a value that it has
+    /// somewhere in the set.
+    pub fn hulls(&mut self, cuts: &[Vec<Node<'k>>]) -> Work<Vec<Node<'k>>> {
+        let mut hulls = vec![TRUE; cuts.len()];
+        for level in self.levels().rev() {
+            let mask = cuts[level.digit()].iter().fold(0, |mask, &node| mask | self.row(node, level).mask);
+            hulls[level.digit()] = self.select(level, mask, hulls[level.digit() + 1])?;
+        }
+        Ok(hulls)
+    }
+
     /// The first and last level that a set reads, if any.
     pub fn extent(&mut self, set: Node<'k>) -> Work<Option<(Level, Level)>> {
         let lowest = self.lowest(set)?;

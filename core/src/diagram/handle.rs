@@ -10,6 +10,11 @@ use super::Kernel;
 pub struct Level(pub(super) u32);
 
 impl Level {
+    /// The same level of a later digit.
+    pub(super) fn lowered(self, digits: usize) -> Self {
+        Self(self.0 + Self::of_digit(digits).0)
+    }
+
     pub const TOP: Level = Level(0);
     /// Of the two terminals, below all others.
     pub const BOTTOM: Level = Level((1 << Self::BITS) - 2);

@@ -65,6 +65,40 @@ impl<'k> Kernel<'k> {
         Ok(found)
     }
 
+    /// Whether one of some backward relations has a step from a state of `from` to one outside `to`, but for its
+    /// precondition. It makes no nodes.
+    pub fn has_step_out(&mut self, relations: &Relations, index: usize, from: Node<'k>, to: Node<'k>) -> Work<bool> {
+        debug_assert!(relations.backward);
+        relations.roots[index].map_or(Ok(false), |(root, _)| self.escapes(relations, root, from, to))
+    }
+
+    fn escapes(&mut self, relations: &Relations, id: FanId, from: Node<'k>, to: Node<'k>) -> Work<bool> {
+        if id == IDENTITY || from == FALSE || to == TRUE {
+            return self.exceeds(from, to);
+        }
+        // No merge has an empty set.
+        let key = ([FALSE, from, to], relations.first_tag + id);
+        if let Some(known) = self.wide_cache.get(key) {
+            return Ok(known == TRUE);
+        }
+        self.tick()?;
+        let fan = &relations.fans[id as usize];
+        let level = fan.level.min(self.level(from)).min(self.level(to));
+        let (sources, targets, mut found) = (self.row(from, level), self.row(to, level), false);
+        if fan.level == level {
+            for shift in &fan.shifts {
+                let (from, to) = (self.child(sources, shift.to.into()), self.child(targets, shift.from.into()));
+                found = found || from != FALSE && self.escapes(relations, shift.rest, from, to)?;
+            }
+        } else {
+            for value in values(sources.mask) {
+                found = found || self.escapes(relations, id, self.child(sources, value), self.child(targets, value))?;
+            }
+        }
+        self.wide_cache.put(key, found.into());
+        Ok(found)
+    }
+
     fn image_from(
         &mut self,
         relations: &mut Relations,

@@ -22,7 +22,7 @@
 //! buffer. Here `start` fired once, and with a thousand machines above, the cache would have the work at `b` for all.
 
 use super::stage::{IDLE, Relations, StageId};
-use super::{Diagram, FALSE, Forest, Kernel, Node, Row, Work, values};
+use super::{Diagram, FALSE, Forest, Kernel, Level, Node, Row, Work, values};
 
 impl Forest {
     /// All that `from ∩ within` reaches inside `within`.
@@ -62,8 +62,32 @@ impl Kernel<'static> {
         while self.level(done) < level {
             done = self.first_child(done);
         }
-        let (row, done, bounds) = (self.row(set, level), self.row(done, level), self.row(within, level));
         self.stack.push(set);
+        let result = match stage.at_any_value.filter(|_| stage.level == level && self.level(within) > level) {
+            Some(below) => {
+                let row = self.row(set, level);
+                let any = values(row.mask).try_fold(FALSE, |any, value| self.or(any, self.child(row, value)))?;
+                let done = if self.level(done) > level { done } else { FALSE };
+                self.close(relations, below, any, done, within)?
+            }
+            None => self.close_by_value(relations, id, level, [set, done, within])?,
+        };
+        self.stack.pop();
+        // The result comes back as a part of the next union, and must not be saturated again.
+        self.cache.put(([result, within], tag), result);
+        Ok(self.cache.put(([set, within], tag), result))
+    }
+
+    #[inline(always)]
+    fn close_by_value(
+        &mut self,
+        relations: &mut Relations,
+        id: StageId,
+        level: Level,
+        [set, done, within]: [Node<'static>; 3],
+    ) -> Work<Node<'static>> {
+        let (row, done, bounds) = (self.row(set, level), self.row(done, level), self.row(within, level));
+        let stage = relations.stage(id);
         let (base, mut present, mut grown) = (self.open(level), row.mask, 0);
         for value in values(row.mask) {
             let (child, done, below) =
@@ -74,11 +98,7 @@ impl Kernel<'static> {
         if stage.level == level && grown & stage.sources != 0 {
             present |= self.settle(relations, id, grown & stage.sources, base, bounds)?;
         }
-        let result = self.seal(level, present, base)?;
-        self.stack.pop();
-        // The result comes back as a part of the next union, and must not be saturated again.
-        self.cache.put(([result, within], tag), result);
-        Ok(self.cache.put(([set, within], tag), result))
+        self.seal(level, present, base)
     }
 
     /// Fires a stage on an open node with saturated children, starting from the values `pending`, until nothing

@@ -51,6 +51,9 @@ pub(super) struct Stage {
     pub sources: u64,
     /// Where its entries of `outlets` start, once it is unfolded.
     outlets: Option<u32>,
+    /// For a *free* level, which goes from any value to any other by itself, as an input or the index of a turntable does:
+    /// the stage below it with all that can fire at some value.
+    pub at_any_value: Option<StageId>,
 }
 
 /// A stage at one value of its level.
@@ -172,7 +175,7 @@ impl Relations {
             agenda.preconditions.iter().copied().chain(agenda.started.iter().map(|&(_, condition)| condition));
         let level = fans.chain(conditions.map(|condition| kernel.level(condition))).fold(Level::BOTTOM, Level::min);
         kernel.hold(size_of::<(Agenda, Stage)>() + size_of_val(&*agenda.preconditions) + size_of_val(&*agenda.started));
-        self.stages.push(Stage { level, tag: kernel.new_tags(2)?, sources: 0, outlets: None });
+        self.stages.push(Stage { level, tag: kernel.new_tags(2)?, sources: 0, outlets: None, at_any_value: None });
         Ok(self.agendas.insert_full(agenda).0 as StageId)
     }
 
@@ -194,6 +197,7 @@ impl Relations {
         let is_crowded = self.unfolded[level.digit()] > room;
         let descends = |rest: &Fan| rest.repeats || !(is_crowded || rest.only_reads);
         let (mut outlets, mut sources, before) = (Vec::new(), 0, self.firings.len());
+        let (mut own_moves, mut anywhere) = (Vec::new(), Vec::new());
         for value in values(kernel.all_values(level)) {
             let (mut firings, mut below) = (Vec::new(), Vec::new());
             let under = |condition, value: u32| Node::at(kernel.child(kernel.row(condition, level), value).0);
@@ -219,6 +223,9 @@ impl Relations {
             below.dedup();
             firings.sort_unstable();
             firings.dedup();
+            let is_own = |it: &&Firing| it.shift.rest == IDENTITY && it.condition == TRUE;
+            own_moves.push(firings.iter().filter(is_own).fold(0, |mask, it| mask | 1 << it.shift.to));
+            anywhere.extend(below.iter().copied().chain(firings.iter().map(|it| (it.shift.rest, it.condition))));
             let preconditions =
                 preconditions[..needed].iter().map(|&precondition| under(precondition, value)).collect();
             let below = self.stage_for(kernel, Agenda { next, preconditions, started: below.into() })?;
@@ -227,10 +234,34 @@ impl Relations {
             self.firings.extend(firings);
             outlets.push(Outlet { below, firings: first..self.firings.len() as u32 });
         }
+        let preconditions = &preconditions[..needed];
+        if connects_all(&own_moves) && preconditions.iter().all(|&it| kernel.level(it) > level) {
+            anywhere.retain(|&(fan, _)| !self.fans[fan as usize].only_reads);
+            anywhere.sort_unstable();
+            anywhere.dedup();
+            let agenda = Agenda { next, preconditions: preconditions.into(), started: anywhere.into() };
+            self.stages[id as usize].at_any_value = Some(self.stage_for(kernel, agenda)?);
+        }
         kernel.hold(size_of_val(&outlets[..]) + size_of_val(&self.firings[before..]));
         let stage = &mut self.stages[id as usize];
         (stage.sources, stage.outlets) = (sources, Some(self.outlets.len() as u32));
         self.outlets.extend(outlets);
         Ok(())
     }
+}
+
+/// Whether each value leads to each other, given the mask of the successors of each.
+fn connects_all(successors: &[u64]) -> bool {
+    let grown = |mask: u64, backward: bool| {
+        let next = |(value, &own): (usize, &u64)| match backward {
+            true => u64::from(own & mask != 0) << value,
+            false => own * (mask >> value & 1),
+        };
+        successors.iter().enumerate().map(next).fold(mask, |all, more| all | more)
+    };
+    !successors.contains(&0)
+        && [false, true].into_iter().all(|backward| {
+            let closure = successors.iter().fold(1, |mask, _| grown(mask, backward));
+            closure.count_ones() as usize == successors.len()
+        })
 }

@@ -4,7 +4,7 @@
 
 use std::marker::PhantomData;
 
-use super::{FALSE, Halt, Kernel, Level, MAX_VALUES, Node, Work, pages, values};
+use super::{FALSE, Halt, Kernel, Level, MAX_VALUES, Node, TRUE, Work, pages, values};
 
 pub(super) const HEADER: usize = 3;
 /// A node has at least one child.
@@ -34,11 +34,23 @@ pub struct Row<'k> {
 }
 
 /// For each node of one forest its copy in another, or `FALSE`. Only the pages that are written take memory.
-pub struct Copies<'t, 'k>(Vec<u32>, PhantomData<(Node<'t>, Node<'k>)>);
+pub struct Copies<'t, 'k> {
+    known: Vec<u32>,
+    first_digit: usize,
+    below: Node<'k>,
+    theirs: PhantomData<Node<'t>>,
+}
 
-impl<'t> Copies<'t, '_> {
+impl<'t, 'k> Copies<'t, 'k> {
+    /// For a forest with the same digits.
     pub fn of(theirs: &Kernel<'t>) -> Self {
-        Self(vec![FALSE.0; theirs.store.words.len().div_ceil(LEAST_WORDS)], PhantomData)
+        Self::above(theirs, 0, TRUE)
+    }
+
+    /// For a forest that has those digits from `first_digit` on. Each copy is the product with a set of lower ones.
+    pub fn above(theirs: &Kernel<'t>, first_digit: usize, below: Node<'k>) -> Self {
+        let known = vec![FALSE.0; theirs.store.words.len().div_ceil(LEAST_WORDS)];
+        Self { known, first_digit, below, theirs: PhantomData }
     }
 }
 
@@ -237,19 +249,19 @@ impl<'k> Kernel<'k> {
         self.reduce(level, present, base)
     }
 
-    /// A node of another forest with the same digits. `copies` has those that were copied before.
+    /// A node of another forest. `copies` has those that were copied before.
     pub fn copy<'t>(&mut self, theirs: &Kernel<'t>, node: Node<'t>, copies: &mut Copies<'t, 'k>) -> Work<Node<'k>> {
         let place = node.offset() / LEAST_WORDS;
         if node.is_terminal() {
-            return Ok(Node::at(node.0));
-        } else if copies.0[place] != FALSE.0 {
-            return Ok(Node::at(copies.0[place]));
+            return Ok(if node == FALSE { FALSE } else { copies.below });
+        } else if copies.known[place] != FALSE.0 || copies.below == FALSE {
+            return Ok(Node::at(copies.known[place]));
         }
         self.tick()?;
-        let (level, row) = (theirs.level(node), theirs.row(node, theirs.level(node)));
+        let (level, row) = (theirs.level(node).lowered(copies.first_digit), theirs.row(node, theirs.level(node)));
         let copy =
             self.build(level, row.mask, |kernel, value| kernel.copy(theirs, theirs.child(row, value), copies))?;
-        copies.0[place] = copy.0;
+        copies.known[place] = copy.0;
         Ok(copy)
     }
 

@@ -95,6 +95,16 @@ impl World {
         let precondition = precondition.map(|precondition| self.diagram(&precondition));
         (Relation { diagram, written: written.iter().copied().map(Level::of_digit).collect(), precondition }, pairs)
     }
+
+    /// It turns one digit round, or nearly so, whatever the others are.
+    fn turntable(&mut self) -> (Relation, Vec<(Tuple, Tuple)>) {
+        let digit = self.random.usize(..self.sizes.len());
+        let (size, gap) = (self.sizes[digit], u32::from(self.random.u8(..5) == 0));
+        let diagram = self.union((gap..size).map(|from| vec![(2 * digit, from), (2 * digit + 1, (from + 1) % size)]));
+        let turned = |it: &Tuple| [&it[..digit], &[(it[digit] + 1) % size], &it[digit + 1..]].concat();
+        let pairs = self.all.iter().filter(|it| it[digit] >= gap).map(|it| (it.clone(), turned(it))).collect();
+        (Relation { diagram, written: vec![Level::of_digit(digit)], precondition: None }, pairs)
+    }
 }
 
 fn step(pairs: &[Vec<(Tuple, Tuple)>], backward: bool, [from, within]: [&Tuples; 2]) -> Tuples {
@@ -150,6 +160,23 @@ fn a_step_inside_a_set_is_found_if_there_is_one() {
                 (Relations::new(kernel, &[relation], backward).unwrap(), kernel.cuts(kernel.root(&set)));
             assert_eq!(kernel.has_step_inside(&relations, 0, &cuts), Ok(has_step), "seed {seed}");
         });
+    }
+}
+
+#[test]
+fn a_step_out_of_a_set_is_found_if_there_is_one() {
+    for seed in 0..500 {
+        let mut world = World::new(seed);
+        let ((relation, pairs), from, to) = (world.random_relation(), world.random_set(0.4), world.random_set(0.9));
+        if relation.precondition.is_none() {
+            let has_step = pairs.iter().any(|(source, target)| from.contains(source) && !to.contains(target));
+            let [from, to] = [&from, &to].map(|set| world.diagram(set));
+            world.forest.work(|kernel| {
+                let relations = Relations::new(kernel, &[relation], true).unwrap();
+                let found = kernel.has_step_out(&relations, 0, kernel.root(&from), kernel.root(&to));
+                assert_eq!(found, Ok(has_step), "seed {seed}");
+            });
+        }
     }
 }
 
@@ -222,10 +249,11 @@ fn a_freed_node_is_poisoned() {
 
 #[test]
 fn images_and_saturation_match_a_plain_search_while_garbage_is_collected() {
-    for seed in 0..1500 {
+    for seed in 0..3000 {
         let mut world = World::new(seed);
         let backward = world.random.bool();
-        let (relations, pairs): (Vec<_>, Vec<_>) = (0..4).map(|_| world.random_relation()).unzip();
+        let relation = |index| if index < seed % 3 { world.turntable() } else { world.random_relation() };
+        let (relations, pairs): (Vec<_>, Vec<_>) = (0..4).map(relation).unzip();
         let (from, within) = (world.random_set(0.2), world.random_set(0.8));
         let (image, reached) = (step(&pairs, backward, [&from, &within]), reach(&pairs, backward, [&from, &within]));
 

@@ -4,15 +4,17 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::determinism::{explore_deterministic, nondeterminism};
+use super::reduced;
 use super::settings::{Engine, Failure, Settings};
+use crate::diagram::Diagram;
 use crate::explicit::Explicit;
 use crate::limits::{Budget, Limit, Limited};
 use crate::model::{ExprId, Model, Objective};
-use crate::portfolio::{self, Reachable};
+use crate::portfolio::{self, Reachable, Terms};
 use crate::space::Space;
 use crate::symbolic::Symbolic;
-use crate::synthesis::Problem;
-use crate::system::{Purpose, System};
+use crate::synthesis::{Problem, Supervised};
+use crate::system::{Parts, Purpose, System};
 
 /// A value on one engine or the other.
 pub enum OnEngine<A, B> {
@@ -51,12 +53,19 @@ pub trait Job: Sync {
     fn prepare(&mut self, _model: &Model, _system: &mut System) {}
 
     fn run<S: Space>(&self, problem: Problem<S>) -> Limited<Self::Output<S>>;
+
+    /// What takes the place of `run` on decision diagrams, if that only finds the supervisor for the declared tasks.
+    fn shortcut(&self) -> Option<Shortcut<Self>> {
+        None
+    }
 }
+
+/// Makes the result of a job from a supervisor, which may have been found on a [reduced](super::reduced) system.
+pub type Shortcut<J> = fn(Problem<Symbolic>, Supervised<Diagram>) -> <J as Job>::Output<Symbolic>;
 
 pub type Outcome<J> = OnEngine<<J as Job>::Output<Symbolic>, <J as Job>::Output<Explicit>>;
 
-/// The one way from a model to a solved system. A stage that reduces the system, and lifts answers back, belongs between
-/// building it and choosing the engine.
+/// The one way from a model to a solved system.
 pub fn solve<J: Job>(
     model: &Model,
     objectives: &[Objective],
@@ -70,16 +79,7 @@ where
     job.prepare(model, &mut system);
     let (system, job) = (Arc::new(system), &*job);
     let outcome = match settings.engine {
-        Engine::Symbolic => {
-            OnEngine::Symbolic(portfolio::race(&system, job.reachable_states(), budget, |mut space| {
-                let refusals =
-                    if job.needs_determinism() { nondeterminism(model, &system, &mut space)? } else { Vec::new() };
-                if !refusals.is_empty() {
-                    return Ok(Err(Failure::Invalid(refusals)));
-                }
-                job.run(Problem::new(space, &system)?).map(Ok)
-            })??)
-        }
+        Engine::Symbolic => OnEngine::Symbolic(on_diagrams(model, &system, budget, job)?),
         Engine::Explicit => {
             let space = match job.needs_determinism() {
                 true => explore_deterministic(model, &system, settings)?,
@@ -89,6 +89,43 @@ where
         }
     };
     Ok((system, outcome))
+}
+
+fn on_diagrams<J: Job>(
+    model: &Model,
+    system: &Arc<System>,
+    budget: &Budget,
+    job: &J,
+) -> Result<J::Output<Symbolic>, Failure>
+where
+    J::Output<Symbolic>: Send,
+{
+    let (reachable, shortcut) = (job.reachable_states(), job.shortcut());
+    let pose = |mut space| {
+        let refusals = if job.needs_determinism() { nondeterminism(model, system, &mut space)? } else { Vec::new() };
+        Limited::Ok(if refusals.is_empty() {
+            Ok(Problem::new(space, system)?)
+        } else {
+            Err(Failure::Invalid(refusals))
+        })
+    };
+    let parts = shortcut.and_then(|_| Parts::of(system));
+    let terms = Terms { reachable, may_reduce: shortcut.is_some(), is_brief: parts.is_some() };
+    let outcome = portfolio::race(system, terms, budget, |space, reduction| match (pose(space)?, shortcut) {
+        (Err(refusal), _) => Ok(Err(refusal)),
+        (Ok(problem), None) => job.run(problem).map(Ok),
+        (Ok(mut problem), Some(shortcut)) => {
+            let supervised = reduced::supervised(&mut problem, reduction, reachable)?;
+            Ok(Ok(shortcut(problem, supervised)))
+        }
+    });
+    match (outcome, parts.zip(shortcut)) {
+        (Err(Limit::Abandoned), Some((parts, shortcut))) => {
+            let (space, supervised) = reduced::by_parts(system, &parts, reachable, budget)?;
+            Ok(shortcut(pose(space)??, supervised))
+        }
+        (outcome, _) => outcome?,
+    }
 }
 
 /// For each predicate, whether it holds in some valid state, reachable or not. Only decision diagrams hold those.

@@ -18,6 +18,7 @@ mod maximality;
 mod plc;
 mod preview;
 mod product;
+mod reduced;
 mod remedy;
 mod requirements;
 mod review;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::concerns::{self, Concern};
-use super::engine::{Budgeted, Job, OnEngine, ask, solve};
+use super::engine::{Budgeted, Job, OnEngine, Shortcut, ask, solve};
 use super::fallible;
 use super::settings::{Failure, Settings, no_start, require_open_loop, require_plant};
 use super::supervision::Supervision;
@@ -58,10 +58,11 @@ impl Job for Intent {
 
     fn run<S: Space>(&self, problem: Problem<S>) -> Limited<Solution<S>> {
         let enforced = if *self == Intent::Explore { Vec::new() } else { problem.duties() };
-        match self.reachable_states() {
-            Reachable::Needed => Solution::new(problem, enforced),
-            Reachable::Optional => Solution::without_exploring(problem, enforced),
-        }
+        Solution::new(problem, enforced)
+    }
+
+    fn shortcut(&self) -> Option<Shortcut<Self>> {
+        (*self != Intent::Explore).then_some(Solution::declared)
     }
 }
 

@@ -18,10 +18,10 @@ use std::time::Instant;
 
 use crate::limits::{Budget, Limit, Limited, Progress, STACK_BYTES, locked};
 use crate::symbolic::{Structure, Symbolic};
-use crate::system::{Diligence, System};
+use crate::system::{Diligence, Reduction, System};
 use crate::thresholds::THRESHOLDS;
-pub use schedule::Reachable;
 use schedule::{Attempt, Schedule};
+pub use schedule::{Reachable, Terms};
 use standings::Race;
 
 /// The steps of ordering that take as long as one operation on diagrams.
@@ -33,37 +33,48 @@ pub fn solve<T: Send>(
     budget: &Budget,
     job: impl Fn(Symbolic) -> Limited<T> + Sync,
 ) -> Limited<T> {
-    race(system, Reachable::Needed, budget, job)
+    race(system, Terms::default(), budget, |space, _| job(space))
 }
 
-/// As [`solve`], for a job that may do without the reachable states.
+/// As [`solve`], on other terms. The job gets a reduction if its attempt is to use one.
 pub fn race<T: Send>(
     system: &Arc<System>,
-    reachable: Reachable,
+    terms: Terms,
     budget: &Budget,
-    job: impl Fn(Symbolic) -> Limited<T> + Sync,
+    job: impl Fn(Symbolic, Option<&Reduction>) -> Limited<T> + Sync,
 ) -> Limited<T> {
     let results = [Mutex::new(None), Mutex::new(None)];
-    let winner = winning_lane(system, reachable, budget, &|lane, space| {
-        job(space).map(|result| *locked(&results[lane]) = Some(result))
+    let winner = winning_lane(system, terms, budget, &|lane, space, reduction| {
+        job(space, reduction).map(|result| *locked(&results[lane]) = Some(result))
     })?;
     locked(&results[winner]).take().ok_or(Limit::Internal("the winner of a race has no result"))
 }
 
 /// A job that leaves its result with its lane. So the race is compiled once for all jobs.
-type Job<'a> = &'a (dyn Fn(usize, Symbolic) -> Limited<()> + Sync);
+type Job<'a> = &'a (dyn Fn(usize, Symbolic, Option<&Reduction>) -> Limited<()> + Sync);
 
-fn winning_lane(system: &Arc<System>, reachable: Reachable, budget: &Budget, job: Job) -> Limited<usize> {
+fn winning_lane(system: &Arc<System>, terms: Terms, budget: &Budget, job: Job) -> Limited<usize> {
     budget.enter("ordering");
     let structure = Structure::new(system);
-    let (schedule, progress) = (Schedule::new(system, &structure, reachable), budget.progress().clone());
-    let race = Race::new(schedule.head_start());
-    let grouped = Default::default();
-    let contest =
-        Contest { system, structure: &structure, grouped, budget, progress, start: Instant::now(), race, job };
+    let (schedule, progress) = (Schedule::new(system, &structure, terms), budget.progress().clone());
+    let race = Race::new(schedule.head_start(), schedule.end());
+    let (grouped, reduction) = (Default::default(), if terms.may_reduce { OnceLock::new() } else { Ok(None).into() });
+    let contest = Contest {
+        system,
+        structure: &structure,
+        grouped,
+        reduction,
+        budget,
+        progress,
+        start: Instant::now(),
+        race,
+        job,
+    };
     let (first, second) = thread::scope(|scope| {
         let challenge = || match contest.race.is_contested() {
-            true => contest.lane(1, schedule.second_lane().skip(THRESHOLDS.skipped_plans)),
+            true => {
+                contest.lane(1, schedule.second_lane(contest.reduction()?.is_some()).skip(THRESHOLDS.skipped_plans))
+            }
             false => Err(Limit::Abandoned),
         };
         let reference = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, challenge);
@@ -105,6 +116,8 @@ struct Contest<'a> {
     structure: &'a Structure,
     /// For each diligence, once it is needed: see [`Structure::grouped`].
     grouped: [OnceLock<Limited<Option<Structure>>>; 2],
+    /// Once it is needed.
+    reduction: OnceLock<Limited<Option<Reduction>>>,
     budget: &'a Budget,
     /// As it was at the start.
     progress: Progress,
@@ -127,8 +140,10 @@ impl Contest<'_> {
             progress.phases.extend((before > 0 || lane > 0).then_some(("racing", self.start)));
             let budget = self.budget.attempt(progress);
             let outcome = self.run(lane, attempt, &budget);
+            // The other lane locks the progress while it holds the standings, so this one must never hold both.
+            let phase = budget.progress().phases.last().map_or("", |phase| phase.0);
             log::debug!(
-                "attempt on lane {}: {}: {} {}, after {} operations and {:.1} ms",
+                "attempt on lane {}: {}: {} {phase}, after {} operations and {:.1} ms",
                 lane + 1,
                 attempt.plan,
                 match &outcome {
@@ -137,7 +152,6 @@ impl Contest<'_> {
                     Err(Limit::Abandoned) => "used up its allowance at",
                     Err(_) => "reached a limit at",
                 },
-                budget.progress().phases.last().map_or("", |phase| phase.0),
                 self.race.score(lane) - before,
                 start.elapsed().as_secs_f64() * 1e3,
             );
@@ -146,6 +160,11 @@ impl Contest<'_> {
             }
         }
         Err(Limit::Abandoned)
+    }
+
+    fn reduction(&self) -> Limited<Option<&Reduction>> {
+        let reduction = self.reduction.get_or_init(|| Reduction::of(self.system, self.budget));
+        reduction.as_ref().map(Option::as_ref).map_err(Limit::clone)
     }
 
     fn structure_for(&self, packs: Option<Diligence>) -> Limited<&Structure> {
@@ -176,7 +195,8 @@ impl Contest<'_> {
         self.race.charge(lane, steps / STEPS_PER_OPERATION)?;
         budget.enter("encoding");
         let runner = self.race.runner(lane, allowance, plan.to_string());
-        (self.job)(lane, Symbolic::new(self.system, order, structure.exclusive(), tactics, budget, Arc::new(runner))?)?;
-        Ok(Finish { attempt, score: self.race.finish(lane) })
+        let space = Symbolic::new(self.system, order, structure.exclusive(), tactics, budget, Arc::new(runner))?;
+        (self.job)(lane, space, if plan.strategy.reduces { self.reduction()? } else { None })?;
+        Ok(Finish { attempt, score: self.race.finish(lane)? })
     }
 }

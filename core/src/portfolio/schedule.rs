@@ -18,10 +18,21 @@ const FIRST: Plan = Plan { strategy: &QUICK, seed: 1, for_ordering: 0 };
 const WRITERS: usize = 4;
 
 /// Whether a job has to find the reachable states.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Reachable {
+    #[default]
     Needed,
     Optional,
+}
+
+/// What a race has to know of its job.
+#[derive(Clone, Copy, Default)]
+pub struct Terms {
+    pub reachable: Reachable,
+    /// Whether it can use a [`Reduction`](crate::system::Reduction).
+    pub may_reduce: bool,
+    /// Whether the race is abandoned unless it is won soon, since there is another way to the result.
+    pub is_brief: bool,
 }
 
 /// One try at the job.
@@ -42,13 +53,14 @@ pub struct Schedule<'a> {
     /// Whether the system runs in the cycles of a PLC.
     scans: bool,
     reachable: Reachable,
+    is_brief: bool,
     has_overflows: bool,
     /// Whether a synthesis needs all that the plant reaches, since nothing is controllable.
     must_explore: bool,
 }
 
 impl<'a> Schedule<'a> {
-    pub fn new(system: &System, structure: &'a Structure, reachable: Reachable) -> Self {
+    pub fn new(system: &System, structure: &'a Structure, Terms { reachable, is_brief, .. }: Terms) -> Self {
         let moves = system.actions.iter().flat_map(|action| &action.parts).map(|part| part.moves.len());
         let items = moves.sum::<usize>() + system.exprs.len() + 2 * system.tasks.len() * system.ranges.len();
         let baseline = OPERATIONS_PER_ITEM.min(THRESHOLDS.head_start) * items as u64;
@@ -56,12 +68,26 @@ impl<'a> Schedule<'a> {
             (system.strategy.as_deref().and_then(Plan::parse), !system.overflows().0.is_empty());
         let must_explore =
             system.purpose == Purpose::Synthesis && reachable == Reachable::Needed && system.controls.is_empty();
-        Self { structure, baseline, hint, scans: system.scan.is_some(), reachable, has_overflows, must_explore }
+        Self {
+            structure,
+            baseline,
+            hint,
+            scans: system.scan.is_some(),
+            reachable,
+            is_brief,
+            has_overflows,
+            must_explore,
+        }
     }
 
     /// The operations before the second lane starts.
     pub fn head_start(&self) -> u64 {
         self.baseline + THRESHOLDS.head_start
+    }
+
+    /// The operations after which a lane gives up.
+    pub fn end(&self) -> u64 {
+        if self.is_brief { self.baseline + THRESHOLDS.first_allowance } else { u64::MAX }
     }
 
     fn attempt(&self, plan: Plan, allowance: u64) -> Attempt {
@@ -97,9 +123,12 @@ impl<'a> Schedule<'a> {
     }
 
     /// The scouts in turn, each time with another seed.
-    pub fn second_lane(&self) -> impl Iterator<Item = Attempt> {
+    pub fn second_lane(&self, is_reduced: bool) -> impl Iterator<Item = Attempt> {
         // Most often another order is all that it takes, but not where the direction of a search counts.
         let early = (!self.structure.is_long()).then_some((Plan::new(&COMPACT, 3, 0), THRESHOLDS.first_allowance / 3));
+        // The first lane's quick attempt does without a reduction.
+        let reduced = (Plan::new(self.main_and_scout()[0], 3, 0), THRESHOLDS.first_allowance);
+        let early = if is_reduced { Some(reduced) } else { early };
         let scouts = [&ALTERNATING, self.main_and_scout()[1], &COMPACT].into_iter();
         let scouts = scouts.chain(self.has_overflows.then_some(&CAUTIOUS)).cycle().zip(4..).zip(allowances());
         let scouts = early.into_iter().chain(scouts.map(|((strategy, seed), allowance)| {

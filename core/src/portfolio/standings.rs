@@ -54,9 +54,10 @@ impl Standings {
 }
 
 impl Race {
-    pub fn new(head_start: u64) -> Arc<Self> {
+    /// No lane wins with a score beyond `end`.
+    pub fn new(head_start: u64, end: u64) -> Arc<Self> {
         let lanes = [Lane::default(), Lane { score: head_start, ..Lane::default() }];
-        let standings = Standings { lanes, record: u64::MAX, winner: None }.into();
+        let standings = Standings { lanes, record: end, winner: None }.into();
         Arc::new(Self { standings, head_start, second_may_start: Condvar::new() })
     }
 
@@ -104,11 +105,11 @@ impl Race {
         Runner { race: self.clone(), lane, allowance, last_end, strategy }
     }
 
-    /// Records that a lane has done the job, and gives its score.
-    pub fn finish(&self, lane: usize) -> u64 {
+    /// Records that a lane has done the job, and gives its score unless that is too high to win.
+    pub fn finish(&self, lane: usize) -> Work<u64> {
         let mut now = locked(&self.standings);
         now.record = now.record.min(now.lanes[lane].score);
-        now.lanes[lane].score
+        if now.record == now.lanes[lane].score { Ok(now.record) } else { Err(Halt::Abandoned) }
     }
 
     /// Records that a lane makes no more attempts.
@@ -188,7 +189,7 @@ mod tests {
     #[test]
     fn an_attempt_that_gets_on_gets_more() {
         let spent = |after_each: fn(&Runner)| {
-            let runner = start(&Race::new(0), 0, &Budget::default(), "");
+            let runner = start(&Race::new(0, u64::MAX), 0, &Budget::default(), "");
             (0..1_000).take_while(|_| runner.charge(1).map(|()| after_each(&runner)).is_ok()).count()
         };
         assert_eq!(spent(|_| ()), 100);
@@ -198,7 +199,7 @@ mod tests {
 
     #[test]
     fn progress_follows_the_attempt_that_has_come_furthest() {
-        let (race, budget) = (Race::new(0), Budget::default());
+        let (race, budget) = (Race::new(0, u64::MAX), Budget::default());
         let shown = || Vec::from_iter(budget.progress().phases.iter().map(|phase| phase.0));
         let (first, second) = (start(&race, 0, &budget, "first"), start(&race, 1, &budget, "second"));
         assert_eq!(shown(), ["first"]);

@@ -16,6 +16,8 @@ pub struct Strategy {
     pub tactics: Tactics,
     /// How hard it looks for groups of exclusive variables, which it keeps together and searches as one digit each.
     pub packs: Option<Diligence>,
+    /// Whether it solves a [`Reduction`](crate::system::Reduction), if there is one. Looking for it takes milliseconds.
+    pub reduces: bool,
 }
 
 const SPANS: Aims = Aims {
@@ -25,6 +27,7 @@ const SPANS: Aims = Aims {
     spares_hubs: false,
     lifts_shared: false,
     follows_written: false,
+    sinks_hubs: false,
 };
 const PLAIN: Tactics = Tactics { follows_guards: true, alternates: false, explores_first: true, defers_ranges: true };
 
@@ -35,14 +38,16 @@ pub const QUICK: Strategy = Strategy {
     aims: Aims { gravity: 0.5, direction: 4.0, ..SPANS },
     tactics: Tactics { follows_guards: false, ..PLAIN },
     packs: Some(Diligence::Brief),
+    reduces: false,
 };
 
 /// For parts that move through shared resources, as in a wafer scanner or a rack with a crane.
 pub const CAREFUL: Strategy = Strategy {
     name: "careful",
-    aims: Aims { gravity: 0.75, direction: 4.0, spares_hubs: true, lifts_shared: true, ..SPANS },
+    aims: Aims { gravity: 0.75, direction: 4.0, spares_hubs: true, lifts_shared: true, sinks_hubs: true, ..SPANS },
     tactics: PLAIN,
     packs: Some(Diligence::Thorough),
+    reduces: true,
 };
 
 /// For protocols, in which a few wide events would pull the many narrow ones apart.
@@ -51,6 +56,7 @@ pub const COMPACT: Strategy = Strategy {
     aims: Aims { direction: 1.0, discount: 1.0, ..SPANS },
     tactics: PLAIN,
     packs: Some(Diligence::Thorough),
+    reduces: true,
 };
 
 /// For lines of tanks or machines, whose two directions of search want opposite orders.
@@ -59,6 +65,7 @@ pub const ALTERNATING: Strategy = Strategy {
     aims: Aims { gravity: 0.2, direction: 4.0, discount: 0.5, spares_hubs: true, lifts_shared: true, ..SPANS },
     tactics: Tactics { alternates: true, ..PLAIN },
     packs: None,
+    reduces: false,
 };
 
 /// For plants whose reachable states count what their good states do not.
@@ -67,6 +74,7 @@ pub const BACKWARD: Strategy = Strategy {
     aims: Aims { gravity: 1.0, direction: 1.0, ..SPANS },
     tactics: Tactics { explores_first: false, ..PLAIN },
     packs: Some(Diligence::Thorough),
+    reduces: true,
 };
 
 /// For plants that reach far more states beyond one in which a counter can overflow than before it.
@@ -75,7 +83,7 @@ pub const CAUTIOUS: Strategy =
 
 /// For the cycles of a PLC, whose sets say that no guard holds. Their size depends only on how far each guard reaches.
 pub const SCANNING: Strategy =
-    Strategy { name: "scanning", aims: Aims { discount: 0.5, ..SPANS }, tactics: PLAIN, packs: None };
+    Strategy { name: "scanning", aims: Aims { discount: 0.5, ..SPANS }, tactics: PLAIN, packs: None, reduces: false };
 
 /// For a supervisor whose guards are a large diagram of ESCET's.
 pub const WRITTEN: Strategy = Strategy {
@@ -83,6 +91,7 @@ pub const WRITTEN: Strategy = Strategy {
     aims: Aims { follows_written: true, ..QUICK.aims },
     tactics: QUICK.tactics,
     packs: None,
+    reduces: false,
 };
 
 pub const STRATEGIES: &[Strategy] = &[QUICK, CAREFUL, COMPACT, ALTERNATING, BACKWARD, CAUTIOUS, SCANNING, WRITTEN];

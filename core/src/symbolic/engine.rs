@@ -10,7 +10,7 @@ use super::encoding::Encoding;
 use super::layout::Block;
 use super::nodes::Nodes;
 use super::search::{Alternating, Query, Steps};
-use crate::diagram::{Counted, Diagram, FALSE, Forest, Kernel, Meter, Node, Relation, Relations, Work};
+use crate::diagram::{Copies, Counted, Diagram, FALSE, Forest, Kernel, Meter, Node, Relation, Relations, TRUE, Work};
 use crate::limits::{Budget, Limited};
 use crate::model::{Expr, ExprId, VariableId};
 use crate::space::{Direction, Milestone, Search, Space, State};
@@ -80,13 +80,39 @@ impl Symbolic {
         Ok(Self { encoding, universe, alternating, referee, ..*self })
     }
 
+    /// The space of a system whose variables are those of some parts, and the products of a few sets of each. It searches
+    /// in the way of the part that took most work.
+    pub fn product<const N: usize>(
+        system: &Arc<System>,
+        parts: &[(Self, [Diagram; N])],
+        budget: &Budget,
+    ) -> Limited<(Self, [Diagram; N])> {
+        let (hardest, _) = parts.iter().max_by_key(|(part, _)| part.effort()).expect("a system has parts");
+        let order = parts.iter().flat_map(|(part, _)| part.encoding.nodes.blocks.clone()).collect();
+        let whole = Self::new(system, order, &[], hardest.tactics, budget, hardest.referee.clone())?;
+        let mut forest = whole.encoding.forest();
+        let (mut products, mut first) = forest.work(|it| (std::array::from_fn(|_| it.keep(TRUE)), it.digits()));
+        for (part, sets) in parts.iter().rev() {
+            first -= part.encoding.nodes.layout.digits.len();
+            for (product, set) in products.iter_mut().zip(sets) {
+                *product = part.encoding.forest().look(|theirs| {
+                    forest.make(|kernel| {
+                        kernel.copy(theirs, theirs.root(set), &mut Copies::above(theirs, first, kernel.root(product)))
+                    })
+                })?;
+            }
+        }
+        drop(forest);
+        Ok((whole, products))
+    }
+
     /// See [`Referee::strategy`].
     pub fn strategy(&self) -> String {
         self.referee.strategy()
     }
 
     fn state(&self, digits: Vec<u32>) -> State {
-        let mut state: State = self.encoding.system.ranges.iter().map(|range| range.low).collect();
+        let mut state = self.encoding.system.lowest_state();
         for (digit, value) in self.encoding.nodes.layout.digits.iter().zip(digits) {
             state[digit.variable] += i64::from(value) << digit.shift;
         }

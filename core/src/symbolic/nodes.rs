@@ -12,7 +12,7 @@ use crate::model::{Range, VariableId};
 pub struct Nodes {
     pub layout: Layout,
     pub ranges: IndexVec<VariableId, Range>,
-    blocks: Vec<Block>,
+    pub blocks: Vec<Block>,
     forest: Mutex<Forest>,
     meter: Arc<dyn Meter>,
     mirror: OnceLock<Arc<Nodes>>,

@@ -86,7 +86,7 @@ fn allowance(hard: usize, cuts: &[Vec<Node>]) -> u64 {
 
 fn each_meets<'k>(kernel: &mut Kernel<'k>, set: Node<'k>, predicates: &[Halves<'k>]) -> Work<Vec<bool>> {
     let cuts = kernel.cuts(set);
-    let (hulls, mut answers, mut hard) = (hulls(kernel, &cuts)?, vec![false; predicates.len()], Vec::new());
+    let (hulls, mut answers, mut hard) = (kernel.hulls(&cuts)?, vec![false; predicates.len()], Vec::new());
     for (&[narrow, wide], answer) in predicates.iter().zip(&mut answers) {
         // Starting where the predicate does saves each one the way down to there.
         let top = kernel.level(narrow).digit().min(kernel.digits());
@@ -117,16 +117,6 @@ fn each_meets<'k>(kernel: &mut Kernel<'k>, set: Node<'k>, predicates: &[Halves<'
         *answer = meets_any(kernel, parts, predicate)?;
     }
     Ok(answers)
-}
-
-/// For each cut of a set: the states in which each digit from there on has a value that it has somewhere in the set.
-fn hulls<'k>(kernel: &mut Kernel<'k>, cuts: &[Vec<Node<'k>>]) -> Work<Vec<Node<'k>>> {
-    let mut hulls = vec![TRUE; cuts.len()];
-    for level in kernel.levels().rev() {
-        let mask = cuts[level.digit()].iter().fold(0, |mask, &node| mask | kernel.row(node, level).mask);
-        hulls[level.digit()] = kernel.select(level, mask, hulls[level.digit() + 1])?;
-    }
-    Ok(hulls)
 }
 
 fn meets_any<'k>(kernel: &mut Kernel<'k>, parts: &[Node<'k>], set: Node<'k>) -> Work<bool> {

@@ -15,20 +15,14 @@ mod tree;
 use pest::Parser as _;
 use pest::iterators::{Pair, Pairs};
 
+use cifmodal_grammar::{Grammar, Rule};
 pub use comment::{blank_comments, string_length};
-use grammar::{Grammar, Rule};
 pub use operator::{Infix, Prefix};
 pub use skim::OPENING_KEYWORDS;
 pub use token::{Token, Tokens, is_word_letter};
 pub use tree::*;
 
 use crate::source::{Diagnostic, FileId, Span};
-
-mod grammar {
-    #[derive(pest_derive::Parser)]
-    #[grammar = "../grammar/cif.pest"]
-    pub struct Grammar;
-}
 
 /// How deep groups, expressions, types and statements may nest, which bounds every walk over the tree.
 pub const MAX_NESTING: usize = 2_000;

@@ -25,6 +25,19 @@ pub struct Supervised<Set> {
     pub rounds: Option<Vec<Round<Set>>>,
 }
 
+impl<Set: Clone> Supervised<Set> {
+    pub fn explored<S: Space<Set = Set>>(problem: &mut Problem<S>, good: Set) -> Limited<Self> {
+        problem.space.budget().enter("exploring");
+        Ok(Self { states: problem.reachable(&good)?, good, rounds: None })
+    }
+
+    /// Its `states` are all the good ones, reachable or not.
+    pub fn unexplored<S: Space<Set = Set>>(problem: &mut Problem<S>, good: Set) -> Limited<Self> {
+        let states = if problem.has_initial_state(&good)? { good.clone() } else { problem.space.empty() };
+        Ok(Self { states, good, rounds: None })
+    }
+}
+
 /// The supervisor for these duties.
 pub fn supervise<S: Space>(problem: &mut Problem<S>, duties: &[Duty<S::Set>]) -> Limited<Supervised<S::Set>> {
     if problem.space.explores_first() {
@@ -32,8 +45,7 @@ pub fn supervise<S: Space>(problem: &mut Problem<S>, duties: &[Duty<S::Set>]) ->
         return supervise_keeping(problem, duties, explored, KEPT_ROUNDS);
     }
     let good = good_states(problem, duties)?;
-    problem.space.budget().enter("exploring");
-    Ok(Supervised { states: problem.reachable(&good)?, good, rounds: None })
+    Supervised::explored(problem, good)
 }
 
 /// The states that the supervisor for these duties reaches, and perhaps unreachable ones that meet the tasks too. If there

@@ -18,7 +18,7 @@ mod trace;
 mod vacuity;
 mod verify;
 
-pub use algorithm::{supervise, tighten};
+pub use algorithm::{Supervised, good_states, supervise, tighten};
 pub use controller::{BlockingCause, Controller, Route};
 pub use explain::{Chain, Cut, DeadEnd, Ending, Obstacle, Restriction, irreducible};
 pub use family::Selection;

@@ -126,13 +126,17 @@ impl<S: Space> Problem<S> {
         self.explore(&from).map(drop)
     }
 
+    /// The admitted states and, on an engine that [defers ranges](Space::defers_ranges), those that only overflow.
+    pub fn admitted_but_for_ranges(&mut self) -> Limited<S::Set> {
+        match self.system.overflows() {
+            (overflows, _) if overflows.is_empty() || !self.space.defers_ranges() => self.admitted(),
+            (_, others) => self.space.filter_values(&self.universe, &each_is(others, 1)),
+        }
+    }
+
     fn explore(&mut self, from: &S::Set) -> Limited<S::Set> {
-        let (overflows, others) = if self.space.defers_ranges() { self.system.overflows() } else { Default::default() };
-        let each_is = |predicates: Vec<ExprId>, value| Vec::from_iter(predicates.into_iter().map(|it| (it, value)));
-        let mut admitted = match overflows.is_empty() {
-            true => self.admitted()?,
-            false => self.space.filter_values(&self.universe, &each_is(others, 1))?,
-        };
+        let overflows = if self.space.defers_ranges() { self.system.overflows().0 } else { Vec::new() };
+        let mut admitted = self.admitted_but_for_ranges()?;
         // A step that would leave a range is missing, so this finds all that a search among the admitted states does.
         let mut states = self.space.reach(Forward, from, &admitted, &self.all, None)?;
         if !overflows.is_empty() {
@@ -258,4 +262,8 @@ impl<S: Space> Problem<S> {
         let blocking = self.space.blocking(set, modes, Search { targets: &targets, steps, bound: objective.steps })?;
         self.space.filter(&blocking, objective.from)
     }
+}
+
+fn each_is(predicates: Vec<ExprId>, value: i64) -> Vec<(ExprId, i64)> {
+    predicates.into_iter().map(|predicate| (predicate, value)).collect()
 }

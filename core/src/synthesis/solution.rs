@@ -4,7 +4,7 @@ use std::mem::swap;
 
 use rustc_hash::FxHashMap;
 
-use super::algorithm::{Round, Supervised, good_states, supervise, supervise_keeping};
+use super::algorithm::{Round, Supervised, supervise, supervise_keeping};
 use super::objective::{Duty, Problem};
 use super::trace::{Trace, Tracer};
 use crate::limits::{Limit, Limited};
@@ -61,11 +61,10 @@ impl<S: Space> Solution<S> {
         Ok(Self::of(problem, enforced, supervised))
     }
 
-    /// One whose `states` are all the good ones, reachable or not, until it is [narrowed](Self::narrow).
-    pub fn without_exploring(mut problem: Problem<S>, enforced: Vec<Duty<S::Set>>) -> Limited<Self> {
-        let good = good_states(&mut problem, &enforced)?;
-        let states = if problem.has_initial_state(&good)? { good.clone() } else { problem.space.empty() };
-        Ok(Self::of(problem, enforced, Supervised { states, good, rounds: None }))
+    /// With the supervisor for the declared tasks.
+    pub fn declared(problem: Problem<S>, supervised: Supervised<S::Set>) -> Self {
+        let enforced = problem.duties();
+        Self::of(problem, enforced, supervised)
     }
 
     /// One that keeps all admitted states, and has explored none.

@@ -61,6 +61,8 @@ pub struct Tracer<S: Space> {
     within: S::Set,
     actions: Vec<ActionId>,
     steps: S::Steps,
+    /// The changes of inputs, if those do not count as steps. Layers that count them must remember how each input began.
+    free: Option<(Vec<ActionId>, S::Steps)>,
     /// Growing sets, each one step from the one before.
     layers: Vec<S::Set>,
     /// On the layers.
@@ -79,6 +81,7 @@ impl<S: Space> Tracer<S> {
             within: within.clone(),
             actions,
             steps,
+            free: None,
             layers: vec![start],
             spent: 0,
             failed_approaches: 0,
@@ -159,11 +162,28 @@ impl<S: Space> Tracer<S> {
 
     fn guided(&mut self, problem: &mut Problem<S>, goal: &S::Set) -> Limited<Option<Trace>> {
         let guide = self.guide.get_or_insert_with(|| Guide::new(&problem.system, &self.actions));
-        let Some((actions, reached)) = guide.towards(&mut problem.space, &self.layers[0], &self.within, goal)? else {
+        let Some((actions, reached)) = guide.towards(problem, &self.layers[0], &self.within, goal)? else {
             return Ok(None);
         };
-        let mut narrow = Self { may_guide: false, ..Self::new(problem, &self.layers[0], &reached, actions)? };
-        Ok(narrow.to(problem, goal)?.map(|trace| Trace { shortest: false, ..trace }))
+        let inputs = guide.inputs.clone();
+        let free =
+            (!inputs.is_empty()).then(|| problem.space.steps(&inputs, &[]).map(|it| (inputs, it))).transpose()?;
+        let mut narrow = Self { may_guide: false, free, ..Self::new(problem, &self.layers[0], &reached, actions)? };
+        let Some(mut trace) = narrow.to(problem, goal)? else { return Ok(None) };
+        if trace.steps.iter().any(|(label, _)| label.event().is_none()) {
+            trace = narrow.without_inputs(problem, &trace, goal)?.unwrap_or(trace);
+        }
+        Ok(Some(Trace { shortest: false, ..trace }))
+    }
+
+    /// A run to the goal by just the events of another, if the inputs can start with the values that those need.
+    fn without_inputs(mut self, problem: &mut Problem<S>, trace: &Trace, goal: &S::Set) -> Limited<Option<Trace>> {
+        self.free = None;
+        self.layers.truncate(1);
+        for &(label, _) in trace.steps.iter().filter(|(label, _)| label.event().is_some()) {
+            self.layers.push(problem.successors(label, &self.layers[self.layers.len() - 1], &self.within)?);
+        }
+        self.meets(&mut problem.space, goal)?.then(|| self.back_from(problem, goal)).transpose()
     }
 
     /// `None` once only more layers are left.
@@ -202,6 +222,12 @@ impl<S: Space> Tracer<S> {
         let mut state = space.pick(&ends).ok_or(Limit::Internal(NO_SUCH_STEP))?;
         let mut steps = Vec::new();
         for layer in self.layers[..depth].iter().rev() {
+            if let Some(free) = &self.free {
+                let changes = self.changes_of_inputs(problem, free, layer, &state)?;
+                steps.extend(changes.steps.into_iter().rev());
+                state = changes.start;
+            }
+            let space = &mut problem.space;
             let here = space.singleton(&state)?;
             let sources = space.image(Backward, &here, layer, &self.steps)?;
             let source = space.pick(&sources).ok_or(Limit::Internal(NO_SUCH_STEP))?;
@@ -212,6 +238,24 @@ impl<S: Space> Tracer<S> {
         Ok(Trace { start: state, steps, shortest: true })
     }
 
+    /// A run of only those to `state`, from a state that is one step from `layer`.
+    fn changes_of_inputs(
+        &self,
+        problem: &mut Problem<S>,
+        (inputs, free): &(Vec<ActionId>, S::Steps),
+        layer: &S::Set,
+        state: &State,
+    ) -> Limited<Trace> {
+        let space = &mut problem.space;
+        let here = space.singleton(state)?;
+        let around = space.reach(Backward, &here, &self.within, free, None)?;
+        let entered = space.image(Forward, layer, &around, &self.steps)?;
+        let nearest = space.pick_near(&entered, state).ok_or(Limit::Internal(NO_SUCH_STEP))?;
+        let nearest = space.singleton(&nearest)?;
+        let mut changes = Self { may_guide: false, ..Self::new(problem, &nearest, &around, inputs.clone())? };
+        changes.to(problem, &here)?.ok_or(Limit::Internal(NO_SUCH_STEP))
+    }
+
     /// Adds a layer, if there is a state left to reach, and work left to spend.
     fn extend(&mut self, space: &mut S) -> Limited<bool> {
         if self.layers.len() >= MAX_LAYERS || self.spent >= FOR_LAST_RESORT {
@@ -219,7 +263,10 @@ impl<S: Space> Tracer<S> {
         }
         let (known, before) = (&self.layers[self.layers.len() - 1], space.effort());
         let image = space.image(Forward, known, &self.within, &self.steps)?;
-        let layer = space.or(known, &image)?;
+        let mut layer = space.or(known, &image)?;
+        if let Some((_, free)) = &self.free {
+            layer = space.reach(Forward, &layer, &self.within, free, None)?;
+        }
         self.spent += space.effort() - before;
         let grows = layer != *known;
         self.layers.extend(grows.then_some(layer));

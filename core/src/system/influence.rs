@@ -6,7 +6,7 @@ use fixedbitset::FixedBitSet;
 use index_vec::{IndexVec, index_vec};
 
 use super::{Action, ActionId, System};
-use crate::model::{Expr, VariableId};
+use crate::model::{Expr, ExprId, VariableId};
 use crate::sorting::set_of;
 
 /// What each action depends on.
@@ -18,9 +18,17 @@ pub struct Influence {
 
 impl Influence {
     pub fn new(system: &System) -> Self {
+        Self::under(system, vec![system.valid, system.admitted])
+    }
+
+    /// Without what state invariants and hazards read.
+    pub fn of_steps(system: &System) -> Self {
+        Self::under(system, Vec::new())
+    }
+
+    fn under(system: &System, mut invariants: Vec<ExprId>) -> Self {
         // A state invariant ties a step to all that it reads beside what the step writes.
         let mut tied = index_vec![Vec::new(); system.ranges.len()];
-        let mut invariants = vec![system.valid, system.admitted];
         while let Some(invariant) = invariants.pop() {
             if let Expr::And(parts) = &system.exprs[invariant] {
                 invariants.extend(parts);
@@ -32,12 +40,8 @@ impl Influence {
         let touched = |(id, action): (ActionId, &Action)| {
             let written = action.writes();
             written.iter().for_each(|&variable| writers[variable].push(id));
-            let moves = action.parts.iter().flat_map(|part| &part.moves);
-            let exprs = moves.flat_map(|step| step.assignments.iter().map(|&(_, value)| value).chain([step.guard]));
             let invariants = written.iter().flat_map(|&variable| &tied[variable]).copied();
-            let mut variables = system.exprs.support(exprs.chain([action.guard]).chain(invariants));
-            variables.extend(action.parts.iter().map(|part| part.pointer).chain(written));
-            variables
+            [action.touches(&system.exprs), system.exprs.support(invariants)].concat()
         };
         Self { touched: system.actions.iter_enumerated().map(touched).collect(), writers }
     }

@@ -10,7 +10,9 @@ mod influence;
 mod masks;
 mod pairing;
 mod participants;
+mod parts;
 mod predicates;
+mod reduction;
 mod relax;
 mod replay;
 mod satellites;
@@ -26,7 +28,9 @@ pub use exclusion::{Diligence, exclusive_groups};
 pub use influence::Influence;
 pub use masks::{Mask, masks};
 pub use pairing::{Match, Pairing, Side, by_name, by_structure};
+pub use parts::Parts;
 pub use predicates::broken_state_invariants;
+pub use reduction::Reduction;
 pub use relax::{dropping, guard_automaton, leaving_out, observed, open_loop, plant_alone, rules_of_kind};
 pub use satellites::satellites;
 
@@ -336,6 +340,16 @@ impl System {
         self.defined.get(&expr).copied().filter(|&defined| defined != Exprs::TRUE)
     }
 
+    /// Whether a variable is the location of an automaton that has several.
+    pub fn is_pointer(&self, variable: VariableId) -> bool {
+        matches!(self.types[variable], Type::Location(_)) && self.ranges[variable].size() > 1
+    }
+
+    /// Each variable has the first value of its range.
+    pub fn lowest_state(&self) -> IndexVec<VariableId, i64> {
+        self.ranges.iter().map(|range| range.low).collect()
+    }
+
     /// The task of ordinary nonblocking.
     pub fn standard_task(&self) -> Task {
         Task { objective: Objective::standard(), applies: Exprs::TRUE, target: self.marked }
@@ -384,6 +398,17 @@ impl Action {
             Label::Input(variable) => vec![variable],
             Label::Event(_) => assigned(self.parts.iter().flat_map(|part| &part.moves)),
         }
+    }
+
+    /// Those, and the variables that decide whether it has a step and what that does, in order.
+    pub fn touches(&self, exprs: &Exprs) -> Vec<VariableId> {
+        let moves = self.parts.iter().flat_map(|part| &part.moves);
+        let read = moves.flat_map(|step| step.assignments.iter().map(|&(_, value)| value).chain([step.guard]));
+        let mut variables = exprs.support(read.chain([self.guard]));
+        variables.extend(self.parts.iter().map(|part| part.pointer).chain(self.writes()));
+        variables.order();
+        variables.dedup();
+        variables
     }
 }
 

@@ -46,11 +46,7 @@ impl Builder<'_> {
         let exprs = &mut self.system.exprs;
         let mut options = Vec::new();
         for Choice { conditions, values } in combinations {
-            let established = substitute(exprs, afterwards, &|exprs, leaf| match *leaf {
-                Expr::Variable(variable, _) => values.get(&variable).copied(),
-                Expr::At(pointer, at) => Some(compare(exprs, BinaryOp::Equal, *values.get(&pointer)?, at.into())),
-                _ => None,
-            });
+            let established = after_assignments(exprs, afterwards, &|variable| values.get(&variable).copied());
             options.push(exprs.and(conditions.into_iter().chain([established])));
         }
         Ok(exprs.or(options))
@@ -82,6 +78,15 @@ fn layers(part: &Part) -> Vec<Vec<&Move>> {
         layers.iter_mut().zip(siblings).for_each(|(layer, step)| layer.push(step));
     }
     layers
+}
+
+/// What an expression will be once some variables have got new values.
+pub(super) fn after_assignments(exprs: &mut Exprs, root: ExprId, new: &dyn Fn(VariableId) -> Option<ExprId>) -> ExprId {
+    substitute(exprs, root, &|exprs, leaf| match *leaf {
+        Expr::Variable(variable, _) => new(variable),
+        Expr::At(pointer, at) => Some(compare(exprs, BinaryOp::Equal, new(pointer)?, at.into())),
+        _ => None,
+    })
 }
 
 /// Replaces the subexpressions for which `replace` has something, all at once.

@@ -53,7 +53,7 @@ test("each kind of token has its scope", async () => {
 });
 
 test("the keywords are those of the parser", async () => {
-  const parser = readFileSync("../../core/grammar/cif.pest", "utf8");
+  const parser = readFileSync("../../grammar/src/cif.pest", "utf8");
   const reserved = parser.slice(parser.search(/^keyword /m), parser.search(/^comma /m)).match(/(?<=")[a-z]+(?=")/g) ?? [];
   assert(reserved.length > 100);
   for (const word of reserved) {

@@ -1,5 +1,6 @@
 //! The values of expressions in one state.
 
+use std::cell::Cell;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -11,14 +12,30 @@ use crate::model::VariableId;
 
 type Valuation = IndexSlice<VariableId, [i64]>;
 
+/// Up to so many operations, evaluating takes less time than keeping track of what is done.
+const SMALL_TREE: usize = 200;
+
 impl Exprs {
     /// Meant for a few states; an engine that evaluates millions compiles its expressions.
     pub fn evaluate(&self, root: ExprId, state: &Valuation) -> i64 {
+        let left = Cell::new(SMALL_TREE);
+        let value = self.evaluate_tree(root, state, &left);
+        if left.get() > 0 {
+            return value;
+        }
         let mut values = FxHashMap::default();
         for id in self.subexpressions([root]) {
             values.insert(id, self.apply(id, state, |operand| values[operand]));
         }
         values[&root]
+    }
+
+    /// Evaluates a shared part each time that it is used. The value means nothing once no operations are `left`.
+    fn evaluate_tree(&self, id: ExprId, state: &Valuation, left: &Cell<usize>) -> i64 {
+        match left.replace(left.get().saturating_sub(1)) {
+            0 => self.bounds(id).low,
+            _ => self.apply(id, state, |&operand| self.evaluate_tree(operand, state, left)),
+        }
     }
 
     /// The outermost operation, on the values of its operands.

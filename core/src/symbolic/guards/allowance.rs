@@ -21,18 +21,22 @@ const GUARDS_PER_ALLOWANCE: u64 = 4;
 const TRIALS_PER_ALLOWANCE: u64 = 16;
 /// It also pays after a guard with more tests than this, which nobody will read.
 const UNREADABLE_GUARD: usize = 100;
+/// The search for a guard of one digit is given up after so many events that have none.
+const MAX_MISSES: usize = 8;
 
 pub struct Allowance {
     left: u64,
     /// The most tests of a guard so far.
     longest: usize,
+    /// How often a guard of one digit was looked for in vain.
+    misses: usize,
 }
 
 impl Allowance {
     pub fn new(nodes: usize) -> Self {
         let whole = THRESHOLDS.guard_allowance;
         let left = whole + whole.min(ALLOWANCE_PER_NODE) * nodes as u64;
-        Self { left, longest: 0 }
+        Self { left, longest: 0, misses: 0 }
     }
 
     /// What any search may take, even if nothing is left.
@@ -61,6 +65,15 @@ impl Allowance {
         let spent = if tests <= LONG_GUARD { work / DISCOUNT } else { work * PENALTY };
         self.left = (self.left + Self::per_event()).saturating_sub(spent);
         self.longest = self.longest.max(tests);
+    }
+
+    /// Whether to look for a guard of one digit first, in a diagram of this width.
+    pub fn tries_one_digit(&self, width: usize) -> bool {
+        width >= THRESHOLDS.guard_width && self.misses < MAX_MISSES
+    }
+
+    pub fn note_miss(&mut self) {
+        self.misses += 1;
     }
 
     pub fn end(&mut self) {

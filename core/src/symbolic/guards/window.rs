@@ -102,6 +102,26 @@ impl<'a, 'k> Windows<'a, 'k> {
         Ok(&parts.sides)
     }
 
+    /// Whether the event plainly needs no guard, as most do, and if so whether it ever happens. It builds no large set.
+    pub fn is_free(&self, encoder: &mut Encoder<'_, 'k>, parts: &Parts<'k>) -> Work<Option<bool>> {
+        let (&[action], Some(cut)) =
+            (&encoder.system.actions_of(Label::Event(parts.event))[..], self.cuts.get(parts.top.digit()))
+        else {
+            return Ok(None);
+        };
+        if self.entering(encoder, parts.event, TRUE, TRUE)? != parts.allowed {
+            return Ok(None);
+        }
+        let (kernel, mut happens) = (&mut *encoder.kernel, false);
+        for &part in cut {
+            if kernel.has_step_out(self.backward, action.index(), part, part)? {
+                return Ok(None);
+            }
+            happens = happens || kernel.meets(part, parts.allowed)?;
+        }
+        Ok(Some(happens))
+    }
+
     /// Whether the event ever stays inside the supervisor's states.
     pub fn stays(&self, encoder: &mut Encoder<'_, 'k>, parts: &mut Parts<'k>) -> Work<bool> {
         self.any(encoder, parts, Kernel::meets)

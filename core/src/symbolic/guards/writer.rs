@@ -109,12 +109,17 @@ impl<'a, 'e, 'm, 'k> Writer<'a, 'e, 'm, 'k> {
     pub fn guard(&mut self, control: &Control) -> Limited<(ExprId, bool)> {
         let allowed = self.encoder.predicate(control.allowed)?;
         let mut parts = self.windows.parts(self.encoder, control.event, allowed)?;
+        if let Some(happens) = self.windows.is_free(self.encoder, &parts)? {
+            return Ok((Exprs::TRUE, happens));
+        }
         let (stays, leaves) =
             (self.windows.stays(self.encoder, &mut parts)?, self.windows.leaves(self.encoder, &mut parts)?);
         if !(stays && leaves) {
             return Ok((if leaves { Exprs::FALSE } else { Exprs::TRUE }, stays));
         }
-        if !self.has_boxes() {
+        if let Some(guard) = self.by_one_digit(&parts)? {
+            return Ok((guard, true));
+        } else if !self.has_boxes() {
             // All other forms need these, so they do not count as simplifying.
             self.windows.sides(self.encoder, &mut parts)?;
         }
@@ -124,6 +129,24 @@ impl<'a, 'e, 'm, 'k> Writer<'a, 'e, 'm, 'k> {
         let guard = short.map_or_else(|| self.shared_guard(parts), Ok)?;
         self.encoder.kernel.hold((self.separator.formulas.exprs.len() - size) * Formulas::BYTES_PER_EXPRESSION);
         Ok((guard, true))
+    }
+
+    /// A guard that reads one digit, if there is one and the diagram is so wide that the windows may not get to see it.
+    /// Once that has failed a few times, the guards of this model are not that simple.
+    fn by_one_digit(&mut self, parts: &Parts<'k>) -> Limited<Option<ExprId>> {
+        if self.form != GuardForm::Shortest || !self.allowance.tries_one_digit(self.windows.size.width) {
+            return Ok(None);
+        }
+        let possible = self.encoder.kernel.and(self.sets.states, parts.allowed)?;
+        let stays = self.windows.entering(self.encoder, parts.event, self.sets.states, possible)?;
+        let kernel = &mut *self.encoder.kernel;
+        let leaves = kernel.minus(possible, stays)?;
+        let hulls = (kernel.hulls(&kernel.cuts(stays))?[0], kernel.hulls(&kernel.cuts(leaves))?[0]);
+        if kernel.meets(hulls.0, hulls.1)? {
+            self.allowance.note_miss();
+            return Ok(None);
+        }
+        self.separator.separate(self.encoder, hulls).map(Some)
     }
 
     fn has_boxes(&self) -> bool {

@@ -60,6 +60,15 @@ impl Hypergraph {
         (self.len() * self.len().min(2 * WINDOW) + sizes.sum::<usize>() + 20) as f64
     }
 
+    /// With each link cut in two: for the vertices of one side, and for the others.
+    pub fn divided(&self, sides: &[bool]) -> Self {
+        let halves = self.links.iter().flat_map(|link| {
+            let on = |side| link.members.iter().copied().filter(|&it| sides[it as usize] == side).collect();
+            [false, true].map(|side| Link { members: on(side), ..*link })
+        });
+        Self::new(self.bits.clone(), halves.filter(|link| !link.members.is_empty()))
+    }
+
     /// The connected parts, each with the vertices that it has here.
     pub fn components(&self) -> Vec<(Vec<u32>, Hypergraph)> {
         let (mut local, mut followed) = (vec![None; self.len()], vec![false; self.links.len()]);

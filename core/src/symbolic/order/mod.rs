@@ -3,11 +3,13 @@
 mod band;
 mod canon;
 mod graph;
+mod hubs;
 mod sifting;
 mod slots;
 mod usage;
 mod written;
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use index_vec::{IndexVec, index_vec};
@@ -52,6 +54,8 @@ pub struct Aims {
     pub lifts_shared: bool,
     /// The variables of a diagram that the model has [written](written) out keep their order.
     pub follows_written: bool,
+    /// The [resources](hubs) that most parts move through go below all of those.
+    pub sinks_hubs: bool,
 }
 
 /// How the variables with more than one value hang together. They go by their [canonical](canon) numbers.
@@ -209,7 +213,12 @@ impl Structure {
     /// The blocks of variables from the top down, and the steps spent. It starts anew until it has spent `steps`.
     pub fn order(&self, aims: Aims, seed: u64, steps: u64, budget: &Budget) -> Limited<(Vec<Block>, u64)> {
         let mut random = fastrand::Rng::with_seed(seed);
-        let components = self.graph(aims).components();
+        let hubs = aims.sinks_hubs.then(|| hubs::hubs(&self.bits, &self.groups)).flatten();
+        let graph = self.graph(aims);
+        let mut components = hubs.as_ref().map(|hubs| graph.divided(hubs)).unwrap_or(graph).components();
+        if let Some(hubs) = hubs {
+            components.order_by_key(|(members, _)| (hubs[members[0] as usize], Reverse(members.len())));
+        }
         let total: f64 = components.iter().map(|(_, graph)| graph.sweep_cost()).sum();
         let (mut order, mut spent) = (Vec::new(), 0.0);
         for (members, graph) in components {

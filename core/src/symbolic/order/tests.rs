@@ -146,6 +146,7 @@ fn places(text: &str, names: impl Iterator<Item = String>) -> Vec<usize> {
         spares_hubs: false,
         lifts_shared: false,
         follows_written: false,
+        sinks_hubs: true,
     };
     let order = structure.order(aims, 1, 0, &Budget::default()).unwrap().0.concat();
     names.map(|name| order.iter().position(|&variable| model.variable_name(variable) == name).unwrap()).collect()
@@ -192,4 +193,36 @@ fn a_shuttle_that_moves_freely_takes_little_work() {
     let (states, operations) = synthesize(&Vec::from_iter((0..40).map(station).chain([shuttle])));
     assert_eq!(states, (80_u64 << 40).into());
     assert!(operations < 100_000, "{operations} operations");
+}
+
+#[test]
+fn resources_that_all_parts_share_go_below_them() {
+    let events = |part| String::from_iter((0..5).map(|it| format!("controllable take{it}_{part}, free{it}_{part};")));
+    let part = |part| {
+        let takes = String::from_iter((0..5).map(|it| format!("edge take{it}_{part} goto at{it};")));
+        let uses = String::from_iter((0..5).map(|it| format!("location at{it}: edge free{it}_{part} goto idle;")));
+        format!("{} plant P{part}: location idle: initial; {takes} {uses} end\n", events(part))
+    };
+    let resource = |it| {
+        let [takes, frees] = ["take", "free"].map(|verb| [0, 1, 2].map(|part| format!("{verb}{it}_{part}")).join(", "));
+        format!(
+            "plant R{it}: location idle: initial; edge {takes} goto busy; location busy: edge {frees} goto idle; end\n"
+        )
+    };
+    let text = String::from_iter((0..5).map(resource).chain((0..3).map(part)));
+    assert!(places(&text, (0..3).map(|part| format!("P{part}"))).iter().all(|&place| place < 3));
+}
+
+#[test]
+fn a_magazine_whose_index_turns_freely_takes_little_work() {
+    let slots = String::from_iter((0..12).map(|at| format!("disc int[0..2] p{at} = {};", at % 2 + 1)));
+    let swaps =
+        String::from_iter((0..12).map(|at| format!("edge swap when at = {at} do tool := p{at}, p{at} := tool;")));
+    let (states, operations) = synthesize(&[format!(
+        "plant M: controllable turn, swap; disc int[0..11] at; disc int[0..2] tool; {slots}
+           location: initial; marked; edge turn do at := (at + 1) mod 12; {swaps} end"
+    )]);
+    // The index, the empty place, and the six tools of one kind among the twelve others.
+    assert_eq!(states, (12 * 13 * 924_u64).into());
+    assert!(operations < 30_000, "{operations} operations");
 }
