@@ -287,3 +287,42 @@ fn an_empty_baseline_is_explained_without_a_fault() {
     assert!(text.contains("invariant Locked") && text.contains("in the mode with mains_ok"), "{text}");
     assert!(text.contains("without its other requirements"), "{text}");
 }
+
+/// Four machines with two faults each, which wait for each other at random.
+fn row_of_machines(seed: u64) -> String {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let mut condition = || match (random.usize(..8), random.usize(..4)) {
+        (0, other) => format!("not M{other}.runs"),
+        (1, other) => format!("M{other}.fault != {}", random.usize(1..3)),
+        (2, other) => format!("(M{other}.idle or M{other}.fault = 0)"),
+        _ => "true".into(),
+    };
+    let machine = |index| {
+        let [start, done, reset, breaks] = [(); 4].map(|()| condition());
+        format!(
+            "plant M{index}: controllable start, reset; uncontrollable done, breaks, worsens, mended; disc int[0..2] fault;
+               location idle: initial; marked; edge start when {start} goto runs;
+                 edge worsens when fault = 1 do fault := 2; edge mended when fault > 0 do fault := 0;
+               location runs: edge done when fault = 0 and {done} goto waits;
+                 edge breaks when fault = 0 and {breaks} do fault := 1; edge worsens when fault = 1 do fault := 2;
+                 edge mended when fault > 0 do fault := 0 goto idle;
+               location waits: edge reset when {reset} goto idle;
+             end\n"
+        )
+    };
+    let modes = ["", "@@mode(first: not M0.waits)\n@@mode(second: not M1.waits)\n"][seed as usize % 2];
+    format!("@@mode:each(\"M*.fault\")\n{modes}{}", String::from_iter((0..4).map(machine)))
+}
+
+#[test]
+fn many_faults_in_one_synthesis_cost_what_each_does_by_itself() {
+    let has_many = |&seed: &u64| {
+        let folder = Folder::with(row_of_machines(seed));
+        let folder = if seed % 3 == 0 { folder.lenient() } else { folder.shrinking(seed) };
+        let [together, apart] =
+            ["symbolic", "explicit"].map(|it| folder.run(&format!("faults model.cif --json --engine {it}")));
+        assert_eq!(together.json["cells"], apart.json["cells"], "{}", folder.read("model.cif"));
+        together.json["cells"].as_array().into_iter().flatten().filter(|it| it["verdict"] == "costly").count() > 4
+    };
+    assert!((0..40).filter(has_many).count() >= 20);
+}

@@ -72,6 +72,18 @@ fn cells_keep_their_states_and_guards_whether_steps_are_fused_or_parts_are_split
 }
 
 #[test]
+fn an_end_computes_within_the_range_of_what_its_start_assigns() {
+    let model = "plant W: controllable c; uncontrollable u; disc int[0..3] x; disc int[0..2000000000] z in any;
+        location idle: initial; marked; edge c do x := z goto busy; location busy: edge u do x := (x * x * x) mod 4 goto idle; end";
+    let is_fused = |&seed: &u64| {
+        let run = Folder::with(model).shrinking(seed).run("synthesize model.cif --json -m debug --max-memory 100M");
+        assert_eq!(run.exits(0).count("states"), 2_000_000_001 + 4 + 2);
+        run.errors.contains("solved with 1 fused")
+    };
+    assert!((0..12).filter(is_fused).count() > 0);
+}
+
+#[test]
 fn a_variable_with_one_value_joins_no_group() {
     let folder = Folder::with(
         "plant P: controllable c, d; disc int[0..1] a; disc int[0..0] z; location: initial; marked;

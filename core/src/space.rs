@@ -90,6 +90,16 @@ pub trait Space {
         predicates.iter().map(|&predicate| self.holds_somewhere(set, predicate)).collect()
     }
 
+    /// For each of some expressions, whether it has its value in some state of `set`.
+    fn each_is_taken(&mut self, set: &Self::Set, values: &[(ExprId, i64)]) -> Limited<Vec<bool>> {
+        values.iter().map(|&(expr, value)| self.filter_value(set, expr, value).map(|it| !self.is_empty(&it))).collect()
+    }
+
+    /// A set that is narrowed by one expression after another takes least work if the deepest comes first.
+    fn depth(&self, _expr: ExprId) -> usize {
+        0
+    }
+
     /// The states of `set` in which an expression has this value.
     fn filter_value(&mut self, set: &Self::Set, expr: ExprId, value: i64) -> Limited<Self::Set>;
 
@@ -134,9 +144,15 @@ pub trait Space {
         self.minus(states, &busy)
     }
 
-    /// Those of some actions for which it is easy to find a step that starts and ends in `set`. `all` has all actions.
-    fn evident_steps(&mut self, _set: &Self::Set, _actions: &[ActionId], _all: &Self::Steps) -> Limited<Vec<ActionId>> {
-        Ok(Vec::new())
+    /// For each of some actions, whether it has a step that starts and ends in `set`, if that is easy to see. `all` has all
+    /// actions.
+    fn evident_steps(
+        &mut self,
+        _set: &Self::Set,
+        actions: &[ActionId],
+        _all: &Self::Steps,
+    ) -> Limited<Vec<Option<bool>>> {
+        Ok(vec![None; actions.len()])
     }
 
     /// The states that `from ∩ within` is connected to inside `within`, in at most `bound` steps.

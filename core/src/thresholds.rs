@@ -54,6 +54,8 @@ pub struct Thresholds {
     pub part_bits: f64,
     /// From this many nodes on one level, a guard of one digit is looked for in all states at once.
     pub guard_width: usize,
+    /// So many faults that are not free are tried in one synthesis.
+    pub faults_together: usize,
 }
 
 pub static THRESHOLDS: LazyLock<Thresholds> = LazyLock::new(|| {
@@ -84,5 +86,6 @@ pub static THRESHOLDS: LazyLock<Thresholds> = LazyLock::new(|| {
         actions_per_end: if head_start == 0 { 1 << 10 } else { 8 },
         part_bits: if shrinks() { 1.0 } else { 16.0 },
         guard_width: if shrinks() { 0 } else { 2_000 },
+        faults_together: if shrinks() { 1 } else { 4 },
     }
 });

@@ -1,10 +1,9 @@
 //! Questions about a diagram that make no nodes.
 
 use fixedbitset::FixedBitSet;
-use num_bigint::BigUint;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::{FALSE, Kernel, Level, Node, TRUE};
+use super::{Kernel, Level, Node, TRUE};
 
 /// To clear the bits for so many words of the store takes about as long as to hash one node.
 const WORDS_PER_HASH: usize = 1 << 11;
@@ -75,32 +74,6 @@ impl<'k> Kernel<'k> {
             cuts.push(next);
         }
         cuts
-    }
-
-    /// The number of members of a set.
-    pub fn count(&self, set: Node<'k>) -> BigUint {
-        // Each node counts over the digits from its own on. `below` has the number of all their valuations.
-        let mut below = vec![BigUint::from(1_u8); self.digits() + 1];
-        for level in self.levels().rev() {
-            below[level.digit()] = &below[level.digit() + 1] * self.all_values(level).count_ones();
-        }
-        let nodes = self.nodes(&[set]);
-        let mut counts = FxHashMap::from_iter([(FALSE, BigUint::ZERO), (TRUE, BigUint::from(1_u8))]);
-        counts.reserve(nodes.len());
-        let mut skipped = FxHashMap::default();
-        let mut add =
-            |sum: &mut BigUint, count: &BigUint, from: usize, node| match self.level(node).digit().min(self.digits()) {
-                to if to == from => *sum += count,
-                to => *sum += count * &*skipped.entry((from, to)).or_insert_with(|| &below[from] / &below[to]),
-            };
-        for node in nodes.into_iter().rev() {
-            let mut sum = BigUint::ZERO;
-            self.children(node).for_each(|child| add(&mut sum, &counts[&child], self.level(node).digit() + 1, child));
-            counts.insert(node, sum);
-        }
-        let mut total = BigUint::ZERO;
-        add(&mut total, &counts[&set], 0, set);
-        total
     }
 
     /// The digits of a member of a set. From the top down, each is the `wanted` one if it can be, and else the lowest.

@@ -35,6 +35,7 @@
 mod apply;
 mod cache;
 mod choices;
+mod counting;
 mod effort;
 mod garbage;
 mod handle;

@@ -140,12 +140,13 @@ fn by_initial_value<S: Space>(problem: &mut Problem<S>, all: &IndexSet<ExprId>) 
     let Some(start) = problem.space.pick(&problem.initial) else {
         return Ok(all.iter().map(|&member| (member, Member::Free)).collect());
     };
-    let known = |&member: &ExprId| {
-        let value = problem.system.exprs.evaluate(member, &start);
-        let is_shared = problem.space.filter_value(&problem.initial, member, value)? == problem.initial;
+    let values = Vec::from_iter(all.iter().map(|&member| (member, problem.system.exprs.evaluate(member, &start))));
+    let are_shared = problem.space.filter_values(&problem.initial, &values)? == problem.initial;
+    let known = |(member, value)| {
+        let is_shared = are_shared || problem.space.filter_value(&problem.initial, member, value)? == problem.initial;
         Ok((member, if is_shared { Member::Fallible(Faulty::Unless(value)) } else { Member::Unclear }))
     };
-    all.iter().map(known).collect()
+    values.into_iter().map(known).collect()
 }
 
 /// A predicate is about each member that it shares a variable with, and whose value decides it.

@@ -19,6 +19,7 @@ mod plc;
 mod preview;
 mod product;
 mod reduced;
+mod refusals;
 mod remedy;
 mod requirements;
 mod review;
@@ -30,6 +31,7 @@ mod supervision;
 mod supervisor;
 #[cfg(test)]
 mod tests;
+mod tolerance;
 mod verdict;
 mod verified;
 
@@ -45,7 +47,6 @@ pub use explain::{
     Barrier, Changes, Demand, Disabling, Dormancy, Early, Emptiness, Explained, Fate, Nowhere, Question, Reached,
     StateSpace, Where,
 };
-pub use faults::{Cell, Cost, Loss, Tolerance};
 pub use lints::Lint;
 pub use plc::{Bounds, Scanned, scan};
 pub use product::product;
@@ -56,6 +57,7 @@ pub use simulation::{Refusal, Settling, Simulation, Walk};
 pub use solved::{Intent, Solved};
 pub use supervision::Supervision;
 pub use supervisor::{Form, Style, Summary, Supervisor};
+pub use tolerance::{Cell, Cost, Loss, Tolerance};
 pub use verdict::{Flaw, Property, Run, Verdict, Violation};
 
 pub use crate::symbolic::{GuardForm, GuardStyle};

@@ -7,16 +7,17 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::engine::{Budgeted, OnEngine};
+use super::refusals::{Inside, Refusals};
 use super::settings::Failure;
 use super::solved::Solved;
 use crate::limits::{Budget, Limited};
-use crate::model::{ExprId, Kind, Label, Model, Objective, VariableId};
+use crate::model::{Kind, Label, Model, Objective, VariableId};
 use crate::sorting::{Sort, set_of};
 use crate::space::Direction::Forward;
 use crate::space::Space;
 use crate::symbolic::Symbolic;
 use crate::synthesis::{Problem, Trace, Tracer, irreducible, supervise};
-use crate::system::{Gate, Purpose, Rule, System, dropping, leaving_out, observed, rules_of_kind};
+use crate::system::{Gate, Hazard, Purpose, Rule, System, dropping, leaving_out, observed, rules_of_kind};
 
 /// The time for the reason of one redundant requirement. Without the others, a plant can be far too large to explore.
 const FOR_A_REASON: Duration = Duration::from_secs(10);
@@ -67,13 +68,19 @@ pub struct Review {
     problem: Problem<Symbolic>,
     /// The same model, in which all requirements only watch. Its expressions extend those of `system`.
     watching: Problem<Symbolic>,
+    refusals: Refusals,
+    /// The gates of each requirement in `system`, and the hazards of each rule in `watching`.
+    gates: BTreeMap<Rule, Vec<Gate>>,
+    hazards: BTreeMap<Rule, Vec<Hazard>>,
     /// Under the supervisor, and without one.
     states: Set,
     explored: Set,
     /// Under the supervisor for the requirements and ranges alone, once they are needed.
-    safe: Option<Set>,
+    safe: Option<Inside>,
     /// The plant by itself, with or without the one automaton that watches it, and its states.
     plants: BTreeMap<Option<Rule>, (Problem<Symbolic>, Set)>,
+    /// The invariants that the plant by itself might break, once it has been explored.
+    at_risk: Option<BTreeSet<Rule>>,
 }
 
 impl Review {
@@ -90,6 +97,10 @@ impl Review {
         let ranges = watching.system.hazards.iter().map(|hazard| hazard.rule).filter(|rule| rule.kind(model).is_none());
         Ok(Self {
             ranges: set_of(ranges).into_iter().collect(),
+            refusals: Refusals::new(&solved.system, &watching)?,
+            gates: by_rule(&solved.system.gates, |gate| gate.rule),
+            hazards: by_rule(&watching.system.hazards, |hazard| hazard.rule),
+            at_risk: None,
             requirements: rules_of_kind(model, Kind::Requirement),
             observed: observed(model),
             model: model.clone(),
@@ -108,11 +119,12 @@ impl Review {
     pub fn verdicts(&mut self, found: &mut BTreeMap<Rule, Necessity>) -> Result<(), Failure> {
         self.budget().enter("requirements");
         let (mut plain, mut redundant, mut open) = (Vec::new(), BTreeSet::new(), Vec::new());
+        let (inside, decisive) = (self.refusals.inside(&self.states)?, self.refusals.decisive_in(&self.explored)?);
         for rule in self.requirements.clone() {
-            if let Some((label, sources)) = self.refusal_inside(rule, &self.states.clone())? {
+            if let Some((label, sources)) = self.refusals.step(rule, &inside)? {
                 found.insert(rule, Necessity::Needed(None, Harm::Step(label)));
                 plain.push((rule, label, sources));
-            } else if self.is_idle(rule)? {
+            } else if !decisive.contains(&rule) && self.is_plain_condition(rule) {
                 redundant.insert(rule);
             } else {
                 open.push(rule);
@@ -160,45 +172,31 @@ impl Review {
         Ok(())
     }
 
-    fn gates(&self, rule: Rule) -> Vec<Gate> {
-        self.system.gates.iter().filter(|gate| gate.rule == rule).cloned().collect()
+    fn gates(&self, rule: Rule) -> &[Gate] {
+        self.gates.get(&rule).map_or(&[], |gates| gates)
     }
 
-    /// The states in which only this gate keeps its event from happening.
-    fn sole_refusal(&mut self, gate: &Gate) -> Limited<Set> {
-        let (space, universe) = (&mut self.watching.space, &self.watching.universe);
-        let allowed = space.filter(universe, gate.allows)?;
-        let others = self.system.gates_of(gate.event).iter().filter(|other| other.rule != gate.rule);
-        let refused = space.minus(universe, &allowed)?;
-        others.into_iter().try_fold(refused, |states, other| space.filter(&states, other.allows))
+    fn hazards(&self, rule: Rule) -> &[Hazard] {
+        self.hazards.get(&rule).map_or(&[], |hazards| hazards)
     }
 
-    /// A controllable event that only this requirement keeps from a step between the states of a supervisor, with where. One
-    /// more such step harms no objective, so it takes no synthesis to see that the supervisor needs the requirement.
-    fn refusal_inside(&mut self, rule: Rule, states: &Set) -> Limited<Option<(Label, Set)>> {
-        for gate in
-            self.gates(rule).iter().filter(|gate| self.model.events[gate.event].controllable).collect::<Vec<_>>()
-        {
-            let (label, refused) = (Label::Event(gate.event), self.sole_refusal(gate)?);
-            let refused = self.watching.space.and(&refused, states)?;
-            let sources = self.watching.sources(label, &refused, states)?;
-            if !self.watching.space.is_empty(&sources) {
-                return Ok(Some((label, sources)));
-            }
-        }
-        Ok(None)
+    /// Where a requirement is broken, or fails to evaluate.
+    fn breaches(&self, rule: Rule) -> impl Iterator<Item = &Hazard> {
+        self.hazards(rule).iter().chain(self.hazards(Rule::Evaluation(rule.span(&self.model))))
     }
 
-    /// Whether it is a condition on a controllable event that is never the only one to say no, even without a supervisor.
-    fn is_idle(&mut self, rule: Rule) -> Limited<bool> {
-        let (Rule::Invariant(_), [gate]) = (rule, &self.gates(rule)[..]) else { return Ok(false) };
-        let may_fail =
-            self.watching.system.hazards.iter().any(|hazard| hazard.rule == Rule::Evaluation(rule.span(&self.model)));
-        if may_fail || !self.model.events[gate.event].controllable {
-            return Ok(false);
-        }
-        let refused = self.sole_refusal(gate)?;
-        Ok(!self.watching.space.meets(&refused, &self.explored)?)
+    /// Whether all that it does is to say no to one controllable event.
+    fn is_plain_condition(&self, rule: Rule) -> bool {
+        matches!((rule, self.gates(rule)), (Rule::Invariant(_), [gate]) if self.model.events[gate.event].controllable)
+            && self.hazards(Rule::Evaluation(rule.span(&self.model))).is_empty()
+    }
+
+    /// Those of some requirements that might be broken in a set. One look clears all others.
+    fn at_risk_in(&self, variant: &mut Problem<Symbolic>, rules: &[Rule], states: &Set) -> Limited<BTreeSet<Rule>> {
+        let cases = rules.iter().flat_map(|&rule| self.breaches(rule).map(move |hazard| (rule, hazard.states)));
+        let (rules, predicates): (Vec<_>, Vec<_>) = cases.unzip();
+        let are_met = variant.space.each_holds_somewhere(states, &predicates)?;
+        Ok(set_of(rules.into_iter().zip(are_met).filter_map(|(rule, is_met)| is_met.then_some(rule))))
     }
 
     /// The system of a variant of the model. It has the expressions of both problems, so that it can be asked about them.
@@ -219,9 +217,8 @@ impl Review {
     /// Whether leaving out all of some requirements changes nothing. Then leaving out one of them does not either.
     fn are_redundant(&self, rules: &[Rule]) -> Limited<bool> {
         let (mut without, states) = self.without(rules)?;
-        rules
-            .iter()
-            .try_fold(states == self.states, |all, &it| Ok(all && self.breach(&mut without, it, &states)?.is_none()))
+        let mut at_risk = self.at_risk_in(&mut without, rules, &states)?.into_iter();
+        at_risk.try_fold(states == self.states, |all, it| Ok(all && self.breach(&mut without, it, &states)?.is_none()))
     }
 
     fn needed(&self, rule: Rule) -> Limited<Option<Necessity>> {
@@ -243,11 +240,7 @@ impl Review {
 
     /// Those of `states` that break a requirement, or have a step among them that it forbids or fails to evaluate for.
     fn breach(&self, variant: &mut Problem<Symbolic>, rule: Rule, states: &Set) -> Limited<Option<(Set, Harm)>> {
-        let evaluation = Rule::Evaluation(rule.span(&self.model));
-        let hazards =
-            self.watching.system.hazards.iter().filter(|hazard| hazard.rule == rule || hazard.rule == evaluation);
-        let cases: Vec<(Option<Label>, ExprId)> = hazards.map(|it| (it.event.map(Label::Event), it.states)).collect();
-        for (label, predicate) in cases {
+        for (label, predicate) in self.breaches(rule).map(|it| (it.event.map(Label::Event), it.states)) {
             let mut met = variant.space.filter(states, predicate)?;
             if let Some(label) = label {
                 met = variant.sources(label, &met, states)?;
@@ -262,10 +255,17 @@ impl Review {
     /// Whether a requirement is never broken under the supervisor for only some other requirements and ranges.
     fn is_implied(&mut self, rule: Rule, others: &[Rule]) -> Limited<bool> {
         let watcher = matches!(rule, Rule::Automaton(_)).then_some(rule);
+        let is_by_plant = others.is_empty() && watcher.is_none();
+        if is_by_plant && self.at_risk.as_ref().is_some_and(|rules| !rules.contains(&rule)) {
+            return Ok(true);
+        }
         let ignored = Vec::from_iter(self.ranges.iter().copied().filter(|range| !others.contains(range)));
         let known = others.is_empty().then(|| self.plants.remove(&watcher)).flatten();
         let (mut variant, states) = known.map_or_else(|| self.with_only(others, watcher, &ignored), Ok)?;
         variant.space.set_budget(self.budget().clone());
+        if is_by_plant && self.at_risk.is_none() {
+            self.at_risk = Some(self.at_risk_in(&mut variant, &self.requirements, &states)?);
+        }
         let is_implied = self.breach(&mut variant, rule, &states)?.is_none()
             && !self.forbids_overflow(&mut variant, rule, &states, &ignored)?;
         if others.is_empty() {
@@ -298,9 +298,7 @@ impl Review {
         ignored: &[Rule],
     ) -> Limited<bool> {
         let (Problem { space, system, .. }, hazards) = (variant, &self.watching.system.hazards);
-        for (event, forbidden) in
-            hazards.iter().filter(|it| it.rule == rule).filter_map(|it| Some((it.event?, it.states)))
-        {
+        for (event, forbidden) in self.hazards(rule).iter().filter_map(|it| Some((it.event?, it.states))) {
             let overflows = hazards.iter().filter(|it| it.event == Some(event) && self.ranges.contains(&it.rule));
             let (open, kept): (Vec<_>, Vec<_>) = overflows.partition(|it| ignored.contains(&it.rule));
             for overflow in open {
@@ -315,43 +313,57 @@ impl Review {
         Ok(false)
     }
 
-    fn safe_states(&mut self) -> Limited<Set> {
-        self.problem.explore_from(&self.explored)?;
-        Ok(supervise(&mut self.problem, &[])?.states)
+    /// Whether only the objectives keep a step from happening that a requirement alone forbids.
+    fn is_left_to_objectives(&mut self, rule: Rule) -> Limited<bool> {
+        let safe = match &mut self.safe {
+            Some(safe) => safe,
+            empty => {
+                self.problem.explore_from(&self.explored)?;
+                empty.insert(self.refusals.inside(&supervise(&mut self.problem, &[])?.states)?)
+            }
+        };
+        self.refusals.has_step(rule, safe)
     }
 
     fn redundancy(&mut self, rule: Rule) -> Limited<Redundancy> {
-        let safe = self.safe.take().map_or_else(|| self.safe_states(), Ok)?;
-        let safe = self.safe.insert(safe).clone();
-        if self.refusal_inside(rule, &safe)?.is_some() {
+        if self.is_left_to_objectives(rule)? {
             return Ok(Redundancy::Objectives);
         }
-        // The likeliest come last, where the search keeps them longest: those on its own events, and then those on the
-        // events that change what it reads.
-        let events = Vec::from_iter(self.gates(rule).iter().map(|gate| gate.event));
-        let hazards = self.watching.system.hazards.iter().filter(|hazard| hazard.rule == rule);
-        let read = self.watching.system.exprs.support(hazards.map(|hazard| hazard.states));
-        let changing = self.system.actions.iter().filter(|action| action.writes().iter().any(|it| read.contains(it)));
-        let changing = Vec::from_iter(changing.filter_map(|action| action.label.event()));
-        let on = |events: &[_]| {
-            let gates = events.iter().flat_map(|&event| self.system.gates_of(event)).map(|gate| gate.rule);
-            let rules = gates.filter(|&other| other != rule && other.kind(&self.model) == Some(Kind::Requirement));
-            Vec::from_iter(set_of(rules))
-        };
-        let mut all = self.requirements.clone();
-        all.retain(|&other| other != rule);
-        let with_ranges = |others: Vec<Rule>| [self.ranges.clone(), others].concat();
-        let circles =
-            [on(&events), with_ranges(on(&events)), with_ranges(on(&[events, changing].concat())), with_ranges(all)];
-        for (index, circle) in circles.iter().enumerate() {
-            if (index == 0 || circle.len() > circles[index - 1].len()) && self.is_implied(rule, circle)? {
-                let mut others = irreducible(circle.clone(), |others| self.is_implied(rule, others))?;
+        let mut tried = None;
+        for width in 0..4 {
+            let circle = self.circle(rule, width);
+            if tried.replace(circle.len()) < Some(circle.len()) && self.is_implied(rule, &circle)? {
+                let mut others = irreducible(circle, |others| self.is_implied(rule, others))?;
                 others.order();
                 return Ok(Redundancy::Implied(others));
             }
         }
         Ok(Redundancy::Objectives)
     }
+
+    /// What might imply a requirement, ever more widely: those on its own events, the ranges, those on the events that
+    /// change what it reads, and all others. The likeliest come last, where the search keeps them longest.
+    fn circle(&self, rule: Rule, width: usize) -> Vec<Rule> {
+        let mut events = Vec::from_iter(self.gates(rule).iter().map(|gate| gate.event));
+        if width == 2 {
+            let read = self.watching.system.exprs.support(self.hazards(rule).iter().map(|hazard| hazard.states));
+            let changing = self.system.actions.iter().filter(|it| it.writes().iter().any(|it| read.contains(it)));
+            events.extend(changing.filter_map(|action| action.label.event()));
+        }
+        let gates = events.iter().flat_map(|&event| self.system.gates_of(event));
+        let mut others = match width {
+            ..=2 => Vec::from_iter(set_of(gates.filter(|gate| gate.kind == Kind::Requirement).map(|gate| gate.rule))),
+            _ => self.requirements.clone(),
+        };
+        others.retain(|&other| other != rule);
+        if width == 0 { others } else { [self.ranges.clone(), others].concat() }
+    }
+}
+
+fn by_rule<T: Clone>(items: &[T], rule: impl Fn(&T) -> Rule) -> BTreeMap<Rule, Vec<T>> {
+    let mut lists = BTreeMap::<_, Vec<_>>::new();
+    items.iter().for_each(|item| lists.entry(rule(item)).or_default().push(item.clone()));
+    lists
 }
 
 /// A problem on the nodes of another, which it takes over from what the two have in common.
@@ -377,6 +389,7 @@ impl Budgeted for Review {
 
     fn set_budget(&mut self, budget: Budget) {
         self.problem.space.set_budget(budget.clone());
+        self.refusals.set_budget(budget.clone());
         self.watching.space.set_budget(budget);
     }
 }

@@ -8,10 +8,11 @@ use num_bigint::BigUint;
 
 use super::concerns::Concern;
 use super::engine::OnEngine;
-use super::faults::{Baseline, Cell, Tolerance};
+use super::faults::Baseline;
 use super::requirements::{Necessity, Review};
 use super::settings::{Failure, Settings};
 use super::solved::{Intent, Solved};
+use super::tolerance::{Cell, Tolerance};
 use crate::model::{Kind, Model, Objective};
 use crate::system::{Rule, System, rules_of_kind};
 

@@ -5,10 +5,12 @@
 //! above and below. Searched one by one, each mode would rebuild all levels above its own, as with a mode for each of
 //! a thousand pumps.
 
+use std::cmp::Reverse;
+
 use crate::diagram::{FALSE, Kernel, Level, Node, TRUE, Work, values};
 use crate::sorting::Sort;
 
-type Tag = (Level, u32);
+pub type Tag = (Level, u32);
 
 /// From the top down.
 fn tags(kernel: &Kernel) -> impl Iterator<Item = Tag> {
@@ -20,16 +22,23 @@ pub fn capacity(kernel: &Kernel) -> usize {
     tags(kernel).count()
 }
 
-/// The union of the predicates, each under a tag of its own.
-pub fn tagged<'k>(kernel: &mut Kernel<'k>, mut predicates: Vec<Node<'k>>) -> Work<Node<'k>> {
-    let tags: Vec<_> = tags(kernel).collect();
-    predicates.order_by_key(|&predicate| kernel.level(predicate));
-    let (mut placed, mut free) = (Vec::new(), tags.len());
-    for (waiting, &predicate) in predicates.iter().enumerate().rev() {
-        let above = tags[..free].partition_point(|&(level, _)| level < kernel.level(predicate));
+/// A tag for each of some predicates.
+pub fn tags_for<'k>(kernel: &Kernel<'k>, predicates: &[Node<'k>]) -> Vec<Tag> {
+    let (tags, mut by_level) = (Vec::from_iter(tags(kernel)), Vec::from_iter(0..predicates.len()));
+    by_level.order_by_key(|&index| kernel.level(predicates[index]));
+    let (mut placed, mut free) = (vec![(Level::TOP, 0); predicates.len()], tags.len());
+    for (waiting, &index) in by_level.iter().enumerate().rev() {
+        let above = tags[..free].partition_point(|&(level, _)| level < kernel.level(predicates[index]));
         free = above.saturating_sub(1).max(waiting);
-        placed.push((tags[free], predicate));
+        placed[index] = tags[free];
     }
+    placed
+}
+
+/// The union of some predicates, each under its tag.
+pub fn tagged<'k>(kernel: &mut Kernel<'k>, tags: &[Tag], predicates: &[Node<'k>]) -> Work<Node<'k>> {
+    let mut placed = Vec::from_iter(tags.iter().copied().zip(predicates.iter().copied()));
+    placed.order_by_key(|&(tag, _)| Reverse(tag));
 
     // Of the levels so far, from the bottom up: where all are zero, and where one has a tag whose predicate holds.
     let (mut none, mut one) = (TRUE, FALSE);

@@ -21,6 +21,7 @@ pub struct Symbolic {
     pub(super) encoding: Encoding,
     universe: Diagram,
     alternating: Option<Alternating>,
+    /// How many tags its searches may use. Zero if its sets have their own.
     max_copies: usize,
     tactics: Tactics,
     referee: Arc<dyn Referee>,
@@ -80,6 +81,13 @@ impl Symbolic {
         Ok(Self { encoding, universe, alternating, referee, ..*self })
     }
 
+    /// The same system, for sets that are [variants](super::variants).
+    pub fn for_variants(&self) -> Limited<Self> {
+        let encoding = self.encoding.for_system(&self.encoding.system)?;
+        let (universe, referee) = (self.universe.clone(), self.referee.clone());
+        Ok(Self { encoding, universe, alternating: None, max_copies: 0, referee, ..*self })
+    }
+
     /// The space of a system whose variables are those of some parts, and the products of a few sets of each. It searches
     /// in the way of the part that took most work.
     pub fn product<const N: usize>(
@@ -135,8 +143,8 @@ impl Symbolic {
         search: &Search<Diagram, Steps>,
     ) -> Limited<Diagram> {
         let regions = self.encoding.make(|encoder| {
-            let modes = modes.iter().map(|&mode| encoder.predicate(mode)).collect::<Work<_>>()?;
-            let tagged = copies::tagged(encoder.kernel, modes)?;
+            let modes = modes.iter().map(|&mode| encoder.predicate(mode)).collect::<Work<Vec<_>>>()?;
+            let tagged = copies::tagged(encoder.kernel, &copies::tags_for(encoder.kernel, &modes), &modes)?;
             encoder.kernel.and(encoder.kernel.root(set), tagged)
         })?;
         // Tags have no place in the mirror, nor in a packing.
@@ -253,6 +261,15 @@ impl Space for Symbolic {
         Ok(self.encoding.each_holds_somewhere(set, predicates)?)
     }
 
+    fn each_is_taken(&mut self, set: &Diagram, values: &[(ExprId, i64)]) -> Limited<Vec<bool>> {
+        Ok(self.encoding.each_is_taken(set, values)?)
+    }
+
+    fn depth(&self, expr: ExprId) -> usize {
+        let read = self.encoding.system.exprs.support([expr]);
+        self.encoding.nodes.layout.levels(read).first().map_or(0, |level| level.digit())
+    }
+
     fn alike(&mut self, set: &Diagram, within: &Diagram, members: &[ExprId]) -> Limited<Diagram> {
         Ok(self.encoding.make(|encoder| {
             let read = encoder.exprs.support(members.iter().copied());
@@ -271,7 +288,7 @@ impl Space for Symbolic {
 
     fn blocking(&mut self, set: &Diagram, modes: &[ExprId], search: Search<Diagram, Steps>) -> Limited<Diagram> {
         let mut blocking = self.empty();
-        for modes in modes.chunks(self.max_copies) {
+        for modes in modes.chunks(self.max_copies.max(1)) {
             let stuck = if let [mode] = *modes {
                 let region = self.filter(set, mode)?;
                 let finishing = self.reach(Direction::Backward, search.targets, &region, search.steps, search.bound)?;
@@ -321,7 +338,7 @@ impl Space for Symbolic {
         })?)
     }
 
-    fn evident_steps(&mut self, set: &Diagram, actions: &[ActionId], all: &Steps) -> Limited<Vec<ActionId>> {
+    fn evident_steps(&mut self, set: &Diagram, actions: &[ActionId], all: &Steps) -> Limited<Vec<Option<bool>>> {
         Ok(self.encoding.evident_steps(set, actions, &all.moves)?)
     }
 
@@ -335,6 +352,7 @@ impl Space for Symbolic {
     ) -> Limited<Diagram> {
         let query = Query { direction, from, within, steps };
         self.search(query, bound, |space| match &mut space.alternating {
+            _ if space.max_copies == 0 => query.saturate(&space.encoding),
             Some(alternating) => alternating.reach(&mut space.encoding, query),
             None => steps.moves.saturate(&space.encoding, direction, [from, within]),
         })

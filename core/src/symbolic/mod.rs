@@ -16,6 +16,7 @@ mod questions;
 mod search;
 mod transitions;
 mod values;
+mod variants;
 mod word;
 
 pub use engine::{Referee, Symbolic, Tactics};

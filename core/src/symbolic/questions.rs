@@ -16,15 +16,26 @@ const PATIENCE: usize = 4;
 /// Two sets that a predicate is the intersection of: of its small conditions, and of its large ones.
 type Halves<'k> = [Node<'k>; 2];
 
+/// Gives those of each predicate, by its number.
+type Questions<'a> = &'a dyn for<'k> Fn(&mut Encoder<'_, 'k>, usize) -> Work<Halves<'k>>;
+
 impl Encoding {
     pub fn each_holds_somewhere(&mut self, set: &Diagram, predicates: &[ExprId]) -> Work<Vec<bool>> {
-        if predicates.is_empty() {
+        self.each_meets(set, predicates.len(), &|encoder, index| encoder.halves(predicates[index]))
+    }
+
+    pub fn each_is_taken(&mut self, set: &Diagram, values: &[(ExprId, i64)]) -> Work<Vec<bool>> {
+        self.each_meets(set, values.len(), &|encoder, it| Ok([encoder.equals(values[it].0, values[it].1)?, TRUE]))
+    }
+
+    fn each_meets(&mut self, set: &Diagram, count: usize, halves: Questions) -> Work<Vec<bool>> {
+        if count == 0 {
             return Ok(Vec::new());
         }
         let (nodes, budget) = (self.nodes.clone(), self.budget.clone());
         let mut packing = nodes.packing(&budget);
         self.encode(|encoder| {
-            let halves = predicates.iter().map(|&predicate| encoder.halves(predicate)).collect::<Work<Vec<_>>>()?;
+            let halves = (0..count).map(|index| halves(encoder, index)).collect::<Work<Vec<_>>>()?;
             match packing.as_mut().and_then(|packing| Some((packing.packed(set)?, packing))) {
                 Some((set, packing)) => packing.with_sets(encoder.kernel, halves.as_flattened(), |kernel, halves| {
                     each_meets(kernel, kernel.root(&set), halves.as_chunks().0)
@@ -35,7 +46,7 @@ impl Encoding {
     }
 
     /// See [`Space::evident_steps`](crate::space::Space::evident_steps).
-    pub fn evident_steps(&self, set: &Diagram, actions: &[ActionId], moves: &Moves) -> Work<Vec<ActionId>> {
+    pub fn evident_steps(&self, set: &Diagram, actions: &[ActionId], moves: &Moves) -> Work<Vec<Option<bool>>> {
         if actions.is_empty() {
             return Ok(Vec::new());
         } else if let Some(mut packing) = self.nodes.packing(&self.budget)
@@ -68,13 +79,12 @@ fn evident_steps<'k>(
     set: Node<'k>,
     actions: &[ActionId],
     all: &Relations,
-) -> Work<Vec<ActionId>> {
+) -> Work<Vec<Option<bool>>> {
     let (cuts, mut evident, mut hard) = (kernel.cuts(set), Vec::new(), 0);
     for &action in actions {
-        match kernel.at_most(allowance(hard, &cuts), |kernel| kernel.has_step_inside(all, action.index(), &cuts))? {
-            Some(has_step) => evident.extend(has_step.then_some(action)),
-            None => hard += 1,
-        }
+        let has_step = |kernel: &mut Kernel<'k>| kernel.has_step_inside(all, action.index(), &cuts);
+        evident.push(kernel.at_most(allowance(hard, &cuts), has_step)?);
+        hard += usize::from(evident.last() == Some(&None));
     }
     Ok(evident)
 }

@@ -1,5 +1,7 @@
 //! Counts the faults of a family, and finds its minimal cut sets.
 
+use std::cmp::Reverse;
+
 use super::objective::Problem;
 use crate::limits::Limited;
 use crate::model::{ExprId, Fallible};
@@ -8,6 +10,9 @@ use crate::space::Space;
 
 /// No one reads more cut sets, and there can be one for each mode.
 const MAX_CUT_SETS: usize = 200;
+
+/// The values of a member that has no more are all asked about at once.
+const MAX_LISTED: u64 = 64;
 
 /// A member of a family with a value.
 pub type Fault = (ExprId, i64);
@@ -31,6 +36,8 @@ impl<S: Space> Problem<S> {
         if most >= members.len() {
             return Ok(self.universe.clone());
         }
+        let mut members = Vec::from_iter(members);
+        members.order_by_key(|it| Reverse(self.space.depth(it.member)));
         // At each index: the states with at most that many faults among the members so far.
         let mut allowed = vec![self.universe.clone(); most + 1];
         for (done, member) in members.iter().enumerate() {
@@ -41,6 +48,26 @@ impl<S: Space> Problem<S> {
             }
         }
         Ok(allowed.swap_remove(most))
+    }
+
+    /// In order, the values that a member has in some state of a set, and that are faults.
+    pub fn faults_in(&mut self, set: &S::Set, members: &[Fallible]) -> Limited<Vec<Fault>> {
+        let mut possible = Vec::new();
+        for fallible @ &Fallible { member, .. } in members {
+            let bounds = self.system.exprs.bounds(member);
+            if bounds.size() > MAX_LISTED {
+                let healthy = self.space.filter_values(set, &fallible.healthy())?;
+                let faulty = self.space.minus(set, &healthy)?;
+                possible.extend(self.by_value(&faulty, member)?.into_iter().map(|(value, _)| (member, value)));
+                continue;
+            }
+            for value in bounds.low..=bounds.high {
+                let healthy = self.with_values(fallible.healthy().into_iter().chain([(member, value)]))?;
+                possible.extend(self.space.is_empty(&healthy).then_some((member, value)));
+            }
+        }
+        let are_taken = self.space.each_is_taken(set, &possible)?;
+        Ok(possible.into_iter().zip(are_taken).filter_map(|(fault, is_taken)| is_taken.then_some(fault)).collect())
     }
 
     /// The scope in which a family counts only its modes with at most so many faults.

@@ -1,5 +1,7 @@
 //! Which events can happen in a set of states.
 
+use index_vec::index_vec;
+
 use super::objective::Problem;
 use crate::limits::Limited;
 use crate::model::{EventId, Exprs, Label};
@@ -32,15 +34,21 @@ impl<S: Space> Problem<S> {
     pub fn never_happening(&mut self, states: &S::Set, wanted: impl Fn(EventId) -> bool) -> Limited<Vec<EventId>> {
         let system = self.system.clone();
         let actions = system.actions_where(|action| action.label.event().is_some_and(&wanted));
-        let evident = self.space.evident_steps(states, &actions, &self.all)?.into_iter();
-        let evident = Vec::from_iter(evident.filter_map(|action| system.actions[action].label.event()));
-        let is_open = |&(event, _): &(EventId, _)| evident.binary_search(&event).is_err() && wanted(event);
+        let mut has_step = index_vec![None; system.actions.len()];
+        for (&action, evident) in actions.iter().zip(self.space.evident_steps(states, &actions, &self.all)?) {
+            has_step[action] = evident;
+        }
+        let evident = |event| system.actions_of(Label::Event(event)).into_iter().map(|action| has_step[action]);
+        let is_open = |&(event, _): &(EventId, _)| wanted(event) && !evident(event).any(|it| it == Some(true));
         let (events, enabling): (Vec<_>, Vec<_>) = system.enablings.iter().copied().filter(is_open).unzip();
         let mut never = Vec::new();
         for (event, is_enabled) in events.into_iter().zip(self.space.each_holds_somewhere(states, &enabling)?) {
             // Only a plant invariant can take an uncontrollable step away that is enabled.
             let is_sure = system.valid == Exprs::TRUE && system.control(event).is_none();
-            if !is_enabled || (!is_sure && self.sources(Label::Event(event), states, states)? == self.space.empty()) {
+            let has_none = evident(event).all(|it| it == Some(false));
+            if !is_enabled
+                || !is_sure && (has_none || self.sources(Label::Event(event), states, states)? == self.space.empty())
+            {
                 never.push(event);
             }
         }

@@ -4,8 +4,8 @@ use num_bigint::BigUint;
 
 use super::nature::Nature;
 use crate::model::{Label, Objective, VariableId};
-use crate::pipeline::faults::Cost;
 use crate::pipeline::settings::Failure;
+use crate::pipeline::tolerance::Cost;
 use crate::pipeline::verdict::Run;
 
 pub struct Assumptions {

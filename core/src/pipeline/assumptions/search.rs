@@ -4,7 +4,7 @@ use super::answer::{Ban, Need, Reliance, Standing};
 use super::nature::{Nature, natures, plant_writes};
 use crate::limits::{Limit, Limited};
 use crate::model::{EventId, Label, Model, Notion, VariableId};
-use crate::pipeline::faults::Cost;
+use crate::pipeline::tolerance::Cost;
 use crate::pipeline::verdict::Run;
 use crate::sorting::Sort;
 use crate::space::Direction::Forward;

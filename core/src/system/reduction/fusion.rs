@@ -4,7 +4,7 @@ use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{End, Location};
-use crate::model::{Expr, ExprId, Exprs, VariableId};
+use crate::model::{BinaryOp, Expr, ExprId, Exprs, Range};
 use crate::sorting::Sort;
 use crate::system::successor::after_assignments;
 use crate::system::{Action, ActionId, Move, Part, System};
@@ -39,7 +39,7 @@ pub fn fused_actions(system: &System, ends: &[End], exprs: &mut Exprs) -> Option
                         pending.push(start.clone());
                     }
                 }
-                None => pending.push(followed(start, end, exprs)),
+                None => pending.push(followed(system, start, end, exprs)),
             }
             if fused.len() - first + pending.len() > MAX_COMBINATIONS {
                 return None;
@@ -50,9 +50,10 @@ pub fn fused_actions(system: &System, ends: &[End], exprs: &mut Exprs) -> Option
 }
 
 /// Each part of `start` that bears on `end` has one move.
-fn followed(mut start: Action, end: &Action, exprs: &mut Exprs) -> Action {
+fn followed(system: &System, mut start: Action, end: &Action, exprs: &mut Exprs) -> Action {
     let moves = start.parts.iter().flat_map(|part| &part.moves);
-    let values = FxHashMap::<VariableId, ExprId>::from_iter(moves.flat_map(|step| step.assignments.iter().copied()));
+    let values = moves.flat_map(|step| &step.assignments);
+    let values = FxHashMap::from_iter(values.map(|&(it, value)| (it, clamped(exprs, value, system.ranges[it]))));
     let after = |exprs: &mut Exprs, expr| after_assignments(exprs, expr, &|variable| values.get(&variable).copied());
     let guard = after(exprs, end.guard);
     start.guard = exprs.and([start.guard, guard]);
@@ -76,4 +77,15 @@ fn followed(mut start: Action, end: &Action, exprs: &mut Exprs) -> Action {
         start.parts.push(Part { pointer, moves: both });
     }
     start
+}
+
+/// The start has a step only if a value is in range. Within wider bounds, what the end computes from it could be huge.
+fn clamped(exprs: &mut Exprs, value: ExprId, range: Range) -> ExprId {
+    if range.covers(exprs.bounds(value)) {
+        return value;
+    }
+    [(BinaryOp::Max, range.low), (BinaryOp::Min, range.high)].into_iter().fold(value, |value, (op, bound)| {
+        let bound = exprs.add(Expr::Int(bound));
+        exprs.add(Expr::Binary(op, value, bound))
+    })
 }
