@@ -24,7 +24,7 @@ use schedule::{Attempt, Schedule};
 pub use schedule::{Reachable, Terms};
 use standings::Race;
 
-/// The steps of ordering that take as long as one operation on diagrams.
+/// The steps of ordering or reducing that take as long as one operation on diagrams.
 const STEPS_PER_OPERATION: u64 = 8;
 
 /// Runs `job` on the engine that needs the fewest operations. What it returns may go on using that engine.
@@ -58,12 +58,12 @@ fn winning_lane(system: &Arc<System>, terms: Terms, budget: &Budget, job: Job) -
     let structure = Structure::new(system);
     let (schedule, progress) = (Schedule::new(system, &structure, terms), budget.progress().clone());
     let race = Race::new(schedule.head_start(), schedule.end());
-    let (grouped, reduction) = (Default::default(), if terms.may_reduce { OnceLock::new() } else { Ok(None).into() });
+    let (grouped, reductions) = (Default::default(), terms.may_reduce.then(Default::default));
     let contest = Contest {
         system,
         structure: &structure,
         grouped,
-        reduction,
+        reductions,
         budget,
         progress,
         start: Instant::now(),
@@ -72,9 +72,10 @@ fn winning_lane(system: &Arc<System>, terms: Terms, budget: &Budget, job: Job) -
     };
     let (first, second) = thread::scope(|scope| {
         let challenge = || match contest.race.is_contested() {
-            true => {
-                contest.lane(1, schedule.second_lane(contest.reduction()?.is_some()).skip(THRESHOLDS.skipped_plans))
-            }
+            true => contest.lane(
+                1,
+                schedule.second_lane(terms.may_reduce && Reduction::is_likely(system)).skip(THRESHOLDS.skipped_plans),
+            ),
             false => Err(Limit::Abandoned),
         };
         let reference = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, challenge);
@@ -116,8 +117,8 @@ struct Contest<'a> {
     structure: &'a Structure,
     /// For each diligence, once it is needed: see [`Structure::grouped`].
     grouped: [OnceLock<Limited<Option<Structure>>>; 2],
-    /// Once it is needed.
-    reduction: OnceLock<Limited<Option<Reduction>>>,
+    /// If the job can use one: for each lane, once it is needed. The work on it counts, so they do not share it.
+    reductions: Option<[OnceLock<Limited<Option<Reduction>>>; 2]>,
     budget: &'a Budget,
     /// As it was at the start.
     progress: Progress,
@@ -162,8 +163,11 @@ impl Contest<'_> {
         Err(Limit::Abandoned)
     }
 
-    fn reduction(&self) -> Limited<Option<&Reduction>> {
-        let reduction = self.reduction.get_or_init(|| Reduction::of(self.system, self.budget));
+    fn reduction(&self, lane: usize) -> Limited<Option<&Reduction>> {
+        let Some(reductions) = &self.reductions else { return Ok(None) };
+        let charge =
+            |steps| self.budget.check().and_then(|()| Ok(self.race.charge(lane, steps / STEPS_PER_OPERATION)?));
+        let reduction = reductions[lane].get_or_init(|| Reduction::of(self.system, &charge));
         reduction.as_ref().map(Option::as_ref).map_err(Limit::clone)
     }
 
@@ -193,10 +197,11 @@ impl Contest<'_> {
         let structure = self.structure_for(plan.strategy.packs.filter(|_| self.system.scan.is_none()))?;
         let (order, steps) = structure.order(plan.strategy.aims, plan.seed, steps, budget)?;
         self.race.charge(lane, steps / STEPS_PER_OPERATION)?;
+        let reduction = if plan.strategy.reduces { self.reduction(lane)? } else { None };
         budget.enter("encoding");
         let runner = self.race.runner(lane, allowance, plan.to_string());
         let space = Symbolic::new(self.system, order, structure.exclusive(), tactics, budget, Arc::new(runner))?;
-        (self.job)(lane, space, if plan.strategy.reduces { self.reduction()? } else { None })?;
+        (self.job)(lane, space, reduction)?;
         Ok(Finish { attempt, score: self.race.finish(lane)? })
     }
 }

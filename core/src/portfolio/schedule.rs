@@ -82,7 +82,8 @@ impl<'a> Schedule<'a> {
 
     /// The operations before the second lane starts.
     pub fn head_start(&self) -> u64 {
-        self.baseline + THRESHOLDS.head_start
+        // A search against the flow is lost from the start.
+        self.baseline + THRESHOLDS.head_start / if self.structure.is_long() { 4 } else { 1 }
     }
 
     /// The operations after which a lane gives up.
@@ -123,13 +124,16 @@ impl<'a> Schedule<'a> {
     }
 
     /// The scouts in turn, each time with another seed.
-    pub fn second_lane(&self, is_reduced: bool) -> impl Iterator<Item = Attempt> {
+    pub fn second_lane(&self, may_reduce: bool) -> impl Iterator<Item = Attempt> {
         // Most often another order is all that it takes, but not where the direction of a search counts.
-        let early = (!self.structure.is_long()).then_some((Plan::new(&COMPACT, 3, 0), THRESHOLDS.first_allowance / 3));
-        // The first lane's quick attempt does without a reduction.
-        let reduced = (Plan::new(self.main_and_scout()[0], 3, 0), THRESHOLDS.first_allowance);
-        let early = if is_reduced { Some(reduced) } else { early };
-        let scouts = [&ALTERNATING, self.main_and_scout()[1], &COMPACT].into_iter();
+        let [main, scout] = self.main_and_scout();
+        let (early, scouts) = match (self.structure.is_long(), may_reduce) {
+            (true, _) => (None, [&ALTERNATING, scout, &COMPACT]),
+            (false, false) => (Some((&COMPACT, THRESHOLDS.first_allowance / 3)), [&ALTERNATING, scout, &COMPACT]),
+            // The first lane's quick attempt does without a reduction.
+            (false, true) => (Some((main, THRESHOLDS.first_allowance)), [scout, &ALTERNATING, &COMPACT]),
+        };
+        let (early, scouts) = (early.map(|(it, allowance)| (Plan::new(it, 3, 0), allowance)), scouts.into_iter());
         let scouts = scouts.chain(self.has_overflows.then_some(&CAUTIOUS)).cycle().zip(4..).zip(allowances());
         let scouts = early.into_iter().chain(scouts.map(|((strategy, seed), allowance)| {
             (Plan::new(strategy, seed, allowance / ORDERINGS_PER_JOB), allowance)

@@ -109,17 +109,15 @@ impl<'a, 'k> Windows<'a, 'k> {
         else {
             return Ok(None);
         };
+        for &part in cut {
+            if encoder.kernel.has_step_out(self.backward, action.index(), part, part)? {
+                return Ok(None);
+            }
+        }
         if self.entering(encoder, parts.event, TRUE, TRUE)? != parts.allowed {
             return Ok(None);
         }
-        let (kernel, mut happens) = (&mut *encoder.kernel, false);
-        for &part in cut {
-            if kernel.has_step_out(self.backward, action.index(), part, part)? {
-                return Ok(None);
-            }
-            happens = happens || kernel.meets(part, parts.allowed)?;
-        }
-        Ok(Some(happens))
+        cut.iter().try_fold(false, |happens, &part| Ok(happens || encoder.kernel.meets(part, parts.allowed)?)).map(Some)
     }
 
     /// Whether the event ever stays inside the supervisor's states.

@@ -6,13 +6,16 @@
 use fixedbitset::FixedBitSet;
 use index_vec::IndexVec;
 
-use super::{Location, ruled_out, target};
-use crate::limits::{Budget, Limited};
+use super::{Charge, Location, MAX_STEPS, ruled_out, target};
+use crate::limits::Limited;
 use crate::model::VariableId;
 use crate::system::{Action, System};
 
 /// The table is quadratic. Beyond so many locations, those of different automata are all taken to go together.
 const MAX_LOCATIONS: usize = 1 << 11;
+/// What a sweep over all moves takes for each.
+const STEPS_PER_MOVE: usize = 8;
+const LOCATIONS_PER_STEP: usize = 256;
 
 pub struct Coexistence {
     /// The number of each pointer's first location. The others follow.
@@ -25,7 +28,7 @@ pub struct Coexistence {
 type Shifts = Vec<Vec<(usize, usize)>>;
 
 impl Coexistence {
-    pub fn new(system: &System, budget: &Budget) -> Limited<Self> {
+    pub fn new(system: &System, charge: Charge) -> Limited<Self> {
         let (mut firsts, mut locations) = (IndexVec::new(), Vec::new());
         for (variable, range) in system.ranges.iter_enumerated() {
             firsts.push(locations.len());
@@ -45,13 +48,16 @@ impl Coexistence {
             table.rows[row].extend(others);
         }
         let actions = Vec::from_iter(system.actions.iter().map(|action| table.shifts(system, action)));
-        loop {
-            budget.check()?;
+        let moves: usize = actions.iter().flat_map(|(shifts, _)| shifts).map(Vec::len).sum();
+        let sweep = (1 + moves * (STEPS_PER_MOVE + table.rows.len() / LOCATIONS_PER_STEP)) as u64;
+        for _ in 0..MAX_STEPS / sweep {
+            charge(sweep)?;
             let grew = actions.iter().chain(actions.iter().rev()).filter(|(shifts, own)| table.add_step(shifts, own));
             if grew.count() == 0 {
                 return Ok(table);
             }
         }
+        Ok(Self { rows: Vec::new(), ..table })
     }
 
     pub fn allows(&self, one: Location, other: Location) -> bool {

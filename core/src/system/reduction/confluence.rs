@@ -6,8 +6,8 @@ use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::coexistence::Coexistence;
-use super::{End, Location, ruled_out, target};
-use crate::limits::{Budget, Limited};
+use super::{Charge, End, Location, MAX_STEPS, ruled_out, target};
+use crate::limits::Limited;
 use crate::model::{ExprId, Label, VariableId};
 use crate::sorting::Sort;
 use crate::system::{Action, ActionId, Influence, Part, System};
@@ -15,6 +15,8 @@ use crate::thresholds::THRESHOLDS;
 
 /// The values that one condition is tried on, and the outcomes of one action: some milliseconds.
 const MAX_CASES: usize = 1 << 12;
+/// To make one or to evaluate in it.
+const STEPS_PER_CASE: usize = 4;
 
 /// The values of the variables that a condition is about.
 type Case = Vec<i64>;
@@ -42,31 +44,37 @@ struct Examiner<'a> {
     /// Those of the present condition, in order.
     variables: Vec<VariableId>,
     state: IndexVec<VariableId, i64>,
+    /// The steps so far. Beyond the last, every condition fails.
+    spent: u64,
 }
 
 /// In the order of their actions. None, if they are too few to make a difference.
-pub fn ends(system: &System, budget: &Budget) -> Limited<Vec<End>> {
-    let are_enough = |count: usize| count > 0 && count * THRESHOLDS.actions_per_end >= system.actions.len();
+pub fn ends(system: &System, charge: Charge) -> Limited<Vec<End>> {
     let candidates = candidates(system);
-    if !are_enough(candidates.len()) {
+    if candidates.is_empty() {
         return Ok(Vec::new());
     }
-    let (mut examiner, mut ends) = (Examiner::new(system, budget)?, Vec::new());
+    let (mut examiner, mut ends) = (Examiner::new(system, charge)?, Vec::new());
     for (action, keys) in candidates {
-        budget.check()?;
+        let before = examiner.spent;
         if let Some(key) = keys.into_iter().find(|&key| examiner.is_certain(action, key))
             && examiner.is_unobserved(action, key)
             && examiner.commutes(action, key)
         {
             ends.push(End { action, key });
         }
+        charge(examiner.spent - before)?;
     }
-    Ok(if are_enough(ends.len()) { ends } else { Vec::new() })
+    Ok(if_enough(system, ends))
+}
+
+fn if_enough<T>(system: &System, ends: Vec<T>) -> Vec<T> {
+    if ends.len() * THRESHOLDS.actions_per_end >= system.actions.len() { ends } else { Vec::new() }
 }
 
 /// The uncontrollable actions that every task may use, each with the locations that all its steps leave, and that are
-/// entered only by controllable ones.
-fn candidates(system: &System) -> Vec<(ActionId, Vec<Location>)> {
+/// entered only by controllable ones. None, if they are too few.
+pub fn candidates(system: &System) -> Vec<(ActionId, Vec<Location>)> {
     if system.controls.is_empty() || system.tasks.iter().any(|task| task.objective.steps.is_some()) {
         return Vec::new();
     }
@@ -89,7 +97,7 @@ fn candidates(system: &System) -> Vec<(ActionId, Vec<Location>)> {
     let serves = |action: &Action| !action.controllable && lists.iter().all(|list| list.contains(&action.label));
     let actions = system.actions.iter_enumerated().filter(|(_, action)| serves(action));
     let keys = actions.map(|(id, action)| (id, Vec::from_iter(action.parts.iter().filter_map(key))));
-    keys.filter(|(_, keys)| !keys.is_empty()).collect()
+    if_enough(system, keys.filter(|(_, keys)| !keys.is_empty()).collect())
 }
 
 fn observers(system: &System) -> IndexVec<VariableId, Vec<Observer>> {
@@ -112,12 +120,12 @@ fn observers(system: &System) -> IndexVec<VariableId, Vec<Observer>> {
 }
 
 impl<'a> Examiner<'a> {
-    fn new(system: &'a System, budget: &Budget) -> Limited<Self> {
+    fn new(system: &'a System, charge: Charge) -> Limited<Self> {
         let (influence, mut users) = (Influence::of_steps(system), index_vec![Vec::new(); system.ranges.len()]);
         for action in system.actions.indices() {
             influence.touched(action).iter().for_each(|&variable| users[variable].push(action));
         }
-        let (coexistence, observers) = (Coexistence::new(system, budget)?, observers(system));
+        let (coexistence, observers) = (Coexistence::new(system, charge)?, observers(system));
         Ok(Self {
             system,
             influence,
@@ -126,6 +134,7 @@ impl<'a> Examiner<'a> {
             observers,
             variables: Vec::new(),
             state: system.lowest_state(),
+            spent: 0,
         })
     }
 
@@ -172,6 +181,7 @@ impl<'a> Examiner<'a> {
         let mut others = self.influence.disturbing(end);
         others.extend(written.iter().flat_map(|&variable| &self.users[variable]));
         others.remove(&end);
+        self.spent += (others.len() * STEPS_PER_CASE) as u64;
         others.into_iter().all(|other| {
             let action = &self.system.actions[other];
             let has_move = |part: &Part| {
@@ -208,6 +218,9 @@ impl<'a> Examiner<'a> {
         exprs: &[ExprId],
         mut test: impl FnMut(&mut Self, &Case) -> bool,
     ) -> bool {
+        if self.spent > MAX_STEPS {
+            return false;
+        }
         let system = self.system;
         self.variables = system.exprs.support(exprs.iter().copied());
         self.variables.extend(actions.iter().flat_map(|&action| self.influence.touched(action)));
@@ -229,16 +242,19 @@ impl<'a> Examiner<'a> {
                 let fits = |&&value: &&i64| (0..index).all(|it| allows((self.variables[it], case[it]), value));
                 longer.extend(values.iter().filter(fits).map(|&value| [case, &[value][..]].concat()));
                 if longer.len() > MAX_CASES {
+                    self.spent += (longer.len() * STEPS_PER_CASE) as u64;
                     return false;
                 }
             }
+            self.spent += range.size() + (longer.len() * STEPS_PER_CASE) as u64;
             cases = longer;
         }
-        cases.iter().all(|case| test(self, case))
+        cases.iter().all(|case| self.spent <= MAX_STEPS && test(self, case))
     }
 
     fn value(&mut self, expr: ExprId, case: &Case) -> i64 {
         self.system.exprs.constant(expr).unwrap_or_else(|| {
+            self.spent += (self.variables.len() + STEPS_PER_CASE) as u64;
             self.variables.iter().zip(case).for_each(|(&variable, &value)| self.state[variable] = value);
             self.system.exprs.evaluate(expr, &self.state)
         })
@@ -253,6 +269,7 @@ impl<'a> Examiner<'a> {
         let action = &self.system.actions[action];
         let mut outcomes = Vec::from_iter((self.value(action.guard, case) != 0).then(|| case.clone()));
         for part in &action.parts {
+            self.spent += (part.moves.len() + STEPS_PER_CASE) as u64;
             let (here, before) = (case[self.place(part.pointer)], std::mem::take(&mut outcomes));
             for step in part.moves.iter().filter(|step| step.source.is_none_or(|it| i64::from(it) == here)) {
                 if self.value(step.guard, case) != 0 {

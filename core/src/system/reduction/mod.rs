@@ -8,12 +8,18 @@ mod fusion;
 use std::sync::Arc;
 
 use super::{ActionId, Move, System};
-use crate::limits::{Budget, Limited};
+use crate::limits::Limited;
 use crate::model::{Expr, ExprId, VariableId};
 use crate::sorting::Sort;
 
 /// A pointer with one of its values.
 type Location = (VariableId, u32);
+
+/// Takes a number of steps, each about as long as to look at one value of a variable.
+type Charge<'a> = &'a dyn Fn(u64) -> Limited<()>;
+
+/// The steps for the table of locations, and again for the conditions on ends: some tenths of a second each.
+const MAX_STEPS: u64 = 1 << 24;
 
 /// It has the same variables as the original, and serves only its declared tasks.
 pub struct Reduction {
@@ -26,9 +32,14 @@ pub struct Reduction {
 }
 
 impl Reduction {
-    /// Of a system for synthesis, unless there is nothing to gain.
-    pub fn of(original: &System, budget: &Budget) -> Limited<Option<Self>> {
-        let (ends, dead_ends) = (confluence::ends(original, budget)?, dead_ends::dead_ends(original));
+    /// Whether a glance at the edges leaves it possible that a system has one.
+    pub fn is_likely(original: &System) -> bool {
+        !(confluence::candidates(original).is_empty() && dead_ends::dead_ends(original).is_empty())
+    }
+
+    /// Of a system for synthesis, unless there is nothing to gain. `charge` hears of the work, and may stop it.
+    pub fn of(original: &System, charge: Charge) -> Limited<Option<Self>> {
+        let (ends, dead_ends) = (confluence::ends(original, charge)?, dead_ends::dead_ends(original));
         if ends.is_empty() && dead_ends.is_empty() {
             return Ok(None);
         }
