@@ -2,8 +2,8 @@
 
 use super::{Halt, Kernel, Level, Node, Work, pages};
 
-/// 64 kB, which a small model never outgrows.
-const FIRST_BITS: u32 = 12;
+/// 16 kB. A small model takes longer to get fresh pages than to miss its cache.
+const FIRST_BITS: u32 = 10;
 
 /// The operations on sets. Higher numbers belong to relations.
 #[derive(Clone, Copy)]

@@ -30,9 +30,9 @@ pub struct Encoding {
 /// Relations, and their two directions once they are needed.
 pub struct Moves {
     relations: Vec<Relation>,
-    directed: [Mutex<Option<Relations>>; 2],
+    directed: [Mutex<Option<Box<Relations>>>; 2],
     /// The same for the [packing](Nodes::packing).
-    packed: [Mutex<Option<Relations>>; 2],
+    packed: [Mutex<Option<Box<Relations>>>; 2],
 }
 
 impl Moves {
@@ -47,7 +47,7 @@ impl Moves {
         let backward = direction == Direction::Backward;
         let relations = match &mut *slot {
             Some(relations) => relations,
-            empty => empty.insert(forest.work(|kernel| Relations::new(kernel, &self.relations, backward))?),
+            empty => empty.insert(forest.work(|kernel| Relations::new(kernel, &self.relations, backward))?.into()),
         };
         work(&mut forest, relations)
     }
@@ -63,9 +63,8 @@ impl Moves {
         let (mut slot, backward) = (locked(&self.packed[direction as usize]), direction == Direction::Backward);
         let relations = match &mut *slot {
             Some(relations) => relations,
-            empty => {
-                empty.insert(encoding.forest().look(|theirs| packing.relations(theirs, &self.relations, backward))?)
-            }
+            empty => empty
+                .insert(encoding.forest().look(|theirs| packing.relations(theirs, &self.relations, backward))?.into()),
         };
         work(packing, relations)
     }

@@ -22,7 +22,7 @@ const TRIALS_PER_ALLOWANCE: u64 = 16;
 /// It also pays after a guard with more tests than this, which nobody will read.
 const UNREADABLE_GUARD: usize = 100;
 /// The search for a guard of one digit is given up after so many events that have none.
-const MAX_MISSES: usize = 8;
+const MAX_MISSES: usize = 3;
 
 pub struct Allowance {
     left: u64,
