@@ -340,6 +340,11 @@ impl System {
         self.defined.get(&expr).copied().filter(|&defined| defined != Exprs::TRUE)
     }
 
+    /// Whether every expression of the model can plainly be evaluated everywhere.
+    pub fn is_total(&self) -> bool {
+        self.defined.values().all(|&defined| defined == Exprs::TRUE)
+    }
+
     /// Whether a variable is the location of an automaton that has several.
     pub fn is_pointer(&self, variable: VariableId) -> bool {
         matches!(self.types[variable], Type::Location(_)) && self.ranges[variable].size() > 1

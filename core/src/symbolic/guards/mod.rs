@@ -58,9 +58,14 @@ pub struct GuardStyle {
 /// The sets are the reachable states under the supervisor, the good states, and the model's initial states. The good
 /// ones may be more than the first, but nothing more that a step from those can lead to.
 pub fn guards(space: &Symbolic, model: &Model, sets: [&Diagram; 3], style: GuardStyle) -> Limited<Guards> {
+    let ([states, _, initial], system) = (sets, space.encoding.system.clone());
+    let drops_none = || space.encoding.forest().work(|it| it.exceeds(it.root(initial), it.root(states))).map(|it| !it);
+    if system.controls.is_empty() && system.is_total() && !style.strict && drops_none()? {
+        let (exprs, (events, never_enabled, defined)) = (system.exprs.clone(), Default::default());
+        return Ok(Guards { exprs, events, never_enabled, initial: Exprs::TRUE, defined });
+    }
     // The allowances count what the cache does not have, so earlier questions would change the guards.
     let (mut encoding, sets) = space.encoding.afresh(sets)?;
-    let system = encoding.system.clone();
     let backward = encoding.forest().work(|kernel| Relations::new(kernel, &encoding.relations.raw, true))?;
     let mut formulas = Formulas::new(model, &system.exprs);
     let requirements = Requirements::new(&system, &mut formulas.exprs);
