@@ -77,7 +77,7 @@ fn an_end_computes_within_the_range_of_what_its_start_assigns() {
         location idle: initial; marked; edge c do x := z goto busy; location busy: edge u do x := (x * x * x) mod 4 goto idle; end";
     let is_fused = |&seed: &u64| {
         let run = Folder::with(model).shrinking(seed).run("synthesize model.cif --json -m debug --max-memory 100M");
-        assert_eq!(run.exits(0).count("states"), 2_000_000_001 + 4 + 2);
+        assert_eq!(run.count("states"), 2_000_000_001 + 4 + 2);
         run.errors.contains("solved with 1 fused")
     };
     assert!((0..12).filter(is_fused).count() > 0);

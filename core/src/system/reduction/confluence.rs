@@ -15,7 +15,9 @@ use crate::thresholds::THRESHOLDS;
 
 /// The values that one condition is tried on, and the outcomes of one action: some milliseconds.
 const MAX_CASES: usize = 1 << 12;
-/// To make one or to evaluate in it.
+/// A condition on more, such as a limit on all machines, is not worth listing those for.
+const MAX_VARIABLES: usize = 20;
+/// To make a case or to evaluate in it.
 const STEPS_PER_CASE: usize = 4;
 
 /// The values of the variables that a condition is about.
@@ -226,6 +228,9 @@ impl<'a> Examiner<'a> {
         self.variables.extend(actions.iter().flat_map(|&action| self.influence.touched(action)));
         self.variables.order();
         self.variables.dedup();
+        if self.variables.iter().filter(|&&variable| system.ranges[variable].size() > 1).count() > MAX_VARIABLES {
+            return false;
+        }
         let mut cases = vec![Case::new()];
         for (index, &variable) in self.variables.iter().enumerate() {
             let range = system.ranges[variable];
