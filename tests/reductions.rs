@@ -68,7 +68,6 @@ fn cells_keep_their_states_and_guards_whether_steps_are_fused_or_parts_are_split
     let met = Vec::from_iter((0..count).map(kinds));
     let counts = [0, 1, 2, 3, 4].map(|kind| met.iter().filter(|kinds| kinds[kind]).count());
     assert!(counts.iter().all(|&models| models as u64 * 60 >= count), "too few models of some kind: {counts:?}");
-    eprintln!("{counts:?}"); // LAB
 }
 
 #[test]
