@@ -15,6 +15,13 @@ pub fn set_of<T: Ord>(items: impl IntoIterator<Item = T>) -> BTreeSet<T> {
     set
 }
 
+/// Sorted, and each only once.
+pub fn in_order<T: Ord>(mut items: Vec<T>) -> Vec<T> {
+    items.order();
+    items.dedup();
+    items
+}
+
 pub trait Sort<T> {
     fn order(&mut self)
     where

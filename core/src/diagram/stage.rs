@@ -197,7 +197,7 @@ impl Relations {
         let is_crowded = self.unfolded[level.digit()] > room;
         let descends = |rest: &Fan| rest.repeats || !(is_crowded || rest.only_reads);
         let (mut outlets, mut sources, before) = (Vec::new(), 0, self.firings.len());
-        let (mut own_moves, mut anywhere) = (Vec::new(), Vec::new());
+        let mut own_moves = Vec::new();
         for value in values(kernel.all_values(level)) {
             let (mut firings, mut below) = (Vec::new(), Vec::new());
             let under = |condition, value: u32| Node::at(kernel.child(kernel.row(condition, level), value).0);
@@ -225,7 +225,6 @@ impl Relations {
             firings.dedup();
             let is_own = |it: &&Firing| it.shift.rest == IDENTITY && it.condition == TRUE;
             own_moves.push(firings.iter().filter(is_own).fold(0, |mask, it| mask | 1 << it.shift.to));
-            anywhere.extend(below.iter().copied().chain(firings.iter().map(|it| (it.shift.rest, it.condition))));
             let preconditions =
                 preconditions[..needed].iter().map(|&precondition| under(precondition, value)).collect();
             let below = self.stage_for(kernel, Agenda { next, preconditions, started: below.into() })?;
@@ -236,6 +235,9 @@ impl Relations {
         }
         let preconditions = &preconditions[..needed];
         if connects_all(&own_moves) && preconditions.iter().all(|&it| kernel.level(it) > level) {
+            let descending = outlets.iter().flat_map(|it| self.agendas[it.below as usize].started.iter().copied());
+            let firing = self.firings[before..].iter().map(|it| (it.shift.rest, it.condition));
+            let mut anywhere = Vec::from_iter(descending.chain(firing));
             anywhere.retain(|&(fan, _)| !self.fans[fan as usize].only_reads);
             anywhere.sort_unstable();
             anywhere.dedup();

@@ -50,7 +50,7 @@ fn by_starts(
 ) -> Limited<Option<Supervised<Diagram>>> {
     problem.space.budget().enter("exploring");
     let others = problem.system.actions.indices().filter(|action| reduction.ends.binary_search(action).is_err());
-    let (admitted, space) = (problem.admitted_but_for_ranges()?, &mut problem.space);
+    let (admitted, space) = (problem.admitted_but_for_ranges()?.0, &mut problem.space);
     let others = space.steps(&Vec::from_iter(others), &[])?;
     let started = space.reach(Forward, at_rest, &admitted, &others, None)?;
     let ended = space.reach(Forward, &started, &admitted, ends, None)?;

@@ -59,9 +59,7 @@ impl Refusals {
 
     /// The requirements that are the only one to say no to a controllable event in some state of a set.
     pub fn decisive_in(&mut self, states: &Diagram) -> Limited<BTreeSet<Rule>> {
-        let (rules, predicates): (Vec<_>, Vec<_>) = self.predicates.iter().copied().unzip();
-        let are_met = self.problem.space.each_holds_somewhere(states, &predicates)?;
-        Ok(set_of(rules.into_iter().zip(are_met).filter_map(|(rule, is_met)| is_met.then_some(rule))))
+        rules_met(&mut self.problem.space, states, &self.predicates)
     }
 
     pub fn inside(&mut self, states: &Diagram) -> Limited<Inside> {
@@ -91,4 +89,10 @@ impl Refusals {
         }
         Ok(None)
     }
+}
+
+/// The rules that have a predicate which holds in some state of a set. One look serves all.
+pub fn rules_met(space: &mut Symbolic, states: &Diagram, cases: &[(Rule, ExprId)]) -> Limited<BTreeSet<Rule>> {
+    let are_met = space.each_holds_somewhere(states, &Vec::from_iter(cases.iter().map(|case| case.1)))?;
+    Ok(set_of(cases.iter().zip(are_met).filter_map(|(&(rule, _), is_met)| is_met.then_some(rule))))
 }

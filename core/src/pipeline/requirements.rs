@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::engine::{Budgeted, OnEngine};
-use super::refusals::{Inside, Refusals};
+use super::refusals::{Inside, Refusals, rules_met};
 use super::settings::Failure;
 use super::solved::Solved;
 use crate::limits::{Budget, Limited};
@@ -194,9 +194,7 @@ impl Review {
     /// Those of some requirements that might be broken in a set. One look clears all others.
     fn at_risk_in(&self, variant: &mut Problem<Symbolic>, rules: &[Rule], states: &Set) -> Limited<BTreeSet<Rule>> {
         let cases = rules.iter().flat_map(|&rule| self.breaches(rule).map(move |hazard| (rule, hazard.states)));
-        let (rules, predicates): (Vec<_>, Vec<_>) = cases.unzip();
-        let are_met = variant.space.each_holds_somewhere(states, &predicates)?;
-        Ok(set_of(rules.into_iter().zip(are_met).filter_map(|(rule, is_met)| is_met.then_some(rule))))
+        rules_met(&mut variant.space, states, &Vec::from_iter(cases))
     }
 
     /// The system of a variant of the model. It has the expressions of both problems, so that it can be asked about them.
@@ -217,8 +215,11 @@ impl Review {
     /// Whether leaving out all of some requirements changes nothing. Then leaving out one of them does not either.
     fn are_redundant(&self, rules: &[Rule]) -> Limited<bool> {
         let (mut without, states) = self.without(rules)?;
+        if states != self.states {
+            return Ok(false);
+        }
         let mut at_risk = self.at_risk_in(&mut without, rules, &states)?.into_iter();
-        at_risk.try_fold(states == self.states, |all, it| Ok(all && self.breach(&mut without, it, &states)?.is_none()))
+        at_risk.try_fold(true, |all, it| Ok(all && self.breach(&mut without, it, &states)?.is_none()))
     }
 
     fn needed(&self, rule: Rule) -> Limited<Option<Necessity>> {

@@ -112,6 +112,15 @@ impl<'a, S: Space> Trial<'a, S> {
         Ok(Cost { states: problem.space.count(states)?, lost_events })
     }
 
+    /// The two sets have the states without a fault, and those with at most one.
+    fn cost_alone(&mut self, (member, value): Fault, [sound, single]: [&S::Set; 2], states: &S::Set) -> Limited<Cost> {
+        let space = &mut self.baseline.problem.space;
+        let mode = space.filter_value(single, member, value)?;
+        let scope = space.or(sound, &mode)?;
+        let fewer = self.supervised(scope, states)?;
+        self.cost(&fewer)
+    }
+
     /// The first fault that is not free shows what each takes by itself. If `together` does the others for less, it is used.
     pub fn cells(mut self, cells: &mut Vec<Cell>, together: Option<Together<S>>) -> Limited<()> {
         let (states, problem) = (self.baseline.states.clone(), &mut self.baseline.problem);
@@ -127,23 +136,20 @@ impl<'a, S: Space> Trial<'a, S> {
         let (is_costly, occurs_alone, is_covered) = (is_costly?, occurs_alone?, [is_covered?, is_covered_alone?]);
 
         let costly = Vec::from_iter(faults.iter().zip(&is_costly).filter_map(|(&fault, &is)| is.then_some(fault)));
-        let mut costs = Vec::new();
-        let mut taken = 0;
+        let mut together = together.filter(|_| costly.len() > THRESHOLDS.faults_together);
+        let mut known = Vec::new().into_iter();
         for (index, &fault) in faults.iter().enumerate() {
-            if is_costly[index] && taken == costs.len() {
-                let space = &mut self.baseline.problem.space;
-                let (before, mode) = (space.effort(), space.filter_value(&single, fault.0, fault.1)?);
-                let scope = space.or(&sound, &mode)?;
-                let fewer = self.supervised(scope, &states)?;
-                costs.push(self.cost(&fewer)?);
-                let (each, others) = (self.baseline.problem.space.effort() - before, &costly[1..]);
-                if let Some(together) = together.filter(|_| taken == 0 && others.len() >= THRESHOLDS.faults_together) {
+            let mut cost = is_costly[index].then(|| known.next()).flatten();
+            if is_costly[index] && cost.is_none() {
+                let before = self.baseline.problem.space.effort();
+                cost = Some(self.cost_alone(fault, [&sound, &single], &states)?);
+                if let Some(together) = together.take() {
+                    let (each, others) = (self.baseline.problem.space.effort() - before, &costly[1..]);
                     let allowance = each.saturating_mul(others.len() as u64).saturating_add(THRESHOLDS.poll_interval);
-                    costs.extend(together(&self, [&sound, &single], others, allowance)?.into_iter().flatten());
+                    known = together(&self, [&sound, &single], others, allowance)?.unwrap_or_default().into_iter();
                 }
             }
-            let (cost, occurs_alone) = (is_costly[index].then(|| costs[taken].clone()), occurs_alone[index]);
-            taken += usize::from(is_costly[index]);
+            let occurs_alone = occurs_alone[index];
             let is_excluded = !is_covered[usize::from(occurs_alone)][index];
             cells.push(Cell { task: self.task, fault, cost, occurs_alone, is_excluded });
         }

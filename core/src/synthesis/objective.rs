@@ -127,16 +127,18 @@ impl<S: Space> Problem<S> {
     }
 
     /// The admitted states and, on an engine that [defers ranges](Space::defers_ranges), those that only overflow.
-    pub fn admitted_but_for_ranges(&mut self) -> Limited<S::Set> {
-        match self.system.overflows() {
-            (overflows, _) if overflows.is_empty() || !self.space.defers_ranges() => self.admitted(),
-            (_, others) => self.space.filter_values(&self.universe, &each_is(others, 1)),
-        }
+    /// Gives with them the overflows that are left to look for.
+    pub fn admitted_but_for_ranges(&mut self) -> Limited<(S::Set, Vec<ExprId>)> {
+        let (overflows, others) = if self.space.defers_ranges() { self.system.overflows() } else { Default::default() };
+        let admitted = match overflows.is_empty() {
+            true => self.admitted()?,
+            false => self.space.filter_values(&self.universe, &each_is(others, 1))?,
+        };
+        Ok((admitted, overflows))
     }
 
     fn explore(&mut self, from: &S::Set) -> Limited<S::Set> {
-        let overflows = if self.space.defers_ranges() { self.system.overflows().0 } else { Vec::new() };
-        let mut admitted = self.admitted_but_for_ranges()?;
+        let (mut admitted, overflows) = self.admitted_but_for_ranges()?;
         // A step that would leave a range is missing, so this finds all that a search among the admitted states does.
         let mut states = self.space.reach(Forward, from, &admitted, &self.all, None)?;
         if !overflows.is_empty() {

@@ -39,7 +39,7 @@ use crate::model::{
     AutomatonId, ComponentId, EventId, Expr, ExprId, Exprs, InvariantId, Kind, Label, Model, Objective, Range, Type,
     UnaryOp, VariableId,
 };
-use crate::sorting::Sort;
+use crate::sorting::in_order;
 use crate::source::Span;
 
 index_vec::define_index_type! { pub struct ActionId = u32; }
@@ -411,9 +411,7 @@ impl Action {
         let read = moves.flat_map(|step| step.assignments.iter().map(|&(_, value)| value).chain([step.guard]));
         let mut variables = exprs.support(read.chain([self.guard]));
         variables.extend(self.parts.iter().map(|part| part.pointer).chain(self.writes()));
-        variables.order();
-        variables.dedup();
-        variables
+        in_order(variables)
     }
 }
 
@@ -425,11 +423,7 @@ impl Part {
 }
 
 fn assigned<'a>(moves: impl IntoIterator<Item = &'a Move>) -> Vec<VariableId> {
-    let mut variables: Vec<_> =
-        moves.into_iter().flat_map(|step| &step.assignments).map(|&(target, _)| target).collect();
-    variables.order();
-    variables.dedup();
-    variables
+    in_order(moves.into_iter().flat_map(|step| &step.assignments).map(|&(target, _)| target).collect())
 }
 
 impl Builder<'_> {

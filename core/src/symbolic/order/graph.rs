@@ -1,8 +1,9 @@
 //! Variables, or clusters of them, and the links that events make between them.
 
-use crate::sorting::Sort;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
+
+use crate::sorting::Sort;
 
 /// How far a vertex moves at most in one step of sifting. It keeps a sweep linear; coarser levels make the long moves.
 pub const WINDOW: usize = 96;

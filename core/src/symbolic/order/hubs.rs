@@ -4,7 +4,7 @@
 //! parts, they only confirm what those have taken.
 
 use super::usage::Group;
-use crate::sorting::Sort;
+use crate::sorting::{Sort, in_order};
 
 /// Fewer parts gain nothing by it, and fewer resources cost little wherever they are.
 const MIN_PARTS: usize = 3;
@@ -27,9 +27,7 @@ pub fn hubs(bits: &[f64], groups: &[(Group<u32>, u32)]) -> Option<Vec<bool>> {
         }
     }
     let is_hub = |own: &Vec<usize>| {
-        let mut users = Vec::from_iter(own.iter().filter_map(|&event| owners[event]));
-        users.order();
-        users.dedup();
+        let users = in_order(own.iter().filter_map(|&event| owners[event]).collect());
         users.len() >= MIN_PARTS && 4 * users.len() > 3 * parts
     };
     let hubs = Vec::from_iter(events_of.iter().map(is_hub));

@@ -20,12 +20,12 @@ use super::values::sparse_values;
 use crate::diagram::MAX_RUN;
 use crate::limits::{Budget, Limited};
 use crate::model::{Type, VariableId};
-use crate::sorting::{Sort, set_of};
+use crate::sorting::{Sort, in_order, set_of};
 use crate::system::{Diligence, System, exclusive_groups};
 use crate::thresholds::THRESHOLDS;
 use graph::{Hypergraph, Link};
 use sifting::Arrangement;
-use usage::{Group, Usage, in_order};
+use usage::{Group, Usage};
 
 /// A line of this many variables takes a whole allowance if it is searched against its flow.
 const MANY_VARIABLES: usize = 400;

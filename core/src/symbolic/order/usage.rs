@@ -7,7 +7,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::slots::{Row, Slots, place};
 use crate::model::{BinaryOp, Expr, ExprId, Exprs, Type, UnaryOp, VariableId};
-use crate::sorting::{Sort, set_of};
+use crate::sorting::{Sort, in_order, set_of};
 use crate::system::{Action, System};
 use crate::thresholds::THRESHOLDS;
 
@@ -298,12 +298,6 @@ impl Survey<'_> {
             *self.usage.groups.entry(group).or_default() += 1;
         }
     }
-}
-
-pub fn in_order<T: Ord>(mut items: Vec<T>) -> Vec<T> {
-    items.order();
-    items.dedup();
-    items
 }
 
 /// The independent conditions that invariants, markings and initial states are made of. In a tower of rooms that

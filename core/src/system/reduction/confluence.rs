@@ -9,7 +9,7 @@ use super::coexistence::Coexistence;
 use super::{Charge, End, Location, MAX_STEPS, ruled_out, target};
 use crate::limits::Limited;
 use crate::model::{ExprId, Label, VariableId};
-use crate::sorting::Sort;
+use crate::sorting::in_order;
 use crate::system::{Action, ActionId, Influence, Part, System};
 use crate::thresholds::THRESHOLDS;
 
@@ -152,9 +152,7 @@ impl<'a> Examiner<'a> {
 
     fn is_unobserved(&mut self, end: ActionId, key: Location) -> bool {
         let written = self.system.actions[end].writes();
-        let mut observers = Vec::from_iter(written.iter().flat_map(|&it| &self.observers[it]).copied());
-        observers.order();
-        observers.dedup();
+        let observers = in_order(written.iter().flat_map(|&it| &self.observers[it]).copied().collect());
         let mut groups =
             observers.chunk_by(|a, b| matches!((a, b), (Observer::Claim(a, _), Observer::Claim(b, _)) if a == b));
         groups.all(|group| {
@@ -224,10 +222,9 @@ impl<'a> Examiner<'a> {
             return false;
         }
         let system = self.system;
-        self.variables = system.exprs.support(exprs.iter().copied());
-        self.variables.extend(actions.iter().flat_map(|&action| self.influence.touched(action)));
-        self.variables.order();
-        self.variables.dedup();
+        let mut variables = system.exprs.support(exprs.iter().copied());
+        variables.extend(actions.iter().flat_map(|&action| self.influence.touched(action)));
+        self.variables = in_order(variables);
         if self.variables.iter().filter(|&&variable| system.ranges[variable].size() > 1).count() > MAX_VARIABLES {
             return false;
         }

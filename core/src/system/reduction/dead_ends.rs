@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Location, ruled_out, target};
-use crate::sorting::{Sort, set_of};
+use crate::sorting::{in_order, set_of};
 use crate::system::System;
 
 /// Those that an edge enters, and in which every state fails a task. In order.
@@ -28,7 +28,5 @@ pub fn dead_ends(system: &System) -> Vec<Location> {
         }
         found.extend(dead.into_iter().filter(|location| sources.contains_key(location)));
     }
-    found.order();
-    found.dedup();
-    found
+    in_order(found)
 }
